@@ -1,0 +1,1 @@
+"""COBRA, an analyzer for code-breaking games."""

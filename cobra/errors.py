@@ -1,0 +1,56 @@
+"""The errors that COBRA raises on purpose. Each message is meant for the user."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Place:
+    """A position in a file; `line` and `column` count from 1, and `text` is the whole line."""
+
+    file: str
+    line: int = 1
+    column: int = 1
+    text: str = ""
+
+    def excerpt(self, width: int = 100) -> str:
+        """The line, cut to a window around the column, with a caret under it."""
+        start = max(0, self.column - 1 - width // 2) if len(self.text) > width else 0
+        shown = "".join(c if c.isprintable() else " " for c in self.text[start : start + width])
+        return f"  {shown}\n  {' ' * (self.column - 1 - start)}^"
+
+
+class CobraError(Exception):
+    """The base of them all."""
+
+
+class InputError(CobraError):
+    """A file, parameter or option is wrong. The command line exits with status 2."""
+
+    def __init__(self, cause: str, place: Place | None = None) -> None:
+        super().__init__(cause, place)
+        self.cause = cause
+        self.place = place
+
+    def __str__(self) -> str:
+        if self.place is None:
+            return self.cause
+        at = self.place
+        return f"{at.file}:{at.line}:{at.column}: {self.cause}\n{at.excerpt()}"
+
+
+class LimitError(InputError):
+    """The input is past a stated limit; the message says which."""
+
+
+class GameError(CobraError):
+    """A negative finding about a game that was read. The command line exits with status 1."""
+
+
+class IllFormedError(GameError):
+    """Some experiment has no outcome, or several, for some secret (thesis, definition 7)."""
+
+
+class UnsolvableError(GameError):
+    """Some play can never end."""

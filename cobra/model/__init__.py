@@ -1,0 +1,1 @@
+"""The immutable model of a game and of a strategy (thesis, chapter 3)."""

@@ -1,0 +1,39 @@
+"""Strategies as decision trees, and what they cost (thesis, section 3.3)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cobra.model.experiment import Experiment
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Strategy:
+    """Play `experiment`, then follow the branch named by its outcome. `None` ends the play."""
+
+    experiment: Experiment
+    branches: Mapping[str, Strategy | None]
+
+    def __repr__(self) -> str:
+        return f"<Strategy: {self.experiment}, then {len(self.branches)} branches>"
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What a strategy costs over all secrets."""
+
+    worst: int
+    total: int
+    weight: int
+    # Entry i counts the secrets that take i experiments.
+    histogram: tuple[int, ...]
+
+    @property
+    def secrets(self) -> int:
+        return sum(self.histogram)
+
+    @property
+    def average(self) -> Fraction:
+        return Fraction(self.total, self.weight)
