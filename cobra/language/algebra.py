@@ -1,0 +1,278 @@
+"""Arithmetic, choosing and indexing, on values that may depend on the secret or the experiment."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+
+from cobra.errors import InputError, LimitError
+from cobra.language import limits
+from cobra.language.text import quoted
+from cobra.language.values import (
+    Array,
+    Choice,
+    Codes,
+    Filtered,
+    Subset,
+    Table,
+    Truth,
+    Value,
+    bounded,
+    formula_of,
+    from_zero,
+    is_condition,
+    is_known,
+    is_number,
+    kind_of,
+    lookup,
+    term_of,
+    truth,
+    wrong_kind,
+)
+from cobra.model import build
+from cobra.model.declaration import show
+from cobra.model.formula import Formula, Op, Term
+
+TERM_STEPS = 6  # making a term takes about as long as this many other steps
+
+
+def _power(base: int, exponent: int) -> int:
+    if exponent < 0:
+        raise InputError("an exponent must not be negative")
+    # Any larger power is past the limit too, or repeats one of these.
+    return int(base ** min(exponent, 64 + exponent % 2))
+
+
+_OPERATIONS: dict[str, Callable[[int, int], int]] = {
+    "*": operator.mul,
+    "/": operator.floordiv,
+    "%": operator.mod,
+    "^": _power,
+}
+
+
+class Algebra:
+    """The operations, with what one game's values share: the budget and the tables of codes."""
+
+    def __init__(self) -> None:
+        self.budget = limits.Budget()
+        # Letters have their own codes, so that both they and the labels stay small numbers.
+        self.letters = Codes()
+        self.labels = Codes()
+        self._tables: dict[Sequence[Value], Table] = {}
+        self._parts: dict[Choice, tuple[Value, ...]] = {}
+
+    def number(self, term: Term) -> Term | int:
+        self.budget.spend(TERM_STEPS + len(term.args))
+        return term.lo if term.op is Op.CONST else bounded(term)
+
+    def condition(self, formula: Formula) -> Truth | bool:
+        self.budget.spend(TERM_STEPS + len(formula.args))
+        return truth(formula)
+
+    def terms(self, values: Iterable[Value]) -> list[Term]:
+        """Numbers as terms. Sums are opened up and choices tabulated, so they cost their width."""
+        terms = []
+        for value in values:
+            terms.append(term_of(value))
+            self.budget.spend(1 + len(terms[-1].args) // 4)
+        return terms
+
+    def table(self, values: Sequence[Value]) -> Table:
+        """Equal domains share a table, so that their members compare by position."""
+        return self._tables.setdefault(values, Table(values))
+
+    def pack(self, items: Sequence[Value]) -> tuple[Value, ...]:
+        """A list. It is paid for in full, since a few lists that share lists can be vast."""
+        level = items
+        for _ in range(limits.LIST_DEPTH):
+            inner = [
+                i.items if isinstance(i, Array) else i
+                for i in level
+                if isinstance(i, tuple | Array)
+            ]
+            if not inner:
+                return tuple(items)
+            self.budget.spend(sum(map(len, inner)))
+            level = [item for items in inner for item in items]
+        raise LimitError(f"lists are nested past the limit of {limits.LIST_DEPTH}")
+
+    def add(self, signed: Sequence[tuple[int, Value]]) -> Value:
+        """A sum with signs; or lists, or strings, joined."""
+        values = [value for _, value in signed]
+        if all(isinstance(value, int) for value in values):
+            return limits.checked(sum(sign * value for sign, value in signed))
+        if all(sign > 0 for sign, _ in signed):
+            if all(isinstance(value, str) for value in values):
+                self.budget.spend(sum(map(len, values)))
+                return "".join(values)
+            if all(isinstance(value, tuple | range) for value in values):
+                return self.pack([item for value in values for item in self.items(value)])
+        signs = [sign for sign, _ in signed]
+        return self.number(build.linear(zip(signs, self.terms(values), strict=True)))
+
+    def operate(self, sign: str, left: Value, right: Value) -> Value:
+        """`*`, `/`, `%` or `^`. Terms have only products, so the others become tables."""
+        if isinstance(left, int) and isinstance(right, int):
+            if right == 0 and sign in "/%":
+                raise InputError("the divisor is, or may be, zero")
+            return limits.checked(_OPERATIONS[sign](left, right))
+        if sign == "*":
+            return self.number(build.times(*self.terms((left, right))))
+        if not isinstance(right, int):
+            return self.for_each(right, lambda known: self.operate(sign, left, known))
+        if not is_number(left):
+            raise wrong_kind("a number", left)
+        return self.for_each(left, lambda known: self.operate(sign, known, right))
+
+    def choice(self, value: Value) -> Choice:
+        """A single unknown value, as a position among the values that it may have."""
+        if isinstance(value, Choice):
+            choice = value
+        elif isinstance(value, Truth):
+            choice = Choice(value.formula, self.table((False, True)))
+        else:
+            term = term_of(value)
+            choice = Choice(from_zero(term), self.table(range(term.lo, term.hi + 1)))
+        self.budget.spend(choice.index.hi - choice.index.lo)
+        return choice
+
+    def for_each(self, value: Value, function: Callable[[Value], Value]) -> Value:
+        """Apply a function of known values to an unknown one, by cases."""
+        choice = self.choice(value)
+        return self.pick(from_zero(choice.index), [function(option) for option in choice.options])
+
+    def pick(self, index: Term, options: Sequence[Value]) -> Value:
+        """`options[index]`, where the index runs from 0 to the last option."""
+        first = options[0]
+        if all(type(option) is type(first) and option == first for option in options):
+            return first
+        if all(map(is_condition, options)):
+            return self.condition(build.select(index, [formula_of(option) for option in options]))
+        kinds = set(map(type, options))
+        if kinds in ({Choice}, {Array}) and all(option.table is first.table for option in options):
+            if kinds == {Array}:
+                return Array(first.table, self.pick(index, [option.items for option in options]))
+            return self._choose(index, [option.index for option in options], first.table)
+        if all(map(is_number, options)):
+            return self.number(build.select(index, [term_of(option) for option in options]))
+        if kinds == {tuple} and len(set(map(len, options))) == 1:
+            return tuple(self.pick(index, column) for column in zip(*options, strict=True))
+        if kinds == {Subset}:
+            table = self.table(tuple(dict.fromkeys(v for o in options for v in o.table.values)))
+            self.budget.spend(len(table.values) * (TERM_STEPS + len(options)))
+            columns = ([option.has(value) for option in options] for value in table.values)
+            return Subset(table, [build.select(index, column) for column in columns])
+        return self._choose(index, [self._label(option) for option in options], self.labels)
+
+    def _choose(self, index: Term, positions: Sequence[Term], table: Table) -> Choice:
+        self.budget.spend(TERM_STEPS + len(positions))
+        return Choice(build.select(index, positions), table)
+
+    def _label(self, value: Value) -> Term:
+        if is_known(value):
+            return build.const(self.labels.code(value))
+        if isinstance(value, Choice) and value.table is self.labels:
+            return value.index
+        if not isinstance(value, Choice | Term | Truth):
+            raise InputError(
+                f"the alternatives do not match: only some are {kind_of(value)} like this"
+            )
+        choice = self.choice(value)
+        return lookup(choice.index, map(self.labels.code, choice.options))
+
+    def items(self, value: Value) -> Sequence[Value]:
+        """The items of a list, range or array, or the letters of a word."""
+        items = self.sequence(value)
+        self.budget.spend(len(items))
+        return items
+
+    def sequence(self, value: Value) -> Sequence[Value]:
+        """As `items`, for a caller that will not go through them all."""
+        if isinstance(value, tuple | range | str):
+            return value
+        if isinstance(value, Array):
+            return value.items
+        if isinstance(value, Choice):
+            if value not in self._parts:
+                self._parts[value] = self._split(value)
+            return self._parts[value]
+        if isinstance(value, Subset) and all(f.op is Op.CONST for f in value.formulas):
+            return [member for _, member in self.members(value)]
+        if isinstance(value, Subset | Filtered):
+            raise InputError("which items are here depends on the secret or on the experiment")
+        raise wrong_kind("a list", value)
+
+    def _split(self, choice: Choice) -> tuple[Value, ...]:
+        options = choice.options
+        kinds = set(map(type, options))
+        words = all(issubclass(kind, str) for kind in kinds)
+        if not words and kinds != {tuple}:
+            raise wrong_kind("a list", choice)
+        length = len(options[0])
+        if set(map(len, options)) != {length}:
+            raise InputError("the values that this may have are not all of one length")
+        self.budget.spend(length * len(options) // 4)
+        if not words:
+            index = from_zero(choice.index)
+            return tuple(self.pick(index, column) for column in zip(*options, strict=True))
+        text = "".join(options)
+        codes = {letter: self.letters.code(letter) for letter in sorted(set(text))}
+        columns = (map(codes.__getitem__, text[place::length]) for place in range(length))
+        return tuple(Choice(lookup(choice.index, column), self.letters) for column in columns)
+
+    def members(self, value: Value) -> Sequence[tuple[Formula, Value]]:
+        """The possible members of any collection, each with the condition that it is one."""
+        if isinstance(value, Filtered):
+            self.budget.spend(len(value.members))
+            return value.members
+        if isinstance(value, Subset):
+            self.budget.spend(len(value.formulas))
+            pairs = zip(value.formulas, value.table.values, strict=True)
+            return [pair for pair in pairs if pair[0] is not build.FALSE]
+        return [(build.TRUE, item) for item in self.items(value)]
+
+    def subset(self, members: Iterable[tuple[Formula, Value]]) -> Subset:
+        reasons: dict[Value, list[Formula]] = {}
+        for present, member in members:
+            if is_known(member):
+                reasons.setdefault(member, []).append(present)
+                continue
+            if not isinstance(member, Choice | Term | Truth):
+                raise wrong_kind("a single value as the member of a set", member)
+            choice = self.choice(member)
+            self.budget.spend(2 * TERM_STEPS * len(choice.options))
+            for position, option in enumerate(choice.options, choice.index.lo):
+                is_option = build.equal(choice.index, build.const(position))
+                reasons.setdefault(option, []).append(build.all_of((present, is_option)))
+        return Subset(self.table(tuple(reasons)), [build.any_of(r) for r in reasons.values()])
+
+    def item(self, container: Value, key: Value) -> Value:
+        """`container[key]`. Lists and words count from 1."""
+        items = self.sequence(container)
+        keys = container.table if isinstance(container, Array) else Table(range(1, len(items) + 1))
+
+        def at(known: Value) -> Value:
+            position = keys.find(known)
+            if position is None:
+                verb = "is" if known is key else "may be"
+                among = (
+                    "the array's indices" if isinstance(container, Array) else f"1..{len(items)}"
+                )
+                raise InputError(f"the index {verb} {quoted(show(known))}, which is not in {among}")
+            return items[position]
+
+        return self.by_cases(key, at)
+
+    def by_cases(self, value: Value, function: Callable[[Value], Value]) -> Value:
+        """Apply a function of known values to any value, be it a tuple with unknown parts."""
+        if is_known(value):
+            return function(value)
+        if not isinstance(value, tuple):
+            return self.for_each(value, function)
+        self.budget.spend(len(value))
+        place = next(place for place, part in enumerate(value) if not is_known(part))
+        before, after = value[:place], value[place + 1 :]
+        return self.by_cases(
+            value[place], lambda part: self.by_cases((*before, part, *after), function)
+        )

@@ -1,0 +1,104 @@
+"""The state of a game while its statements are read, and the `Game` that they add up to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from lark import Token
+
+from cobra.errors import InputError, Place
+from cobra.language.declarations import Cells
+from cobra.language.experiments import Draft
+from cobra.language.interpreter import Interpreter
+from cobra.language.parameters import Setting
+from cobra.language.scope import Scope
+from cobra.language.syntax import Node, label, located
+from cobra.language.text import Source, quoted, suggestion
+from cobra.model import build
+from cobra.model.formula import Formula, Term
+from cobra.model.game import Game
+
+
+class Compiler:
+    def __init__(self, source: Source, folder: Path, given: Mapping[str, Setting]) -> None:
+        self.source = source
+        self.given = given
+        self.interpreter = Interpreter(source, folder)
+        self.globals = Scope(None, {})
+        # Where a LET goes: the game's scope, or that of the experiment above it.
+        self.scope = self.globals
+        self.settings: dict[str, Setting] = {}
+        self.fields = Cells(self.interpreter.algebra, build.field)
+        self.constraints: list[tuple[Formula, Place]] = []
+        self.weights: list[Term] = []
+        self.lies: int | None = None
+        self.alphabet: tuple[str, ...] = ()
+        self.mappings: dict[str, list[Formula]] = {}
+        self.drafts: dict[str, Draft] = {}
+        # Core types repeat the same few terms many times.
+        self.applied: dict[tuple[str, int], Formula] = {}
+        self.differences: dict[tuple[int, int], Formula] = {}
+
+    @contextmanager
+    def blaming(self, part: Node | Token) -> Iterator[None]:
+        """Points the errors raised inside at a part of the text."""
+        try:
+            yield
+        except InputError as error:
+            raise located(error, self.source, part) from None
+
+    def begin(self, token: Token, scope: Scope) -> Draft:
+        name = label(token)
+        with self.blaming(token):
+            if name in self.drafts:
+                raise InputError(f"there is already an experiment {quoted(name)}")
+            if not name.strip():
+                raise InputError("an experiment needs a name")
+        self.drafts[name] = Draft(self.interpreter, token, scope)
+        return self.drafts[name]
+
+    def apply_mapping(self, draft: Draft, name: str, position: int) -> Formula:
+        """The thesis's f($i): the variable that a mapping gives for a parameter."""
+        if not 1 <= position <= draft.slots.used:
+            raise InputError(f"there is no ${position}: {parameter_count(draft)}")
+        if (name, position) not in self.applied:
+            if name not in self.mappings:
+                raise InputError(f"unknown mapping {quoted(name)}{suggestion(name, self.mappings)}")
+            self.interpreter.budget.spend(len(self.alphabet))
+            slot = build.param(position - 1, len(self.alphabet))
+            self.applied[name, position] = build.select(slot, self.mappings[name])
+        return self.applied[name, position]
+
+    def game(self, name: str) -> Game:
+        start = self.source.place(0)
+        if not self.fields.declarations:
+            raise InputError("the game has no secret: declare a SECRET or VARIABLES", start)
+        if not self.drafts:
+            end = self.source.place(len(self.source.text.rstrip()))
+            raise InputError("the game has no EXPERIMENT", end)
+        has_final = any(draft.final is not None for draft in self.drafts.values())
+        types = {}
+        for draft in self.drafts.values():
+            with self.blaming(draft.token):
+                types[draft.name] = draft.finish(has_final)
+        for draft in self.drafts.values():
+            with self.blaming(draft.token):
+                if rules := draft.rules(types):
+                    types[draft.name] = replace(types[draft.name], rules=rules)
+        return Game(
+            name,
+            tuple(self.fields.declarations),
+            build.all_of(formula for formula, _ in self.constraints),
+            tuple(types.values()),
+            tuple(self.weights),
+            self.lies or 0,
+            sources=tuple(self.constraints),
+        )
+
+
+def parameter_count(draft: Draft) -> str:
+    count = draft.slots.used
+    return f"{quoted(draft.name)} has {count} parameter{'' if count == 1 else 's'}"

@@ -1,0 +1,124 @@
+"""Declarations of secrets and of parameters, and the values that their names stand for."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+
+from lark import Token
+
+from cobra.errors import InputError, LimitError
+from cobra.language import limits
+from cobra.language.algebra import TERM_STEPS, Algebra
+from cobra.language.interpreter import Interpreter
+from cobra.language.scope import Scope
+from cobra.language.syntax import Node, located
+from cobra.language.text import quoted
+from cobra.language.values import Array, Choice, Subset, Truth, Value, is_known, wrong_kind
+from cobra.model import build
+from cobra.model.declaration import Declaration, Kind, show
+from cobra.model.formula import Term
+
+# `build.field`, `build.param` or `build.later`.
+Leaf = Callable[[int, int], Term]
+
+
+def declared(
+    interpreter: Interpreter, groups: Node, scope: Scope
+) -> Iterator[tuple[Token, Declaration]]:
+    """Each name in `a, b[3] : domain, c : set of domain`, with its declaration."""
+    for group in groups.children:
+        declarators, *set_of, expression = group.children
+        domain = _domain(interpreter, expression, scope)
+        is_bool = len(domain) == 2 and domain[0] is False and domain[1] is True
+        kind: Kind = "set" if set_of else "bool" if is_bool else "value"
+        for declarator in declarators.children:
+            name, *axes = declarator.children
+            if len(axes) > limits.LIST_DEPTH:
+                cause = f"an array has more indices than the limit of {limits.LIST_DEPTH}"
+                raise located(LimitError(cause), interpreter.source, name)
+            shape = tuple(_domain(interpreter, axis, scope, is_axis=True) for axis in axes)
+            yield name, Declaration(str(name), kind, domain, shape)
+
+
+def _domain(
+    interpreter: Interpreter, node: Node, scope: Scope, is_axis: bool = False
+) -> Sequence[Value]:
+    value = interpreter.value(node, scope)
+    try:
+        if is_axis and isinstance(value, int):
+            if value < 1:
+                raise InputError(f"an array needs at least 1 item, not {value}")
+            return range(1, value + 1)
+        if isinstance(value, int | Term | Truth):
+            raise wrong_kind('a domain, such as 1..6, ["red", "blue"] or bool', value)
+        domain = value if isinstance(value, range) else tuple(interpreter.algebra.items(value))
+        if not domain:
+            span = f" ({value.start}..{value.stop - 1})" if isinstance(value, range) else ""
+            raise InputError(f"this domain is empty{span}")
+        if isinstance(domain, tuple):
+            check_members(domain)
+        return domain
+    except InputError as error:
+        raise located(error, interpreter.source, node) from None
+
+
+def check_members(domain: tuple[Value, ...]) -> None:
+    if not (set(map(type, domain)) <= {int, str} or is_known(domain)):
+        raise InputError("a domain holds known numbers, strings and tuples, and nothing else")
+    if len(set(domain)) < len(domain):
+        repeated = Counter(domain).most_common(1)[0][0]
+        raise InputError(f"{quoted(show(repeated))} is listed twice")
+
+
+class Cells:
+    """Hands out the fields of the secret, or the slots of one experiment, in order."""
+
+    def __init__(self, algebra: Algebra, leaf: Leaf) -> None:
+        self.algebra = algebra
+        self.leaf = leaf
+        self.declarations: list[Declaration] = []
+        self.used = 0
+
+    def reserve(self, cells: int, owner: str) -> None:
+        self.used += cells
+        if self.used > limits.CELLS:
+            raise LimitError(
+                f"{owner} takes the number of variables, array items and possible members of sets "
+                f"past the limit of {limits.CELLS:,}"
+            )
+        self.algebra.budget.spend(TERM_STEPS * cells)
+
+    def add(self, declaration: Declaration) -> Value:
+        """The value that the declared name stands for."""
+        numbers = count(self.used)
+        self.reserve(declaration.cells, quoted(declaration.name))
+        self.declarations.append(declaration)
+        if declaration.kind == "bool" and not declaration.shape:
+            return Truth(self.leaf(next(numbers), 2))
+        domain = declaration.domain
+        table = self.algebra.table(domain)
+
+        def item() -> Value:
+            if declaration.kind == "set":
+                return Subset(table, [self.leaf(next(numbers), 2) for _ in domain])
+            leaf = self.leaf(next(numbers), declaration.size)
+            if declaration.kind == "bool":
+                return Truth(leaf)
+            if len(domain) == 1:
+                return domain[0]
+            return (
+                build.total([leaf], domain.start)
+                if isinstance(domain, range)
+                else Choice(leaf, table)
+            )
+
+        def array(shape: Sequence[Sequence[Value]]) -> Value:
+            if not shape:
+                return item()
+            items = tuple(array(shape[1:]) for _ in shape[0])
+            from_one = shape[0] == range(1, len(items) + 1)
+            return items if from_one else Array(self.algebra.table(shape[0]), items)
+
+        return array(declaration.shape)

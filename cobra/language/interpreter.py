@@ -1,0 +1,302 @@
+"""Evaluates expressions. What is known is computed; the rest becomes terms of the model."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from lark import Token
+
+from cobra.errors import InputError, LimitError
+from cobra.language import limits
+from cobra.language.algebra import TERM_STEPS, Algebra
+from cobra.language.functions import BUILTINS, CONSTANTS, Builtin, conditions
+from cobra.language.relations import RELATIONS
+from cobra.language.scope import Function, Scope
+from cobra.language.syntax import Node, label, located
+from cobra.language.text import Source, quoted, suggestion
+from cobra.language.values import Filtered, Subset, Value, formula_of, known_integer, truth
+from cobra.language.words import WordFiles
+from cobra.model import build
+from cobra.model.formula import Formula
+
+Members = list[tuple[Formula, Value]]
+
+
+class Interpreter:
+    """One method `_on_<rule>` for each kind of expression in the grammar.
+
+    It recurses only through plain Python calls, which take no C stack, so `limits.DEPTH` can be
+    far above Python's usual limit.
+    """
+
+    def __init__(self, source: Source, folder: Path) -> None:
+        self.source = source
+        self.algebra = Algebra()
+        self.budget = self.algebra.budget
+        files = WordFiles(folder, self.budget)
+        self.builtins: dict[str, Builtin] = {
+            **BUILTINS,
+            "words": lambda _, arguments: files.words(arguments),
+            "frequencies": lambda _, arguments: files.frequencies(arguments),
+        }
+        self.depth = 0
+
+    def fail(self, part: Node | Token, cause: str) -> InputError:
+        return located(InputError(cause), self.source, part)
+
+    def value(self, node: Node, scope: Scope) -> Value:
+        self.depth += 1
+        try:
+            self.budget.spend(1)
+            if self.depth > limits.DEPTH:
+                cause = f"expressions and calls are nested past the limit of {limits.DEPTH:,}"
+                raise LimitError(cause + "; does a recursion never end?")
+            return _HANDLERS[node.data](self, node.children, scope)
+        except InputError as error:
+            raise located(error, self.source, node).with_traceback(None) from None
+        finally:
+            self.depth -= 1
+
+    def formula(self, node: Node, scope: Scope) -> Formula:
+        value = self.value(node, scope)
+        try:
+            return formula_of(value)
+        except InputError as error:
+            raise located(error, self.source, node) from None
+
+    def integer(self, node: Node, scope: Scope, least: int, what: str) -> int:
+        try:
+            number = known_integer(self.value(node, scope))
+        except InputError as error:
+            raise located(error, self.source, node) from None
+        if number < least:
+            raise self.fail(node, f"{what} must be at least {least}, not {number}")
+        return number
+
+    def _on_integer(self, parts: list[Token], scope: Scope) -> Value:
+        return limits.whole_number(parts[0])
+
+    def _on_string(self, parts: list[Token], scope: Scope) -> Value:
+        return label(parts[0])
+
+    def _on_name(self, parts: list[Token], scope: Scope) -> Value:
+        name = parts[0].value
+        value = scope.find(name)
+        if value is None:
+            value = CONSTANTS.get(name.lower())
+        if value is None:
+            raise InputError(scope.unknown(name, CONSTANTS))
+        if isinstance(value, Function):
+            raise InputError(f"{quoted(name)} is a function; call it, as in {name}(…)")
+        return value
+
+    def _on_applied(self, parts: list[Token], scope: Scope) -> Value:
+        name, _, position = re.sub(r"[\s()]", "", parts[0]).partition("$")
+        return truth(scope.apply_mapping(name, limits.whole_number(position)))
+
+    def _on_conditional(self, parts: list[Node], scope: Scope) -> Value:
+        _, test, _, then, _, otherwise = parts
+        condition = self.formula(test, scope)
+        if condition.lo == condition.hi:
+            return self.value(then if condition.lo else otherwise, scope)
+        options = (self.value(otherwise, scope), self.value(then, scope))
+        return self.algebra.pick(condition, options)
+
+    def _on_negation(self, parts: list[Node], scope: Scope) -> Value:
+        return truth(build.negate(self.formula(parts[1], scope)))
+
+    def _operands(
+        self, parts: list[Node], scope: Scope, negated: range, decisive: Formula
+    ) -> list[Formula]:
+        """Operands up to one that settles the result, so that a known test can guard the next."""
+        formulas = []
+        for place, part in enumerate(parts):
+            formula = self.formula(part, scope)
+            self.budget.left -= len(formula.args) // 4
+            formulas.append(build.negate(formula) if place in negated else formula)
+            if formulas[-1] is decisive:
+                break
+        return formulas
+
+    def _on_conjunction(self, parts: list[Node], scope: Scope) -> Value:
+        return self.algebra.condition(
+            build.all_of(self._operands(parts, scope, range(0), build.FALSE))
+        )
+
+    def _either(self, parts: list[Node], scope: Scope, negated: range) -> Value:
+        return self.algebra.condition(
+            build.any_of(self._operands(parts, scope, negated, build.TRUE))
+        )
+
+    def _on_disjunction(self, parts: list[Node], scope: Scope) -> Value:
+        return self._either(parts, scope, range(0))
+
+    def _on_implication(self, parts: list[Node], scope: Scope) -> Value:
+        """a → b → c is ¬a ∨ ¬b ∨ c."""
+        return self._either(parts, scope, range(len(parts) - 1))
+
+    def _on_converse(self, parts: list[Node], scope: Scope) -> Value:
+        """a ← b ← c is a ∨ ¬b ∨ ¬c."""
+        return self._either(parts, scope, range(1, len(parts)))
+
+    def _on_equivalence(self, parts: list[Node], scope: Scope) -> Value:
+        formulas = [self.formula(part, scope) for part in parts]
+        result = formulas.pop()
+        for formula in reversed(formulas):
+            result = build.equal(formula, result)
+        return self.algebra.condition(result)
+
+    def _on_comparison(self, parts: list[Node], scope: Scope) -> Value:
+        """a < b < c is a < b and b < c."""
+        values = [self.value(part, scope) for part in parts[::2]]
+        formulas = []
+        for left, relation, right in zip(values, parts[1::2], values[1:], strict=False):
+            try:
+                compare = RELATIONS[" ".join(relation.children).lower()]
+                formulas.append(compare(self.algebra, left, right))
+            except InputError as error:
+                raise located(error, self.source, relation) from None
+        return truth(formulas[0] if len(formulas) == 1 else build.all_of(formulas))
+
+    def _on_span(self, parts: list[Node], scope: Scope) -> Value:
+        low, high = [self.value(part, scope) for part in parts]
+        if isinstance(low, int) and isinstance(high, int):
+            limits.checked(high - low)
+            return range(low, high + 1)
+        # With an unknown end, it is the set of the numbers that lie between the ends.
+        first, last = self.algebra.terms((low, high))
+        numbers = range(first.lo, last.hi + 1)
+        self.budget.spend(3 * TERM_STEPS * len(numbers))
+        inside = [
+            (build.at_most(first, n), build.at_most(n, last)) for n in map(build.const, numbers)
+        ]
+        return Subset(self.algebra.table(numbers), [build.all_of(pair) for pair in inside])
+
+    def _on_sum(self, parts: list[Value], scope: Scope) -> Value:
+        signs = [1] + [1 if sign.value == "+" else -1 for sign in parts[1::2]]
+        values = [self.value(part, scope) for part in parts[::2]]
+        return self.algebra.add(list(zip(signs, values, strict=True)))
+
+    def _on_minus(self, parts: list[Node], scope: Scope) -> Value:
+        return self.algebra.add([(-1, self.value(parts[1], scope))])
+
+    def _on_product(self, parts: list[Value], scope: Scope) -> Value:
+        result = self.value(parts[0], scope)
+        for sign, part in zip(parts[1::2], parts[2::2], strict=True):
+            result = self.algebra.operate(sign.value, result, self.value(part, scope))
+        return result
+
+    _on_power = _on_product
+
+    def _on_index(self, parts: list[Node], scope: Scope) -> Value:
+        result = self.value(parts[0], scope)
+        for part in parts[1:]:
+            result = self.algebra.item(result, self.value(part, scope))
+        return result
+
+    def _on_items(self, parts: list[Node], scope: Scope) -> Value:
+        return self.algebra.pack([self.value(part, scope) for part in parts])
+
+    def _on_list(self, parts: list[Node], scope: Scope) -> Value:
+        items = self.value(parts[1], scope) if len(parts) == 3 else ()
+        if isinstance(items, Filtered):
+            raise InputError("a list's length must be known; use count, sum, any, all or a set {…}")
+        return items
+
+    def _on_set(self, parts: list[Node], scope: Scope) -> Value:
+        items = self.value(parts[1], scope) if len(parts) == 3 else ()
+        return self.algebra.subset(self.algebra.members(items))
+
+    def _on_generator(self, parts: list[Node], scope: Scope) -> Value:
+        """Goes clause by clause, so that a product past the limit is refused before it is made."""
+        rows: list[tuple[Formula, Scope]] = [(build.TRUE, scope)]
+        for clause in parts[1:]:
+            if clause.data == "loop":
+                rows = self._loop(clause, rows)
+                continue
+            tested = [(there, self.formula(clause.children[0], row), row) for there, row in rows]
+            rows = [(_both(there, test), row) for there, test, row in tested if test.hi]
+        items = self.algebra.pack([self.value(parts[0], row) for _, row in rows])
+        if all(there is build.TRUE for there, _ in rows):
+            return items
+        self.budget.spend(TERM_STEPS * len(rows))
+        return Filtered([(there, item) for (there, _), item in zip(rows, items, strict=True)])
+
+    def _loop(self, clause: Node, rows: list[tuple[Formula, Scope]]) -> list[tuple[Formula, Scope]]:
+        target, collection = clause.children
+        try:
+            found = [self.algebra.members(self.value(collection, row)) for _, row in rows]
+            self.budget.spend(2 * sum(map(len, found)))
+            return [
+                (_both(there, present), Scope(row, self._unpack(target, item)))
+                for (there, row), members in zip(rows, found, strict=True)
+                for present, item in members
+            ]
+        except InputError as error:
+            raise located(error, self.source, collection) from None
+
+    def _unpack(self, target: Node | Token, item: Value) -> dict[str, Value]:
+        if isinstance(target, Token):
+            return {target.value: item}
+        names, parts = target.children, self.algebra.items(item)
+        if len(names) != len(parts):
+            raise InputError(f"an item has {len(parts)} parts, but there are {len(names)} names")
+        return {name.value: part for name, part in zip(names, parts, strict=True)}
+
+    def _arguments(self, parts: list[Node], scope: Scope) -> Sequence[Value]:
+        if not parts:
+            return ()
+        if parts[0].data == "generator":
+            return (self.value(parts[0], scope),)
+        return [self.value(part, scope) for part in parts[0].children]
+
+    def _on_call(self, parts: list[Value], scope: Scope) -> Value:
+        name = parts[0].value
+        function = scope.find(name)
+        if isinstance(function, Function):
+            return self._call(function, self._arguments(parts[1:], scope))
+        if name.lower() in self.builtins:
+            return self.builtins[name.lower()](self.algebra, self._arguments(parts[1:], scope))
+        if function is not None:
+            raise InputError(f"{quoted(name)} is not a function; an item of a list is {name}[…]")
+        hint = suggestion(name, [*self.builtins, *scope.names()])
+        raise InputError(f"unknown function {quoted(name)}{hint}")
+
+    def _call(self, function: Function, arguments: Sequence[Value]) -> Value:
+        if len(arguments) != len(function.names):
+            wanted = ", ".join(function.names)
+            raise InputError(f"expected the arguments ({wanted}), but got {len(arguments)}")
+        # The types are in the key because Python takes `True` for 1.
+        key = (self.algebra.pack(arguments), tuple(map(type, arguments)))
+        if key not in function.results:
+            inner = Scope(function.scope, dict(zip(function.names, arguments, strict=True)))
+            function.results[key] = self.value(function.body, inner)
+        return function.results[key]
+
+    def _on_prefixed(self, parts: list[Node], scope: Scope) -> Value:
+        name = "all" if parts[0].children[0] in ("&", "&&", "∧") else "any"
+        return BUILTINS[name](self.algebra, self._arguments(parts[1:], scope))
+
+    def _on_counting(self, parts: list[Value], scope: Scope) -> Value:
+        word, _, digits = "".join(parts[0].lower().split()).partition("-")
+        true = build.total(conditions(self.algebra, self._arguments(parts[1:], scope)))
+        bound = build.const(limits.whole_number(digits))
+        if word == "exactly":
+            return self.algebra.condition(build.equal(true, bound))
+        low, high = (true, bound) if word == "atmost" else (bound, true)
+        return self.algebra.condition(build.at_most(low, high))
+
+
+def _both(one: Formula, other: Formula) -> Formula:
+    if one is build.TRUE or other is build.TRUE:
+        return other if one is build.TRUE else one
+    return build.all_of((one, other))
+
+
+_HANDLERS: dict[str, Callable[[Interpreter, list[Value], Scope], Value]] = {
+    name.removeprefix("_on_"): method
+    for name, method in vars(Interpreter).items()
+    if name.startswith("_on_")
+}

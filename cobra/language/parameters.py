@@ -1,0 +1,40 @@
+"""Values for a game's `PARAM`s that come from outside its file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from cobra.errors import InputError
+from cobra.language import limits
+from cobra.language.text import quoted, suggestion
+from cobra.language.values import GivenText
+
+Setting = int | bool | str
+_TRUTHS = {
+    **dict.fromkeys(("true", "yes", "on", "1"), True),
+    **dict.fromkeys(("false", "no", "off", "0"), False),
+}
+
+
+def check_names(given: Mapping[str, Setting], declared: list[str], game: str) -> None:
+    for name in given:
+        if name not in declared:
+            has = f"its parameters are {', '.join(declared)}" if declared else "it has none"
+            hint = suggestion(name, declared)
+            raise InputError(f"{game} has no parameter {quoted(name)}: {has}{hint}")
+
+
+def convert(name: str, given: Setting, default: Setting) -> Setting:
+    """The given value, as the type of the default."""
+    text = str(given).strip()
+    if isinstance(default, str):
+        return GivenText(given)
+    if isinstance(default, bool):
+        if text.lower() not in _TRUTHS:
+            raise InputError(f"the parameter {name} must be true or false, not {quoted(text)}")
+        return _TRUTHS[text.lower()]
+    number = re.fullmatch(r"([-+]?)([0-9]+(?:_[0-9]+)*)", text)
+    if number is None:
+        raise InputError(f"the parameter {name} must be a whole number, not {quoted(text)}")
+    return limits.whole_number(number[2].replace("_", "")) * (-1 if number[1] == "-" else 1)

@@ -1,0 +1,119 @@
+"""Text to a tree: a contextual lexer that feeds Lark's parser, and the messages of syntax errors.
+
+Lark's own contextual lexer compiles a regular expression for each state of the parser, which takes
+longer than reading a game. This one compiles one, from the grammar's terminals, and asks the
+parser's state only whether a word is a keyword.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+from functools import cache
+
+from lark import Token, UnexpectedToken
+
+from cobra.errors import InputError, LimitError
+from cobra.language import limits
+from cobra.language.grammar import lalr_parser
+from cobra.language.syntax import Node
+from cobra.language.text import Source, quoted, suggestion
+
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_CLASSES = {"NAME": "a name", "INT": "a whole number", "STRING": "a string in quotes"}
+
+
+@cache
+def _literals() -> dict[str, str]:
+    """The terminal of each keyword, in lower case, and of each operator."""
+    terminals = lalr_parser().terminals
+    return {t.pattern.value.lower(): t.name for t in terminals if t.pattern.type == "str"}
+
+
+@cache
+def _scanner() -> re.Pattern[str]:
+    patterns = [t for t in lalr_parser().terminals if t.pattern.type == "re"]
+    early = [f"(?P<{t.name}>{t.pattern.to_regexp()})" for t in patterns if t.priority]
+    late = [f"(?P<{t.name}>{t.pattern.to_regexp()})" for t in patterns if not t.priority]
+    signs = sorted((text for text in _literals() if not text.isidentifier()), key=len, reverse=True)
+    sign = f"(?P<sign>(?ai:{'|'.join(map(re.escape, signs))}))"
+    return re.compile("|".join([sign, *early, *late, "(?P<stray>.)"]))
+
+
+def parse(source: Source) -> list[Node]:
+    """The statements of a game."""
+    parser = lalr_parser().parse_interactive("")
+    literals = _literals()
+    names: set[str] = set()
+    brackets: list[Token] = []
+    previous = token = Token("$END", "", 0)
+    try:
+        for match in _scanner().finditer(source.text):
+            kind, text = match.lastgroup or "", match.group()
+            if kind == "SPACE":
+                continue
+            if kind == "sign":
+                kind = literals[text.lower()]
+            elif kind == "NAME" and (keyword := literals.get(text.lower())):
+                kind = _word_kind(text, keyword, parser.choices(), names)
+            previous, token = token, Token(kind, text, match.start())
+            parser.feed_token(token)
+            if text in _CLOSERS:
+                brackets.append(token)
+                if len(brackets) > limits.BRACKETS:
+                    cause = f"brackets are nested past the limit of {limits.BRACKETS}"
+                    raise LimitError(cause, source.place(match.start()))
+            elif text in ")]}":
+                brackets.pop()
+        previous, token = token, Token("$END", "", (token.start_pos or 0) + len(token))
+        tree: Node = parser.feed_token(token)
+    except UnexpectedToken as error:
+        blamed, cause = _explain(token, previous, brackets, error.expected)
+        raise InputError(cause, source.place(blamed.start_pos or 0)) from None
+    return tree.children
+
+
+def _word_kind(word: str, keyword: str, acceptable: Container[str], names: set[str]) -> str:
+    """Where both would fit, as `not` does, a word is a keyword unless the file made it a name."""
+    if keyword in acceptable and not ("NAME" in acceptable and word in names):
+        return keyword
+    names.add(word)
+    return "NAME"
+
+
+def _explain(
+    token: Token, previous: Token, brackets: list[Token], expected: set[str]
+) -> tuple[Token, str]:
+    """The token to blame for a syntax error, and the cause."""
+    spelling = {name: text for text, name in _literals().items()}
+    keywords = [text.upper() for text in _statement_keywords()]
+    if token.type == "stray":
+        if token in "'\"":
+            return token, "this string has no closing quote on its line"
+        hint = {"$": "; write a mapping before it, as in X$1", ".": "; numbers are whole"}
+        return token, f"unexpected character {quoted(token)}{hint.get(token, '')}"
+    if previous.type == "NAME" and previous in keywords and _literals()["+"] in expected:
+        return previous, f"expected an expression before {previous}"
+    ended = token.type == "$END" or token in keywords
+    found = "the end of the file" if token.type == "$END" else quoted(token)
+    after_operand = _literals()["and"] in expected or _literals()[")"] in expected
+    if brackets and ended and after_operand:
+        return brackets[-1], f"this {quoted(brackets[-1])} is never closed"
+    if token == "=" and after_operand:
+        return token, "unexpected '='; write '==' to compare"
+    if _literals()["not"] in expected and "NAME" in expected:
+        return token, f"expected an expression, found {found}"
+    if after_operand and brackets:
+        closer = _CLOSERS[brackets[-1]]
+        return token, f"expected {quoted(closer)} or more of the list or expression, found {found}"
+    if "$END" in expected:
+        hint_text = suggestion(token, keywords) if token.type == "NAME" else ""
+        wanted = "an operator or a new statement" if after_operand else "a statement"
+        return token, f"expected {wanted}, found {found}{hint_text}"
+    options = sorted({_CLASSES.get(name) or repr(spelling.get(name, name)) for name in expected})
+    return token, f"expected {' or '.join(options[:6])}, found {found}"
+
+
+def _statement_keywords() -> list[str]:
+    first = lalr_parser().parse_interactive("").choices()
+    return [text for text, name in _literals().items() if name in first]

@@ -1,0 +1,254 @@
+"""What each statement does. To add one, give it an alias in the grammar and a row in a table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import combinations, pairwise
+from math import comb
+from typing import Any
+
+from cobra.errors import InputError
+from cobra.language import limits
+from cobra.language.algebra import TERM_STEPS
+from cobra.language.compiler import Compiler, parameter_count
+from cobra.language.declarations import Cells, check_members, declared
+from cobra.language.experiments import Draft
+from cobra.language.parameters import check_names, convert
+from cobra.language.scope import CoreScope, Function, Scope
+from cobra.language.syntax import Node, label, offset
+from cobra.language.text import quoted
+from cobra.language.values import Truth, term_of, wrong_kind
+from cobra.model import build
+from cobra.model.declaration import Declaration
+
+# The nodes and tokens of a statement, from its keyword on.
+Parts = list[Any]
+
+
+def run(compiler: Compiler, statements: Sequence[Node]) -> None:
+    parameters = [str(node.children[1]) for node in statements if node.data == "param"]
+    check_names(compiler.given, parameters, compiler.source.name)
+    # The released tool lets the alphabet come after the mappings and experiments that use it.
+    for node in sorted(statements, key=lambda node: node.data != "alphabet"):
+        with compiler.blaming(node):
+            if node.data in STATEMENTS:
+                compiler.scope = compiler.globals
+                STATEMENTS[node.data](compiler, node.children)
+            elif node.data in DEFINITIONS:
+                DEFINITIONS[node.data](compiler, node.children)
+            elif compiler.drafts:
+                draft = next(reversed(compiler.drafts.values()))
+                compiler.scope = draft.scope
+                CLAUSES[node.data](compiler, draft, node.children)
+            else:
+                raise InputError(f"{node.children[0].upper()} must follow an EXPERIMENT")
+
+
+def _variables(compiler: Compiler, parts: Parts) -> None:
+    for token in parts[1].children:
+        name = label(token)
+        with compiler.blaming(token):
+            compiler.globals.define(name, compiler.fields.add(Declaration(name)))
+
+
+def _declare(compiler: Compiler, groups: Node, cells: Cells, scope: Scope) -> None:
+    for token, declaration in declared(compiler.interpreter, groups, compiler.globals):
+        with compiler.blaming(token):
+            scope.define(declaration.name, cells.add(declaration))
+
+
+def _secret(compiler: Compiler, parts: Parts) -> None:
+    _declare(compiler, parts[1], compiler.fields, compiler.globals)
+
+
+def _constraint(compiler: Compiler, parts: Parts) -> None:
+    formula = compiler.interpreter.formula(parts[1], compiler.globals)
+    if formula is build.FALSE:
+        raise InputError("no secret satisfies this constraint")
+    compiler.constraints.append((formula, compiler.source.place(offset(parts[0]))))
+
+
+def _alphabet(compiler: Compiler, parts: Parts) -> None:
+    if compiler.alphabet:
+        raise InputError("a game has one ALPHABET")
+    compiler.alphabet = tuple(map(label, parts[1].children))
+    check_members(compiler.alphabet)
+
+
+def _mapping(compiler: Compiler, parts: Parts) -> None:
+    name, tokens = label(parts[1]), parts[2].children
+    if name in compiler.mappings:
+        raise InputError(f"there is already a mapping {quoted(name)}")
+    if not compiler.alphabet:
+        raise InputError("a mapping needs an ALPHABET")
+    if len(tokens) != len(compiler.alphabet):
+        counts = f"{len(tokens)} variables, but the alphabet has {len(compiler.alphabet)} symbols"
+        raise compiler.interpreter.fail(parts[2], f"the mapping {quoted(name)} lists {counts}")
+    compiler.mappings[name] = []
+    for token in tokens:
+        variable = compiler.globals.find(label(token))
+        if variable is None:
+            raise compiler.interpreter.fail(token, compiler.globals.unknown(label(token), ()))
+        if not isinstance(variable, Truth):
+            raise compiler.interpreter.fail(token, f"{quoted(label(token))} is not a variable")
+        compiler.mappings[name].append(variable.formula)
+
+
+def _weight(compiler: Compiler, parts: Parts) -> None:
+    factor = compiler.interpreter.value(parts[1], compiler.globals)
+    with compiler.blaming(parts[1]):
+        term = term_of(factor)
+        if term.lo < 1:
+            raise InputError(f"a weight must be at least 1, but this can be {term.lo}")
+    weight = build.select(
+        compiler.interpreter.formula(parts[2], compiler.globals), (build.TRUE, term)
+    )
+    if weight is not build.TRUE:
+        compiler.weights.append(weight)
+
+
+def _lies(compiler: Compiler, parts: Parts) -> None:
+    if compiler.lies is not None:
+        raise InputError("a game has one LIES")
+    compiler.lies = compiler.interpreter.integer(
+        parts[1], compiler.globals, 0, "the number of lies"
+    )
+
+
+def _param(compiler: Compiler, parts: Parts) -> None:
+    name, value = str(parts[1]), compiler.interpreter.value(parts[3], compiler.globals)
+    if not isinstance(value, int | str):
+        with compiler.blaming(parts[3]):
+            raise wrong_kind("a known number, a string, true or false", value)
+    with compiler.blaming(parts[1]):
+        if name in compiler.given:
+            value = convert(name, compiler.given[name], value)
+        compiler.globals.define(name, value)
+    compiler.settings[name] = value
+
+
+def _core_experiment(compiler: Compiler, parts: Parts) -> None:
+    count = limits.whole_number(parts[2])
+    if count and not compiler.alphabet:
+        raise InputError("an experiment with parameters needs an ALPHABET")
+    scope = CoreScope(compiler.globals, lambda name, at: compiler.apply_mapping(draft, name, at))
+    draft = compiler.begin(parts[1], scope)
+    draft.slots.reserve(count, "this experiment")
+    draft.slots.declarations += [
+        Declaration(f"${n + 1}", "value", compiler.alphabet) for n in range(count)
+    ]
+    compiler.scope = scope
+
+
+def _experiment(compiler: Compiler, parts: Parts) -> None:
+    draft = compiler.begin(parts[1], Scope(compiler.globals, {}))
+    for groups in parts[2].children:
+        _declare(compiler, groups, draft.slots, draft.scope)
+    compiler.scope = draft.scope
+
+
+def _let(compiler: Compiler, parts: Parts) -> None:
+    value = compiler.interpreter.value(parts[3], compiler.scope)
+    with compiler.blaming(parts[1]):
+        compiler.scope.define(str(parts[1]), value)
+
+
+def _function(compiler: Compiler, parts: Parts) -> None:
+    names = [str(token) for token in parts[2].children]
+    with compiler.blaming(parts[1]):
+        check_members(tuple(names))
+        compiler.scope.define(str(parts[1]), Function(names, parts[4], compiler.scope))
+
+
+def _positions(compiler: Compiler, draft: Draft, node: Node) -> list[int]:
+    """The slots that a list such as `1, 2, 3` names."""
+    if not isinstance(draft.scope, CoreScope):
+        raise InputError("this experiment's parameters have names; use REQUIRE")
+    slots = []
+    for token in node.children:
+        slots.append(limits.whole_number(token) - 1)
+        if not 0 <= slots[-1] < draft.slots.used:
+            cause = f"there is no parameter {slots[-1] + 1}: {parameter_count(draft)}"
+            raise compiler.interpreter.fail(token, cause)
+    return slots
+
+
+def _params_distinct(compiler: Compiler, draft: Draft, parts: Parts) -> None:
+    slots, known = _positions(compiler, draft, parts[1]), compiler.differences
+    compiler.interpreter.budget.spend(comb(len(slots), 2))
+    pairs = list(combinations(slots, 2))
+    new = [pair for pair in pairs if pair not in known]
+    compiler.interpreter.budget.spend(2 * TERM_STEPS * len(new))
+    terms = {slot: build.param(slot, len(compiler.alphabet)) for slot in slots}
+    known.update({(p, q): build.negate(build.equal(terms[p], terms[q])) for p, q in new})
+    draft.require(build.all_of([known[pair] for pair in pairs]))
+
+
+def _params_sorted(compiler: Compiler, draft: Draft, parts: Parts) -> None:
+    slots = _positions(compiler, draft, parts[1])
+    terms = [build.param(slot, len(compiler.alphabet)) for slot in slots]
+    draft.require(build.all_of(build.at_most(p, q) for p, q in pairwise(terms)))
+
+
+def _outcome(final: bool, compiler: Compiler, draft: Draft, parts: Parts) -> None:
+    _, name, node = parts
+    word = node.children[0] if node.data == "name" else ""
+    otherwise = word.lower() == "otherwise" and draft.scope.find(word) is None
+    formula = None if otherwise else compiler.interpreter.formula(node, draft.scope)
+    with compiler.blaming(name):
+        draft.add_outcome(label(name), formula, final)
+
+
+def _cost(compiler: Compiler, draft: Draft, parts: Parts) -> None:
+    if draft.cost is not None:
+        raise InputError("an experiment has one COST")
+    draft.cost = term_of(compiler.interpreter.integer(parts[1], draft.scope, 1, "a cost")).lo
+
+
+def _require(compiler: Compiler, draft: Draft, parts: Parts) -> None:
+    draft.require(compiler.interpreter.formula(parts[1], draft.scope))
+
+
+def _observe(compiler: Compiler, draft: Draft, parts: Parts) -> None:
+    for node in parts[1].children:
+        with compiler.blaming(node):
+            draft.observe(compiler.interpreter.value(node, draft.scope))
+
+
+def _final(compiler: Compiler, draft: Draft, parts: Parts) -> None:
+    draft.set_final(compiler.interpreter.formula(parts[1], draft.scope))
+
+
+def _later(compiler: Compiler, draft: Draft, parts: Parts) -> None:
+    # It may name an experiment further down, so it waits until all are known.
+    draft.later.append(Node("later", parts))
+
+
+# About the whole game.
+STATEMENTS: dict[str, Callable[[Compiler, Parts], None]] = {
+    "alphabet": _alphabet,
+    "constraint": _constraint,
+    "core_experiment": _core_experiment,
+    "experiment": _experiment,
+    "lies": _lies,
+    "mapping": _mapping,
+    "param": _param,
+    "secret": _secret,
+    "variables": _variables,
+    "weight": _weight,
+}
+# In the scope of the statement before them.
+DEFINITIONS: dict[str, Callable[[Compiler, Parts], None]] = {"function": _function, "let": _let}
+# About the last experiment.
+CLAUSES: dict[str, Callable[[Compiler, Draft, Parts], None]] = {
+    "cost": _cost,
+    "final": _final,
+    "later": _later,
+    "observe": _observe,
+    "outcome": partial(_outcome, True),
+    "outcomex": partial(_outcome, False),
+    "params_distinct": _params_distinct,
+    "params_sorted": _params_sorted,
+    "require": _require,
+}

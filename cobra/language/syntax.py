@@ -1,0 +1,37 @@
+"""The tree that the parser builds."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from lark import Token
+
+from cobra.errors import InputError
+from cobra.language.text import Source
+
+
+class Node:
+    """A rule of the grammar, or its alias, with the nodes and tokens that it matched."""
+
+    __slots__ = ("children", "data")
+
+    def __init__(self, data: str, children: list[Any]) -> None:
+        self.data = data
+        self.children = children
+
+
+def offset(part: Node | Token) -> int:
+    """Where the first token of a node is."""
+    while isinstance(part, Node):
+        part = part.children[0]
+    return part.start_pos or 0
+
+
+def label(token: Token) -> str:
+    """A name, or a string without its quotes."""
+    return token[1:-1] if token.type == "STRING" else str(token)
+
+
+def located(error: InputError, source: Source, part: Node | Token) -> InputError:
+    """The error, pointing at `part` unless it already points somewhere."""
+    return error if error.place else type(error)(error.cause, source.place(offset(part)))

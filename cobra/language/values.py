@@ -1,0 +1,207 @@
+"""What an expression stands for while a game is compiled.
+
+A value that is known is a Python `int`, `bool`, `str`, `range` or `tuple`. One that depends on the
+secret or on the experiment is a `Term` (a number), a `Truth`, a `Choice` or a `Subset`, or a tuple
+or `Array` that holds those.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from cobra.errors import InputError, LimitError
+from cobra.language import limits
+from cobra.model import build
+from cobra.model.formula import Formula, Op, Term
+
+# The language is typed as it runs, so its values are too.
+Value = Any
+
+
+class Truth:
+    """A condition. The wrapper tells it from a number that happens to be 0 or 1."""
+
+    __slots__ = ("formula",)
+
+    def __init__(self, formula: Formula) -> None:
+        self.formula = formula
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Truth) and other.formula is self.formula
+
+    def __hash__(self) -> int:
+        return hash(self.formula)
+
+
+class Table:
+    """Different known values, each with a position."""
+
+    def __init__(self, values: Sequence[Hashable]) -> None:
+        self.values = values
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        return {value: position for position, value in enumerate(self.values)}
+
+    def find(self, value: Hashable) -> int | None:
+        if isinstance(self.values, range):
+            return (
+                self.values.index(value)
+                if isinstance(value, int) and value in self.values
+                else None
+            )
+        return self._positions.get(value)
+
+
+class Codes(Table):
+    """A table that gives each new value the next position."""
+
+    values: list[Hashable]
+
+    def __init__(self) -> None:
+        super().__init__([])
+
+    def code(self, value: Hashable) -> int:
+        position = self._positions.setdefault(value, len(self.values))
+        if position == len(self.values):
+            self.values.append(value)
+        return position
+
+
+class Choice:
+    """The member of a table that a term points at: a colour, a word, a letter, a cell."""
+
+    __slots__ = ("index", "table")
+
+    def __init__(self, index: Term, table: Table) -> None:
+        self.index = index
+        self.table = table
+
+    @property
+    def options(self) -> Sequence[Value]:
+        """The values from `index.lo` to `index.hi`."""
+        return self.table.values[self.index.lo : self.index.hi + 1]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Choice) and (other.index, other.table) == (self.index, self.table)
+
+    def __hash__(self) -> int:
+        return hash(self.index)
+
+
+class Subset:
+    """The members of a table whose formula holds."""
+
+    def __init__(self, table: Table, formulas: Sequence[Formula]) -> None:
+        self.table = table
+        self.formulas = formulas
+
+    def has(self, value: Hashable) -> Formula:
+        position = self.table.find(value)
+        return build.FALSE if position is None else self.formulas[position]
+
+
+class Array:
+    """Items indexed by the members of a table. An array indexed from 1 is a plain tuple."""
+
+    def __init__(self, table: Table, items: tuple[Value, ...]) -> None:
+        self.table = table
+        self.items = items
+
+
+class Filtered:
+    """The items of a comprehension, each with the condition under which it is there."""
+
+    def __init__(self, members: Sequence[tuple[Formula, Value]]) -> None:
+        self.members = members
+
+
+class GivenText(str):
+    """A parameter's value that came from outside the file: as a path, it starts at the cwd."""
+
+
+def is_known(value: Value) -> bool:
+    if isinstance(value, tuple):
+        return all(map(is_known, value))
+    return isinstance(value, int | str | range)
+
+
+def is_condition(value: Value) -> bool:
+    return isinstance(value, bool | Truth)
+
+
+def is_number(value: Value) -> bool:
+    """Conditions count as 0 and 1."""
+    if isinstance(value, Choice):
+        return all(isinstance(option, int) for option in value.options)
+    return isinstance(value, int | Term | Truth)
+
+
+def kind_of(value: Value) -> str:
+    """For messages."""
+    if isinstance(value, Choice):
+        return " or ".join(sorted({kind_of(option) for option in value.options}))
+    kinds: tuple[tuple[Any, str], ...] = (
+        (bool | Truth, "a condition"),
+        (int | Term, "a number"),
+        (str, "a string"),
+        (range, "a range"),
+        (Subset, "a set"),
+        (tuple | Array | Filtered, "a list"),
+    )
+    return next((name for kind, name in kinds if isinstance(value, kind)), "a function")
+
+
+def wrong_kind(wanted: str, value: Value) -> InputError:
+    return InputError(f"expected {wanted}, but this is {kind_of(value)}")
+
+
+def formula_of(value: Value) -> Formula:
+    if isinstance(value, Truth):
+        return value.formula
+    if isinstance(value, bool):
+        return build.TRUE if value else build.FALSE
+    raise wrong_kind("a condition", value)
+
+
+def truth(formula: Formula) -> Truth | bool:
+    return bool(formula.lo) if formula.op is Op.CONST else Truth(formula)
+
+
+def bounded(term: Term) -> Term:
+    if max(term.hi, -term.lo) > limits.TERM_VALUE:
+        raise LimitError("a value in a formula may go past the limit of ±2^31")
+    return term
+
+
+def lookup(index: Term, numbers: Iterable[int]) -> Term:
+    """The term whose values are `numbers` as `index` goes from its least to its greatest."""
+    numbers = list(numbers)
+    constants = {number: build.const(number) for number in set(numbers)}
+    return build.select(from_zero(index), [constants[number] for number in numbers])
+
+
+def from_zero(index: Term) -> Term:
+    return build.total([index], -index.lo) if index.lo else index
+
+
+def term_of(value: Value) -> Term:
+    if isinstance(value, Term):
+        return bounded(value)
+    if isinstance(value, Truth):
+        return value.formula
+    if isinstance(value, int):
+        return bounded(build.const(value))
+    if isinstance(value, Choice) and is_number(value):
+        return bounded(lookup(value.index, value.options))
+    raise wrong_kind("a number", value)
+
+
+def known_integer(value: Value) -> int:
+    if isinstance(value, Term):
+        raise InputError("this number must not depend on the secret or on the experiment")
+    if isinstance(value, bool) or not isinstance(value, int):
+        raise wrong_kind("a whole number", value)
+    return value

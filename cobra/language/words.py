@@ -1,0 +1,113 @@
+"""Word lists: a word on each line, with or without its frequency."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from cobra.errors import InputError, Place
+from cobra.language import limits
+from cobra.language.text import quoted, read_text
+from cobra.language.values import Array, GivenText, Table, Value, known_integer, wrong_kind
+
+_CELL = re.compile(r'[^\s,;"]+')
+
+
+def fold(text: str) -> str:
+    """The form in which words are compared. `casefold` would make two letters of ß."""
+    return unicodedata.normalize("NFC", text.replace("İ", "i").lower())
+
+
+def read_words(path: Path, length: int | None = None) -> dict[str, int]:
+    """Each word with its frequency, in file order. All have `length` letters, or one length."""
+    text = read_text(path)
+    # The usual file, of letters and line breaks only, needs no work on each line.
+    folded = fold(text)
+    if folded.replace("\n", "").isalpha():
+        words = folded.split()
+        plain = dict.fromkeys(words, 1)
+        if len(plain) == len(words) and set(map(len, words)) == {length or len(words[0])}:
+            return plain
+    return _read_rows(str(path), text.split("\n"), length)
+
+
+def _read_rows(file: str, lines: list[str], length: int | None) -> dict[str, int]:
+    rows = [(n, _CELL.findall(line.partition("#")[0])) for n, line in enumerate(lines, 1)]
+    rows = [(number, cells) for number, cells in rows if cells]
+    if len(rows) > 1 and _is_title(rows[0][1], rows[1][1]):
+        del rows[0]
+    if not rows:
+        raise InputError("the file has no words", Place(file))
+    length = length or Counter(len(fold(cells[0])) for _, cells in rows).most_common(1)[0][0]
+    frequencies: dict[str, int] = {}
+    seen: dict[str, int] = {}
+    for number, cells in rows:
+        word, line = fold(cells[0].strip("'")), lines[number - 1]
+        try:
+            if word in seen:
+                raise InputError(f"{quoted(word)} is already on line {seen[word]}")
+            frequencies[word] = _frequency(cells, len(rows[0][1]) > 1)
+            if len(word) != length:
+                raise InputError(
+                    f"{quoted(word)} has {len(word)} letters, but the other words have {length}"
+                )
+        except InputError as error:
+            place = Place(file, number, line.index(cells[0]) + 1, line)
+            raise type(error)(error.cause, place) from None
+        seen[word] = number
+    return frequencies
+
+
+def _is_title(first: list[str], second: list[str]) -> bool:
+    """A title such as `word,count` is certain only above a column of numbers."""
+    return len(first) > 1 and first[-1].isalpha() and len(second) == 2 and second[1].isdecimal()
+
+
+def _frequency(cells: list[str], wanted: bool) -> int:
+    if len(cells) == 1:
+        if wanted:
+            raise InputError("this word has no frequency, but the first one has")
+        return 1
+    if len(cells) > 2 or not cells[1].isdecimal() or not limits.whole_number(cells[1]):
+        raise InputError(
+            "expected one word, or a word and its frequency as a positive whole number"
+        )
+    if not wanted:
+        raise InputError("this word has a frequency, but the first one has none")
+    return limits.whole_number(cells[1])
+
+
+class WordFiles:
+    """The functions `words` and `frequencies`, for a game in one folder."""
+
+    def __init__(self, folder: Path, budget: limits.Budget) -> None:
+        self.folder = folder
+        self.budget = budget
+        self._read: dict[tuple[Path, int | None], dict[str, int]] = {}
+
+    def words(self, arguments: Sequence[Value]) -> tuple[str, ...]:
+        return tuple(self._list(arguments))
+
+    def frequencies(self, arguments: Sequence[Value]) -> Array:
+        frequencies = self._list(arguments)
+        return Array(Table(tuple(frequencies)), tuple(frequencies.values()))
+
+    def _list(self, arguments: Sequence[Value]) -> dict[str, int]:
+        if not 1 <= len(arguments) <= 2:
+            raise InputError("expected the name of a file and, if wanted, the length of its words")
+        name = arguments[0]
+        if not isinstance(name, str):
+            raise wrong_kind("the name of a file", name)
+        path = Path(name) if isinstance(name, GivenText) else self.folder / name
+        key = (path, known_integer(arguments[1]) if arguments[1:] else None)
+        if key not in self._read:
+            # A missing list is the fault of the line that names it.
+            if not os.path.exists(path):
+                raise InputError(f"there is no file {str(path)!r}")
+            self._read[key] = read_words(*key)
+        self.budget.spend(len(self._read[key]))
+        return self._read[key]
