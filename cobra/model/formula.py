@@ -86,7 +86,8 @@ def intern(op: Op, args: tuple[Term, ...], data: tuple[int, ...], lo: int, hi: i
         reads |= arg.reads
     # Sorting by the first leaf keeps x1, x2, x3 in that order when a formula is printed.
     lead = args[0].order[:2] if args else (int(op), data[0])
-    digest = hash((int(op), data, hi, *[arg.order[2] for arg in args]))
+    # Python hashes -1 and -2 alike, so the data are doubled.
+    digest = hash((int(op), hi, *[2 * item for item in data], *[arg.order[2] for arg in args]))
     put = object.__setattr__
     put(term, "op", op)
     put(term, "args", args)
