@@ -1,0 +1,1 @@
+"""Seeded random games, and the plain oracle that the engines are compared with."""
