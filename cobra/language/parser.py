@@ -15,7 +15,7 @@ from lark import Token, UnexpectedToken
 
 from cobra.errors import InputError, LimitError
 from cobra.language import limits
-from cobra.language.grammar import lalr_parser
+from cobra.language.grammar import grammar
 from cobra.language.syntax import Node
 from cobra.language.text import Source, quoted, suggestion
 
@@ -24,26 +24,17 @@ _CLASSES = {"NAME": "a name", "INT": "a whole number", "STRING": "a string in qu
 
 
 @cache
-def _literals() -> dict[str, str]:
-    """The terminal of each keyword, in lower case, and of each operator."""
-    terminals = lalr_parser().terminals
-    return {t.pattern.value.lower(): t.name for t in terminals if t.pattern.type == "str"}
-
-
-@cache
 def _scanner() -> re.Pattern[str]:
-    patterns = [t for t in lalr_parser().terminals if t.pattern.type == "re"]
-    early = [f"(?P<{t.name}>{t.pattern.to_regexp()})" for t in patterns if t.priority]
-    late = [f"(?P<{t.name}>{t.pattern.to_regexp()})" for t in patterns if not t.priority]
-    signs = sorted((text for text in _literals() if not text.isidentifier()), key=len, reverse=True)
-    sign = f"(?P<sign>(?ai:{'|'.join(map(re.escape, signs))}))"
-    return re.compile("|".join([sign, *early, *late, "(?P<stray>.)"]))
+    signs = [text for text in grammar().literals if not text.isidentifier()]
+    longest_first = "|".join(map(re.escape, sorted(signs, key=len, reverse=True)))
+    kinds = [("sign", f"(?ai:{longest_first})"), *grammar().patterns, ("stray", ".")]
+    return re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds))
 
 
 def parse(source: Source) -> list[Node]:
     """The statements of a game."""
-    parser = lalr_parser().parse_interactive("")
-    literals = _literals()
+    parser = grammar().parser()
+    literals, states = grammar().literals, grammar().tables.states
     names: set[str] = set()
     brackets: list[Token] = []
     previous = token = Token("$END", "", 0)
@@ -55,7 +46,7 @@ def parse(source: Source) -> list[Node]:
             if kind == "sign":
                 kind = literals[text.lower()]
             elif kind == "NAME" and (keyword := literals.get(text.lower())):
-                kind = _word_kind(text, keyword, parser.choices(), names)
+                kind = _word_kind(text, keyword, states[parser.position], names)
             previous, token = token, Token(kind, text, match.start())
             parser.feed_token(token)
             if text in _CLOSERS:
@@ -66,7 +57,7 @@ def parse(source: Source) -> list[Node]:
             elif text in ")]}":
                 brackets.pop()
         previous, token = token, Token("$END", "", (token.start_pos or 0) + len(token))
-        tree: Node = parser.feed_token(token)
+        tree: Node = parser.feed_token(token, is_end=True)
     except UnexpectedToken as error:
         blamed, cause = _explain(token, previous, brackets, error.expected)
         raise InputError(cause, source.place(blamed.start_pos or 0)) from None
@@ -85,23 +76,24 @@ def _explain(
     token: Token, previous: Token, brackets: list[Token], expected: set[str]
 ) -> tuple[Token, str]:
     """The token to blame for a syntax error, and the cause."""
-    spelling = {name: text for text, name in _literals().items()}
+    literals = grammar().literals
+    spelling = {name: text for text, name in literals.items()}
     keywords = [text.upper() for text in _statement_keywords()]
     if token.type == "stray":
         if token in "'\"":
             return token, "this string has no closing quote on its line"
         hint = {"$": "; write a mapping before it, as in X$1", ".": "; numbers are whole"}
         return token, f"unexpected character {quoted(token)}{hint.get(token, '')}"
-    if previous.type == "NAME" and previous in keywords and _literals()["+"] in expected:
+    if previous.type == "NAME" and previous in keywords and literals["+"] in expected:
         return previous, f"expected an expression before {previous}"
     ended = token.type == "$END" or token in keywords
     found = "the end of the file" if token.type == "$END" else quoted(token)
-    after_operand = _literals()["and"] in expected or _literals()[")"] in expected
+    after_operand = literals["and"] in expected or literals[")"] in expected
     if brackets and ended and after_operand:
         return brackets[-1], f"this {quoted(brackets[-1])} is never closed"
     if token == "=" and after_operand:
         return token, "unexpected '='; write '==' to compare"
-    if _literals()["not"] in expected and "NAME" in expected:
+    if literals["not"] in expected and "NAME" in expected:
         return token, f"expected an expression, found {found}"
     if after_operand and brackets:
         closer = _CLOSERS[brackets[-1]]
@@ -115,5 +107,5 @@ def _explain(
 
 
 def _statement_keywords() -> list[str]:
-    first = lalr_parser().parse_interactive("").choices()
-    return [text for text, name in _literals().items() if name in first]
+    first = grammar().tables.states[grammar().tables.start_state]
+    return [text for text, name in grammar().literals.items() if name in first]
