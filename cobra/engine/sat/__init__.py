@@ -1,0 +1,1 @@
+"""The SAT engine, on python-sat."""
