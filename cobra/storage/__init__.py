@@ -1,0 +1,1 @@
+"""Saved results: versioned JSON files, described in docs/formats.md."""

@@ -1,0 +1,73 @@
+"""A digest of a game's structure."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from hashlib import sha256
+
+from cobra.model.declaration import Declaration, Value, show
+from cobra.model.experiment import ExperimentType
+from cobra.model.formula import Op, Term, walk
+from cobra.model.game import Game
+
+_COMMUTATIVE = frozenset((Op.AND, Op.OR, Op.MUL, Op.MIN, Op.MAX, Op.EQ))
+
+
+def fingerprint(game: Game) -> str:
+    """SHA-256 of all that defines the game, but not of its name or the layout of its file.
+
+    Games with one fingerprint are the same. The same game, written another way, may have another.
+    """
+    roots = [game.constraint, *game.weights, *(t for kind in game.types for t in _terms(kind))]
+    digests: dict[Term, str] = {}
+    for term in walk(roots):
+        digests[term] = _digest(_shape(term, [digests[arg] for arg in term.args]))
+    return _digest(
+        [
+            [_declared(unknown) for unknown in game.unknowns],
+            [_described(kind) for kind in game.types],
+            [digests[root] for root in roots],
+            (game.lies, game.must_finish, game.must_finish and bool(game.after_final)),
+        ]
+    )
+
+
+def _digest(structure: object) -> str:
+    return sha256(ascii(structure).encode()).hexdigest()
+
+
+def _shape(term: Term, args: list[str]) -> object:
+    """The order of commutative arguments rests on Python's hash, so it is left out."""
+    if term.op is Op.SUM:
+        return term.op.name, term.data[0], sorted(zip(args, term.data[1:], strict=True))
+    return term.op.name, term.data, sorted(args) if term.op in _COMMUTATIVE else args
+
+
+def _terms(kind: ExperimentType) -> list[Term]:
+    return [
+        kind.requirement,
+        kind.final_when,
+        *(outcome.formula for outcome in kind.outcomes),
+        *(observation.term for observation in kind.observations),
+        *(rule.formula for rule in kind.rules),
+    ]
+
+
+def _described(kind: ExperimentType) -> object:
+    return (
+        kind.name,
+        kind.cost,
+        [_declared(parameter) for parameter in kind.parameters],
+        [(outcome.name, bool(outcome.final)) for outcome in kind.outcomes],
+        [observation.labels for observation in kind.observations],
+        [rule.target for rule in kind.rules],
+    )
+
+
+def _declared(declaration: Declaration) -> object:
+    domains = (declaration.domain, *declaration.shape)
+    return declaration.name, declaration.kind, [_listed(domain) for domain in domains]
+
+
+def _listed(domain: Sequence[Value]) -> object:
+    return repr(domain) if isinstance(domain, range) else [show(value) for value in domain]

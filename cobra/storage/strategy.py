@@ -1,0 +1,118 @@
+"""Saved strategies: a decision tree as a flat list of nodes, with what is claimed of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from cobra.model.experiment import Experiment
+from cobra.model.game import Game
+from cobra.model.strategy import Figures, Strategy
+from cobra.storage.atomic import PathLike
+from cobra.storage.document import Document, DocumentError, member, read_document, write_document
+from cobra.storage.experiments import ExperimentReader, experiment_record
+
+KIND = "strategy"
+_CHECKED_CLAIMS = ("max_depth", "consistent", "first")
+
+
+@dataclass(frozen=True)
+class Claims:
+    """The restrictions that a strategy is said to respect."""
+
+    max_depth: int | None = None
+    consistent: bool = False
+    first: Experiment | None = None
+
+
+def save_strategy(
+    path: PathLike,
+    game: Game,
+    strategy: Strategy | None,
+    figures: Figures,
+    setting: Mapping[str, Any] | None = None,
+    claims: Mapping[str, Any] | None = None,
+) -> None:
+    """Of `claims`, a replay can check `max_depth`, `consistent` and `first` (an `Experiment`).
+
+    Any others, such as whether the strategy was proved optimal, are saved as notes.
+    """
+    given = dict(claims or {})
+    depth, consistent, first = (given.pop(key, None) for key in _CHECKED_CLAIMS)
+    body = {
+        "figures": figures_record(figures),
+        "claims": {
+            "max_depth": depth,
+            "consistent": bool(consistent),
+            "first": None if first is None else experiment_record(first),
+        },
+        "notes": given,
+        "nodes": _node_records(strategy),
+    }
+    write_document(path, KIND, game, setting or {}, body)
+
+
+def load_strategy(path: PathLike, game: Game) -> Strategy | None:
+    """The tree as it was saved; None is the empty strategy. `cobra.verify` says if it works."""
+    document = read_document(path)
+    if document.kind != KIND:
+        raise DocumentError(f"the file holds a result of kind {document.kind!r}, not a strategy")
+    return strategy_of(document, game)
+
+
+def figures_record(figures: Figures) -> dict[str, Any]:
+    return {
+        "secrets": int(figures.secrets),
+        "worst": int(figures.worst),
+        "total": int(figures.total),
+        "weight": int(figures.weight),
+        "histogram": [int(count) for count in figures.histogram],
+    }
+
+
+def _node_records(strategy: Strategy | None) -> list[dict[str, Any]]:
+    nodes = [] if strategy is None else [strategy]
+    records = []
+    for number, node in enumerate(nodes):  # breadth first: the list grows as it is read
+        branches: dict[str, int | None] = {}
+        for name, child in node.branches.items():
+            branches[name] = None if child is None else len(nodes)
+            if child is not None:
+                nodes.append(child)
+        records.append({"node": number, **experiment_record(node.experiment), "next": branches})
+    return records
+
+
+def strategy_of(document: Document, game: Game) -> Strategy | None:
+    records, reader = member(document.body, "nodes", list), ExperimentReader(game)
+    # Built from the last node back. Taking each child out shows that the nodes form one tree.
+    orphans: dict[int, Strategy] = {}
+    for number, record in reversed(list(enumerate(records))):
+        where = f"node {number}"
+        if member(record, "node", int, where) != number:
+            raise DocumentError(f"{where} is numbered {record['node']}: nodes were lost or moved")
+        branches: dict[str, Strategy | None] = {}
+        for name, child in member(record, "next", dict, where).items():
+            if child is not None and (type(child) is not int or child not in orphans):
+                raise DocumentError(
+                    f"{where}: outcome {name!r} must lead to null, or to a later node that "
+                    f"nothing else leads to, not to {child!r}"
+                )
+            branches[name] = None if child is None else orphans.pop(child)
+        orphans[number] = Strategy(reader.read(record, where), branches)
+    if len(orphans) > 1:
+        raise DocumentError(f"no outcome leads to node {min(orphans.keys() - {0})}")
+    return orphans.get(0)
+
+
+def claims_of(document: Document, game: Game) -> Claims:
+    record, where = member(document.body, "claims", dict), "the claims"
+    for key in record.keys() - _CHECKED_CLAIMS:
+        raise DocumentError(f"the file makes a claim {key!r}, which this release cannot check")
+    depth, first = record.get("max_depth"), record.get("first")
+    return Claims(
+        max_depth=None if depth is None else member(record, "max_depth", int, where),
+        consistent=member(record, "consistent", bool, where),
+        first=None if first is None else ExperimentReader(game).read(first, "the claim 'first'"),
+    )

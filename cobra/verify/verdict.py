@@ -1,0 +1,56 @@
+"""Verifies a saved result of any kind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from cobra.model.game import Game
+from cobra.storage import strategy
+from cobra.storage.atomic import PathLike
+from cobra.storage.document import Document, DocumentError, read_document
+from cobra.storage.fingerprint import fingerprint
+from cobra.verify.replay import InvalidError
+from cobra.verify.strategy import check_strategy
+
+# For each kind of result: returns the figures it finds, or raises InvalidError or DocumentError.
+CHECKERS: dict[str, Callable[[Game, Document], dict[str, Any]]] = {strategy.KIND: check_strategy}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    valid: bool
+    # Why the result is not valid; None if it is.
+    reason: str | None = None
+    # None if the file is too damaged to tell.
+    kind: str | None = None
+    # What the check found, ready for JSON; empty unless the result is valid.
+    figures: dict[str, Any] = field(default_factory=dict)
+
+
+def verify_file(game: Game, path: PathLike) -> Verdict:
+    """Raises `InputError` only if the file cannot be opened; anything else is a verdict."""
+    try:
+        document = read_document(path)
+    except DocumentError as error:
+        return Verdict(False, str(error))
+    return verify_document(game, document)
+
+
+def verify_document(game: Game, document: Document) -> Verdict:
+    """The check alone decides: another release may give the same game another fingerprint."""
+    if document.kind not in CHECKERS:
+        known = ", ".join(CHECKERS)
+        reason = f"this release verifies results of kind {known}, not {document.kind!r}"
+        return Verdict(False, reason, document.kind)
+    try:
+        return Verdict(True, None, document.kind, CHECKERS[document.kind](game, document))
+    except (DocumentError, InvalidError) as error:
+        reason = str(error)
+    if document.fingerprint != fingerprint(game):
+        reason += (
+            f" (the fingerprints differ: the file was saved for {document.game!r}, "
+            "perhaps another game or other parameters)"
+        )
+    return Verdict(False, reason, document.kind)
