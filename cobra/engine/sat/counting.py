@@ -15,6 +15,7 @@ from math import prod
 from cobra.engine.sat.components import components
 from cobra.engine.sat.convolution import share_by_convolution
 from cobra.engine.sat.encoder import MOST_UNARY_VALUES, Encoder
+from cobra.engine.sat.orderings import share_by_orderings
 from cobra.model import build
 from cobra.model.formula import LEAVES, Formula, Op, Term, conjuncts, walk
 
@@ -94,9 +95,10 @@ class _Counter:
         if units := _units(formula):
             (rest,) = build.substitute([formula], units)
             return (yield rest) / _product(cell.hi + 1 for cell in units)
-        share = share_by_convolution(formula, self.spend)
-        if share is not None:
-            return share
+        for shortcut in (share_by_orderings, share_by_convolution):
+            share = shortcut(formula, self.spend)
+            if share is not None:
+                return share
         cells = [term for term in terms if term.op in LEAVES]
         if len(cells) > 2 and self._refuted(formula, cells, size):
             return Fraction(0)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, tee
 from math import prod
 
 from cobra.engine.sat.binary import Number
-from cobra.engine.sat.counting import count_models
+from cobra.engine.sat.counting import BUDGET, count_models
 from cobra.engine.sat.encoder import Encoder
 from cobra.engine.sat.enumeration import combinations, possible_values
 from cobra.engine.sat.probe import Probe
@@ -19,11 +19,15 @@ from cobra.model.formula import Formula
 from cobra.model.game import Game, Secret
 
 # More secrets than this are counted without being kept.
-MOST_LISTED = 1 << 12
+MOST_LISTED = 1 << 16
+# With more than this, the counter first gets a little time to show that there are too many.
+FEW = 1 << 10
 # For more secrets than this, a circuit made for the one experiment repays its making.
 MOST_PROBED_BY_TYPE = 1 << 9
 # How many variables may pile up, beyond twice those in use, before the solver starts afresh.
 SLACK = 1 << 10
+
+Partition = dict[Reading, tuple[int, int]]
 
 
 @dataclass
@@ -111,16 +115,11 @@ class Solver:
         observed = [self._encoder.number(t) for t in experiment.apply(experiment.type.observed)]
         return sorted(combinations(self._encoder.circuit, observed, assumptions))
 
-    def partition(
-        self, experiment: Experiment, known: Sequence[int]
-    ) -> dict[Reading, tuple[int, int]]:
+    def partition(self, experiment: Experiment, known: Sequence[int]) -> Partition:
         """The number and the weight of the secrets for each possible outcome, in order."""
         listing = self._list(known)
         if not listing:
-            return {
-                reading: self._measure([*known, *self.literals(experiment, reading)])
-                for reading in self.readings(experiment, known)
-            }
+            return self._count_parts(experiment, known) or self._stream_parts(experiment, known)
         parts: dict[Reading, list[int]] = {}
         readings = self._probe_listing(listing, experiment)
         for reading, weight in zip(readings, listing.weights, strict=True):
@@ -151,28 +150,51 @@ class Solver:
     def _weight(self, secret: Secret) -> int:
         return prod(evaluate(self.game.weights, secret))
 
-    def _measure(self, known: Sequence[int]) -> tuple[int, int]:
-        """Count and weigh secrets without keeping them."""
-        if not self.game.weights:
-            count = count_models(self.formula(known), self.game.field_sizes)
-            if count is not None:
-                return count, count
-        count = weight = 0
-        for secret in self.models(known):
-            count, weight = count + 1, weight + self._weight(secret)
-        return count, weight
+    def _count_parts(self, experiment: Experiment, known: Sequence[int]) -> Partition | None:
+        """A partition by the model counter, unless there are weights or it gives up."""
+        if self.game.weights:
+            return None
+        parts = {}
+        for reading in self.readings(experiment, known):
+            formula = self.formula([*known, *self.literals(experiment, reading)])
+            count = count_models(formula, self.game.field_sizes)
+            if count is None:
+                return None
+            parts[reading] = (count, count)
+        return parts
+
+    def _stream_parts(self, experiment: Experiment, known: Sequence[int]) -> Partition:
+        """A partition by one pass over the secrets, none of which is kept."""
+        probe = Probe(experiment.apply(experiment.type.observed))
+        secrets, probed = tee(self.models(known))
+        readings = probe.readings((), map(probe.assumptions, probed))
+        parts: Partition = {}
+        for secret, reading in zip(secrets, readings, strict=True):
+            count, weight = parts.get(reading, (0, 0))
+            parts[reading] = (count + 1, weight + self._weight(secret))
+        return dict(sorted(parts.items()))
 
     def _list(self, known: Sequence[int]) -> _Listing | None:
         key = tuple(known)
         if key == self._too_many:
             return None
         if self._listing is None or self._listing.known != key:
-            secrets = list(islice(self.models(known), MOST_LISTED + 1))
-            if len(secrets) > MOST_LISTED:
+            secrets = self._models_if_listable(known)
+            if secrets is None:
                 self._too_many = key
                 return None
             self._listing = _Listing(key, secrets, [self._weight(secret) for secret in secrets])
         return self._listing
+
+    def _models_if_listable(self, known: Sequence[int]) -> list[Secret] | None:
+        models = islice(self.models(known), MOST_LISTED + 1)
+        secrets = list(islice(models, FEW))
+        if len(secrets) == FEW:
+            count = count_models(self.formula(known), self.game.field_sizes, BUDGET // 10)
+            if count is not None and count > MOST_LISTED:
+                return None
+        secrets += models
+        return secrets if len(secrets) <= MOST_LISTED else None
 
     def _listed_part(self, known: Sequence[int]) -> list[Secret] | None:
         """The secrets that fit, if the knowledge is that of the listing and one fact more."""

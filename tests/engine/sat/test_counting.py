@@ -79,6 +79,23 @@ def test_distinct_and_sorted_parameters():
     assert count_models(ascending(slots(6, 12)), [12] * 6) == comb(17, 6)
 
 
+def test_distinct_parameters_in_any_partial_order():
+    for seed in range(30):
+        rng = Random(seed)
+        sizes = [rng.randint(3, 5)] * 4
+        cells = slots(4, sizes[0])
+        order = [build.at_most(*rng.sample(cells, 2)) for _ in range(rng.randint(1, 3))]
+        formula = build.all_of((distinct(cells), *order))
+        expected = sum(evaluate([formula], (), p)[0] for p in brute_force.assignments(sizes))
+        assert count_models(formula, sizes) == expected, seed
+
+
+def test_two_sorted_pans_of_distinct_coins():
+    x = slots(26, 39)
+    formula = build.all_of((distinct(x), *map(ascending, (x[:13], x[13:], x[::13]))))
+    assert count_models(formula, [39] * 26, budget=5000) == comb(39, 13) * comb(26, 13) // 2
+
+
 @pytest.mark.parametrize("coins", [39, 120])
 def test_weighings(coins):
     x = slots(2 * coins)
