@@ -59,7 +59,7 @@ class Algebra:
         # Letters have their own codes, so that both they and the labels stay small numbers.
         self.letters = Codes()
         self.labels = Codes()
-        self._tables: dict[Sequence[Value], Table] = {}
+        self._tables: dict[tuple[Sequence[Value], bool], Table] = {}
         self._parts: dict[Choice, tuple[Value, ...]] = {}
 
     def number(self, term: Term) -> Term | int:
@@ -80,7 +80,8 @@ class Algebra:
 
     def table(self, values: Sequence[Value]) -> Table:
         """Equal domains share a table, so that their members compare by position."""
-        return self._tables.setdefault(values, Table(values))
+        is_bool = bool(values) and isinstance(values[0], bool)  # Python takes `True` for 1
+        return self._tables.setdefault((values, is_bool), Table(values))
 
     def pack(self, items: Sequence[Value]) -> tuple[Value, ...]:
         """A list. It is paid for in full, since a few lists that share lists can be vast."""

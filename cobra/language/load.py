@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from cobra.errors import InputError, Place
+from cobra.errors import InputError, LimitError, Place
 from cobra.language import limits, statements
 from cobra.language.compiler import Compiler
 from cobra.language.library import SUFFIX, library_files
@@ -53,8 +53,12 @@ def find_game(source: str | Path) -> tuple[Path, str]:
 def _compile(source: Source, folder: Path, given: Mapping[str, Setting] | None, name: str) -> Game:
     compiler = Compiler(source, folder, given or {})
     with _room_to_recurse():
-        statements.run(compiler, parse(source))
-        return compiler.game(name)
+        try:
+            statements.run(compiler, parse(source))
+            return compiler.game(name)
+        except RecursionError:
+            cause = f"the game is nested past the limit of {limits.DEPTH:,}"
+            raise LimitError(cause, source.place(0)) from None
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from cobra.language.values import (
     Filtered,
     Subset,
     Value,
+    bounded,
     formula_of,
     is_known,
     is_number,
@@ -35,7 +36,7 @@ def equal(algebra: Algebra, left: Value, right: Value) -> Formula:
         # Labels may mix numbers and strings, so these are merely different.
         return formula_of(left == right)
     if is_number(left) and is_number(right):
-        return build.equal(*algebra.terms((left, right)))
+        return _in_bounds(build.equal(*algebra.terms((left, right))))
     if isinstance(left, Subset) and isinstance(right, Subset):
         values = dict.fromkeys([*left.table.values, *right.table.values])
         algebra.budget.spend(TERM_STEPS * len(values))
@@ -43,6 +44,13 @@ def equal(algebra: Algebra, left: Value, right: Value) -> Formula:
     if isinstance(left, (*_LISTS, str)) and isinstance(right, (*_LISTS, str)):
         return _items_equal(algebra, left, right)
     raise _incomparable(left, right)
+
+
+def _in_bounds(comparison: Formula) -> Formula:
+    """Moving summands across a comparison can make a side larger than either was."""
+    for side in comparison.args:
+        bounded(side)
+    return comparison
 
 
 def _incomparable(left: Value, right: Value) -> InputError:
@@ -65,7 +73,7 @@ def _choice_equals(algebra: Algebra, choice: Choice, other: Value) -> Formula:
     if isinstance(other, Choice) and other.table is choice.table:
         return build.equal(choice.index, other.index)
     if is_number(choice) and is_number(other):
-        return build.equal(*algebra.terms((choice, other)))
+        return _in_bounds(build.equal(*algebra.terms((choice, other))))
     other = algebra.choice(other)
     found = map(choice.table.find, other.options)
     return build.equal(choice.index, lookup(other.index, (-1 if p is None else p for p in found)))
@@ -84,7 +92,7 @@ def at_most(algebra: Algebra, left: Value, right: Value) -> Formula:
     if any(isinstance(left, kind) and isinstance(right, kind) for kind in (int, str)):
         return formula_of(left <= right)
     if is_number(left) and is_number(right):
-        return build.at_most(*algebra.terms((left, right)))
+        return _in_bounds(build.at_most(*algebra.terms((left, right))))
     if kind_of(left) == kind_of(right) == "a string":
         return _strings_in_order(algebra, left, right)
     if not {kind_of(left), kind_of(right)} <= {"a list", "a range"}:

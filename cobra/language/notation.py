@@ -1,0 +1,256 @@
+"""Experiments and outcomes as people type them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import product
+from math import prod
+from typing import TypeVar
+
+from cobra.errors import InputError
+from cobra.language.observations import ANSWERS
+from cobra.language.symbols import Symbols, atoms, letters, symbols_of
+from cobra.language.text import normalise, quoted, suggestion
+from cobra.language.words import fold
+from cobra.model import build
+from cobra.model.evaluate import evaluate
+from cobra.model.experiment import FINAL_MARK, Experiment, ExperimentType, Observation, Reading
+from cobra.model.formula import Op, conjuncts, walk
+from cobra.model.game import Game
+
+_Result = TypeVar("_Result")
+_SPAN = re.compile(r"(-?[0-9]+)(?:\.\.|-)(-?[0-9]+)")
+# Orange and blue are green and yellow in the high-contrast colours.
+_SQUARES = str.maketrans("⬛⬜🟨🟦🟩🟧", "bbyygg", "\ufe0f")
+_ANSWER_ALIASES = {"n": 0, "false": 0, "0": 0, "y": 1, "true": 1, "1": 1}
+_MOST_SECRETS_TRIED = 4096
+
+
+def parse_experiments(game: Game, text: str) -> list[Experiment]:
+    """Experiments joined by `;`."""
+    return [parse_experiment(game, part) for part in text.split(";") if part.strip()]
+
+
+def parse_experiment(game: Game, text: str) -> Experiment:
+    """`guess 1 1 2 2` or `weigh {1,2} {3,4}`; or, where only one type fits, `1122` or `salet`."""
+    text = normalise(text).strip()
+    if not text:
+        raise InputError("no experiment is given")
+    errors = []
+    for kind, rest in _named_types(game, text):
+        try:
+            experiment = _parametrized(kind, rest)
+        except InputError as error:
+            errors.append(error.cause)
+        else:
+            return _allowed(game, experiment)
+    fitting = []
+    for kind in game.types:
+        try:
+            fitting.append(_parametrized(kind, text))
+        except InputError as error:
+            if len(game.types) == 1:
+                errors.append(error.cause)
+    allowed = [experiment for experiment in fitting if experiment.allowed]
+    if len(allowed) > 1:
+        raise InputError(f"{quoted(text)} is ambiguous: write '{allowed[0]}' or '{allowed[1]}'")
+    if fitting:
+        return _allowed(game, (allowed or fitting)[0])
+    names = [kind.name for kind in game.types]
+    hint = suggestion(text.split()[0], names)
+    if not errors or (hint and " " in text and not _named_types(game, text)):
+        listed = ", ".join(names[:8]) + (", …" if names[8:] else "")
+        errors = [f"the game has {listed}{hint}"]
+    raise InputError(f"{quoted(text)} is not an experiment: {errors[0]}")
+
+
+def _named_types(game: Game, text: str) -> list[tuple[ExperimentType, str]]:
+    """The types whose name begins the text, each with what follows it; the best match first."""
+    found = []
+    for kind in game.types:
+        name, rest = text[: len(kind.name)], text[len(kind.name) :]
+        if fold(name) == fold(kind.name) and not rest[:1].isalnum():
+            found.append((kind, rest))
+    return sorted(found, key=lambda pair: (len(pair[1]), not text.startswith(pair[0].name)))
+
+
+def _spaced_or_not(read: Callable[[list[str]], _Result], text: str, parts: int) -> _Result:
+    """Read the words of the text or, failing that, its single characters."""
+    words = atoms(text)
+    try:
+        return read(list(words))
+    except InputError:
+        characters = letters(words)
+        run_together = len(words) == 1 and parts > 1 and characters != words
+        if len(characters) != parts and not run_together:
+            raise
+    return read(characters)
+
+
+def _parametrized(kind: ExperimentType, text: str) -> Experiment:
+    parts = sum(prod(map(len, declaration.shape)) for declaration in kind.parameters)
+
+    def read(pending: list[str]) -> Experiment:
+        params: list[int] = []
+        for declaration in kind.parameters:
+            symbols = symbols_of(declaration.domain)
+            for index in product(*declaration.shape):
+                role = declaration.name + "".join(f"[{step}]" for step in index)
+                if declaration.kind == "set":
+                    params += _take_set(symbols, pending, role, needs_braces=parts > 1)
+                else:
+                    params.append(symbols.take(pending, role))
+        if pending:
+            raise InputError(
+                f"{kind.name} takes {parts} value{'s' * (parts != 1)}, but more are given"
+            )
+        return Experiment(kind, tuple(params))
+
+    if any(declaration.kind == "set" for declaration in kind.parameters):
+        return read(atoms(text))
+    return _spaced_or_not(read, text, parts)
+
+
+def _take_set(symbols: Symbols, pending: list[str], role: str, needs_braces: bool) -> list[int]:
+    """`{1,2,5..8}`, as a flag for each member of the domain."""
+    if pending[:1] == ["{"]:
+        if "}" not in pending:
+            raise InputError(f"the '{{' of {role} is never closed")
+        end = pending.index("}")
+        inside, pending[:] = pending[1:end], pending[end + 1 :]
+    elif needs_braces or not pending:
+        raise InputError(f"{role} is a set: write it in braces, as in {{1,2}}")
+    else:
+        inside, pending[:] = list(pending), []
+    flags, role = [0] * len(symbols.domain), f"a member of {role}"
+    while inside:
+        span = _SPAN.fullmatch(inside[0]) if isinstance(symbols.domain, range) else None
+        if span:
+            inside[:1] = span.groups()
+        first = symbols.take(inside, role)
+        last = symbols.take(inside, role) if span else first
+        if last < first or any(flags[first : last + 1]):
+            raise InputError(f"{role} is given twice, or in a range that runs backwards")
+        flags[first : last + 1] = [1] * (last + 1 - first)
+    return flags
+
+
+def _allowed(game: Game, experiment: Experiment) -> Experiment:
+    if experiment.allowed:
+        return experiment
+    kind = experiment.type
+    rules = conjuncts(kind.requirement)
+    broken = rules[evaluate(rules, params=experiment.params).index(0)]
+    names = [name for declaration in kind.parameters for name in declaration.cell_names()]
+    inner = broken.args[0] if broken.op is Op.NOT else broken
+    reason = f"it does not meet the requirements of {kind.name}"
+    if game.has_rules:
+        reason += ", or a rule that follows from an earlier outcome"
+    if len(inner.args) == 2 and all(arg.op is Op.PARAM for arg in inner.args):
+        one, other = (names[arg.data[0]] for arg in inner.args)
+        reason = {
+            (Op.NOT, Op.EQ): f"{one} and {other} must differ",
+            (Op.NOT, Op.AND): f"it cannot have both {one} and {other}",
+            (Op.LE, Op.LE): f"{one} must not come after {other}",
+        }.get((broken.op, inner.op), reason)
+    raise InputError(f"'{experiment}' is not allowed: {reason}")
+
+
+def parse_outcome(experiment: Experiment, text: str) -> Reading:
+    """The name of a listed outcome; or observations, as `1,0`, `1 0`, `bygbb` or squares."""
+    text = normalise(text).strip()
+    try:
+        if experiment.type.outcomes:
+            return (_listed(experiment.type, text),)
+        return _observed(experiment, text)
+    except InputError as error:
+        raise InputError(
+            f"{quoted(text)} is not an outcome of '{experiment}': {error.cause}"
+        ) from None
+
+
+def _listed(kind: ExperimentType, text: str) -> int:
+    names = [outcome.name for outcome in kind.outcomes]
+    forms: tuple[Callable[[str], object], ...] = (
+        str,
+        fold,
+        lambda name: atoms(fold(name).translate(_SQUARES)),
+        lambda name: letters(atoms(fold(name))),
+        # The released tool's Mastermind names its outcomes `1 + 0`.
+        lambda name: atoms(name.replace("+", " ")),
+    )
+    for form in forms:
+        matches = [position for position, name in enumerate(names) if form(name) == form(text)]
+        if len(matches) == 1:
+            return matches[0]
+    listed = ", ".join(map(quoted, names[:20])) + (", …" if names[20:] else "")
+    raise InputError(f"its outcomes are {listed}")
+
+
+def _observed(experiment: Experiment, text: str) -> Reading:
+    kind = experiment.type
+    labels = {label for observation in kind.observations for label in observation.labels or ()}
+    marked = text.endswith(FINAL_MARK) and not any(label.endswith(FINAL_MARK) for label in labels)
+    if marked:
+        text = text.removesuffix(FINAL_MARK)
+    if labels.isdisjoint(text):
+        text = text.translate(_SQUARES)
+    count = len(kind.observations)
+
+    def read(pending: list[str]) -> Reading:
+        roles = ["it"] if count == 1 else [f"value {n + 1} of {count}" for n in range(count)]
+        reading = tuple(_take(o, pending, r) for o, r in zip(kind.observations, roles, strict=True))
+        if pending:
+            raise InputError(f"it has {count} value{'s' * (count != 1)}, but more are given")
+        return reading
+
+    reading = _spaced_or_not(read, text, count)
+    hidden = len(kind.observed) > count
+    final = _inferred_final(experiment, reading) if hidden else kind.is_final(reading)
+    if marked and final is False:
+        raise InputError("it is marked as final, which it cannot be")
+    return (*reading, int(marked or bool(final))) if hidden else reading
+
+
+def _take(observation: Observation, pending: list[str], role: str) -> int:
+    low, high = observation.term.lo, observation.term.hi
+    if observation.labels is None:
+        return low + Symbols(range(low, high + 1)).take(pending, role)
+    labels = observation.labels[low : high + 1]
+    symbols = Symbols(labels, _ANSWER_ALIASES) if labels == ANSWERS else symbols_of(labels)
+    return low + symbols.take(pending, role)
+
+
+def _inferred_final(experiment: Experiment, reading: Sequence[int]) -> bool | None:
+    """Whether the observations settle the hidden flag, if few enough secrets show it."""
+    kind = experiment.type
+    heard = {o.term: build.const(v) for o, v in zip(kind.observations, reading, strict=True)}
+    (final,) = experiment.apply(build.substitute([kind.final_when], heard))
+    if final.op is Op.CONST:
+        return bool(final.lo)
+    terms = experiment.apply(kind.observed)
+    sizes = {term.data[0]: term.hi + 1 for term in walk(terms) if term.op is Op.FIELD}
+    if prod(sizes.values()) > _MOST_SECRETS_TRIED:
+        return None
+    secrets = product(*(range(sizes.get(field, 1)) for field in range(max(sizes, default=0) + 1)))
+    readings = {evaluate(terms, secret) for secret in secrets}
+    flags = {flag for flag in (0, 1) if (*reading, flag) in readings}
+    return bool(flags.pop()) if len(flags) == 1 else None
+
+
+def parse_evaluated(game: Game, text: str) -> tuple[Experiment, Reading]:
+    """`EXPERIMENT=OUTCOME`. Either side may hold `=` too, so each one is tried in turn."""
+    experiment_errors, outcome_errors = [], []
+    for sign in re.finditer("=", text):
+        try:
+            experiment = parse_experiment(game, text[: sign.start()])
+        except InputError as error:
+            experiment_errors.append(error)
+            continue
+        try:
+            return experiment, parse_outcome(experiment, text[sign.end() :])
+        except InputError as error:
+            outcome_errors.append(error)
+    no_sign = InputError(f"expected EXPERIMENT=OUTCOME, but {quoted(text)} has no '='")
+    raise [*outcome_errors, *experiment_errors, no_sign][0]

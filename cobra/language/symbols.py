@@ -1,0 +1,74 @@
+"""Matches what people type against the members of a domain."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+from cobra.errors import InputError
+from cobra.language.text import quoted, suggestion
+from cobra.language.words import fold
+from cobra.model.declaration import Value, show
+
+# Spaces, commas, round or square brackets and double quotes only separate.
+_ATOM = re.compile(r'[{}]|[^\s,()\[\]{}"]+')
+_INTEGER = re.compile(r"[-+]?[0-9]{1,20}")
+
+
+def atoms(text: str) -> list[str]:
+    return _ATOM.findall(text) or text.split()
+
+
+def letters(words: Sequence[str]) -> list[str]:
+    """`1122` as `1 1 2 2`."""
+    return list("".join(words))
+
+
+class Symbols:
+    """A domain whose members may be typed in any letter case, where that is not ambiguous."""
+
+    def __init__(self, domain: Sequence[Value], aliases: Mapping[str, int] | None = None) -> None:
+        self.domain = domain
+        self._exact: dict[str, int] = {}
+        self._folded: dict[str, int | None] = dict(aliases or {})
+        self._longest = 1
+        if isinstance(domain, range):
+            return
+        for position, value in enumerate(domain):
+            text = show(value)
+            words = [text] if text.isalnum() else atoms(text)
+            key = " ".join(words)
+            self._exact.setdefault(key, position)
+            self._folded[fold(key)] = None if fold(key) in self._folded else position
+            self._longest = max(self._longest, len(words))
+
+    def find(self, text: str) -> int | None:
+        if isinstance(self.domain, range):
+            known = _INTEGER.fullmatch(text) and int(text) in self.domain
+            return self.domain.index(int(text)) if known else None
+        return self._exact.get(text, self._folded.get(fold(text)))
+
+    def take(self, pending: list[str], role: str) -> int:
+        """Remove one member from the front of `pending`, and give its position."""
+        for length in range(min(self._longest, len(pending)), 0, -1):
+            position = self.find(" ".join(pending[:length]))
+            if position is not None:
+                del pending[:length]
+                return position
+        if not pending:
+            raise InputError(f"{role} is missing")
+        raise InputError(f"{role} cannot be {quoted(pending[0])}: {self._choices(pending[0])}")
+
+    def _choices(self, word: str) -> str:
+        if isinstance(self.domain, range):
+            return f"it is one of {self.domain[0]}..{self.domain[-1]}"
+        if len(self.domain) <= 12:
+            return "it is one of " + ", ".join(map(show, self.domain))
+        return f"that is not among its {len(self.domain):,} values{suggestion(word, self._exact)}"
+
+
+@lru_cache(maxsize=16)
+def symbols_of(domain: Sequence[Value]) -> Symbols:
+    """A word list is indexed once, however many guesses are read."""
+    return Symbols(domain)

@@ -1,0 +1,92 @@
+"""Experiments and outcomes as people type them."""
+
+from functools import cache
+
+import pytest
+
+from cobra.errors import InputError
+from cobra.language.load import load_game, parse_game
+from cobra.language.notation import parse_evaluated, parse_experiment, parse_experiments
+
+OWN = """
+    SECRET code[2] : 1..3
+    EXPERIMENT guess(g[2] : 1..3) OBSERVE count(code[i] == g[i] for i in 1..2) FINAL code == g
+    EXPERIMENT mix(g[2] : 1..3) OBSERVE code[1] == g[1] FINAL code == g
+    EXPERIMENT "look at"(what : ["dark", "dark red", (1, 2)]) OBSERVE code[1] - 2"""
+
+
+@cache
+def game(name):
+    return parse_game(OWN) if name == "own" else load_game(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "meant"),
+    [
+        ("mastermind", "1122=1,0", "guess 1 1 2 2=1,0"),
+        ("mastermind", " GUESS 1, 1, 2, 2 = 1 0 ", "guess 1 1 2 2=1,0"),
+        ("mastermind", "guess(1122)=40!", "guess 1 1 2 2=4,0"),
+        ("bulls-and-cows", "0123=(0, 2)", "guess 0 1 2 3=0,2"),
+        ("wordle", "CRANE=BYGBB", "guess crane=bygbb"),
+        ("wordle", "guess=⬛🟨🟩⬜️⬛", "guess guess=bygbb"),
+        ("wordle", "guess crane=b y g b b", "guess crane=bygbb"),
+        ("counterfeit-coin", "weigh {2, 1} {3 4}==", "weigh {1,2} {3,4}=="),
+        ("counterfeit-coin", "{1..3}{4-6}=<", "weigh {1,2,3} {4,5,6}=<"),
+        ("code777", "compare 1 0 0 2=<=", "compare 1 0 0 2=<="),
+        ("group-testing", "1 2 5=True", "test {1,2,5}=yes"),
+        ("black-box", "7=Hit", "shoot 7=hit"),
+        ("black-box", "shoot 17=12", "shoot 17=12"),
+        ("thesis/example-10", "aabb=1 0", "guess A A B B=1,0"),
+        ("thesis/example-8", "1 2 3 10=>", "w4 1 2 3 10=>"),
+        ("own", "look at Dark Red=-1", "look at dark red=-1"),
+        ("own", "look at (1, 2)=0", "look at (1,2)=0"),
+        ("own", "guess 12=2", "guess 1 2=2!"),
+        ("own", "mix 12=yes", "mix 1 2=yes"),
+        ("own", "mix 12=yes!", "mix 1 2=yes!"),
+    ],
+)
+def test_ways_to_type(name, typed, meant):
+    experiment, reading = parse_evaluated(game(name), typed)
+    assert f"{experiment}={experiment.type.outcome_name(reading)}" == meant
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "cause"),
+    [
+        ("mastermind", "1122", "has no '='"),
+        ("mastermind", "=1,0", "no experiment is given"),
+        ("mastermind", "1127=1,0", "g[4] cannot be '7': it is one of 1..6"),
+        ("mastermind", "112=1,0", "g[4] is missing"),
+        ("mastermind", "guess 1 1 2 2 3=1,0", "takes 4 values"),
+        ("mastermind", "gues 1 1 2 2=1,0", "did you mean 'guess'"),
+        ("mastermind", "1122=5,0", "cannot be '5'"),
+        ("mastermind", "1122=1", "value 2 of 2 is missing"),
+        ("mastermind", "1122=1,0!", "marked as final"),
+        ("bulls-and-cows", "1123=0,0", "g[1] and g[2] must differ"),
+        ("wordle", "cranx=bbbbb", "did you mean 'crane'"),
+        ("wordle", "crane=bbxbb", "value 3 of 5 cannot be 'x'"),
+        ("counterfeit-coin", "weigh {1} {1}==", "both left[1] and right[1]"),
+        ("counterfeit-coin", "weigh {1} {2,3}==", "not allowed"),
+        ("counterfeit-coin", "weigh 1 2==", "write it in braces"),
+        ("counterfeit-coin", "weigh {1} {2}=?", "its outcomes are '<', '>', '='"),
+        ("thesis/example-8", "w4 2 1 3 4=<", "$1 must not come after $2"),
+        ("own", "3 3=1", "ambiguous"),
+    ],
+)
+def test_mistakes_are_explained(name, typed, cause):
+    with pytest.raises(InputError) as caught:
+        parse_evaluated(game(name), typed)
+    assert cause in caught.value.cause
+
+
+def test_a_list_of_experiments():
+    listed = parse_experiments(game("mastermind"), "1122; guess 3 4 5 6;")
+    assert [experiment.params for experiment in listed] == [(0, 0, 1, 1), (2, 3, 4, 5)]
+
+
+def test_hard_mode_rejects_a_guess_that_drops_a_green():
+    hard = load_game("wordle", {"hard": True})
+    hard = hard.after(*parse_evaluated(hard, "crane=ggbbb"))
+    assert str(parse_experiment(hard, "cream")) == "guess cream"
+    with pytest.raises(InputError, match="earlier outcome"):
+        parse_experiment(hard, "slate")
