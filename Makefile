@@ -1,0 +1,31 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+KERNELS := $(wildcard cobra/kernels/*.pyx cobra/kernels/*.pxd cobra/kernels/simd/*.h)
+
+.PHONY: demo test lint setup clean
+
+demo: setup
+	$(BIN)/cobra analyze games/mastermind.cbg
+
+test: setup
+	$(BIN)/pytest -n auto
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+setup: $(VENV)/.compiled
+
+$(VENV)/.installed: pyproject.toml setup.py
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=compat
+	touch $@ $(VENV)/.compiled
+
+$(VENV)/.compiled: $(KERNELS) | $(VENV)/.installed
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
+
+clean:
+	rm -rf $(VENV) build *.egg-info cobra/kernels/*.so

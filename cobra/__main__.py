@@ -1,0 +1,3 @@
+from cobra.cli.main import run
+
+run()

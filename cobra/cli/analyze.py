@@ -1,0 +1,43 @@
+"""`cobra analyze`."""
+
+from __future__ import annotations
+
+import argparse
+
+import cobra
+from cobra.cli import options
+from cobra.report import documents, terminal
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-s",
+        "--strategy",
+        action="append",
+        metavar="NAME",
+        help="a strategy to play (repeatable), such as max-models, exp-models, ent-models, parts, "
+        "min-fixed, exp-fixed, first-consistent, random, optimal-average or optimal-worst",
+    )
+    parser.add_argument(
+        "--ties",
+        choices=("consistent", "first"),
+        default="consistent",
+        help="give ties to a consistent experiment (the default), or simply to the first",
+    )
+    parser.add_argument("--seed", type=int, default=0, help="for the random strategy")
+    options.add_json(parser)
+    options.add_game(parser)
+    options.add_computing(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    game = options.open_game(arguments)
+    with options.computing(arguments) as how:
+        analysis = cobra.analyze(
+            game, arguments.strategy, ties=arguments.ties, seed=arguments.seed, options=how
+        )
+    if arguments.json:
+        documents.print_json(documents.analysis_document(analysis))
+    else:
+        terminal.print_analysis(analysis)
+    return 0

@@ -1,0 +1,24 @@
+"""`cobra expand`."""
+
+from __future__ import annotations
+
+import argparse
+
+import cobra
+from cobra.cli import options
+from cobra.report import documents
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_json(parser)
+    options.add_game(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    game = options.open_game(arguments)
+    text = cobra.expand(game)
+    if arguments.json:
+        documents.print_json({"game": game.name, "text": text})
+    else:
+        print(text, end="")
+    return 0

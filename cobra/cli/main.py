@@ -1,0 +1,86 @@
+"""Finds the command, runs it, and turns errors into messages and exit statuses."""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import cobra
+from cobra.errors import GameError, InputError
+from cobra.report.text import printable
+
+# Each is a module of this package, with `configure(parser)` and `run(arguments) -> status`.
+COMMANDS = {
+    "analyze": "compare strategies in the worst and the average case",
+    "check": "count secrets and experiments; check that the game is well-formed and solvable",
+    "expand": "print the game in the core layer of the language",
+    "games": "list the game library",
+}
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cobra", description="Analyze code-breaking games.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"cobra {cobra.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        own = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        if words[0] == name:
+            command = import_module(f"cobra.cli.{name}")
+            command.configure(own)
+            own.set_defaults(run=command.run)
+    return parser
+
+
+def main(words: Sequence[str]) -> int:
+    """Exit status: 0 done, 1 a negative finding, 2 bad input, 130 interrupted."""
+    words = list(words) or ["--help"]
+    try:
+        arguments = _parser(words).parse_args(words)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    try:
+        return int(arguments.run(arguments))
+    except GameError as finding:
+        if getattr(arguments, "json", False):
+            from cobra.report.documents import finding_document, print_json
+
+            print_json(finding_document(finding))
+        return _complain(str(finding), 1)
+    except InputError as error:
+        return _complain(str(error), 2)
+    except MemoryError:
+        return _complain("there is not enough memory for a game of this size", 2)
+    except KeyboardInterrupt:
+        return _complain("interrupted", 130)
+
+
+def _complain(message: str, status: int) -> int:
+    print("cobra: " + "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    return status
+
+
+def run() -> None:
+    """The `cobra` program."""
+    # Nothing here uses BLAS, whose threads take longer to start than a small game takes to solve.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)
+    sys.set_int_max_str_digits(0)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = main(sys.argv[1:])
+        sys.stdout.flush()
+        sys.stderr.flush()
+    except BrokenPipeError:
+        status = 141  # as if killed by SIGPIPE, like other programs whose reader has gone
+    # Freeing every term and table one by one would only delay the exit.
+    os._exit(status)

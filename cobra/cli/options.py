@@ -1,0 +1,83 @@
+"""The options that every command on a game takes."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import cobra
+from cobra.cli.progress import Progress
+from cobra.errors import InputError
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a positive whole number")
+    return int(text)
+
+
+def add_game(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("game", metavar="GAME", help="a .cbg file, or a name from `cobra games`")
+    group = parser.add_argument_group("the game")
+    group.add_argument(
+        "-p",
+        "--param",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="set a parameter (repeatable)",
+    )
+    group.add_argument(
+        "--until",
+        choices=("known", "final"),
+        help="end a play when the secret is known, or on a final outcome (the default)",
+    )
+    group.add_argument("--lies", type=int, metavar="K", help="let up to K answers be false")
+    group.add_argument(
+        "--after",
+        action="append",
+        default=[],
+        metavar="EXPERIMENT=OUTCOME",
+        help="start after this has been played (repeatable)",
+    )
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def add_computing(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("computing (none of these changes an answer)")
+    group.add_argument("--engine", choices=("auto", "sat", "table"), default="auto")
+    group.add_argument(
+        "--no-symmetry", action="store_true", help="do not skip symmetric experiments"
+    )
+    group.add_argument(
+        "-j", "--jobs", type=positive, metavar="N", help="threads (default: all cores)"
+    )
+
+
+def parameters(arguments: argparse.Namespace) -> dict[str, str]:
+    values = {}
+    for text in arguments.param:
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"a parameter is set as NAME=VALUE, not as '{text}'")
+        values[name.strip()] = value.strip()
+    return values
+
+
+def open_game(arguments: argparse.Namespace) -> cobra.Game:
+    game = cobra.load(arguments.game, parameters(arguments))
+    return cobra.vary(game, until=arguments.until, lies=arguments.lies, after=arguments.after)
+
+
+@contextmanager
+def computing(arguments: argparse.Namespace) -> Iterator[cobra.Options]:
+    """Options whose progress goes to standard error, and is cleared away at the end."""
+    progress = Progress()
+    try:
+        yield cobra.Options(arguments.engine, not arguments.no_symmetry, arguments.jobs, progress)
+    finally:
+        progress.close()

@@ -1,0 +1,1 @@
+"""Which secrets remain, how an experiment splits them, and which experiments are equivalent."""

@@ -1,0 +1,122 @@
+"""Lists of secrets and of parametrizations, held as columns: one row for each cell."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cobra.errors import LimitError
+from cobra.kernels.listing import Lister
+from cobra.model.formula import LEAVES, Formula, Op, Term, walk
+
+Array = NDArray[Any]
+
+# Steps of backtracking before listing gives up: a few seconds.
+LISTING_BUDGET = 400_000_000
+
+
+def cell_type(sizes: Sequence[int]) -> type[np.integer]:
+    return np.uint8 if max(sizes, default=0) <= 256 else np.int32
+
+
+def check_range(terms: Sequence[Term]) -> None:
+    if any(term.lo < -(2**31) or term.hi >= 2**31 for term in terms):
+        raise LimitError("a value in the game may pass the limit of ±2^31")
+
+
+def _factors(term: Term) -> Sequence[int]:
+    if term.op is Op.SUM:
+        return term.data[1:]
+    return [int(term.op in (Op.AND, Op.OR))] * len(term.args)
+
+
+def _lister(formula: Formula, sizes: Sequence[int]) -> Lister:
+    terms = walk([formula])
+    check_range(terms)
+    number = {term: row for row, term in enumerate(terms)}
+    leaves = [-1] * len(sizes)
+    nodes, args, owners = [], [], []
+    factors: list[int] = []
+    for row, term in enumerate(terms):
+        if term.op in LEAVES:
+            leaves[term.data[0]] = row
+        if term.op is Op.SUM:
+            nodes.append((term.lo, term.hi, term.lo, term.hi))
+        else:
+            nodes.append((term.lo, term.hi, 0, len(term.args)))
+        args += [number[arg] for arg in term.args]
+        owners += [row] * len(term.args)
+        factors += _factors(term)
+
+    def ints(values: Any) -> Array:
+        return np.array(values, np.int64)
+
+    by_argument = np.argsort(ints(args), kind="stable")
+    rows = np.arange(len(terms) + 1)
+    return Lister(
+        ints([term.op for term in terms]),
+        ints(nodes),
+        ints(np.searchsorted(ints(owners), rows)),
+        ints(args),
+        ints(np.searchsorted(ints(args)[by_argument], rows)),
+        ints(owners)[by_argument],
+        ints(factors)[by_argument],
+        ints(leaves),
+        ints(sizes),
+    )
+
+
+def count_assignments(formula: Formula, sizes: Sequence[int], most: int) -> int | None:
+    """How many assignments satisfy the formula; None past `most`, or if finding them is too hard."""
+    return _lister(formula, sizes).run(most, min(LISTING_BUDGET, 1000 * (most + 1000)))
+
+
+def list_assignments(formula: Formula, sizes: Sequence[int], most: int) -> Array | None:
+    """Those assignments as columns, in lexicographic order."""
+    lister = _lister(formula, sizes)
+    count = lister.run(most, LISTING_BUDGET)
+    if count is None:
+        return None
+    columns = np.empty((len(sizes), count), cell_type(sizes))
+    lister.run(count, 2**62, columns)
+    return columns
+
+
+class Finder:
+    """Looks columns up among distinct columns."""
+
+    def __init__(self, columns: Array, sizes: Sequence[int]) -> None:
+        self.sizes = sizes
+        self.room = prod(sizes)
+        keys = self._keys(columns)
+        self.dense = self.room <= 16 * len(keys) + 4096
+        if self.dense:
+            self.places = np.full(self.room, -1, np.int32)
+            self.places[keys] = np.arange(len(keys))
+        else:
+            self.places = np.argsort(keys, kind="stable").astype(np.int32)
+            self.keys = keys[self.places]
+
+    def _keys(self, columns: Array) -> Array:
+        if self.room >= 2**63:
+            rows = np.ascontiguousarray(columns.T, cell_type(self.sizes))
+            return rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel()
+        keys = np.zeros(columns.shape[1], np.int64)
+        for size, column in zip(self.sizes, columns, strict=True):
+            keys *= size
+            keys += column
+        return keys
+
+    def find(self, columns: Array) -> Array:
+        """The position of each column, or -1."""
+        keys = self._keys(columns)
+        if self.dense:
+            return self.places[keys]
+        if not len(self.keys):
+            return np.full(len(keys), -1, np.int32)
+        at = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
+        return np.where(self.keys[at] == keys, self.places[at], np.int32(-1))

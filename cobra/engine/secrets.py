@@ -1,0 +1,102 @@
+"""A game's secrets, listed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from cobra.engine.arrays import Array, cell_type, list_assignments
+from cobra.engine.tape import evaluate_columns
+from cobra.errors import InputError, LimitError
+from cobra.model.formula import Op, Term
+from cobra.model.game import Game, Secret
+
+MOST_SECRETS = 2**22
+MOST_CELLS = 2**29
+# Totals of weight times cost then stay exact, in doubles and in 64-bit sums over a whole play.
+MOST_WEIGHT = 2**48
+
+
+class Secrets:
+    """Secrets are known by their positions in `columns`."""
+
+    def __init__(self, game: Game, columns: Array) -> None:
+        self.game = game
+        self.columns = columns
+        self._values: dict[Term, Array] = {}
+
+    @classmethod
+    def of(cls, game: Game, secrets: Sequence[Secret]) -> Secrets:
+        rows = np.array(sorted(secrets), cell_type(game.field_sizes))
+        return cls(game, np.ascontiguousarray(rows.T))
+
+    def __len__(self) -> int:
+        return int(self.columns.shape[1])
+
+    def __getitem__(self, number: int) -> Secret:
+        return tuple(self.columns[:, number].tolist())
+
+    def values(self, terms: Sequence[Term]) -> list[Array]:
+        """The value, for each secret, of terms that read nothing else."""
+        for term in terms:
+            if term.op is Op.CONST:
+                self._values[term] = np.broadcast_to(np.int64(term.lo), len(self))
+        missing = list(dict.fromkeys(term for term in terms if term not in self._values))
+        if missing:
+            self._values.update(zip(missing, evaluate_columns(missing, self.columns), strict=True))
+        return [self._values[term] for term in terms]
+
+    @cached_property
+    def weights(self) -> Array | None:
+        """Each secret's weight, or None if all are 1."""
+        weights = np.ones(len(self))
+        for factor in self.values(self.game.weights):
+            weights *= factor
+        if weights.sum() * max((kind.cost for kind in self.game.types), default=1) > MOST_WEIGHT:
+            raise LimitError("the total weight times the greatest cost passes the limit of 2^48")
+        return None if (weights == 1).all() else weights
+
+    @cached_property
+    def variables(self) -> tuple[Array, int]:
+        """The propositional variables as a row of bits for each secret.
+
+        A large field in which all secrets differ is left out, and only counted.
+        """
+        game, keys = self.game, 0
+        bits = np.zeros((len(self), 0), np.uint64)
+        fields = zip(game.boolean_fields, game.field_sizes, self.columns, strict=True)
+        everyone, start = np.arange(len(self)), 0
+        for boolean, size, column in fields:
+            if size > 64 and len(np.unique(column)) == len(self):
+                keys += 1
+                continue
+            end = start + (1 if boolean else size)
+            if end > 64 * bits.shape[1]:
+                if len(self) * end > 32 * MOST_CELLS:
+                    raise LimitError("counting fixed variables needs more than the limit of 2 GB")
+                bits = np.pad(bits, ((0, 0), (0, -(-end // 64) - bits.shape[1])))
+            variable = start + (0 if boolean else 1) * column.astype(np.int64)
+            bit = column.astype(np.uint64) if boolean else np.uint64(1)
+            bits[everyone, variable // 64] |= bit << (variable % 64).astype(np.uint64)
+            start = end
+        return bits, keys
+
+
+def list_secrets(game: Game) -> Secrets | None:
+    """None if there are too many. A game without secrets is an error."""
+    sizes = game.field_sizes
+    most = min(MOST_SECRETS, MOST_CELLS // max(len(sizes), 1))
+    if max(sizes, default=0) > MOST_SECRETS:
+        return None
+    columns = list_assignments(game.constraint, sizes, most)
+    if columns is not None and not columns.shape[1]:
+        raise no_secret(game)
+    return None if columns is None else Secrets(game, columns)
+
+
+def no_secret(game: Game) -> InputError:
+    from cobra.engine.sat.blame import unsatisfiable
+
+    return unsatisfiable(game) or InputError("no secret satisfies the constraints")

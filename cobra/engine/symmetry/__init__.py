@@ -1,0 +1,1 @@
+"""Symmetry breaking (thesis, section 3.5). It changes the time taken, never an answer."""

@@ -1,0 +1,219 @@
+"""Experiments that give every symbol a role: a pan of the balance, or a number of coins."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import comb, prod
+
+import numpy as np
+
+from cobra.engine.arrays import Array, cell_type, list_assignments
+from cobra.engine.batch import in_order
+from cobra.engine.tape import evaluate_columns
+from cobra.kernels.representatives import RoleGenerator
+from cobra.model import build
+from cobra.model.declaration import Value, spans
+from cobra.model.experiment import ExperimentType
+from cobra.model.formula import PARAMS, Formula, Op, Term, conjuncts, walk
+
+MOST_TOTALS = 2**18
+_SEVERAL = -1
+
+
+class NotByRoles(Exception):
+    """The requirement says more than how many symbols take each role."""
+
+
+@dataclass
+class RoleLayout:
+    kind: ExperimentType
+    # slots[k, a] is the k-th slot of symbol a; the other slots are the extras.
+    slots: Array
+    extras: list[int]
+    # roles[k, r] is what role r puts in a symbol's k-th slot.
+    roles: Array
+    # For each allowed value of the extras, the allowed numbers of symbols by role.
+    totals: dict[tuple[int, ...], Array]
+    # For each symbol, a formula on the secret: where it is false, the symbol's role changes no
+    # outcome. None unless a symbol is in at most one set, as only then is the first filling known.
+    matters: list[Formula] | None
+
+    @property
+    def count(self) -> int:
+        rows = (row for totals in self.totals.values() for row in totals.tolist())
+        return sum(prod(comb(sum(row[r:]), row[r]) for r in range(len(row))) for row in rows)
+
+    def generate(self, leaders: Array, idle: Array | None, most: int) -> Array | None:
+        """The first experiment of each class, given each symbol's class and which are idle."""
+        last = len(leaders)
+        classes = leaders if idle is None else np.where(idle, last, leaders)
+        members = np.argsort(classes, kind="stable").astype(np.int32)
+        sizes = np.bincount(classes, minlength=last + 1)[:last]
+        starts = np.concatenate(([0], np.cumsum(sizes[sizes > 0]))).astype(np.int32)
+        cell = cell_type(self.kind.slot_sizes)
+        pieces = [np.zeros((len(self.kind.slot_sizes), 0), cell)]
+        for extras, totals in self.totals.items():
+            chosen = RoleGenerator(members, starts, len(starts) - 1, totals).run(most)
+            if chosen is None:
+                return None
+            most -= len(chosen)
+            chosen = np.ascontiguousarray(chosen.T)
+            columns = np.empty((len(self.kind.slot_sizes), chosen.shape[1]), cell)
+            for slots, values in zip(self.slots, self.roles, strict=True):
+                columns[slots] = values[chosen]
+            columns[self.extras] = np.array(extras, cell).reshape(-1, 1)
+            pieces.append(columns)
+        return in_order(self.kind, np.concatenate(pieces, axis=1))
+
+
+def symbol_slots(kind: ExperimentType, symbols: Sequence[Value]) -> tuple[Array, list[bool]]:
+    """The slots that are indexed by the symbols, and whether each row of them is a set."""
+    rows, is_set = [], []
+    for declaration, cells in spans(kind.parameters):
+        if declaration.axes and tuple(declaration.axes[-1]) == tuple(symbols):
+            for start in range(cells.start, cells.stop, len(symbols)):
+                rows.append(range(start, start + len(symbols)))
+                is_set.append(declaration.kind == "set")
+    return np.array(rows, np.int64).reshape(len(rows), len(symbols)), is_set
+
+
+def role_layout(kind: ExperimentType, symbols: Sequence[Value]) -> RoleLayout | None:
+    slots, is_set = symbol_slots(kind, symbols)
+    if not len(slots):
+        return None
+    sizes = kind.slot_sizes
+    leaves = [[build.param(slot, sizes[slot]) for slot in row] for row in slots.T.tolist()]
+    extras = sorted(set(range(len(sizes))) - set(slots.ravel().tolist()))
+    try:
+        roles = _roles(kind.requirement, leaves[0], is_set)
+        counts = [build.field(role, len(symbols) + 1) for role in range(len(roles))]
+        formula = _over_totals(kind.requirement, leaves, roles, counts)
+    except NotByRoles:
+        return None
+    moved = {
+        build.param(slot, sizes[slot]): build.field(len(roles) + i, sizes[slot])
+        for i, slot in enumerate(extras)
+    }
+    complete = build.equal(build.total(counts), build.const(len(symbols)))
+    allowed = list_assignments(
+        build.all_of([complete, *build.substitute([formula], moved)]),
+        [len(symbols) + 1] * len(roles) + [sizes[slot] for slot in extras],
+        MOST_TOTALS,
+    )
+    if allowed is None:
+        return None
+    totals: dict[tuple[int, ...], list[list[int]]] = defaultdict(list)
+    for row in allowed.T.tolist():
+        totals[tuple(row[len(roles) :])].append(row[: len(roles)])
+    # With disjoint sets, totals in lexicographic order are in the order of the sets' sizes.
+    disjoint = all(is_set) and all(sum(role) <= 1 for role in roles)
+    return RoleLayout(
+        kind,
+        slots,
+        extras,
+        np.array(roles, cell_type(sizes)).T,
+        {values: np.array(rows, np.int32) for values, rows in totals.items()},
+        _matters(kind, leaves) if disjoint else None,
+    )
+
+
+def _roles(requirement: Formula, own: list[Term], is_set: list[bool]) -> list[tuple[int, ...]]:
+    """What one symbol's slots can hold, in the order in which symbols take them."""
+    if prod(leaf.hi + 1 for leaf in own) > 2**16 or any(leaf.op is Op.CONST for leaf in own):
+        raise NotByRoles
+    local = [
+        formula
+        for formula in conjuncts(requirement)
+        if all(term.op is not Op.PARAM or term in own for term in walk([formula]))
+    ]
+    renamed = {leaf: build.field(k, leaf.hi + 1) for k, leaf in enumerate(own)}
+    choices = [(1, 0) if s else range(leaf.hi + 1) for leaf, s in zip(own, is_set, strict=True)]
+    roles = list(product(*choices))
+    (holds,) = evaluate_columns(build.substitute([build.all_of(local)], renamed), np.array(roles).T)
+    if not 0 < holds.sum() < 256:
+        raise NotByRoles
+    return [role for role, allowed in zip(roles, holds, strict=True) if allowed]
+
+
+def _over_totals(
+    requirement: Formula, leaves: list[list[Term]], roles: list[tuple[int, ...]], counts: list[Term]
+) -> Formula:
+    """The requirement as a formula on how many symbols take each role."""
+    symbol = {leaf: a for a, own in enumerate(leaves) for leaf in own}
+    rewritten: dict[Term, Term] = {}
+    for term in walk([requirement]):
+        below = {symbol[arg] for arg in term.args if arg in symbol}
+        if not below:
+            continue
+        symbol[term] = below.pop() if len(below) == 1 else _SEVERAL
+        if symbol[term] != _SEVERAL:
+            continue
+        factors = term.data[1:] if term.op is Op.SUM else [1] * len(term.args)
+        shares: list[list[tuple[int, Term]]] = [[] for _ in leaves]
+        rest = []
+        for factor, arg in zip(factors, term.args, strict=True):
+            if symbol.get(arg, _SEVERAL) == _SEVERAL:
+                rest.append((factor, rewritten.get(arg, arg)))
+            else:
+                shares[symbol[arg]].append((factor, arg))
+        if not any(shares):
+            rewritten[term] = build.rebuild(term, [arg for _, arg in rest])
+        else:
+            by_role = _share_by_role(term.op, shares, leaves, roles)
+            rewritten[term] = _aggregate(term, rest, list(zip(by_role, counts, strict=True)))
+    if symbol.get(requirement, _SEVERAL) != _SEVERAL:
+        raise NotByRoles
+    return rewritten.get(requirement, requirement)
+
+
+def _share_by_role(
+    op: Op,
+    shares: list[list[tuple[int, Term]]],
+    leaves: list[list[Term]],
+    roles: list[tuple[int, ...]],
+) -> list[int]:
+    """What a symbol in each role adds to a sum, AND or OR. All symbols must add alike."""
+    if op not in (Op.SUM, Op.AND, Op.OR):
+        raise NotByRoles
+    connect = build.all_of if op is Op.AND else build.any_of
+    terms = [build.linear(s) if op is Op.SUM else connect(arg for _, arg in s) for s in shares]
+    for term, own in zip(terms, leaves, strict=True):
+        if build.substitute([term], dict(zip(own, leaves[0], strict=True)))[0] is not terms[0]:
+            raise NotByRoles
+    values = [
+        build.substitute(terms[:1], dict(zip(leaves[0], map(build.const, role), strict=True)))[0]
+        for role in roles
+    ]
+    if any(value.reads for value in values):
+        raise NotByRoles
+    return [value.lo for value in values]
+
+
+def _aggregate(term: Term, rest: list[tuple[int, Term]], counted: list[tuple[int, Term]]) -> Term:
+    if term.op is Op.SUM:
+        return build.linear(rest + counted, term.data[0])
+    others = [arg for _, arg in rest]
+    if term.op is Op.AND:
+        return build.all_of(others + [build.equal(n, build.FALSE) for v, n in counted if not v])
+    return build.any_of(others + [build.at_most(build.TRUE, n) for v, n in counted if v])
+
+
+def _matters(kind: ExperimentType, leaves: list[list[Term]]) -> list[Formula]:
+    """Pass down from the outcomes a condition on the secret without which a term is ignored."""
+    roots = [*kind.observed, kind.final]
+    guards: dict[Term, set[Formula]] = defaultdict(set, {root: {build.TRUE} for root in roots})
+    for term in reversed(walk(roots)):
+        if not term.reads & PARAMS:
+            continue
+        known = [arg for arg in term.args if not arg.reads & PARAMS]
+        for place, arg in enumerate(term.args):
+            if term.op is Op.AND and known:
+                guards[arg].add(build.all_of(known))
+            elif term.op is Op.SELECT and known and known[0] is term.args[0]:
+                guards[arg].add(build.equal(known[0], build.const(place - 1)))
+            else:
+                guards[arg] |= guards[term]
+    return [build.any_of(guard for leaf in own for guard in guards[leaf]) for own in leaves]

@@ -1,0 +1,33 @@
+"""What to tell a user about a game's symmetry."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from cobra.engine.interface import Knowledge
+from cobra.engine.symmetry.automorphisms import Automorphisms
+from cobra.engine.symmetry.slots import without_ordering
+from cobra.model.experiment import Experiment
+
+SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Symmetry:
+    # How many permutations of the variables were found to keep the game; None if it is too large.
+    order: int | None
+    # How many first experiments differ up to symmetry, and the first few of them.
+    distinct: int
+    firsts: tuple[Experiment, ...]
+
+
+def summarise(root: Knowledge) -> Symmetry:
+    game, space = root.game, root.space
+    batch, ids = root.available()
+    firsts = space.representatives(())
+    ids = ids if firsts is None else firsts
+    relaxed = tuple(map(without_ordering, game.types))
+    found = space.automorphisms
+    if relaxed != game.types and not game.has_rules:
+        found = Automorphisms(replace(game, types=relaxed))
+    return Symmetry(found.order, len(ids), tuple(batch[number] for number in ids[:SHOWN].tolist()))

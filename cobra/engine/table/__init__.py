@@ -1,0 +1,1 @@
+"""The table engine: secrets are listed, and kernels evaluate the outcomes."""

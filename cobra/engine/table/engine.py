@@ -1,0 +1,124 @@
+"""What all knowledge about one game shares: its secrets, its experiments and their table."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.batch import Batch
+from cobra.engine.interface import Options
+from cobra.engine.secrets import Secrets
+from cobra.engine.space import Space
+from cobra.engine.table.labels import Labels
+from cobra.engine.table.pairs import PairTape, rule_program
+from cobra.engine.workers import Workers
+from cobra.kernels.rules import Rules
+from cobra.kernels.table import Table
+from cobra.model import build
+
+if TYPE_CHECKING:
+    from cobra.engine.symmetry.classes import Classes
+
+# A table of up to this many cells is stored at once; a larger one is computed as it is needed.
+STORED_CELLS = 2**25
+# On a table of more cells, symmetry saves greedy play more time than finding it takes.
+SYMMETRY_CELLS = 2**23
+
+
+class Candidates(NamedTuple):
+    """Some experiments of a batch, with the batch's table."""
+
+    batch: Batch
+    table: Table
+    ids: Array
+
+
+class Finishers(NamedTuple):
+    # For each secret, the first of the cheapest experiments with a final outcome, or -1.
+    cheapest: Array
+    # Whether no secret has two such experiments.
+    unique: bool
+
+
+class TableEngine:
+    def __init__(self, secrets: Secrets, options: Options) -> None:
+        self.game = secrets.game
+        self.secrets = secrets
+        self.options = options
+        self.workers = Workers(options.jobs)
+        self.everyone = np.arange(len(secrets), dtype=np.int32)
+        self.space = space = Space(self.game, len(secrets), options.symmetry)
+        self.classes: Classes | None = None
+        if space.symbols is not None:
+            from cobra.engine.symmetry import classes
+
+            self.classes = classes.Classes(space.symbols, secrets)
+            batch = self.classes.batch(self.everyone)
+        else:
+            assert space.listed is not None
+            batch = space.listed
+        self.cells = len(secrets) * len(batch)
+        self.prunes = self.cells > SYMMETRY_CELLS
+        firsts = space.representatives(()) if self.prunes else None
+        self.labels = Labels(secrets, batch, batch.ids if firsts is None else firsts, self.workers)
+        # All the experiments, or with classes those that stand for them at the start.
+        self.whole = Candidates(batch, self.labels.table(batch), batch.ids)
+        if self.cells <= STORED_CELLS and not self.classes and not self.whole.table.wide:
+            self.store()
+
+    def fill(self, candidates: Candidates, members: Array) -> Array:
+        """The labels, in a row for each of these secrets."""
+        _, table, ids = candidates
+        rows = table.blank(len(members), len(ids))
+        self.workers.map(
+            lambda _, part: table.write(members[part], ids, rows[part]),
+            self.workers.slices(len(members), max(len(ids), 64)),
+        )
+        return rows
+
+    def store(self) -> Array:
+        table = self.whole.table
+        if table.storage is None:
+            table.keep(self.fill(self.whole, self.everyone))
+        assert table.storage is not None
+        return table.storage
+
+    @cached_property
+    def finishers(self) -> Finishers | None:
+        """None with classes, and where every outcome is final."""
+        if self.classes or not self.game.has_finals:
+            return None
+        batch, _, ids = self.whole
+        programs = [
+            PairTape(build.negate(kind.final), self.secrets).over(columns)
+            for kind, columns in zip(batch.types, batch.columns, strict=True)
+        ]
+        table = Table(programs, [kind.cost for kind in batch.types], len(self.secrets), 2, 1)
+        cheapest = np.full(len(self.secrets), -1, np.int32)
+        counts = np.zeros(len(self.secrets), np.int32)
+
+        def find(thread: int, part: slice) -> None:
+            table.find_finals(self.everyone[part], ids, cheapest[part], counts[part])
+            if thread == 0:
+                self.options.report("final outcomes", part.stop, len(counts))
+
+        self.workers.map(find, self.workers.slices(len(counts), max(len(ids), 64)))
+        return Finishers(cheapest, bool(counts.max() <= 1))
+
+    @cached_property
+    def rules(self) -> Rules | None:
+        if not self.game.has_rules:
+            return None
+        batch = self.whole.batch
+        present = [(t, c) for t, c in zip(batch.types, batch.columns, strict=True) if c.shape[1]]
+        restrictions = []
+        for i, (played, played_columns) in enumerate(present):
+            for j, (target, target_columns) in enumerate(present):
+                rule = played.rules_for(target.name, played.observed)
+                if rule is not build.TRUE:
+                    program, rows = rule_program(rule, self.secrets, played_columns, target_columns)
+                    restrictions.append((i, j, program, rows))
+        return Rules(self.whole.table, restrictions)

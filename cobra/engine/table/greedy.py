@@ -1,0 +1,98 @@
+"""Greedy play by a built-in score, in the kernels and on every core."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.table.engine import TableEngine
+from cobra.engine.table.knowledge import TableKnowledge
+from cobra.kernels.playout import Playout
+from cobra.kernels.scoring import Scorer
+from cobra.kernels.table import Table
+from cobra.model.experiment import Experiment
+
+# One thread plays a set out to the end if it has this few cells of the table, or secrets.
+UNIT_CELLS = 2**23
+UNIT_SECRETS = 128
+
+
+class Start(NamedTuple):
+    """Knowledge, with the length and the cost of the play that led to it."""
+
+    knowledge: TableKnowledge
+    steps: int
+    cost: int
+
+
+class Played(NamedTuple):
+    # For each secret; steps are -1 for one whose play was not followed to an end.
+    steps: Array
+    costs: Array
+    # A row (first secret, size, experiment) for each set reached; -1 where play is stuck.
+    moves: Array
+
+
+class CompiledGreedy:
+    def __init__(self, engine: TableEngine, rule: str, prefer: bool) -> None:
+        self.engine = engine
+        self.rule = rule
+        self.prefer = prefer
+
+    def _scorer(self, knowledge: TableKnowledge, table: Table, to_finish: bool = False) -> Scorer:
+        parts = knowledge.parts(table, self.rule.endswith("unfixed"))
+        finishers = self.engine.finishers if self.prefer or to_finish else None
+        return Scorer(parts, self.rule, self.prefer, *finishers or ())
+
+    def choose(self, knowledge: TableKnowledge) -> Experiment | None:
+        batch, table, ids = knowledge.candidates()
+        workers = self.engine.workers
+        scorers = [self._scorer(knowledge, table) for _ in range(workers.jobs)]
+        pieces = workers.slices(len(ids), knowledge.count, 512)
+        bests = workers.map(
+            lambda thread, part: scorers[thread].best_of(knowledge.members, ids[part]),
+            # The first experiment that will do is usually near the start.
+            [slice(None)] if self.rule == "first" else pieces,
+        )
+        bests = [best for best in bests if best[2] >= 0]
+        if not bests:
+            return None
+        limit = min(bests)[0] + max(scorer.tolerance for scorer in scorers)
+        return batch[min((not c, number) for score, c, number in bests if score <= limit)[1]]
+
+    def is_small(self, knowledge: TableKnowledge) -> bool:
+        cells = knowledge.count * max(len(knowledge.ids), 64)
+        small = cells <= UNIT_CELLS or knowledge.count <= UNIT_SECRETS
+        return small and self.engine.classes is None
+
+    def play_out(self, starts: Sequence[Start], report: Callable[[int], None]) -> Played:
+        """`report` hears how many of these secrets are done."""
+        engine, workers = self.engine, self.engine.workers
+        steps = np.full(len(engine.secrets), -1, np.int32)
+        costs = np.zeros(len(engine.secrets), np.int64)
+        playouts = [
+            Playout(
+                self._scorer(starts[0].knowledge, engine.whole.table, engine.game.must_finish),
+                engine.rules,
+                engine.game.must_finish,
+                steps,
+                costs,
+                workers.stop,
+            )
+            for _ in range(workers.jobs)
+        ]
+        done = [0] * workers.jobs
+
+        def play(thread: int, start: Start) -> Array:
+            known = start.knowledge
+            moves = playouts[thread].run(known.members, known.ids, known.ended, *start[1:])
+            done[thread] += known.count
+            if thread == 0:
+                report(sum(done))
+            return moves
+
+        largest_first = sorted(starts, key=lambda start: -start.knowledge.count)
+        return Played(steps, costs, np.concatenate(workers.map(play, largest_first)))

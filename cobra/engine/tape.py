@@ -1,0 +1,237 @@
+"""Compiles terms to a tape: instructions that a kernel runs across many lanes at once."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from cobra.engine.arrays import Array, check_range
+from cobra.kernels.program import Program
+from cobra.model import build
+from cobra.model.formula import LEAVES, Op, Term
+
+
+class Code(IntEnum):
+    """As in kernels/simd/simd.h. Up to BLEND, the next number is the form for a shared operand."""
+
+    LOAD, ADD, MUL, MIN, MAX, EQ, LE, GE, AND_NOT, BLEND = range(0, 20, 2)
+    ADD_EQ, ADD_MIN, ADD_MUL, MAX_EQ, LOOKUP, GATHER, PICK, STORE, EMIT = range(20, 29)
+
+
+class Step(NamedTuple):
+    code: Code
+    operands: tuple[Term, ...]
+
+
+_FOLDS = {
+    Op.AND: Code.MIN,
+    Op.OR: Code.MAX,
+    Op.MIN: Code.MIN,
+    Op.MAX: Code.MAX,
+    Op.MUL: Code.MUL,
+    Op.EQ: Code.EQ,
+    Op.SUM: Code.ADD,
+}
+_FUSED = {
+    (Code.ADD, Op.EQ): Code.ADD_EQ,
+    (Code.ADD, Op.MIN): Code.ADD_MIN,
+    (Code.ADD, Op.AND): Code.ADD_MIN,
+    (Code.MAX, Op.EQ): Code.MAX_EQ,
+}
+
+
+class Tape:
+    """Computes `roots` from terms that are loaded for each lane and terms that all lanes share."""
+
+    def __init__(
+        self,
+        roots: Sequence[Term],
+        is_loaded: Callable[[Term], bool],
+        is_shared: Callable[[Term], bool],
+        roots_fit: bool = False,
+    ) -> None:
+        """`roots_fit` promises that the roots are bytes, whatever their stated ranges."""
+        self._is_shared = is_shared
+        self._is_loaded = is_loaded
+        steps = self._plan(roots)
+        self.shared = sorted((t for t in steps if is_shared(t)), key=lambda term: term.reads)
+        self.loaded = [t for t in steps if not steps[t] and not is_shared(t)]
+        # Sums wrap around harmlessly; everything that is compared must hold its true value.
+        exact = list(self._exact - set(roots if roots_fit else ()))
+        check_range(exact)
+        self.narrow = all(term.lo >= 0 and term.hi < 256 for term in exact)
+        self._code: list[tuple[int, int, int]] = []
+        self._options: list[int] = []
+        self._tables: list[int] = []
+        self.outputs = len(roots)
+        self._emit(roots, steps)
+
+    def _plan(self, roots: Sequence[Term]) -> dict[Term, list[Step]]:
+        """The steps of every term that is needed, operands first."""
+        steps: dict[Term, list[Step]] = {}
+        exact = set(roots)
+        pending: list[tuple[Term, list[Step] | None]] = [(root, None) for root in reversed(roots)]
+        while pending:
+            term, own = pending.pop()
+            if own is not None:
+                steps[term] = own
+            elif term not in steps:
+                own = [] if self._is_shared(term) or self._is_loaded(term) else self._steps(term)
+                pending.append((term, own))
+                for step in own:
+                    if step.code is Code.LOOKUP:
+                        continue
+                    pending += [(operand, None) for operand in step.operands]
+                    if term.op is not Op.SUM or step.code in (Code.ADD_EQ, Code.ADD_MIN):
+                        exact.update(step.operands)
+        self._exact = exact
+        return steps
+
+    def _steps(self, term: Term) -> list[Step]:
+        args = term.args
+        if term.op is Op.NOT:
+            return [Step(Code.LOAD, args), Step(Code.EQ, (build.FALSE,))]
+        if term.op is Op.LE:
+            if self._is_shared(args[0]):
+                return [Step(Code.LOAD, args[1:]), Step(Code.GE, args[:1])]
+            return [Step(Code.LOAD, args[:1]), Step(Code.LE, args[1:])]
+        if term.op is Op.SELECT:
+            return self._selection(args[0], args[1:])
+        steps = self._summands(term) if term.op is Op.SUM else [self._fold(term, a) for a in args]
+        plain = [step for step in steps if step.code is _FOLDS[term.op]]
+        if not plain:
+            return [Step(Code.LOAD, (build.const(term.op is Op.AND),)), *steps]
+        first = min(plain, key=lambda step: self._is_shared(step.operands[0]))
+        steps.remove(first)
+        return [Step(Code.LOAD, first.operands), *steps]
+
+    def _fold(self, term: Term, arg: Term) -> Step:
+        """One argument of an associative term, fused with its own operation where possible."""
+        code = _FOLDS[term.op]
+        if self._is_shared(arg) or self._is_loaded(arg):
+            return Step(code, (arg,))
+        if term.op is Op.AND and arg.op is Op.NOT:
+            return Step(Code.AND_NOT, arg.args)
+        if (code, arg.op) in _FUSED and len(arg.args) == 2 and term.op is not Op.MAX:
+            varying, shared = sorted(arg.args, key=self._is_shared)
+            if self._is_shared(shared) and not self._is_shared(varying):
+                return Step(_FUSED[code, arg.op], (varying, shared))
+        return Step(code, (arg,))
+
+    def _summands(self, term: Term) -> list[Step]:
+        by_factor: dict[int, list[Term]] = defaultdict(list)
+        for factor, arg in zip(term.data[1:], term.args, strict=True):
+            by_factor[factor].append(arg)
+        steps = [self._fold(term, arg) for arg in by_factor.pop(1, [])]
+        for factor, args in by_factor.items():
+            part = build.total(args)
+            if self._is_shared(part):
+                steps.append(Step(Code.ADD, (build.linear([(factor, part)]),)))
+            else:
+                steps.append(Step(Code.ADD_MUL, (part, build.const(factor))))
+        return [*steps, Step(Code.ADD, (build.const(term.data[0]),))] if term.data[0] else steps
+
+    def _selection(self, index: Term, options: tuple[Term, ...]) -> list[Step]:
+        if self._is_shared(index):
+            return [Step(Code.PICK, (index, *options))]
+        if len(options) == 2:
+            return [Step(Code.LOAD, options[:1]), Step(Code.BLEND, (options[1], index))]
+        table = all(option.op is Op.CONST for option in options)
+        return [Step(Code.LOAD, (index,)), Step(Code.LOOKUP if table else Code.GATHER, options)]
+
+    def _emit(self, roots: Sequence[Term], steps: dict[Term, list[Step]]) -> None:
+        # A place is a register, or ~i for shared value i.
+        place = {term: ~i for i, term in enumerate(self.shared)}
+        place.update({term: i for i, term in enumerate(self.loaded)})
+        self.registers = len(self.loaded)
+        reads = {
+            term: [o for step in own if step.code is not Code.LOOKUP for o in step.operands]
+            for term, own in steps.items()
+        }
+        uses = Counter(operand for operands in reads.values() for operand in operands)
+        outputs: dict[Term, list[int]] = defaultdict(list)
+        for output, root in enumerate(roots):
+            outputs[root].append(output)
+        free: list[int] = []
+        held: Term | None = None
+        for term, own in steps.items():
+            if not own and term not in outputs:
+                continue
+            own = own or [Step(Code.LOAD, (term,))]
+            if held is not None and own[0] == (Code.LOAD, (held,)):
+                if uses[held] == 1 and self._code[-1][0] == Code.STORE and steps[term]:
+                    self._code.pop()
+                own = own[1:]
+            self._code += [self._instruction(step, place) for step in own]
+            self._code += [(Code.EMIT, output, 0) for output in outputs.get(term, ())]
+            for operand in reads[term]:
+                uses[operand] -= 1
+                if not uses[operand] and steps[operand]:
+                    free.append(place[operand])
+            if steps[term] and uses[term]:
+                self.registers += not free
+                place[term] = free.pop() if free else self.registers - 1
+                self._code.append((Code.STORE, place[term], 0))
+            held = term
+
+    def _instruction(self, step: Step, place: dict[Term, int]) -> tuple[int, int, int]:
+        code, operands = step
+        if code is Code.LOOKUP:
+            self._tables += [option.lo for option in operands]
+            return code, len(self._tables) - len(operands), len(operands)
+        places = [place[operand] for operand in operands]
+        if code in (Code.GATHER, Code.PICK):
+            last = ~places.pop(0) if code is Code.PICK else len(places)
+            self._options += places
+            return code, len(self._options) - len(places), last
+        if code > Code.BLEND:
+            return code, places[0], ~places[1]
+        second = places[1] if code is Code.BLEND else 0
+        return (code, places[0], second) if places[0] >= 0 else (code + 1, ~places[0], second)
+
+    def cell(self, relabel: Array | None = None) -> type[np.integer]:
+        narrow = self.narrow and (relabel is None or relabel.max() < 256)
+        return np.uint8 if narrow else np.int32
+
+    def program(self, loaded: Array, shared: Array, relabel: Array | None = None) -> Program:
+        """Attach the operands. `relabel` is a table to send the only root through."""
+        code, tables = self._code, self._tables
+        if relabel is not None:
+            code = [*code[:-1], (Code.LOOKUP, len(tables), len(relabel)), code[-1]]
+        cell = self.cell(relabel)
+        # Vector look-ups read 16 entries at a time.
+        pieces = [tables, [] if relabel is None else relabel, [0] * 16]
+        return Program(
+            np.array(code, np.int32),
+            np.array(self._options, np.int32),
+            np.concatenate([np.array(piece, np.int64) for piece in pieces]).astype(cell),
+            self.registers,
+            np.ascontiguousarray(loaded, cell),
+            np.ascontiguousarray(shared, cell),
+        )
+
+
+class ColumnTape(Tape):
+    """Terms that read only the secret, or only one experiment, evaluated for a list of them."""
+
+    def __init__(self, roots: Sequence[Term]) -> None:
+        super().__init__(roots, lambda term: term.op in LEAVES, lambda term: term.op is Op.CONST)
+        self._cells = [leaf.data[0] for leaf in self.loaded]
+        self._only_cells = [root.data[0] for root in roots if root.op in LEAVES]
+
+    def __call__(self, columns: Array) -> Array:
+        if len(self._only_cells) == self.outputs:
+            return columns[self._only_cells]
+        constants = np.array([[term.lo for term in self.shared]], np.int64).astype(self.cell())
+        values = np.empty((self.outputs, columns.shape[1]), self.cell())
+        self.program(columns[self._cells], constants).evaluate(values, 0, columns.shape[1])
+        return values
+
+
+def evaluate_columns(roots: Sequence[Term], columns: Array) -> Array:
+    """A row of values for each root."""
+    return ColumnTape(roots)(columns)

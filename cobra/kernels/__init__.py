@@ -1,0 +1,1 @@
+"""The inner loops, compiled ahead of time. They run without the GIL."""

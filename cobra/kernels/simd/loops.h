@@ -1,0 +1,148 @@
+/* Every vector loop, written once. The includer defines the instruction set: see dispatch.h. */
+
+typedef uint8_t NAMED(Bytes) __attribute__((vector_size(WIDTH), aligned(1), may_alias));
+#define Bytes NAMED(Bytes)
+#define AT(pointer) (*(Bytes *)(pointer))
+#define ALL(value) ((Bytes){0} + (uint8_t)(value))
+
+TARGET static inline void NAMED(look_up_bytes)(uint8_t *acc, int lanes, const uint8_t *table,
+                                               int size)
+{
+    for (int lane = 0; lane < lanes; lane += WIDTH) {
+        const Bytes index = AT(acc + lane), low = index & 15, high = index & 0xf0;
+        Bytes value = {0};
+        for (int start = 0; start < size; start += 16)
+            value = OR_WHERE_EQUAL(value, SHUFFLE(table + start, low), high, ALL(start));
+        AT(acc + lane) = value;
+    }
+}
+
+#define CELL uint8_t
+#define RUN NAMED(run_bytes)
+#define LOOK_UP NAMED(look_up_bytes)
+#include "tape_loops.h"
+
+#define CELL int32_t
+#define RUN NAMED(run_words)
+#define LOOK_UP look_up_words
+#include "tape_loops.h"
+
+#define COUNT_BITS(v) (SHUFFLE(BITS_IN_NIBBLE, (v) & 15) + SHUFFLE(BITS_IN_NIBBLE, (v) >> 4))
+
+/* Up to 16 labels: each becomes one bit of two bytes, and the rows are ORed. */
+TARGET static inline Bytes NAMED(parts_of_few_labels)(const uint8_t *const *rows, int n, int lane)
+{
+    Bytes low = {0}, high = {0};
+    for (int i = 0; i < n; i++) {
+        const Bytes label = AT(rows[i] + lane);
+        low |= SHUFFLE(BIT_IF_LOW, label);
+        high |= SHUFFLE(BIT_IF_HIGH, label);
+    }
+    return COUNT_BITS(low) + COUNT_BITS(high);
+}
+
+/* Any number of labels, 32 in each pass over the rows. */
+TARGET static inline Bytes NAMED(parts_by_planes)(const uint8_t *const *rows, int n, int lane,
+                                                  int labels)
+{
+    Bytes parts = {0};
+    for (int start = 0; start < labels; start += 32) {
+        Bytes seen[4] = {{0}};
+        for (int i = 0; i < n; i++) {
+            const Bytes label = AT(rows[i] + lane), plane = label & 0xf8;
+            const Bytes bit = SHUFFLE(BIT_IF_LOW, label & 7);
+            for (int p = 0; p < 4; p++)
+                seen[p] = OR_WHERE_EQUAL(seen[p], bit, plane, ALL(start + 8 * p));
+        }
+        for (int p = 0; p < 4; p++) parts += COUNT_BITS(seen[p]);
+    }
+    return parts;
+}
+
+/* Few rows and many labels: a row starts a part unless an earlier row equals it. */
+TARGET static inline Bytes NAMED(parts_by_pairs)(const uint8_t *const *rows, int n, int lane)
+{
+    Bytes seen[PAIRWISE_ROWS], repeats = {0};
+    seen[0] = AT(rows[0] + lane);
+    for (int i = 1; i < n; i++) {
+        const Bytes label = seen[i] = AT(rows[i] + lane);
+        Bytes nearest = label ^ seen[0];
+        for (int j = 1; j < i; j++) nearest = LEAST(nearest, label ^ seen[j]);
+        repeats = COUNT_EQUAL(repeats, nearest, ALL(0));
+    }
+    return ALL(n) - repeats;
+}
+
+TARGET static int NAMED(count_parts)(const uint8_t *const *rows, int n, int lanes, int labels,
+                                     uint8_t *parts)
+{
+    const int pairwise = n <= PAIRWISE_ROWS && n <= (labels + 31) / 32 * 10;
+    Bytes most = {0};
+    for (int lane = 0; lane < lanes; lane += WIDTH) {
+        Bytes count = labels <= 16 ? NAMED(parts_of_few_labels)(rows, n, lane)
+                      : pairwise   ? NAMED(parts_by_pairs)(rows, n, lane)
+                                   : NAMED(parts_by_planes)(rows, n, lane, labels);
+        if (lanes - lane < WIDTH) count &= AT(ONES_THEN_ZEROS + LINE - (lanes - lane));
+        AT(parts + lane) = count;
+        most = MOST(most, count);
+    }
+    uint8_t each[WIDTH], greatest = 0;
+    AT(each) = most;
+    for (int i = 0; i < WIDTH; i++) greatest = GREATER(greatest, each[i]);
+    return greatest;
+}
+
+TARGET static void NAMED(add_sizes)(const uint8_t *const *rows, int n, int lanes, int labels,
+                                    uint32_t *sizes)
+{
+    for (int lane = 0; lane < lanes; lane += WIDTH)
+        for (int start = 0; start < labels; start += 8) {
+            Bytes count[8] = {{0}};
+            for (int i = 0; i < n; i++) {
+                const Bytes label = AT(rows[i] + lane);
+                for (int k = 0; k < 8; k++) count[k] = COUNT_EQUAL(count[k], label, ALL(start + k));
+            }
+            uint8_t each[8][WIDTH];
+            for (int k = 0; k < 8; k++) AT(each[k]) = count[k];
+            for (int k = 0; k < 8 && start + k < labels; k++) {
+                uint32_t *restrict total = sizes + (size_t)(start + k) * BLOCK + lane;
+                for (int i = 0; i < WIDTH; i++) total[i] += each[k][i];
+            }
+        }
+}
+
+TARGET static int NAMED(find_between)(const uint8_t *values, int lanes, int lo, int hi,
+                                      int32_t *found)
+{
+    int count = 0;
+    if (lo < 0) lo = 0;
+    if (hi > 255) hi = 255;
+    if (lo > hi) return 0;
+    for (int lane = 0; lane < lanes; lane += WIDTH) {
+        const Bytes above = AT(values + lane) - ALL(lo);
+        uint64_t hits = EQUAL_MASK(LEAST(above, ALL(hi - lo)), above);
+        if (lanes - lane < WIDTH) hits &= ((uint64_t)1 << (lanes - lane)) - 1;
+        for (; hits; hits &= hits - 1) found[count++] = lane + __builtin_ctzll(hits);
+    }
+    return count;
+}
+
+static const Simd NAMED(simd) = {
+    TITLE, NAMED(run_bytes), NAMED(run_words), NAMED(count_parts), NAMED(add_sizes),
+    NAMED(find_between),
+};
+
+#undef Bytes
+#undef AT
+#undef ALL
+#undef COUNT_BITS
+#undef NAMED
+#undef TITLE
+#undef TARGET
+#undef WIDTH
+#undef SHUFFLE
+#undef LEAST
+#undef MOST
+#undef COUNT_EQUAL
+#undef OR_WHERE_EQUAL
+#undef EQUAL_MASK

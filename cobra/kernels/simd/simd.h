@@ -1,0 +1,47 @@
+/* The loops that use vector instructions, as a table of functions for each instruction set. */
+#ifndef COBRA_SIMD_H
+#define COBRA_SIMD_H
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    LINE = 64,  /* Rows may be read up to the next multiple of this many cells. */
+    BLOCK = 512 /* The most lanes that one run of a tape computes. */
+};
+
+/* A tape drives an accumulator of one value a lane. Operand `a` is a register, or in the _FIXED
+   form a value that all lanes share. In the fused forms, `a` is a register and `b` is shared. */
+enum {
+    LOAD, LOAD_FIXED, ADD, ADD_FIXED, MUL, MUL_FIXED, MIN, MIN_FIXED, MAX, MAX_FIXED,
+    EQ, EQ_FIXED, LE, LE_FIXED, GE, GE_FIXED, AND_NOT, AND_NOT_FIXED,
+    BLEND, BLEND_FIXED, /* take `a` where register `b` is not zero */
+    ADD_EQ, ADD_MIN, ADD_MUL, MAX_EQ,
+    LOOKUP, /* tables[a + accumulator], of `b` entries */
+    GATHER, /* the operand options[a + accumulator], of `b`; a shared one is stored as ~index */
+    PICK,   /* the operand options[a + shared value b] */
+    STORE, EMIT
+};
+
+typedef struct {
+    const int32_t *code; /* operation, a, b */
+    const int32_t *options;
+    const void *tables;
+    int length;
+} Tape;
+
+/* Output `k` goes to `out + k * stride`, in cells. */
+typedef void (*RunTape)(const Tape *tape, void *registers, const void *fixed, int lanes,
+                        void *out, size_t stride);
+
+typedef struct {
+    const char *name;
+    RunTape run_bytes, run_words;
+    /* For each lane, how many labels occur in the rows. Returns the greatest such count. */
+    int (*count_parts)(const uint8_t *const *rows, int n, int lanes, int labels, uint8_t *parts);
+    /* Adds to sizes[label * BLOCK + lane] how often the label occurs in at most 255 rows. */
+    void (*add_sizes)(const uint8_t *const *rows, int n, int lanes, int labels, uint32_t *sizes);
+    /* Lists the lanes whose value is in lo..hi, and returns how many there are. */
+    int (*find_between)(const uint8_t *values, int lanes, int lo, int hi, int32_t *found);
+} Simd;
+
+#endif

@@ -1,0 +1,24 @@
+from libc.stdint cimport int32_t, uint8_t, uint32_t
+
+cdef extern from "simd/simd.h" nogil:
+    enum:
+        LINE
+        BLOCK
+
+    ctypedef struct Tape:
+        const int32_t* code
+        const int32_t* options
+        const void* tables
+        int length
+
+    ctypedef void (*RunTape)(const Tape*, void*, const void*, int, void*, size_t) noexcept nogil
+
+    ctypedef struct Simd:
+        const char* name
+        RunTape run_bytes
+        RunTape run_words
+        int (*count_parts)(const uint8_t**, int, int, int, uint8_t*) noexcept nogil
+        void (*add_sizes)(const uint8_t**, int, int, int, uint32_t*) noexcept nogil
+        int (*find_between)(const uint8_t*, int, int, int, int32_t*) noexcept nogil
+
+cdef const Simd* simd() noexcept nogil

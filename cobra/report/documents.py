@@ -1,0 +1,75 @@
+"""Results as JSON. A key, once released, keeps its meaning."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from cobra.errors import GameError, IllFormedError, UnsolvableError
+
+if TYPE_CHECKING:
+    from cobra import Analysis, Figures, Overview
+    from cobra.language.library import Entry
+
+Document = dict[str, Any]
+
+
+def print_json(document: Document) -> None:
+    print(json.dumps(document))
+
+
+def figures_document(figures: Figures) -> Document:
+    return {
+        "worst": figures.worst,
+        "total": figures.total,
+        "average": float(figures.average),
+        "histogram": list(figures.histogram),
+    }
+
+
+def analysis_document(analysis: Analysis) -> Document:
+    return {
+        "game": analysis.game.name,
+        "secrets": analysis.secrets,
+        "lower_bound": analysis.lower_bound,
+        "lower_bound_total": analysis.lower_bound_total,
+        "strategies": [{"name": r.name, **figures_document(r.figures)} for r in analysis.results],
+    }
+
+
+def overview_document(overview: Overview) -> Document:
+    symmetry = overview.symmetry
+    return {
+        "game": overview.game.name,
+        "variables": overview.game.variable_count,
+        "secrets": overview.secrets,
+        "experiments": overview.experiments,
+        "well_formed": overview.well_formed,
+        "solvable": overview.solvable,
+        "classes": overview.classes,
+        "lower_bound": overview.lower_bound,
+        "symmetry_order": symmetry and symmetry.order,
+        "distinct_first_experiments": symmetry and symmetry.distinct,
+        "first_experiments": symmetry and [str(experiment) for experiment in symmetry.firsts],
+        "finding": overview.finding,
+    }
+
+
+def library_document(entries: Iterable[Entry]) -> Document:
+    return {
+        "games": [
+            {"name": entry.name, "summary": entry.summary, "parameters": dict(entry.parameters)}
+            for entry in entries
+        ]
+    }
+
+
+def finding_document(finding: GameError) -> Document:
+    """What `--json` prints when a negative finding stops the command."""
+    document: Document = {"finding": str(finding)}
+    if isinstance(finding, IllFormedError):
+        document["well_formed"] = False
+    if isinstance(finding, UnsolvableError):
+        document["solvable"] = False
+    return document

@@ -1,0 +1,127 @@
+"""Results as tables for people."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from cobra.report.text import counted, number, printable
+
+if TYPE_CHECKING:
+    from cobra import Analysis, Figures, Overview
+    from cobra.language.library import Entry
+
+# A distribution with more lengths than this is shown in ranges.
+MOST_COLUMNS = 12
+
+
+def print_table(
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    left: int = 1,
+    best: Iterable[tuple[int, int]] = (),
+) -> None:
+    """The first `left` columns are text, the rest numbers. `best` are cells to stress."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for place, title in enumerate(header):
+        table.add_column(title, justify="left" if place < left else "right")
+    stressed = set(best)
+    for i, row in enumerate(rows):
+        styles = ["bold green" if (i, j) in stressed else "" for j in range(len(row))]
+        table.add_row(*(Text(printable(cell), s) for cell, s in zip(row, styles, strict=True)))
+    console = Console()
+    # Words may wrap on a terminal; a number must never be cut to fit.
+    if left < len(header) or not console.is_terminal:
+        console = Console(width=10_000)
+    with console.capture() as capture:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in capture.get().splitlines()))
+
+
+def print_facts(facts: Iterable[tuple[str, str]]) -> None:
+    facts = list(facts)
+    width = max(len(name) for name, _ in facts) + 2
+    for name, value in facts:
+        print(f"{name:<{width}}{printable(value)}")
+
+
+def _length_ranges(histograms: Sequence[Sequence[int]]) -> list[range]:
+    lengths = [i for histogram in histograms for i, count in enumerate(histogram) if count]
+    first, end = min(lengths, default=0), max(lengths, default=-1) + 1
+    ranges = [range(length, length + 1) for length in range(first, end)]
+    if len(ranges) > MOST_COLUMNS:
+        ranges[MOST_COLUMNS - 1 :] = [range(first + MOST_COLUMNS - 1, end)]
+    return ranges
+
+
+def print_analysis(analysis: Analysis) -> None:
+    figures = [result.figures for result in analysis.results]
+    ranges = _length_ranges([f.histogram for f in figures])
+    header = ["strategy", "worst", "average", "total"]
+    header += [str(r.start) + ("+" if len(r) > 1 else "") for r in ranges]
+    rows = [
+        [result.name, str(f.worst), f"{float(f.average):.4f}", str(f.total)]
+        + [str(sum(f.histogram[r.start : r.stop]) or "") for r in ranges]
+        for result, f in zip(analysis.results, figures, strict=True)
+    ]
+    least = analysis.lower_bound_total
+    average = 10_000 * least // figures[0].weight / 10_000
+    rows.append(["lower bound", str(analysis.lower_bound), f"{average:.4f}", str(least)])
+    best = [(i, 1) for i, f in enumerate(figures) if f.worst == min(g.worst for g in figures)]
+    best += [(i, 2) for i, f in enumerate(figures) if f.total == min(g.total for g in figures)]
+    print(f"{printable(analysis.game.name)}: {counted(analysis.secrets, 'secret')}")
+    print("The numbered columns count the secrets that take that many experiments.\n")
+    print_table(header, rows, best=best)
+
+
+def figures_facts(figures: Figures) -> list[tuple[str, str]]:
+    lengths = [f"{count:,} in {i}" for i, count in enumerate(figures.histogram) if count]
+    return [
+        ("worst", str(figures.worst)),
+        ("average", f"{float(figures.average):.4f}"),
+        ("total", str(figures.total)),
+        ("secrets", ", ".join(lengths)),
+    ]
+
+
+def _answer(value: bool | None) -> str:
+    return "unknown" if value is None else "yes" if value else "no"
+
+
+def print_overview(overview: Overview) -> None:
+    game, symmetry = overview.game, overview.symmetry
+    facts = [
+        ("game", game.name),
+        ("variables", number(game.variable_count)),
+        ("secrets", number(overview.secrets)),
+        ("experiments", f"{number(overview.experiments)} of {counted(len(game.types), 'type')}"),
+        ("well-formed", _answer(overview.well_formed)),
+    ]
+    if overview.well_formed:
+        facts += [("solvable", _answer(overview.solvable)), ("classes", number(overview.classes))]
+    if overview.lower_bound is not None:
+        facts.append(("lower bound", f"{overview.lower_bound} in the worst case"))
+    if symmetry is not None:
+        facts.append(("symmetries", number(symmetry.order)))
+        facts.append(("first experiments", f"{number(symmetry.distinct)} distinct"))
+        facts += [("", str(experiment)) for experiment in symmetry.firsts[:8]]
+        facts += [("", "...")] if symmetry.distinct > 8 else []
+    print_facts(facts)
+    if overview.finding:
+        print(f"\n{printable(overview.finding[0].upper() + overview.finding[1:])}.")
+
+
+def print_library(entries: Iterable[Entry]) -> None:
+    def shown(value: object) -> str:
+        return str(value).lower() if isinstance(value, bool) else str(value)
+
+    rows = [
+        (e.name, " ".join(f"{k}={shown(v)}" for k, v in e.parameters.items()), e.summary)
+        for e in entries
+    ]
+    print_table(["game", "parameters", "about"], rows, left=3)

@@ -1,0 +1,1 @@
+"""Ways to play: greedy, and optimal by exact search."""

@@ -1,0 +1,79 @@
+"""The strategies that `analyze` knows by name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple, Protocol
+
+from cobra.engine.interface import Knowledge, Options
+from cobra.engine.start import start
+from cobra.errors import InputError
+from cobra.model.strategy import Figures, Strategy
+from cobra.strategies.greedy import at_random, greedy
+from cobra.strategies.scores import FIRST, RANKINGS, Ranking, Score
+
+
+class Played(Protocol):
+    def figures(self) -> Figures: ...
+
+    def strategy(self) -> Strategy | None: ...
+
+
+@dataclass(frozen=True)
+class Context:
+    root: Knowledge
+    options: Options
+    # Whether ties go to a consistent experiment.
+    prefer: bool
+    seed: int
+    name: str = ""
+
+    def report(self, done: int) -> None:
+        self.options.report(self.name, done, self.root.count)
+
+
+class Player(NamedTuple):
+    name: str
+    # None leaves the strategy out of the table.
+    play: Callable[[Context], Played | None]
+
+
+def _greedy(ranking: Ranking, context: Context) -> Played:
+    return greedy(context.root, ranking, context.prefer or ranking is FIRST, context.report)
+
+
+def _random(context: Context) -> Played:
+    root = context.root
+    if root.space.listed is None and context.options.symmetry:
+        # Classes differ in size, so an even draw needs the experiments themselves.
+        root = start(root.game, replace(context.options, symmetry=False))
+    return at_random(root, context.seed, context.report)
+
+
+_PLAYS: dict[str, Callable[[Context], Played | None]] = {
+    **{name: partial(_greedy, ranking) for name, ranking in RANKINGS.items()},
+    "random": _random,
+}
+ALIASES = {
+    "knuth": "max-models",
+    "irving": "exp-models",
+    "pair-splitting": "exp-models",
+    "entropy": "ent-models",
+    "kooi": "parts",
+}
+DEFAULTS = tuple(Player(name, _PLAYS[name]) for name in RANKINGS)
+
+
+def player(strategy: str | Score) -> Player:
+    """The strategy of this name, or the greedy one with this score."""
+    if callable(strategy):
+        return Player(getattr(strategy, "__name__", "score"), partial(_greedy, Ranking(strategy)))
+    play = _PLAYS.get(ALIASES.get(strategy, strategy))
+    if play is None:
+        from cobra.language.text import suggestion
+
+        hint = suggestion(strategy, [*_PLAYS, *ALIASES])
+        raise InputError(f"unknown strategy '{strategy}'{hint}\nThere are: {', '.join(_PLAYS)}")
+    return Player(strategy, play)

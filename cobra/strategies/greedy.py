@@ -1,0 +1,96 @@
+"""Greedy strategies (thesis, definition 21), and the random one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.interface import Knowledge, Partitions
+from cobra.engine.table.greedy import CompiledGreedy
+from cobra.engine.table.knowledge import TableKnowledge
+from cobra.errors import InputError
+from cobra.model.experiment import Experiment
+from cobra.strategies.plan import Plan
+from cobra.strategies.scores import FIRST, Ranking, remaining_entropy
+
+# Scores that are equal on paper may differ by this much of their size, once rounded.
+ROUNDING = 1e-13
+
+
+def _scores(known: Knowledge, ranking: Ranking, found: Partitions, rows: Array) -> Array:
+    """The scores of some rows, as gains for each unit of cost if costs differ."""
+    if ranking.by_variables:
+        assert found.unfixed is not None
+        scores = ranking.score(found.weights[rows], found.unfixed[rows])
+    else:
+        # Sorted, so that a score can see nothing that a symmetry or the engine would change.
+        scores = ranking.score(-np.sort(-found.weights[rows], axis=1))
+    scores = np.asarray(scores, float)
+    if scores.shape != rows.shape or np.isnan(scores).any():
+        raise InputError("a score function must return one number for each row of part sizes")
+    costs = np.array([kind.cost for kind in found.batch.types])
+    if ranking.compiled is None or ranking is FIRST or costs.min() == costs.max():
+        return scores
+    whole = [known.weight, known.unfixed()] if ranking.by_variables else [known.weight]
+    unsplit = ranking.score(*(np.array([[value]], float) for value in whole))
+    places = np.searchsorted(found.batch.starts, found.ids[rows], side="right") - 1
+    return np.asarray((scores - unsplit) / costs[places])
+
+
+def rank(known: Knowledge, ranking: Ranking, prefer: bool) -> tuple[Partitions, Array]:
+    """The partitions, and the rows of those that tie for the best score, in order."""
+    found = known.partitions(ranking.by_variables)
+    rows = np.flatnonzero(np.count_nonzero(found.weights, axis=1) > 1)
+    if not len(rows):
+        return found, rows
+    scores = _scores(known, ranking, found, rows)
+    least = scores.min()
+    if ranking.score is remaining_entropy:
+        slack = ROUNDING * known.weight * np.log(known.weight)
+    else:
+        exact = ranking.compiled is not None and abs(least) < 2**53
+        slack = 0 if exact or np.isinf(least) else ROUNDING * abs(least)
+    tied = rows[scores <= least + slack]
+    consistent = tied[found.consistent[tied]]
+    return found, consistent if prefer and len(consistent) else tied
+
+
+def choose(known: Knowledge, ranking: Ranking, prefer: bool) -> Experiment | None:
+    """The best experiment that splits the secrets. `prefer` gives ties to a consistent one."""
+    found, tied = rank(known, ranking, prefer)
+    return found.batch[int(found.ids[tied[0]])] if len(tied) else None
+
+
+def greedy(
+    root: Knowledge,
+    ranking: Ranking,
+    prefer: bool = True,
+    report: Callable[[int], None] = lambda done: None,
+) -> Plan:
+    if not isinstance(root, TableKnowledge) or ranking.compiled is None:
+        return Plan(root, lambda known: choose(known, ranking, prefer), report)
+    compiled = CompiledGreedy(root.engine, ranking.compiled, prefer)
+    return Plan(root, compiled.choose, report, compiled)  # type: ignore[arg-type]
+
+
+def at_random(root: Knowledge, seed: int, report: Callable[[int], None]) -> Plan:
+    """Each experiment is drawn evenly from the available ones that split the secrets."""
+    random = Random(seed)
+
+    def draw(known: Knowledge) -> Experiment | None:
+        batch, ids = known.available()
+        for _ in range(20 if len(ids) else 0):
+            experiment = batch[int(ids[random.randrange(len(ids))])]
+            if len(known.split(experiment)) > 1:
+                return experiment
+        found, splitting = rank(known, FIRST, prefer=False)
+        return (
+            found.batch[int(found.ids[random.choice(splitting.tolist())])]
+            if len(splitting)
+            else None
+        )
+
+    return Plan(root, draw, report)

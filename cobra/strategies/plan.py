@@ -1,0 +1,131 @@
+"""Follows a rule for choosing experiments down every play, and sums up what it costs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from types import MappingProxyType
+
+import numpy as np
+
+from cobra.engine.findings import unsolvable
+from cobra.engine.interface import Knowledge
+from cobra.engine.table.greedy import CompiledGreedy, Played, Start
+from cobra.engine.table.knowledge import TableKnowledge
+from cobra.model.experiment import Experiment
+from cobra.model.game import Secret
+from cobra.model.strategy import Figures, Strategy
+
+# Picks an experiment that splits two or more secrets; None if it finds none.
+Chooser = Callable[[Knowledge], Experiment | None]
+
+
+class Plan:
+    """A memory-less strategy (thesis, definition 18): an experiment for each knowledge reached."""
+
+    def __init__(
+        self,
+        root: Knowledge,
+        choose: Chooser,
+        report: Callable[[int], None] = lambda done: None,
+        compiled: CompiledGreedy | None = None,
+    ) -> None:
+        """`report` hears how many secrets are done. `compiled` takes over on small sets."""
+        self.root = root
+        self._moves: dict[Hashable, Experiment | None] = {}
+        self._played: Played | None = None
+        self._lengths: Counter[int] = Counter()
+        self._worst = self._total = self._done = 0
+        small: list[Start] = []
+        pending = [(root, 0, 0)]
+        while pending:
+            known, steps, cost = pending.pop()
+            if known.over:
+                self._end(steps, cost, known.weight)
+            elif compiled and isinstance(known, TableKnowledge) and compiled.is_small(known):
+                small.append(Start(known, steps, cost))
+            else:
+                move = self._moves[known.key] = (
+                    choose(known) if known.count > 1 else known.finisher()
+                )
+                if move is not None:
+                    cost += move.type.cost
+                    pending += [(part, steps + 1, cost) for _, part in known.split(move)]
+                report(self._done)
+        if compiled and small:
+            self._add(compiled, compiled.play_out(small, lambda done: report(self._done + done)))
+
+    def _end(self, steps: int, cost: int, weight: int) -> None:
+        self._lengths[steps] += 1
+        self._worst = max(self._worst, cost)
+        self._total += weight * cost
+        self._done += 1
+
+    def _add(self, compiled: CompiledGreedy, played: Played) -> None:
+        self._played = played
+        weights = compiled.engine.secrets.weights
+        counts = np.bincount(played.steps[played.steps >= 0])
+        self._lengths += Counter(dict(enumerate(counts.tolist())))
+        self._worst = max(self._worst, int(played.costs.max()))
+        factors = 1 if weights is None else weights.astype(np.int64).astype(object)
+        self._total += int((played.costs * factors).sum())
+
+    @property
+    def leaves(self) -> int:
+        """How many plays there are, counting those that are stuck."""
+        return self._lengths.total() + self.stuck
+
+    @cached_property
+    def stuck(self) -> int:
+        """How many plays cannot end."""
+        stuck = sum(move is None for move in self._moves.values())
+        return stuck + (int((self._played.moves[:, 2] < 0).sum()) if self._played else 0)
+
+    @cached_property
+    def _compiled_moves(self) -> dict[Hashable, int]:
+        rows = self._played.moves.tolist() if self._played else []
+        return {(first, size): number for first, size, number in rows}
+
+    def move(self, known: Knowledge) -> Experiment | None:
+        if known.key in self._moves:
+            return self._moves[known.key]
+        number = self._compiled_moves[known.key]
+        return None if number < 0 else known.available()[0][number]
+
+    def stuck_secrets(self) -> list[Secret]:
+        """Two secrets that this plan never separates, or else one that it cannot finish."""
+        found: list[Secret] = []
+        pending = [self.root]
+        while pending and len(found) < 2:
+            known = pending.pop()
+            if known.over:
+                continue
+            move = self.move(known)
+            if move is None:
+                found = max(found, known.secrets(2), key=len)
+            else:
+                pending += [part for _, part in reversed(known.split(move))]
+        return found
+
+    def figures(self) -> Figures:
+        """Raises UnsolvableError if some play cannot end."""
+        if self.stuck:
+            raise unsolvable(self.root.game, self.stuck_secrets())
+        histogram = tuple(self._lengths[steps] for steps in range(max(self._lengths) + 1))
+        return Figures(self._worst, self._total, self.root.weight, histogram)
+
+    def strategy(self) -> Strategy | None:
+        """The decision tree; None if the game is over before it starts."""
+        top: dict[str, Strategy | None] = {"": None}
+        pending = [(top, "", self.root)]
+        while pending:
+            branches, name, known = pending.pop()
+            move = None if known.over else self.move(known)
+            if move is None:
+                continue
+            parts = {move.type.outcome_name(reading): part for reading, part in known.split(move)}
+            below: dict[str, Strategy | None] = dict.fromkeys(parts)
+            branches[name] = Strategy(move, MappingProxyType(below))
+            pending += [(below, outcome, part) for outcome, part in parts.items()]
+        return top[""]

@@ -1,0 +1,47 @@
+"""Compiles the kernels, and puts the grammar and the game library inside the package."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+KERNELS = Path("cobra/kernels")
+DATA = ["games", "games/thesis", "grammars"]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "infer_types": True,
+    "auto_pickle": False,
+    "binding": False,
+}
+
+extensions = [
+    Extension(
+        f"cobra.kernels.{source.stem}",
+        [str(source)],
+        include_dirs=[str(KERNELS)],
+        depends=[str(header) for header in KERNELS.glob("simd/*.h")],
+        # No -march: simd/dispatch.h picks the instruction set when the program runs.
+        extra_compile_args=[
+            "-O3",
+            "-g0",
+            "-fwrapv",
+            "-fno-strict-aliasing",
+            "-Wno-unused-function",
+        ],
+    )
+    for source in sorted(KERNELS.glob("*.pyx"))
+]
+
+setup(
+    packages=find_packages(include=["cobra*"]) + [f"cobra.{d.replace('/', '.')}" for d in DATA],
+    package_dir={"cobra.games": "games", "cobra.grammars": "grammars"},
+    package_data={"": ["*.cbg", "*.csv", "*.lark", "*.pyi", "*.txt", "py.typed"]},
+    include_package_data=False,
+    ext_modules=cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
