@@ -5,8 +5,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cobra.api.analysis import Analysis, Result, analyze
+    from cobra.api.contest import ContestSolution, solve_contest
+    from cobra.api.design import Design, check_design, decode, design
     from cobra.api.games import load, parse, vary
+    from cobra.api.liar import character, questions_needed, weight
     from cobra.api.overview import Overview, check
+    from cobra.api.solution import solve
     from cobra.engine.interface import Options
     from cobra.errors import (
         CobraError,
@@ -21,12 +25,17 @@ if TYPE_CHECKING:
     from cobra.model.experiment import Experiment
     from cobra.model.game import Game
     from cobra.model.strategy import Figures, Strategy
+    from cobra.storage.strategy import load_strategy
+    from cobra.strategies.solution import Solution
+    from cobra.verify.verdict import Verdict, verify_file
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Analysis",
     "CobraError",
+    "ContestSolution",
+    "Design",
     "Experiment",
     "Figures",
     "Game",
@@ -37,22 +46,38 @@ __all__ = [
     "Options",
     "Overview",
     "Result",
+    "Solution",
     "Strategy",
     "UnsolvableError",
+    "Verdict",
     "analyze",
+    "character",
     "check",
+    "check_design",
+    "decode",
+    "design",
     "expand",
     "library",
     "load",
+    "load_strategy",
     "parse",
+    "questions_needed",
+    "solve",
+    "solve_contest",
     "vary",
+    "verify_file",
+    "weight",
 ]
 
 # On a small game start-up is the whole cost, so a module is imported when it is first used.
 _HOMES = {
     "api.analysis": "Analysis Result analyze",
+    "api.contest": "ContestSolution solve_contest",
+    "api.design": "Design check_design decode design",
     "api.games": "load parse vary",
+    "api.liar": "character questions_needed weight",
     "api.overview": "Overview check",
+    "api.solution": "solve",
     "engine.interface": "Options",
     "errors": "CobraError GameError IllFormedError InputError LimitError UnsolvableError",
     "language.expand": "expand",
@@ -60,6 +85,9 @@ _HOMES = {
     "model.experiment": "Experiment",
     "model.game": "Game",
     "model.strategy": "Figures Strategy",
+    "storage.strategy": "load_strategy",
+    "strategies.solution": "Solution",
+    "verify.verdict": "Verdict verify_file",
 }
 
 

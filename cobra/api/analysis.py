@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
@@ -12,10 +12,12 @@ from cobra.engine.interface import Knowledge, Options
 from cobra.engine.start import start
 from cobra.errors import InputError
 from cobra.model.evaluate import evaluate
+from cobra.model.experiment import Experiment
 from cobra.model.game import Game
 from cobra.model.strategy import Figures, Strategy
 from cobra.strategies.bounds import branching, least_depth, least_total
 from cobra.strategies.catalogue import DEFAULTS, Context, Player, player
+from cobra.strategies.liar import entry as liar
 from cobra.strategies.scores import Score
 
 Ties = Literal["consistent", "first"]
@@ -44,6 +46,11 @@ class Analysis:
     lower_bound: int
     lower_bound_total: int
 
+    def efficiency(self, result: Result) -> float:
+        """O'Geran's relative efficiency: the total, over the least total in this analysis."""
+        least = min(other.figures.total for other in self.results)
+        return result.figures.total / least if least else 1.0
+
 
 def analyze(
     game: Game,
@@ -51,6 +58,7 @@ def analyze(
     *,
     ties: Ties = "consistent",
     seed: int = 0,
+    design: str | Sequence[Experiment] | None = None,
     options: Options | None = None,
 ) -> Analysis:
     """Play each strategy against every secret.
@@ -61,10 +69,18 @@ def analyze(
     if ties not in ("consistent", "first"):
         raise InputError(f"ties go to 'consistent' or 'first', not '{ties}'")
     asked = [strategies] if isinstance(strategies, str) or callable(strategies) else strategies
-    players: list[Player] = list(DEFAULTS) if asked is None else [player(s) for s in asked]
+    if game.contest is not None:
+        raise InputError("this is a game of two players: use `solve_contest`")
     options = options or Options()
+    if liar.applies(game):
+        return liar.analyze(game, None if asked is None else list(asked), ties, seed, options)
+    if isinstance(design, str):
+        from cobra.language.notation import parse_experiments
+
+        design = parse_experiments(game, design)
+    players: list[Player] = list(DEFAULTS) if asked is None else [player(s) for s in asked]
     root = start(game, options)
-    context = Context(root, options, prefer=ties == "consistent", seed=seed)
+    context = Context(root, options, ties == "consistent", seed, design)
     results = []
     for name, play in players:
         played = play(replace(context, name=name))

@@ -15,6 +15,7 @@ from cobra.errors import IllFormedError, LimitError
 from cobra.model.game import Game
 from cobra.strategies.bounds import branching, least_depth
 from cobra.strategies.greedy import greedy
+from cobra.strategies.liar import entry as liar
 from cobra.strategies.plan import Plan
 from cobra.strategies.scores import FIRST
 
@@ -44,8 +45,10 @@ class Overview:
 def check(game: Game, options: Options | None = None) -> Overview:
     """Count the secrets and experiments, and look for faults in the game."""
     options = options or Options()
+    if liar.applies(game):
+        return liar.check(game, options)
     try:
-        root = start(replace(game, lies=0), options)
+        root = start(game, options)
     except (IllFormedError, LimitError):
         return _without_listing(game)
     parts = branching(root)

@@ -25,6 +25,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="give ties to a consistent experiment (the default), or simply to the first",
     )
     parser.add_argument("--seed", type=int, default=0, help="for the random strategy")
+    parser.add_argument(
+        "--design",
+        metavar="LIST",
+        help="experiments joined by ';', for the design-based strategies (default: find one)",
+    )
     options.add_json(parser)
     options.add_game(parser)
     options.add_computing(parser)
@@ -32,9 +37,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     game = options.open_game(arguments)
+    if game.contest is not None:
+        from cobra.cli import contest
+
+        return contest.analyze(arguments, game)
     with options.computing(arguments) as how:
         analysis = cobra.analyze(
-            game, arguments.strategy, ties=arguments.ties, seed=arguments.seed, options=how
+            game,
+            arguments.strategy,
+            ties=arguments.ties,
+            seed=arguments.seed,
+            design=arguments.design,
+            options=how,
         )
     if arguments.json:
         documents.print_json(documents.analysis_document(analysis))

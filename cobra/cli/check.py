@@ -17,6 +17,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     game = options.open_game(arguments)
+    if game.contest is not None:
+        from cobra.cli import contest
+
+        return contest.check(arguments, game)
     with options.computing(arguments) as how:
         overview = cobra.check(game, how)
     if arguments.json:

@@ -17,6 +17,9 @@ from cobra.report.text import printable
 # Each is a module of this package, with `configure(parser)` and `run(arguments) -> status`.
 COMMANDS = {
     "analyze": "compare strategies in the worst and the average case",
+    "solve": "find an optimal strategy, and prove that none is better",
+    "design": "find a shortest fixed list of experiments that identifies every secret",
+    "verify": "re-check a saved result on the game's plain formulas",
     "check": "count secrets and experiments; check that the game is well-formed and solvable",
     "expand": "print the game in the core layer of the language",
     "games": "list the game library",

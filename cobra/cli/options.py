@@ -81,3 +81,13 @@ def computing(arguments: argparse.Namespace) -> Iterator[cobra.Options]:
         yield cobra.Options(arguments.engine, not arguments.no_symmetry, arguments.jobs, progress)
     finally:
         progress.close()
+
+
+def setting(arguments: argparse.Namespace) -> dict[str, object]:
+    """How the game was opened, as a saved result records it."""
+    return {
+        "parameters": parameters(arguments),
+        "until": arguments.until,
+        "lies": arguments.lies,
+        "after": arguments.after,
+    }

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from cobra.errors import Place
 from cobra.model import build
+from cobra.model.contest import Contest
 from cobra.model.declaration import Declaration, cell_sizes, spans
 from cobra.model.experiment import Experiment, ExperimentType, Reading
 from cobra.model.formula import Formula, Term
@@ -31,6 +32,10 @@ class Game:
     until_final: bool = True
     # Whether the experiment before the start (see `after`) had a final outcome.
     after_final: bool = False
+    # With lies, what was played before the start: an answer that may be false is no constraint.
+    history: tuple[tuple[Experiment, Reading], ...] = ()
+    # The rules for two players; None for one codebreaker.
+    contest: Contest | None = None
     # Each constraint with its place in the file, to blame one if together they leave no secret.
     sources: tuple[tuple[Formula, Place], ...] = field(default=(), compare=False, repr=False)
 
@@ -77,6 +82,8 @@ class Game:
 
     def after(self, experiment: Experiment, reading: Reading) -> Game:
         """The game that remains once an experiment has had this outcome."""
+        if self.lies:
+            return replace(self, history=(*self.history, (experiment, reading)))
         outcome = experiment.type.outcome(reading)
         (learnt,) = experiment.apply([outcome.formula])
         return replace(

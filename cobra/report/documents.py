@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from cobra.errors import GameError, IllFormedError, UnsolvableError
 
 if TYPE_CHECKING:
-    from cobra import Analysis, Figures, Overview
+    from cobra import Analysis, Figures, Overview, Solution, Verdict
     from cobra.language.library import Entry
 
 Document = dict[str, Any]
+_FIGURES = ("worst", "total", "average", "histogram")
 
 
 def print_json(document: Document) -> None:
@@ -34,7 +35,10 @@ def analysis_document(analysis: Analysis) -> Document:
         "secrets": analysis.secrets,
         "lower_bound": analysis.lower_bound,
         "lower_bound_total": analysis.lower_bound_total,
-        "strategies": [{"name": r.name, **figures_document(r.figures)} for r in analysis.results],
+        "strategies": [
+            {"name": r.name, **figures_document(r.figures), "efficiency": analysis.efficiency(r)}
+            for r in analysis.results
+        ],
     }
 
 
@@ -73,3 +77,25 @@ def finding_document(finding: GameError) -> Document:
     if isinstance(finding, UnsolvableError):
         document["solvable"] = False
     return document
+
+
+def solution_document(solution: Solution) -> Document:
+    figures = solution.figures
+    return {
+        "game": solution.game.name,
+        "objective": solution.goal.objective,
+        "proved": solution.proved,
+        "lower_bound": solution.lower_bound,
+        "upper_bound": solution.upper_bound,
+        **(figures_document(figures) if figures else dict.fromkeys(_FIGURES)),
+    }
+
+
+def verdict_document(verdict: Verdict, setting: Document) -> Document:
+    return {
+        "valid": verdict.valid,
+        "kind": verdict.kind,
+        "reason": verdict.reason,
+        "setting": setting,
+        **verdict.figures,
+    }

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from cobra.report.text import counted, number, printable
 
 if TYPE_CHECKING:
-    from cobra import Analysis, Figures, Overview
+    from cobra import Analysis, Figures, Overview, Solution, Verdict
     from cobra.language.library import Entry
 
 # A distribution with more lengths than this is shown in ranges.
@@ -62,10 +62,11 @@ def _length_ranges(histograms: Sequence[Sequence[int]]) -> list[range]:
 def print_analysis(analysis: Analysis) -> None:
     figures = [result.figures for result in analysis.results]
     ranges = _length_ranges([f.histogram for f in figures])
-    header = ["strategy", "worst", "average", "total"]
+    header = ["strategy", "worst", "average", "total", "vs best"]
     header += [str(r.start) + ("+" if len(r) > 1 else "") for r in ranges]
     rows = [
         [result.name, str(f.worst), f"{float(f.average):.4f}", str(f.total)]
+        + [f"{analysis.efficiency(result):.3f}"]
         + [str(sum(f.histogram[r.start : r.stop]) or "") for r in ranges]
         for result, f in zip(analysis.results, figures, strict=True)
     ]
@@ -125,3 +126,32 @@ def print_library(entries: Iterable[Entry]) -> None:
         for e in entries
     ]
     print_table(["game", "parameters", "about"], rows, left=3)
+
+
+def print_solution(solution: Solution) -> None:
+    goal, figures = solution.goal, solution.figures
+    measure = "total" if goal.objective == "average" else "worst case"
+    if solution.proved:
+        verdict = f"proved: no {measure} is smaller" if figures else "proved: no strategy exists"
+    elif figures is None:
+        verdict = "not proved: no strategy was found yet"
+    else:
+        bounds = f"{solution.lower_bound} and {solution.upper_bound}"
+        verdict = f"not proved: the least {measure} is between {bounds}"
+    limits = [f"at most {goal.max_depth} experiments"] if goal.max_depth is not None else []
+    limits += [f"starting with {goal.first}"] if goal.first else []
+    limits += ["consistent experiments only"] if goal.consistent else []
+    facts = [("game", solution.game.name), ("objective", ", ".join([goal.objective, *limits]))]
+    facts += [("result", verdict), *(figures_facts(figures) if figures else ())]
+    print_facts(facts + solution.notes())
+
+
+def print_verdict(verdict: Verdict, setting: Mapping[str, object]) -> None:
+    facts = [("valid", _answer(verdict.valid))]
+    facts += [("reason", verdict.reason)] if verdict.reason else [("kind", str(verdict.kind))]
+    given = {name: value for name, value in setting.items() if value}
+    for name, value in {**given, **verdict.figures}.items():
+        if isinstance(value, dict):
+            value = " ".join(f"{key}={item}" for key, item in value.items())
+        facts.append((name, f"{value:.6g}" if isinstance(value, float) else str(value)))
+    print_facts(facts)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from importlib import import_module
 from typing import NamedTuple, Protocol
 
 from cobra.engine.interface import Knowledge, Options
 from cobra.engine.start import start
 from cobra.errors import InputError
+from cobra.model.experiment import Experiment
 from cobra.model.strategy import Figures, Strategy
 from cobra.strategies.greedy import at_random, greedy
 from cobra.strategies.scores import FIRST, RANKINGS, Ranking, Score
@@ -28,6 +30,8 @@ class Context:
     # Whether ties go to a consistent experiment.
     prefer: bool
     seed: int
+    # For the strategies that play from a fixed list of experiments; None to find one.
+    design: Sequence[Experiment] | None = None
     name: str = ""
 
     def report(self, done: int) -> None:
@@ -52,9 +56,20 @@ def _random(context: Context) -> Played:
     return at_random(root, context.seed, context.report)
 
 
+def _imported(module: str, name: str) -> Callable[[Context], Played | None]:
+    return lambda context: getattr(import_module(f"cobra.strategies.{module}"), name)(context)
+
+
 _PLAYS: dict[str, Callable[[Context], Played | None]] = {
     **{name: partial(_greedy, ranking) for name, ranking in RANKINGS.items()},
     "random": _random,
+    "design-order": _imported("design.ogeran", "design_order"),
+    "design-entropy": _imported("design.ogeran", "design_entropy"),
+    "design-entropy-consistent": _imported("design.ogeran", "design_entropy_consistent"),
+    "consistent-entropy": _imported("design.ogeran", "consistent_entropy"),
+    "two-step-entropy": _imported("design.ogeran", "two_step_entropy"),
+    "optimal-average": _imported("optimal.players", "optimal_average"),
+    "optimal-worst": _imported("optimal.players", "optimal_worst"),
 }
 ALIASES = {
     "knuth": "max-models",

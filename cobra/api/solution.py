@@ -1,0 +1,50 @@
+"""Finds optimal strategies."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from cobra.engine.interface import Options
+from cobra.errors import InputError
+from cobra.model.experiment import Experiment
+from cobra.model.game import Game
+from cobra.strategies.liar import entry as liar
+from cobra.strategies.solution import Goal, Limits, Objective, Solution
+
+
+def solve(
+    game: Game,
+    objective: Objective | None = None,
+    *,
+    max_depth: int | None = None,
+    first: Experiment | str | None = None,
+    consistent: bool = False,
+    time_limit: float | None = None,
+    checkpoint: str | Path | None = None,
+    memory: int | None = None,
+    options: Options | None = None,
+) -> Solution:
+    """Search for the best strategy: on average, or in the worst case (the default with lies).
+
+    After `time_limit` seconds, or Ctrl-C, it returns the best so far, not proved. `memory` bounds
+    the caches, in bytes.
+    """
+    if game.contest is not None:
+        raise InputError("this is a game of two players: use `solve_contest`")
+    if objective not in (None, "average", "worst"):
+        raise InputError(f"the objective is 'average' or 'worst', not '{objective}'")
+    for name, value in (("depth", max_depth), ("time limit", time_limit), ("memory", memory)):
+        if value is not None and not value >= 0:
+            raise InputError(f"the {name} cannot be {value}")
+    if isinstance(first, str):
+        from cobra.language.notation import parse_experiment
+
+        first = parse_experiment(game, first)
+    goal = Goal(objective or ("worst" if game.lies else "average"), max_depth, first, consistent)
+    limits = Limits(time_limit, None if checkpoint is None else Path(checkpoint), memory)
+    options = options or Options()
+    if liar.applies(game):
+        return liar.solve(game, goal, limits, options)
+    from cobra.strategies.optimal.solving import optimise
+
+    return optimise(game, goal, limits, options)

@@ -1,0 +1,81 @@
+"""`cobra solve`."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import sys
+
+import cobra
+from cobra.cli import options
+from cobra.report import documents, terminal
+
+_UNITS = {"": 2**20, "b": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
+
+
+def size(text: str) -> int:
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([kmgt])(?:i?b)?|(b)|)", text.strip().lower())
+    if match is None:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a size such as 512M or 2G")
+    return int(float(match[1]) * _UNITS[match[2] or match[3] or ""])
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    goal = parser.add_argument_group("the goal")
+    goal.add_argument(
+        "--objective", choices=("average", "worst"), help="default: average, or worst with lies"
+    )
+    goal.add_argument(
+        "--max-depth", type=int, metavar="D", help="allow no play more than D experiments"
+    )
+    goal.add_argument("--first", metavar="EXPERIMENT", help="start with this experiment")
+    goal.add_argument("--consistent", action="store_true", help="play only what could end the game")
+    search = parser.add_argument_group("the search")
+    search.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="then give the best so far"
+    )
+    search.add_argument(
+        "--checkpoint", metavar="FILE", help="keep the progress here, and resume from it"
+    )
+    search.add_argument(
+        "--memory", type=size, metavar="SIZE", help="for the caches, as 512M or 2G (default: 1G)"
+    )
+    parser.add_argument("--save", metavar="FILE", help="write the strategy, for `cobra verify`")
+    options.add_json(parser)
+    options.add_game(parser)
+    options.add_computing(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    game = options.open_game(arguments)
+    if arguments.save:
+        from cobra.storage.atomic import check_writable
+
+        check_writable(arguments.save)
+    if game.contest is not None:
+        from cobra.cli import contest
+
+        return contest.solve(arguments, game)
+    with options.computing(arguments) as how:
+        solution = cobra.solve(
+            game,
+            arguments.objective,
+            max_depth=arguments.max_depth,
+            first=arguments.first,
+            consistent=arguments.consistent,
+            time_limit=arguments.time_limit,
+            checkpoint=arguments.checkpoint,
+            memory=arguments.memory,
+            options=how,
+        )
+    if arguments.json:
+        documents.print_json(documents.solution_document(solution))
+    else:
+        terminal.print_solution(solution)
+    if arguments.save and solution.figures is not None:
+        solution.save(arguments.save, options.setting(arguments))
+    elif arguments.save:
+        print(f"cobra: there is no strategy to save in {arguments.save}", file=sys.stderr)
+    if solution.interrupted:
+        return 130
+    return 1 if solution.proved and solution.figures is None else 0

@@ -1,0 +1,1 @@
+"""Games in which the codemaker may lie."""

@@ -1,0 +1,1 @@
+"""Optimal strategies (thesis, definition 13), by exact search."""

@@ -1,0 +1,74 @@
+"""What an exact search is asked, and what it answers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+from cobra.errors import GameError
+from cobra.model.experiment import Experiment
+from cobra.model.game import Game
+from cobra.model.strategy import Figures, Strategy
+
+Objective = Literal["average", "worst"]
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Which strategies count, and which of them is best."""
+
+    objective: Objective = "average"
+    # The most experiments that any play may take.
+    max_depth: int | None = None
+    first: Experiment | None = None
+    # Whether every experiment after `first` must be consistent.
+    consistent: bool = False
+
+
+@dataclass(frozen=True)
+class Limits:
+    """When to stop, and what to keep. None of these changes a proved answer."""
+
+    seconds: float | None = None
+    checkpoint: Path | None = None
+    # Bytes for the caches.
+    memory: int | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The best strategy found. Bounds are on the total or on the worst case, by the objective.
+
+    If `proved` with no `upper_bound`, no strategy meets the goal.
+    """
+
+    game: Game = field(repr=False)
+    goal: Goal
+    proved: bool
+    lower_bound: int | None
+    upper_bound: int | None
+    figures: Figures | None
+    # Whether Ctrl-C stopped the search.
+    interrupted: bool = False
+    _grow: Callable[[], Strategy | None] = field(default=lambda: None, repr=False, compare=False)
+
+    @cached_property
+    def strategy(self) -> Strategy | None:
+        """The decision tree; None if there is none, or if the game is over before it starts."""
+        return self._grow()
+
+    def notes(self) -> list[tuple[str, str]]:
+        """Further lines for people: a name and a text each."""
+        return [("first", str(self.strategy.experiment))] if self.strategy else []
+
+    def save(self, path: str | Path, setting: Mapping[str, Any] | None = None) -> None:
+        """Write the strategy for `verify`. `setting` records how the game was opened."""
+        from cobra.storage.strategy import save_strategy
+
+        if self.figures is None:
+            raise GameError("there is no strategy to save")
+        claims = {**vars(self.goal), "proved": self.proved, "lower_bound": self.lower_bound}
+        save_strategy(path, self.game, self.strategy, self.figures, setting, claims)
