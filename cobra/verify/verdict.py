@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
 
 from cobra.model.game import Game
-from cobra.storage import strategy
 from cobra.storage.atomic import PathLike
 from cobra.storage.document import Document, DocumentError, read_document
 from cobra.storage.fingerprint import fingerprint
 from cobra.verify.replay import InvalidError
-from cobra.verify.strategy import check_strategy
 
-# For each kind of result: returns the figures it finds, or raises InvalidError or DocumentError.
-CHECKERS: dict[str, Callable[[Game, Document], dict[str, Any]]] = {strategy.KIND: check_strategy}
+# Each has a module here whose `check_KIND(game, document)` returns the figures that it finds, or
+# raises InvalidError or DocumentError.
+KINDS = ("strategy", "design", "liar", "race", "bluff")
 
 
 @dataclass(frozen=True)
@@ -40,12 +39,13 @@ def verify_file(game: Game, path: PathLike) -> Verdict:
 
 def verify_document(game: Game, document: Document) -> Verdict:
     """The check alone decides: another release may give the same game another fingerprint."""
-    if document.kind not in CHECKERS:
-        known = ", ".join(CHECKERS)
+    if document.kind not in KINDS:
+        known = ", ".join(KINDS)
         reason = f"this release verifies results of kind {known}, not {document.kind!r}"
         return Verdict(False, reason, document.kind)
+    check = getattr(import_module(f"cobra.verify.{document.kind}"), f"check_{document.kind}")
     try:
-        return Verdict(True, None, document.kind, CHECKERS[document.kind](game, document))
+        return Verdict(True, None, document.kind, check(game, document))
     except (DocumentError, InvalidError) as error:
         reason = str(error)
     if document.fingerprint != fingerprint(game):
