@@ -1,0 +1,60 @@
+"""Times whole processes. Benchmarks are scripts, never tests: see docs/benchmarks.md."""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+COBRA = str(Path(sys.executable).with_name("cobra"))
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+
+    @property
+    def json(self):
+        return json.loads(self.output)
+
+
+def run_once(command, cwd=None):
+    with tempfile.TemporaryFile("w+") as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL, cwd=cwd)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            sys.exit(f"status {process.returncode} from: {shlex.join(map(str, command))}")
+        output.seek(0)
+        peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        return Run(seconds, peak, output.read())
+
+
+def run(command, cwd=None, repeats=5, patience=10.0):
+    """The median of some runs; fewer of them once they have taken `patience` seconds."""
+    runs = [run_once(command, cwd)]
+    while len(runs) < repeats and sum(r.seconds for r in runs) < patience:
+        runs.append(run_once(command, cwd))
+    return sorted(runs, key=lambda r: r.seconds)[(len(runs) - 1) // 2]
+
+
+def cobra(arguments, **options):
+    """Time `cobra ARGUMENTS --json`."""
+    return run([COBRA, *shlex.split(arguments), "--json"], **options)
+
+
+def print_row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(*titles):
+    print_row(*titles)
+    print("|" + "---|" * len(titles))
