@@ -83,7 +83,7 @@ def analyze(
     context = Context(root, options, ties == "consistent", seed, design)
     results = []
     for name, play in players:
-        played = play(replace(context, name=name))
+        played = play(replace(context, name=name, optional=asked is None))
         if played is not None:
             results.append(Result(name, played.figures(), played.strategy))
     return Analysis(game, root.count, tuple(results), *_lower_bounds(root))

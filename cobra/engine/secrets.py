@@ -30,7 +30,14 @@ class Secrets:
     @classmethod
     def of(cls, game: Game, secrets: Sequence[Secret]) -> Secrets:
         rows = np.array(sorted(secrets), cell_type(game.field_sizes))
-        return cls(game, np.ascontiguousarray(rows.T))
+        return cls(game, np.ascontiguousarray(rows.T)).heaviest_first()
+
+    def heaviest_first(self) -> Secrets:
+        """The bounds of exact search rely on this order."""
+        if self.weights is None:
+            return self
+        order = np.argsort(-self.weights, kind="stable")
+        return Secrets(self.game, np.ascontiguousarray(self.columns[:, order]))
 
     def __len__(self) -> int:
         return int(self.columns.shape[1])
@@ -93,7 +100,7 @@ def list_secrets(game: Game) -> Secrets | None:
     columns = list_assignments(game.constraint, sizes, most)
     if columns is not None and not columns.shape[1]:
         raise no_secret(game)
-    return None if columns is None else Secrets(game, columns)
+    return None if columns is None else Secrets(game, columns).heaviest_first()
 
 
 def no_secret(game: Game) -> InputError:

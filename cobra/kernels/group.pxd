@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint8_t
 
 from cobra.kernels.arena cimport Arena
 
@@ -8,6 +8,7 @@ ctypedef struct Subgroup:
     int32_t** generators
     double order  # an upper bound
     int32_t* firsts  # the first experiment of each orbit, ascending
+    uint8_t* is_first
     int orbits
     Subgroup** stabilisers  # by point, filled as they are asked for
 

@@ -60,13 +60,13 @@ cdef class Group:
         cdef Subgroup* group = <Subgroup*>self.memory.take(sizeof(Subgroup))
         cdef int32_t* firsts = <int32_t*>self.memory.take(points * 4)
         cdef int point
-        group[0] = Subgroup(count, generators, order, firsts, 0, NULL)
+        group[0] = Subgroup(count, generators, order, firsts, <uint8_t*>self.memory.zeros(points), 0, NULL)
         mark = self.memory.top
         cdef int32_t* via = <int32_t*>memset(self.memory.take(3 * points * 4), 255, points * 4)
         for point in range(self.experiments):
             if via[point] < 0:
                 walk_orbit(group, point, via, via + points, via + 2 * points)
-                firsts[group.orbits] = point
+                firsts[group.orbits], group.is_first[point] = point, True
                 group.orbits += 1
         self.memory.top = mark
         self.spent += (count + 1) * points * 4

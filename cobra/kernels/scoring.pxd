@@ -18,7 +18,7 @@ cdef class Scorer:
     cdef Arena arena
     cdef object arrays
     cdef int rule
-    cdef bint prefer, by_cost, by_size, unique_finals
+    cdef bint prefer, only, by_cost, by_size, unique_finals
     cdef const int32_t* finishers
     cdef const double* x_log_x
     cdef int tabled
@@ -40,6 +40,6 @@ cdef class Scorer:
     cdef bint is_hopeless(self, double score) noexcept nogil
     cdef void offer(self, double score, bint consistent, int32_t experiment) noexcept nogil
     cdef int offer_consistent(self, const int32_t* ids, int count) except -1 nogil
-    cdef int scan(self, const int32_t* ids, int count, bint all_consistent) except -1 nogil
+    cdef int scan(self, const int32_t* ids, int count) except -1 nogil
     cdef int scan_block(self, const int32_t* ids, int lanes) except -1 nogil
     cdef int scan_sizes(self, const int32_t* ids, int lanes, const uint8_t** rows) except -1 nogil

@@ -30,14 +30,17 @@ X_LOG_X = _sizes * np.log(np.maximum(_sizes, 1))
 
 @cython.final
 cdef class Scorer:
-    def __init__(self, Parts parts, rule, bint prefer, finishers=None, bint unique_finals=False):
+    def __init__(self, Parts parts, rule, bint prefer, finishers=None, bint unique_finals=False,
+                 bint only=False):
         """`finishers` has each secret's cheapest final experiment, its only one if `unique_finals`.
 
-        `prefer` gives ties to consistent experiments. A scorer belongs to one thread.
+        `prefer` gives ties to consistent experiments, and `only` allows no others. A scorer
+        belongs to one thread.
         """
         self.parts, self.table, self.arena, self.arrays = parts, parts.table, Arena(), finishers
         self.rule = RULES.index(rule)
         self.prefer = prefer and self.table.finals < self.table.labels
+        self.only = only
         self.finishers, self.unique_finals = <int32_t*>address(finishers), unique_finals
         self.x_log_x, self.tabled = <double*>address(X_LOG_X), len(X_LOG_X)
         for kind in range(self.table.types):
@@ -105,6 +108,8 @@ cdef class Scorer:
         return score > self.best.score + self.tolerance
 
     cdef inline void offer(self, double score, bint consistent, int32_t experiment) noexcept nogil:
+        if self.only and not consistent:
+            return
         if self.by_cost:
             score = (score - self.unsplit) / self.table.costs[self.table.type_of(experiment)]
         if score < self.best.score - self.tolerance or (consistent and not self.is_hopeless(score)):
@@ -115,9 +120,10 @@ cdef class Scorer:
         mark = self.arena.top
         self.secrets, self.n = secrets, n
         self.prepare()
-        if self.prefer and self.unique_finals and (4 * n < count or self.rule == FIRST):
+        if self.prefer and self.unique_finals and (4 * n < count or self.rule == FIRST or self.only):
             self.offer_consistent(ids, count)
-        self.scan(ids, count, False)
+            count *= not self.only
+        self.scan(ids, count)
         self.arena.top = mark
         return self.best.experiment
 
@@ -132,11 +138,11 @@ cdef class Scorer:
         for i in range(found):
             listed[distinct] = listed[i]
             distinct += i == 0 or listed[i] != listed[distinct - 1]
-        self.scan(listed, distinct, True)
+        self.scan(listed, distinct)
         self.ties_settled = True
         return 0
 
-    cdef int scan(self, const int32_t* ids, int count, bint all_consistent) except -1 nogil:
+    cdef int scan(self, const int32_t* ids, int count) except -1 nogil:
         cdef bint sliced = (self.by_size and self.n > SLICE and self.table.labels <= FEW_LABELS)
         cdef int done = 0, lanes
         mark = self.arena.top

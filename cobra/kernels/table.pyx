@@ -28,7 +28,7 @@ cdef class Table:
     def __init__(self, programs, costs, int secrets, int labels, int finals):
         """Experiments are numbered through the lanes of the programs, one program to a type."""
         self.programs, self.memory = list(programs), Arena()
-        self.secrets, self.labels, self.finals, self.wide = secrets, labels, finals, labels > 255
+        self.secrets, self.labels, self.finals, self.wide = secrets, labels, finals, labels > 254
         self.types = len(self.programs)
         self.codes = <Code*>self.memory.take(self.types * sizeof(Code))
         self.starts = <int32_t*>self.memory.zeros((self.types + 1) * sizeof(int32_t))

@@ -20,5 +20,6 @@ cdef extern from "simd/simd.h" nogil:
         int (*count_parts)(const uint8_t**, int, int, int, uint8_t*) noexcept nogil
         void (*add_sizes)(const uint8_t**, int, int, int, uint32_t*) noexcept nogil
         int (*find_between)(const uint8_t*, int, int, int, int32_t*) noexcept nogil
+        int (*any_equal)(const uint8_t*, int, int) noexcept nogil
 
 cdef const Simd* simd() noexcept nogil

@@ -33,6 +33,8 @@ class Context:
     # For the strategies that play from a fixed list of experiments; None to find one.
     design: Sequence[Experiment] | None = None
     name: str = ""
+    # Whether nobody asked for the strategy by name, so that it may be left out if it is slow.
+    optional: bool = False
 
     def report(self, done: int) -> None:
         self.options.report(self.name, done, self.root.count)
@@ -78,7 +80,9 @@ ALIASES = {
     "entropy": "ent-models",
     "kooi": "parts",
 }
-DEFAULTS = tuple(Player(name, _PLAYS[name]) for name in RANKINGS)
+DEFAULTS = tuple(
+    Player(name, _PLAYS[name]) for name in [*RANKINGS, "optimal-average", "optimal-worst"]
+)
 
 
 def player(strategy: str | Score) -> Player:

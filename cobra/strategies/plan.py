@@ -11,6 +11,7 @@ import numpy as np
 
 from cobra.engine.findings import unsolvable
 from cobra.engine.interface import Knowledge
+from cobra.engine.table.engine import TableEngine
 from cobra.engine.table.greedy import CompiledGreedy, Played, Start
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.model.experiment import Experiment
@@ -30,15 +31,17 @@ class Plan:
         choose: Chooser,
         report: Callable[[int], None] = lambda done: None,
         compiled: CompiledGreedy | None = None,
+        first: Experiment | None = None,
     ) -> None:
-        """`report` hears how many secrets are done. `compiled` takes over on small sets."""
-        self.root = root
-        self._moves: dict[Hashable, Experiment | None] = {}
-        self._played: Played | None = None
-        self._lengths: Counter[int] = Counter()
-        self._worst = self._total = self._done = 0
+        """`report` hears how many secrets are done. `compiled` takes over on small sets.
+
+        `first` is played at the start, whether or not it splits the secrets.
+        """
+        self._begin(root, first)
         small: list[Start] = []
         pending = [(root, 0, 0)]
+        if first is not None and not root.over:
+            pending = [(part, 1, first.type.cost) for _, part in root.split(first)]
         while pending:
             known, steps, cost = pending.pop()
             if known.over:
@@ -54,7 +57,25 @@ class Plan:
                     pending += [(part, steps + 1, cost) for _, part in known.split(move)]
                 report(self._done)
         if compiled and small:
-            self._add(compiled, compiled.play_out(small, lambda done: report(self._done + done)))
+            self._add(
+                compiled.engine, compiled.play_out(small, lambda done: report(self._done + done))
+            )
+
+    @classmethod
+    def opening(cls, root: TableKnowledge, first: Experiment, played: Played) -> Plan:
+        """The plan that a kernel has already followed to the end."""
+        plan = cls.__new__(cls)
+        plan._begin(root, first)
+        plan._add(root.engine, played)
+        return plan
+
+    def _begin(self, root: Knowledge, first: Experiment | None) -> None:
+        self.root = root
+        self._first = first
+        self._moves: dict[Hashable, Experiment | None] = {}
+        self._played: Played | None = None
+        self._lengths: Counter[int] = Counter()
+        self._worst = self._total = self._done = 0
 
     def _end(self, steps: int, cost: int, weight: int) -> None:
         self._lengths[steps] += 1
@@ -62,9 +83,9 @@ class Plan:
         self._total += weight * cost
         self._done += 1
 
-    def _add(self, compiled: CompiledGreedy, played: Played) -> None:
+    def _add(self, engine: TableEngine, played: Played) -> None:
         self._played = played
-        weights = compiled.engine.secrets.weights
+        weights = engine.secrets.weights
         counts = np.bincount(played.steps[played.steps >= 0])
         self._lengths += Counter(dict(enumerate(counts.tolist())))
         self._worst = max(self._worst, int(played.costs.max()))
@@ -88,6 +109,8 @@ class Plan:
         return {(first, size): number for first, size, number in rows}
 
     def move(self, known: Knowledge) -> Experiment | None:
+        if known is self.root and self._first is not None:
+            return self._first
         if known.key in self._moves:
             return self._moves[known.key]
         number = self._compiled_moves[known.key]

@@ -37,15 +37,19 @@ class Played(NamedTuple):
 
 
 class CompiledGreedy:
-    def __init__(self, engine: TableEngine, rule: str, prefer: bool) -> None:
+    def __init__(
+        self, engine: TableEngine, rule: str, prefer: bool, consistent: bool = False
+    ) -> None:
+        """`prefer` gives ties to consistent experiments; `consistent` allows no others."""
         self.engine = engine
         self.rule = rule
         self.prefer = prefer
+        self.consistent = consistent
 
     def _scorer(self, knowledge: TableKnowledge, table: Table, to_finish: bool = False) -> Scorer:
         parts = knowledge.parts(table, self.rule.endswith("unfixed"))
         finishers = self.engine.finishers if self.prefer or to_finish else None
-        return Scorer(parts, self.rule, self.prefer, *finishers or ())
+        return Scorer(parts, self.rule, self.prefer, *finishers or (), only=self.consistent)
 
     def choose(self, knowledge: TableKnowledge) -> Experiment | None:
         batch, table, ids = knowledge.candidates()

@@ -127,9 +127,18 @@ TARGET static int NAMED(find_between)(const uint8_t *values, int lanes, int lo, 
     return count;
 }
 
+TARGET static int NAMED(any_equal)(const uint8_t *values, int lanes, int wanted)
+{
+    for (int lane = 0; lane < lanes; lane += WIDTH) {
+        const uint64_t hits = EQUAL_MASK(AT(values + lane), ALL(wanted));
+        if (hits) return lane + __builtin_ctzll(hits) < lanes;
+    }
+    return 0;
+}
+
 static const Simd NAMED(simd) = {
     TITLE, NAMED(run_bytes), NAMED(run_words), NAMED(count_parts), NAMED(add_sizes),
-    NAMED(find_between),
+    NAMED(find_between), NAMED(any_equal),
 };
 
 #undef Bytes

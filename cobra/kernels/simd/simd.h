@@ -42,6 +42,7 @@ typedef struct {
     void (*add_sizes)(const uint8_t *const *rows, int n, int lanes, int labels, uint32_t *sizes);
     /* Lists the lanes whose value is in lo..hi, and returns how many there are. */
     int (*find_between)(const uint8_t *values, int lanes, int lo, int hi, int32_t *found);
+    int (*any_equal)(const uint8_t *values, int lanes, int wanted);
 } Simd;
 
 #endif

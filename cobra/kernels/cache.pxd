@@ -1,0 +1,49 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+
+cdef extern from *:
+    const int64_t NEVER "(1LL << 60)"  # the cost of what cannot be done
+
+ctypedef struct Key:
+    const int32_t* items  # the secrets, then the available experiments if rules restrict them
+    int32_t secrets
+    int32_t length
+    int32_t depth
+    uint64_t hash
+
+ctypedef struct Facts:
+    int64_t lower
+    int64_t upper  # the cost of a strategy that starts with `move`
+    int32_t move
+    uint8_t width  # a search this narrow found nothing below `upper`
+    uint8_t effort  # the logarithm of the work that went into these bounds
+
+ctypedef struct Slot:
+    uint32_t tag
+    uint32_t place  # in the pool, in units of 8 bytes, plus 1; 0 if the slot is empty
+
+ctypedef struct Shard:
+    int32_t lock
+    uint32_t mask
+    uint32_t count
+    Slot* slots
+    uint8_t* pool
+    size_t used
+    size_t room
+    uint8_t padding[80]  # keeps two locks off one cache line
+
+
+@cython.final
+cdef class Cache:
+    cdef Shard* shards
+    cdef int item_size
+    cdef size_t allowance
+
+    cdef bint find(self, const Key* key, Facts* facts) noexcept nogil
+    cdef void learn(self, const Key* key, const Facts* facts) noexcept nogil
+    cdef void* locate(self, Shard* shard, const Key* key) noexcept nogil
+    cdef bint make_room(self, Shard* shard, size_t size) noexcept nogil
+    cdef void evict(self, Shard* shard) noexcept nogil
+
+
+cdef uint64_t hash_of(const int32_t* items, int length, int depth) noexcept nogil

@@ -1,0 +1,51 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint64_t
+
+from cobra.kernels.arena cimport Arena
+from cobra.kernels.cache cimport Facts
+from cobra.kernels.group cimport Subgroup
+from cobra.kernels.problem cimport Node, Problem, Sheet
+from cobra.kernels.ranking cimport Candidate, Ranker, View
+from cobra.kernels.scoring cimport Scorer
+
+# The state of the loop over a node's experiments.
+ctypedef struct Contest:
+    int64_t best  # only a cost below this is of interest
+    int32_t lane  # that achieves `best`; -1 if none has yet
+    int64_t least  # a lower bound for the lanes that did not beat `best`
+    int64_t enough  # the loop ends once `best` is this low
+    int tried
+
+
+@cython.final
+cdef class Searcher:
+    cdef Problem problem
+    cdef Ranker ranker
+    cdef Scorer finisher
+    cdef Arena arena
+    cdef int width
+    cdef int64_t cuts
+    cdef int64_t budget
+    cdef bint alone
+    cdef int64_t* progress
+    cdef int level
+
+    cdef bint is_stopped(self) noexcept nogil
+    cdef int open(self, Node* node) except -1 nogil
+    cdef int finish(self, Node* node) except -2 nogil
+    cdef Subgroup* group_of(self, Node* node) except? NULL nogil
+    cdef int narrow_sheet(self, Node* node) except -1 nogil
+    cdef bint is_cached(self, const Node* node) noexcept nogil
+    cdef bint recall(self, Node* node, Facts* facts) noexcept nogil
+    cdef void try_guesses(self, Node* node) noexcept nogil
+    cdef int probe(self, Node* node) except -1 nogil
+    cdef int64_t search(self, Node* node, int64_t beta) except -1 nogil
+    cdef int choose(self, Node* node, const View* view, Contest* contest) except -1 nogil
+    cdef int try_candidates(self, Node* node, const View* view, Candidate* candidates, int count,
+                            Contest* contest) except -1 nogil
+    cdef int attempt(self, Node* node, const View* view, int lane, Contest* contest) except -1 nogil
+    cdef int split(self, Node* node, const View* view, int lane, Node** parts) except -1 nogil
+    cdef int64_t evaluate(self, Node* node, const View* view, int lane, int64_t beta) except -1 nogil
+    cdef int64_t sum_parts(self, Node** parts, int count, int64_t total, int64_t beta,
+                           int64_t* progress) except -1 nogil
+    cdef int64_t worst_part(self, Node** parts, int count, int64_t beta) except -1 nogil

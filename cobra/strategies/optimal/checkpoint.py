@@ -1,0 +1,101 @@
+"""Keeps a search's progress in a file, and takes it up again.
+
+The progress is the costly part of the cache: bounds on sets of secrets, which hold in any search
+of the same game. A resumed search starts again from the root, and passes quickly through all that
+they settle.
+"""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import time
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.table.engine import TableEngine
+from cobra.errors import InputError
+from cobra.storage.atomic import check_writable
+from cobra.storage.document import DocumentError, member, read_document, write_document
+from cobra.storage.fingerprint import fingerprint
+from cobra.strategies.optimal.search import Search
+
+KIND = "checkpoint"
+MOST_NUMBERS = 2**22
+FIRST_SAVE_SECONDS = 1.0
+# Later saves are this many times further apart than one takes, and than a tenth of a second.
+PATIENCE = 30
+
+
+class Keeper:
+    def __init__(self, path: Path, search: Search) -> None:
+        """Takes up the file if it exists. One that does not fit is refused and left as it is."""
+        self._path = path
+        self._cache = search.setup.cache
+        self._engine = search.root.engine
+        self._goal = {"objective": search.goal.objective, "consistent": search.goal.consistent}
+        self._table = _table_digest(self._engine)
+        self._least_effort = 12
+        check_writable(path)
+        if path.exists():
+            try:
+                self._cache.absorb(self._read())
+            except (DocumentError, ValueError, zlib.error) as error:
+                raise InputError(f"cannot resume from {path}: {error}") from None
+        self._due = time.monotonic() + FIRST_SAVE_SECONDS
+
+    def _read(self) -> Array:
+        document = read_document(self._path)
+        body = document.body
+        if document.kind != KIND:
+            raise DocumentError(f"it holds a result of kind {document.kind!r}, not a checkpoint")
+        # The table tells the same game under other formulas; a game of rules needs its formulas.
+        same_table = self._table is not None and body.get("table") == self._table
+        if not same_table and document.fingerprint != fingerprint(self._engine.game):
+            raise DocumentError(
+                f"it belongs to another game, or to other parameters (it is for {document.game!r})"
+            )
+        if member(body, "goal", dict) != self._goal:
+            raise DocumentError(f"it belongs to a search with another goal: {body['goal']}")
+        packed = base64.b64decode(member(body, "bounds", str), validate=True)
+        if hashlib.sha256(packed).hexdigest() != member(body, "sha256", str):
+            raise DocumentError("it is damaged: the checksum does not match")
+        return np.frombuffer(zlib.decompress(packed), "<i8").astype(np.int64)
+
+    def save_if_due(self) -> None:
+        start = time.monotonic()
+        if start >= self._due:
+            self.save()
+            now = time.monotonic()
+            self._due = now + PATIENCE * max(now - start, 0.1)
+
+    def save(self) -> None:
+        while (entries := self._cache.export(self._least_effort, MOST_NUMBERS)) is None:
+            self._least_effort += 1
+        packed = zlib.compress(entries.astype("<i8").tobytes(), 1)
+        body = {
+            "goal": self._goal,
+            "table": self._table,
+            "sha256": hashlib.sha256(packed).hexdigest(),
+            "bounds": base64.b64encode(packed).decode(),
+        }
+        write_document(self._path, KIND, self._engine.game, {}, body)
+
+
+def _table_digest(engine: TableEngine) -> str | None:
+    """A hash of all that the bounds depend on, whatever shape the formulas were compiled to."""
+    batch, table, _ = engine.whole
+    game, weights = engine.game, engine.secrets.weights
+    if game.has_rules or table.storage is None:
+        return None
+    types = [(kind.cost, start) for kind, start in zip(game.types, batch.starts[1:], strict=True)]
+    digest = hashlib.sha256(
+        repr((len(engine.secrets), types, table.finals, game.must_finish)).encode()
+    )
+    digest.update(b"" if weights is None else weights.astype("<i8").tobytes())
+    for row in table.storage:
+        digest.update(row[: len(batch)].tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,142 @@
+"""Hands a game to the search kernels."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.batch import Batch
+from cobra.engine.table.engine import Candidates, TableEngine
+from cobra.engine.table.knowledge import TableKnowledge
+from cobra.errors import InputError, LimitError
+from cobra.kernels.cache import Cache
+from cobra.kernels.problem import IMPOSSIBLE, NO_DEPTH_LIMIT, Problem
+from cobra.kernels.proof import Proof
+from cobra.model.experiment import Experiment
+from cobra.strategies.solution import Goal
+
+MOST_TABLE_BYTES = 2**32
+DEFAULT_MEMORY = 2**30
+# The smallest sets for which it pays to use the cache, to break symmetry, and to share the work.
+THRESHOLDS = (10, 20, 30)
+
+
+class Setup:
+    """The kernels' view of one goal in one game, with a hold on the root for each thread."""
+
+    def __init__(self, root: TableKnowledge, goal: Goal, memory: int | None, jobs: int) -> None:
+        self.engine = engine = root.engine
+        self.stop = np.zeros(1, np.int32)
+        table, weights = engine.whole.table, engine.secrets.weights
+        if engine.classes is None:
+            _store(engine)
+        self.cache = Cache(
+            DEFAULT_MEMORY if memory is None else memory, max(root.count, table.experiments)
+        )
+        costs = _costs(engine.whole.batch)
+        finishers, finish_costs, unique, lone = _finishing(engine, costs)
+        least_cost = min(kind.cost for kind in root.game.types)
+        problem = Problem(
+            table,
+            self.cache,
+            self.stop,
+            worst=goal.objective == "worst",
+            must_finish=root.game.must_finish,
+            consistent=goal.consistent and root.game.has_finals,
+            shared=jobs > 1,
+            lone=lone and root.game.must_finish,
+            unique=unique,
+            weights=None if weights is None else weights.astype(np.int64),
+            costs=None if (costs == least_cost).all() else costs,
+            least_cost=least_cost,
+            finishers=finishers,
+            finish_costs=finish_costs,
+            rules=engine.rules,
+            group=engine.space.group,
+            outcome_points=_outcome_points(engine),
+            swaps=engine.classes.swaps if engine.classes else None,
+            generate=self._generate if engine.classes else None,
+            thresholds=THRESHOLDS,
+        )
+        self._firsts = batch, _, ids = _first_experiments(engine, goal.first)
+        everything = len(ids) == table.experiments and table.storage is not None
+        rows = engine.store() if everything else engine.fill(self._firsts, engine.everyone)
+        # A lower bound for the strategies that start with each of the first experiments.
+        self.progress = np.zeros(len(ids), np.int64)
+        depth = NO_DEPTH_LIMIT if goal.max_depth is None else min(goal.max_depth, NO_DEPTH_LIMIT)
+        forced = goal.first is not None
+        self.proofs = [
+            Proof(problem, engine.everyone, depth, rows, ids, _costs(batch), forced, self.progress)
+            for _ in range(jobs)
+        ]
+        self.proofs[0].bound_lanes()
+
+    def first_experiment(self, lane: int) -> Experiment:
+        return self._firsts.batch[int(self._firsts.ids[lane])]
+
+    def _generate(self, members: Array) -> tuple[Array, Array]:
+        assert self.engine.classes is not None
+        batch = self.engine.classes.batch(members)
+        table = self.engine.labels.table(batch)
+        rows = table.blank(len(members), len(batch))
+        table.write(members, batch.ids, rows)
+        return rows, _costs(batch)
+
+
+def _store(engine: TableEngine) -> None:
+    size = engine.cells * (4 if engine.whole.table.wide else 1)
+    if size > MOST_TABLE_BYTES:
+        raise LimitError(
+            f"exact search needs the whole outcome table, here {size / 2**30:,.0f} GB, and the "
+            f"limit is {MOST_TABLE_BYTES >> 30} GB; `analyze` works without it, and `--after` "
+            "makes it smaller"
+        )
+    engine.store()
+
+
+def _costs(batch: Batch) -> Array:
+    return np.repeat(np.array([t.cost for t in batch.types], np.int64), np.diff(batch.starts))
+
+
+def _first_experiments(engine: TableEngine, first: Experiment | None) -> Candidates:
+    whole = engine.whole
+    if first is None:
+        ids = engine.space.representatives(())
+        return whole if ids is None else whole._replace(ids=ids)
+    if first.type not in engine.game.types or not first.allowed:
+        raise InputError(f"[{first}] is not an experiment of this game")
+    number = whole.batch.number(first)
+    if number is not None:
+        return whole._replace(ids=np.array([number], np.int32))
+    batch = Batch.of(engine.game.types, first)
+    return Candidates(batch, engine.labels.table(batch), batch.ids)
+
+
+def _finishing(engine: TableEngine, costs: Array) -> tuple[Array, Array, bool, bool]:
+    """Each secret's final experiment and its cost; whether it has only one; and whether no
+    experiment is final for two secrets."""
+    count = len(engine.secrets)
+    cheapest, unique = engine.finishers or (np.full(count, -1, np.int32), False)
+    finish_costs = np.append(costs, IMPOSSIBLE)[cheapest]
+    if engine.classes and engine.game.must_finish:
+        for secret in range(count):
+            alone = TableKnowledge(engine, engine.everyone[secret : secret + 1], False, cheapest)
+            finisher = alone.finisher()
+            if finisher is not None:
+                cheapest[secret] = alone.playable.batch.number(finisher)
+                finish_costs[secret] = finisher.type.cost
+    lone = unique and np.bincount(cheapest[cheapest >= 0], minlength=1).max() <= 1
+    return cheapest, finish_costs, unique, bool(lone)
+
+
+def _outcome_points(engine: TableEngine) -> Array | None:
+    """For each type in the table and each label, the outcome as a point of the group, or -1."""
+    space, labels = engine.space, engine.labels
+    if space.group is None or not any(kind.outcomes for kind in engine.game.types):
+        return None
+    rows = [
+        np.full(labels.count, -1) if start is None else start + labels.readings[place][:, 0]
+        for place, start in enumerate(space.outcome_points)
+        if engine.whole.batch.columns[place].shape[1]
+    ]
+    return np.array(rows, np.int32)

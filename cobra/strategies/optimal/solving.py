@@ -1,0 +1,83 @@
+"""From a game and a goal to a solution, at any time."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+from cobra.engine.interface import Options
+from cobra.engine.start import table_start
+from cobra.engine.table.greedy import CompiledGreedy
+from cobra.engine.table.knowledge import TableKnowledge
+from cobra.errors import InputError
+from cobra.kernels.problem import IMPOSSIBLE
+from cobra.model.game import Game
+from cobra.strategies.optimal.search import Search
+from cobra.strategies.plan import Plan
+from cobra.strategies.scores import RANKINGS
+from cobra.strategies.solution import Goal, Limits, Solution
+
+
+def optimise(game: Game, goal: Goal, limits: Limits, options: Options) -> Solution:
+    deadline = None if limits.seconds is None else time.monotonic() + limits.seconds
+    if options.engine == "sat":
+        raise InputError("exact search runs on the table engine; leave out `--engine sat`")
+    return optimise_from(table_start(game, options), goal, limits, deadline)
+
+
+def optimise_from(
+    root: TableKnowledge,
+    goal: Goal,
+    limits: Limits,
+    deadline: float | None = None,
+    budget: int | None = None,
+) -> Solution:
+    """With a `budget` of work it runs on one thread, so that the outcome is always the same."""
+    game, options = root.game, root.engine.options
+    start = _greedy_start(root, goal)
+    if start.stuck and not (game.has_rules or goal.consistent):
+        start.figures()
+    if root.over or (root.count == 1 and goal.first is None) or goal.max_depth == 0:
+        fits = not start.stuck and (goal.max_depth != 0 or root.over)
+        return _solution(goal, start if fits else None, game, True, 0)
+    jobs = root.engine.workers.jobs if budget is None else 1
+    search = Search(root, goal, limits.memory, jobs)
+    search.offer(start)
+    keeper = None
+    if limits.checkpoint is not None:
+        from cobra.strategies.optimal.checkpoint import Keeper
+
+        keeper = Keeper(limits.checkpoint, search)
+
+    def tick() -> None:
+        upper = "none yet" if search.upper == IMPOSSIBLE else search.upper
+        options.report(f"optimal {goal.objective}: at least {search.lower}, best {upper}", 0, 0)
+        if keeper is not None:
+            keeper.save_if_due()
+
+    proved = search.run(deadline, budget, tick)
+    if keeper is not None:
+        keeper.save()
+    solution = _solution(goal, search.plan, game, proved, search.lower)
+    return replace(solution, interrupted=search.interrupted)
+
+
+def _solution(goal: Goal, plan: Plan | None, game: Game, proved: bool, lower: int) -> Solution:
+    if plan is None:
+        return Solution(game, goal, proved, None if proved else lower, None, None)
+    figures = plan.figures()
+    cost = figures.total if goal.objective == "average" else figures.worst
+    return Solution(
+        game, goal, proved, cost if proved else lower, cost, figures, False, plan.strategy
+    )
+
+
+def _greedy_start(root: TableKnowledge, goal: Goal) -> Plan:
+    """A strategy to beat. It is stuck only if the game is unsolvable, or rules got in its way."""
+    rule = RANKINGS["max-models" if goal.objective == "worst" else "ent-models"]
+    compiled = CompiledGreedy(root.engine, str(rule.compiled), True, goal.consistent)
+
+    def report(done: int) -> None:
+        root.engine.options.report("greedy start", done, root.count)
+
+    return Plan(root, compiled.choose, report, compiled, goal.first)  # type: ignore[arg-type]
