@@ -1,0 +1,70 @@
+"""Finds designs: greedily, and then by replacing one experiment at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from cobra.engine.findings import unsolvable
+from cobra.kernels.confusion import Meter
+from cobra.kernels.replacement import Replacement
+from cobra.model.experiment import Experiment
+from cobra.strategies.design.pool import Pool
+from cobra.strategies.design.supply import Supply
+
+NO_BUDGET = 2**62
+# Making one cell of a sampled pool, in units of work.
+CELL_WORK = 4
+POOL_WORK = 2**22
+
+
+class Chain:
+    """One random walk through lists of experiments. It goes on from call to call."""
+
+    def __init__(self, supply: Supply, seed: Sequence[int], poll: Callable[[], None]) -> None:
+        self._supply = supply
+        self._random = np.random.default_rng(seed)
+        self._meter = Meter(poll)
+        self._walk: tuple[Pool, Replacement] | None = None
+
+    def _start(self, design: Sequence[Experiment]) -> tuple[Pool, Replacement]:
+        self._walk = None  # frees the last pool before the next is made
+        pool, seed = self._supply.around(design, self._random), int(self._random.integers(2**63))
+        spare, columns = self._supply.suspects.spare, pool.columns(design)
+        self._walk = pool, Replacement(pool.table, spare, pool.costs, columns, seed, self._meter)
+        return self._walk
+
+    def greedy(self) -> list[Experiment]:
+        """A first design. Raises UnsolvableError if there is none."""
+        supply, design = self._supply, list[Experiment]()
+        while True:
+            pool, walk = self._start(design)
+            solved = walk.run(NO_BUDGET, 0)
+            design = pool.experiments(walk.design)
+            if solved:
+                return design
+            pair = min(walk.confused)
+            separator = supply.separator(*pair)
+            if separator is None:
+                secrets, members = supply.suspects.secrets, supply.suspects.members
+                raise unsolvable(secrets.game, [secrets[int(members[place])] for place in pair])
+            design.append(separator)
+
+    def improve(
+        self, best: Sequence[Experiment], budget: int, work: int
+    ) -> list[Experiment] | None:
+        """A design that costs at most `budget`, if about so much work finds one."""
+        pool, walk = self._walk or self._start(best)
+        while work > 0:
+            # A sampled pool is searched for about as long as it takes to make the next.
+            whole = pool is self._supply.whole
+            share = work if whole else POOL_WORK + CELL_WORK * pool.table.size
+            if walk.run(budget, share):
+                return pool.experiments(walk.design)
+            work -= 2 * share
+            if not whole:
+                design = pool.experiments(walk.design)
+                del pool, walk
+                pool, walk = self._start(design)
+        return None

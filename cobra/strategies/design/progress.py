@@ -1,0 +1,63 @@
+"""What a search knows so far, and when it must stop."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Sequence
+from math import inf
+
+from cobra.engine.interface import Options
+from cobra.model.experiment import Experiment
+
+# A first design is worth this many seconds past the time limit.
+GRACE = 1.0
+
+
+class OutOfTime(Exception):
+    pass
+
+
+def cost_of(design: Sequence[Experiment]) -> int:
+    return sum(experiment.type.cost for experiment in design)
+
+
+class Standing:
+    """The best design, and a cost below which there is none."""
+
+    def __init__(self, options: Options, seconds: float | None) -> None:
+        self.best: tuple[Experiment, ...] | None = None
+        self.lower = 0
+        self.interrupted = False
+        self.timed = seconds is not None
+        # How much of the fixed allowance of work is spent, in hundredths.
+        self.percent = 0
+        self._options = options
+        self._deadline = inf if seconds is None else time.monotonic() + seconds
+        self._thread = threading.current_thread()
+
+    @property
+    def upper(self) -> int:
+        assert self.best is not None
+        return cost_of(self.best)
+
+    @property
+    def proved(self) -> bool:
+        return self.best is not None and self.upper <= self.lower
+
+    def offer(self, design: Sequence[Experiment]) -> None:
+        if self.best is None or cost_of(design) < self.upper:
+            self.best = tuple(design)
+
+    def poll(self) -> None:
+        """Report progress, and raise once it is time to stop. Any thread may call it."""
+        if self.interrupted or time.monotonic() > self._deadline + GRACE * (self.best is None):
+            raise OutOfTime
+        if threading.current_thread() is self._thread:
+            best = "none yet" if self.best is None else self.upper
+            task = f"design: best {best}, lower bound {self.lower}"
+            try:
+                self._options.report(task, self.percent, 100 * bool(self.percent))
+            except KeyboardInterrupt:
+                self.interrupted = True
+                raise

@@ -1,0 +1,158 @@
+"""Closes the gap between the best design and the lower bound, in rounds of growing work.
+
+Work is counted, never timed, so without a time limit the result depends only on the seed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from math import gcd
+from typing import Protocol
+
+import numpy as np
+
+from cobra.engine.findings import unsolvable
+from cobra.engine.interface import Options
+from cobra.engine.secrets import Secrets
+from cobra.engine.table.engine import TableEngine
+from cobra.kernels.exhaustion import LONGEST
+from cobra.model.experiment import Experiment
+from cobra.strategies.design.counting import counting_bound
+from cobra.strategies.design.local import Chain
+from cobra.strategies.design.progress import OutOfTime, Standing
+from cobra.strategies.design.proof import Prover, Steps
+from cobra.strategies.design.supply import Supply
+from cobra.strategies.design.suspects import Suspects
+
+# In units of about a nanosecond on one core: all that a search does without a time limit, and
+# what is spent on a design that is only a means to something else.
+FULL_WORK = 2**35
+BRIEF_WORK = 2**29
+FIRST_ROUND = 2**21
+LONGEST_ROUND = 2**31
+
+
+class Finder(Protocol):
+    def improve(
+        self, best: Sequence[Experiment], budget: int, work: int
+    ) -> list[Experiment] | None: ...
+
+
+def shortest(
+    suspects: Suspects, options: Options, seed: int, seconds: float | None, brief: bool = False
+) -> Standing:
+    """The best design found, and the bound proved, when the work or the time is up, or at Ctrl-C."""
+    standing, game = Standing(options, seconds), suspects.game
+    work = BRIEF_WORK if brief else FULL_WORK if seconds is None else None
+    try:
+        if len(suspects) == 1:
+            standing.offer([])
+        elif game.has_rules:
+            from cobra.strategies.design.rules import legal_design
+
+            relaxed = Standing(options, None if seconds is None else seconds / 2)
+            try:
+                _Search(suspects, options, seed, relaxed).run(BRIEF_WORK)
+            except OutOfTime:
+                standing.poll()
+            legal_design(suspects, options, relaxed, standing, work)
+        else:
+            _Search(suspects, options, seed, standing).run(work)
+    except OutOfTime:
+        pass
+    except KeyboardInterrupt:
+        standing.interrupted = True
+    if standing.best is not None:
+        types = {kind.name: kind for kind in game.types}
+        standing.best = tuple(Experiment(types[e.type.name], e.params) for e in standing.best)
+    return standing
+
+
+class _Search:
+    def __init__(self, suspects: Suspects, options: Options, seed: int, standing: Standing) -> None:
+        # Weights mean nothing to a design, and would only break symmetries.
+        types = tuple(replace(kind, rules=()) for kind in suspects.game.types)
+        game = replace(suspects.game, types=types, weights=(), lies=0, history=())
+        self._engine = TableEngine(Secrets(game, suspects.secrets.columns), options)
+        self._suspects, self._standing = suspects, standing
+        self._seed = seed % 2**62
+        # Every design's cost is a multiple of this.
+        self._unit = gcd(*(kind.cost for kind in types))
+        self._proof: tuple[int, Steps] | None = None
+
+    def _raise_lower(self, bound: int) -> None:
+        self._standing.lower = max(self._standing.lower, -(-bound // self._unit) * self._unit)
+
+    def run(self, allowance: int | None) -> None:
+        standing = self._standing
+        if not len(self._engine.whole.batch):
+            secrets, members = self._suspects.secrets, self._suspects.members
+            raise unsolvable(secrets.game, [secrets[number] for number in members[:2].tolist()])
+        self._raise_lower(counting_bound(self._engine, self._suspects))
+        self._supply = Supply(self._engine, self._suspects, standing.poll)
+        first = Chain(self._supply, (self._seed, 0), standing.poll)
+        standing.offer(first.greedy())
+        finders = [] if standing.proved else [first, self._second_finder()]
+        work, spent = FIRST_ROUND, 0
+        while not standing.proved and (allowance is None or spent < allowance):
+            standing.poll()
+            spent += len(finders) * work
+            if not self._find(finders, work):
+                spent += self._prove(work)
+                work = min(2 * work, LONGEST_ROUND)
+            standing.percent = min(100, 100 * spent // allowance) if allowance else 0
+
+    def _second_finder(self) -> Finder:
+        found, poll = None, self._standing.poll
+        if self._engine.space.symbols is not None:
+            from cobra.strategies.design.roles import annealer
+
+            found = annealer(self._engine, self._suspects, self._seed << 1, poll)
+        return found or Chain(self._supply, (self._seed, 1), poll)
+
+    def _find(self, finders: Sequence[Finder], work: int) -> bool:
+        """Whether any of them improves on the best design."""
+        best, budget = self._standing.best or (), self._standing.upper - self._unit
+        designs = self._engine.workers.map(lambda _, f: f.improve(best, budget, work), finders)
+        for design in filter(None, designs):
+            self._standing.offer(design)
+        return any(designs)
+
+    @cached_property
+    def _prover(self) -> Prover | None:
+        pool, engine, symmetry = self._supply.whole, self._engine, None
+        if pool is None:
+            return None
+        # What was played under lies is no part of the formulas, so a symmetry need not keep it.
+        if engine.options.symmetry and not self._suspects.game.history:
+            space = engine.space
+            symmetry = pool.symmetry(space.group or space.automorphisms.group(pool.batch))
+        return Prover(pool, self._suspects.spare, symmetry, engine.workers, self._standing.poll)
+
+    def _prove(self, work: int) -> int:
+        """Go on with exhaustive searches from the lower bound upwards. Returns the work done."""
+        standing, pool, spent = self._standing, self._supply.whole, 0
+        while pool is not None and self._prover is not None and not standing.proved:
+            if self._proof is None or self._proof[0] >= standing.upper:
+                # With unequal costs there may be many sums to pass, so halve the gap.
+                gap = (standing.upper - standing.lower) // self._unit - 1
+                budget = standing.lower + gap // 2 * self._unit * bool(np.ptp(pool.costs))
+                if budget // int(pool.costs.min()) > LONGEST:
+                    break
+                self._proof = budget, self._prover.within(budget)
+            budget, steps = self._proof
+            # The search that would close the gap gets most of the work.
+            if spent >= (8 if budget == standing.upper - self._unit else 2) * work:
+                break
+            try:
+                spent += next(steps)
+            except StopIteration as end:
+                self._proof = None
+                if end.value is None:
+                    self._raise_lower(budget + 1)
+                else:
+                    standing.offer(pool.experiments(end.value))
+            standing.poll()
+        return spent

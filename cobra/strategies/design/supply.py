@@ -1,0 +1,126 @@
+"""The experiments that a search may use: all of them, or samples where they are too many."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from cobra.engine.arrays import Array, count_assignments
+from cobra.engine.batch import Batch, list_experiments
+from cobra.engine.symmetry.roles import RoleLayout
+from cobra.engine.symmetry.slots import SlotLayout
+from cobra.engine.table.engine import TableEngine
+from cobra.engine.table.greedy import CompiledGreedy
+from cobra.engine.table.knowledge import TableKnowledge
+from cobra.engine.tape import evaluate_columns
+from cobra.model.experiment import Experiment
+from cobra.strategies.design import pool
+from cobra.strategies.design.pool import Pool, batch_of
+from cobra.strategies.design.suspects import Suspects
+
+# Experiments that the engine generates by classes are listed after all, up to this many.
+MOST_LISTED = 2**18
+MOST_SAMPLED = 2**12
+SAMPLE_CELLS = 2**25
+
+
+class Supply:
+    def __init__(self, engine: TableEngine, suspects: Suspects, poll: Callable[[], None]) -> None:
+        self.engine = engine
+        self.suspects = suspects
+        self._poll = poll
+        batch = self._everything(pool.MOST_CELLS // len(suspects))
+        # All the experiments, if their table fits.
+        self.whole = None if batch is None else Pool(engine, suspects, batch, poll)
+
+    def _everything(self, most: int) -> Batch | None:
+        listed = self.engine.space.listed
+        if listed is not None:
+            return listed if len(listed) <= most else None
+        room = min(most, MOST_LISTED)
+        for kind, layout in zip(self.engine.game.types, self._layouts, strict=True):
+            count = None if layout is None else layout.count
+            if count is None:
+                count = count_assignments(kind.requirement, kind.slot_sizes, room)
+            if count is None or count > room:
+                return None
+            room -= count
+        return list_experiments(self.engine.game.types)
+
+    @property
+    def _layouts(self) -> list[RoleLayout | SlotLayout | None]:
+        symbols = self.engine.space.symbols
+        return [None] * len(self.engine.game.types) if symbols is None else symbols.layouts
+
+    def separator(self, one: int, other: int) -> Experiment | None:
+        """An experiment that separates two suspects, if the game has one."""
+        engine = self.engine
+        members = self.suspects.members[[one, other]]
+        ids = engine.whole.ids
+        # The symmetries of the game need not keep this pair, so none may skip an experiment.
+        known = TableKnowledge(engine, members, False, ids)
+        prunes, engine.prunes = engine.prunes, False
+        try:
+            return CompiledGreedy(engine, "first", prefer=False).choose(known)
+        finally:
+            engine.prunes = prunes
+
+    def around(self, design: Sequence[Experiment], random: np.random.Generator) -> Pool:
+        """A pool with these experiments, some that are near them, and some at random."""
+        if self.whole is not None:
+            return self.whole
+        source = self.engine.whole.batch
+        slots = max(len(kind.slot_sizes) for kind in source.types)
+        size = max(32, min(MOST_SAMPLED, SAMPLE_CELLS // max(len(self.suspects), 16 * slots)))
+        drawn = np.sort(random.integers(len(source), size=size))
+        kept, columns = batch_of(source.types, design), []
+        for place, layout in enumerate(self._layouts):
+            own = drawn[(drawn >= source.starts[place]) & (drawn < source.starts[place + 1])]
+            fresh = source.columns[place][:, own - source.starts[place]]
+            pieces = [kept.columns[place], fresh]
+            if layout is not None:
+                near = np.repeat(kept.columns[place], size // max(1, len(design)), axis=1)
+                pieces[1:] = [
+                    self._renamed(layout, fresh, random, shuffle=True),
+                    self._renamed(layout, near, random, shuffle=False),
+                ]
+            columns.append(np.ascontiguousarray(np.concatenate(pieces, axis=1)))
+        batch = Batch(source.types, columns)
+        batch = batch if len(batch) else batch_of(source.types, [source[0]])
+        return Pool(self.engine, self.suspects, batch, self._poll)
+
+    def _renamed(
+        self,
+        layout: RoleLayout | SlotLayout,
+        columns: Array,
+        random: np.random.Generator,
+        shuffle: bool,
+    ) -> Array:
+        """Each experiment with its symbols shuffled, or two of them swapped, if still allowed."""
+        assert self.engine.space.symbols is not None
+        symbols, count = self.engine.space.symbols.count, columns.shape[1]
+        if not count:
+            return columns
+        names, lanes = np.tile(np.arange(symbols)[:, None], count), np.arange(count)
+        if shuffle:
+            names = random.permuted(names, axis=0)
+        else:
+            one, other = random.integers(symbols, size=(2, count))
+            names[one, lanes], names[other, lanes] = other, one
+        moved = columns.copy()
+        if isinstance(layout, RoleLayout):
+            for slots in layout.slots:
+                moved[slots] = columns[slots][names, lanes]
+        else:
+            slots = np.flatnonzero(layout.symbolic)
+            moved[slots] = names[columns[slots], lanes]
+            for run in _sorted_runs(layout):
+                moved[run] = np.sort(moved[run], axis=0)
+        return moved[:, evaluate_columns([layout.kind.requirement], moved)[0] > 0]
+
+
+def _sorted_runs(layout: SlotLayout) -> list[Array]:
+    """The stretches of slots that must be in ascending order."""
+    breaks = np.flatnonzero(np.diagonal(layout.ordered, -1) == 0) + 1
+    return np.split(np.arange(len(layout.symbolic)), breaks)
