@@ -20,7 +20,7 @@ setup: $(VENV)/.compiled
 
 $(VENV)/.installed: pyproject.toml setup.py
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=compat
+	$(BIN)/pip install --quiet --editable '.[cluster,dev,explain]' --config-settings editable_mode=compat
 	touch $@ $(VENV)/.compiled
 
 $(VENV)/.compiled: $(KERNELS) | $(VENV)/.installed

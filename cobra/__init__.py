@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from cobra.api.analysis import Analysis, Result, analyze
     from cobra.api.contest import ContestSolution, solve_contest
     from cobra.api.design import Design, check_design, decode, design
+    from cobra.api.estimate import Estimate, estimate
     from cobra.api.games import load, parse, vary
     from cobra.api.liar import character, questions_needed, weight
     from cobra.api.overview import Overview, check
@@ -36,6 +37,7 @@ __all__ = [
     "CobraError",
     "ContestSolution",
     "Design",
+    "Estimate",
     "Experiment",
     "Figures",
     "Game",
@@ -56,6 +58,7 @@ __all__ = [
     "check_design",
     "decode",
     "design",
+    "estimate",
     "expand",
     "library",
     "load",
@@ -74,6 +77,7 @@ _HOMES = {
     "api.analysis": "Analysis Result analyze",
     "api.contest": "ContestSolution solve_contest",
     "api.design": "Design check_design decode design",
+    "api.estimate": "Estimate estimate",
     "api.games": "load parse vary",
     "api.liar": "character questions_needed weight",
     "api.overview": "Overview check",

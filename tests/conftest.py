@@ -23,4 +23,4 @@ def by_classes(monkeypatch):
 @pytest.fixture
 def eager_search(monkeypatch):
     """Exact search caches, breaks symmetry and shares work on the smallest sets too."""
-    monkeypatch.setattr(problem, "THRESHOLDS", (2, 2, 2))
+    monkeypatch.setattr(problem, "THRESHOLDS", (2, 2, 2, 1))

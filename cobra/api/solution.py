@@ -22,12 +22,13 @@ def solve(
     time_limit: float | None = None,
     checkpoint: str | Path | None = None,
     memory: int | None = None,
+    cluster: str | None = None,
     options: Options | None = None,
 ) -> Solution:
     """Search for the best strategy: on average, or in the worst case (the default with lies).
 
     After `time_limit` seconds, or Ctrl-C, it returns the best so far, not proved. `memory` bounds
-    the caches, in bytes.
+    the caches, in bytes. `cluster` is the address of a Dask scheduler, or "local".
     """
     if game.contest is not None:
         raise InputError("this is a game of two players: use `solve_contest`")
@@ -41,9 +42,11 @@ def solve(
 
         first = parse_experiment(game, first)
     goal = Goal(objective or ("worst" if game.lies else "average"), max_depth, first, consistent)
-    limits = Limits(time_limit, None if checkpoint is None else Path(checkpoint), memory)
+    limits = Limits(time_limit, None if checkpoint is None else Path(checkpoint), memory, cluster)
     options = options or Options()
     if liar.applies(game):
+        if cluster is not None:
+            raise InputError("a search with lies, or by counts, does not run on a cluster")
         return liar.solve(game, goal, limits, options)
     from cobra.strategies.optimal.solving import optimise
 

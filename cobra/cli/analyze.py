@@ -30,6 +30,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="LIST",
         help="experiments joined by ';', for the design-based strategies (default: find one)",
     )
+    parser.add_argument(
+        "--sample",
+        type=options.positive,
+        metavar="N",
+        help="estimate the averages from N random secrets; works on games too large to list",
+    )
     options.add_json(parser)
     options.add_game(parser)
     options.add_computing(parser)
@@ -41,6 +47,10 @@ def run(arguments: argparse.Namespace) -> int:
         from cobra.cli import contest
 
         return contest.analyze(arguments, game)
+    if arguments.sample is not None:
+        from cobra.cli import estimate
+
+        return estimate.run(arguments, game)
     with options.computing(arguments) as how:
         analysis = cobra.analyze(
             game,

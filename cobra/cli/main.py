@@ -21,6 +21,8 @@ COMMANDS = {
     "design": "find a shortest fixed list of experiments that identifies every secret",
     "verify": "re-check a saved result on the game's plain formulas",
     "check": "count secrets and experiments; check that the game is well-formed and solvable",
+    "play": "get advice for a game on the table, or play against the computer",
+    "explain": "say what is known after some outcomes, as a short formula",
     "expand": "print the game in the core layer of the language",
     "games": "list the game library",
 }

@@ -40,6 +40,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     search.add_argument(
         "--memory", type=size, metavar="SIZE", help="for the caches, as 512M or 2G (default: 1G)"
     )
+    search.add_argument(
+        "--cluster",
+        metavar="ADDRESS",
+        help="run on a Dask scheduler, or start one here with 'local'",
+    )
     parser.add_argument("--save", metavar="FILE", help="write the strategy, for `cobra verify`")
     options.add_json(parser)
     options.add_game(parser)
@@ -66,6 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
             time_limit=arguments.time_limit,
             checkpoint=arguments.checkpoint,
             memory=arguments.memory,
+            cluster=arguments.cluster,
             options=how,
         )
     if arguments.json:

@@ -4,11 +4,9 @@ cimport cython
 from libc.string cimport memset
 
 from cobra.kernels.arena cimport address
+from cobra.kernels.sets cimport count_bits
 from cobra.kernels.table cimport label_at
 from cobra.kernels.vectors cimport BLOCK, LINE
-
-cdef extern from *:
-    int popcount "__builtin_popcountll"(uint64_t) nogil
 
 
 cdef int lanes_for(int n) noexcept nogil:
@@ -83,7 +81,7 @@ cdef class Parts:
         for i in range(self.count):
             self.unfixed[i] = self.keys * self.sizes[i] if self.sizes[i] > 1 else 0
             for word in range(words):
-                self.unfixed[i] += popcount(varying[i * words + word])
+                self.unfixed[i] += count_bits(varying[i * words + word])
 
     def describe(self, secrets, ids, weights, unfixed, consistent):
         """Fill a row of each array for each experiment. Rows must start as zeros."""

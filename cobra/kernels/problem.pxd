@@ -50,7 +50,7 @@ cdef class Problem:
     cdef object generate
     cdef Sheet sheet
     cdef bint by_classes, worst, must_finish, lone, unique, consistent, plain, shared
-    cdef int cached_from, symmetric_from, shared_from
+    cdef int cached_from, symmetric_from, shared_from, charged_from
     cdef const int64_t* weights
     cdef const int64_t* costs
     cdef int64_t least_cost

@@ -17,6 +17,7 @@ ctypedef struct View:
     # Filled by `scan`.
     uint8_t* merits  # parts, plus one for a lone final; 0 rules a lane out; NULL if wide
     int top  # the greatest merit
+    bint charged  # whether merits are less what large parts cost, plus MERIT_OFFSET
     int branches
     int64_t weight
     int64_t* heaviest  # the weight of the i heaviest secrets

@@ -9,7 +9,7 @@ from cobra.kernels.cache cimport NEVER
 from cobra.kernels.problem cimport unweighted_bound
 from cobra.kernels.sets cimport contains, group_by_label, sort
 from cobra.kernels.table cimport label_at
-from cobra.kernels.vectors cimport BLOCK, LINE, simd
+from cobra.kernels.vectors cimport BLOCK, LINE, MERIT_OFFSET, simd
 
 import numpy as np
 
@@ -90,7 +90,7 @@ cdef class Ranker:
         """Count the parts of every lane. The most that any has also bounds every subset."""
         cdef int i
         view.weight = self.problem.weight_of(node.secrets, node.n)
-        view.heaviest, view.merits = NULL, NULL
+        view.heaviest, view.merits, view.charged = NULL, NULL, False
         if self.problem.weights != NULL:
             view.heaviest = <int64_t*>self.arena.zeros((node.n + 1) * 8)
             for i in range(node.n):
@@ -106,6 +106,13 @@ cdef class Ranker:
             self.credit_finals(node, view)
         if view.forced:
             view.branches = view.labels
+        elif (self.problem.plain and not self.problem.worst and view.labels <= FEW_LABELS
+              and self.problem.charged_from * view.branches < node.n <= SLICE):
+            # A part of m secrets costs 2m - 1, and 1 more for each past 1 + branches.
+            view.top = simd().charge_excess(view.rows, node.n, view.lanes, view.labels,
+                                            view.branches + 1, view.merits)
+            view.charged = True
+            self.work += <int64_t>node.n * view.lanes * view.labels // (4 * LINE)
         return 0
 
     cdef int credit_finals(self, const Node* node, View* view) except -1 nogil:
@@ -150,6 +157,8 @@ cdef class Ranker:
         """
         cdef int parts = min(merit, node.n)
         cdef int64_t cost = self.problem.least_cost, top
+        if view.charged:
+            return cost * (3 * node.n - merit + MERIT_OFFSET) if merit else NEVER
         if merit < 2 and not view.forced:
             return NEVER
         if node.n == 1 or view.merits == NULL:
@@ -168,7 +177,7 @@ cdef class Ranker:
 
     cdef bint is_banded(self, const Node* node, const View* view) noexcept nogil:
         """Whether parts are so small that merit says nearly all: then lanes are taken by merit."""
-        return view.merits != NULL and node.n <= (4 if self.problem.lone else 2) * view.branches
+        return view.charged or (view.merits != NULL and node.n <= (2 + 2 * self.problem.lone) * view.branches)
 
     cdef int64_t part_bound(self, const int32_t* secrets, int n, bint ended, int branches,
                             int depth) noexcept nogil:

@@ -14,7 +14,7 @@ from cobra.kernels.cache cimport NEVER, Key, hash_of
 from cobra.kernels.parts cimport Parts
 from cobra.kernels.problem cimport BUSY_SLOTS, UNLIMITED
 from cobra.kernels.ranking cimport cost_in, experiment_in
-from cobra.kernels.sets cimport contains, group_by_label, mix
+from cobra.kernels.sets cimport contains, count_bits, group_by_label, mix
 from cobra.kernels.table cimport label_at
 
 cdef extern from *:
@@ -151,14 +151,22 @@ cdef class Searcher:
         cdef const uint8_t* rows[GUESSED]
         cdef uint8_t seen[256]
         cdef int i, j, guess, repeats, fewest = 2, n = node.n
-        memset(seen, 0, node.sheet.labels)
+        cdef uint64_t bits
+        if node.sheet.labels > 64:
+            memset(seen, 0, sizeof(seen))
         for i in range(n):
             rows[i] = node.sheet.rows[node.secrets[i]]
         for i in range(n):
             guess, repeats = self.problem.finishers[node.secrets[i]], 0
-            for j in range(n):
-                repeats += seen[rows[j][guess]] == i + 1
-                seen[rows[j][guess]] = i + 1
+            if node.sheet.labels <= 64:
+                bits = 0
+                for j in range(n):
+                    bits |= <uint64_t>1 << rows[j][guess]
+                repeats = n - count_bits(bits)
+            else:
+                for j in range(n):
+                    repeats += seen[rows[j][guess]] == i + 1
+                    seen[rows[j][guess]] = i + 1
             fewest = min(fewest, repeats)
             if fewest == 0:
                 break

@@ -4,6 +4,7 @@ cdef extern from "simd/simd.h" nogil:
     enum:
         LINE
         BLOCK
+        MERIT_OFFSET
 
     ctypedef struct Tape:
         const int32_t* code
@@ -21,5 +22,6 @@ cdef extern from "simd/simd.h" nogil:
         void (*add_sizes)(const uint8_t**, int, int, int, uint32_t*) noexcept nogil
         int (*find_between)(const uint8_t*, int, int, int, int32_t*) noexcept nogil
         int (*any_equal)(const uint8_t*, int, int) noexcept nogil
+        int (*charge_excess)(const uint8_t**, int, int, int, int, uint8_t*) noexcept nogil
 
 cdef const Simd* simd() noexcept nogil

@@ -36,6 +36,8 @@ class Limits:
     checkpoint: Path | None = None
     # Bytes for the caches.
     memory: int | None = None
+    # The address of a Dask scheduler, or "local".
+    cluster: str | None = None
 
 
 @dataclass(frozen=True)

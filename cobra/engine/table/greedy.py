@@ -49,7 +49,7 @@ class CompiledGreedy:
     def _scorer(self, knowledge: TableKnowledge, table: Table, to_finish: bool = False) -> Scorer:
         parts = knowledge.parts(table, self.rule.endswith("unfixed"))
         finishers = self.engine.finishers if self.prefer or to_finish else None
-        return Scorer(parts, self.rule, self.prefer, *finishers or (), only=self.consistent)
+        return Scorer(parts, self.rule, self.prefer, *(finishers or (None, False)), self.consistent)
 
     def choose(self, knowledge: TableKnowledge) -> Experiment | None:
         batch, table, ids = knowledge.candidates()

@@ -19,6 +19,9 @@ enum { PAIRWISE_ROWS = 80 };
 static const uint8_t BITS_IN_NIBBLE[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
 static const uint8_t BIT_IF_LOW[16] = {1, 2, 4, 8, 16, 32, 64, 128};
 static const uint8_t BIT_IF_HIGH[16] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 4, 8, 16, 32, 64, 128};
+#define PAIR(p) {[2 * p] = 1, [2 * p + 1] = 16}
+static const uint8_t NIBBLE_IF_IN_PAIR[8][16] = {PAIR(0), PAIR(1), PAIR(2), PAIR(3),
+                                                 PAIR(4), PAIR(5), PAIR(6), PAIR(7)};
 static const uint8_t ONES_THEN_ZEROS[2 * LINE] = {[0 ... LINE - 1] = 255};
 
 static inline void look_up_words(int32_t *acc, int lanes, const int32_t *table, int size)
@@ -47,6 +50,7 @@ static inline uint64_t mask_plainly(Sixteen x, Sixteen y)
 }
 #define NAMED(name) name##_portable
 #define TITLE "portable"
+#define SHUFFLE_OR_ZERO(table, index) (SHUFFLE(table, (index) & 15) & (Bytes)((index) < 128))
 #define TARGET
 #define WIDTH 16
 #define LEAST(x, y) ((y) ^ (((x) ^ (y)) & (Bytes)((x) < (y))))
@@ -64,6 +68,7 @@ static inline uint64_t mask_plainly(Sixteen x, Sixteen y)
 #define TITLE "avx2"
 #define TARGET __attribute__((target("avx2,bmi")))
 #define WIDTH 32
+#define SHUFFLE_OR_ZERO SHUFFLE
 #define SHUFFLE(table, index) \
     ((Bytes)_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(TABLE(table)), (__m256i)(index)))
 #define LEAST(x, y) ((Bytes)_mm256_min_epu8((__m256i)(x), (__m256i)(y)))
@@ -77,6 +82,7 @@ static inline uint64_t mask_plainly(Sixteen x, Sixteen y)
 #define TITLE "avx512"
 #define TARGET __attribute__((target("avx512f,avx512bw,avx512vl,bmi")))
 #define WIDTH 64
+#define SHUFFLE_OR_ZERO SHUFFLE
 #define SHUFFLE(table, index) \
     ((Bytes)_mm512_shuffle_epi8(_mm512_broadcast_i32x4(TABLE(table)), (__m512i)(index)))
 #define LEAST(x, y) ((Bytes)_mm512_min_epu8((__m512i)(x), (__m512i)(y)))

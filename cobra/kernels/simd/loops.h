@@ -73,6 +73,14 @@ TARGET static inline Bytes NAMED(parts_by_pairs)(const uint8_t *const *rows, int
     return ALL(n) - repeats;
 }
 
+TARGET static inline int NAMED(greatest)(Bytes values)
+{
+    uint8_t each[WIDTH], greatest = 0;
+    AT(each) = values;
+    for (int i = 0; i < WIDTH; i++) greatest = GREATER(greatest, each[i]);
+    return greatest;
+}
+
 TARGET static int NAMED(count_parts)(const uint8_t *const *rows, int n, int lanes, int labels,
                                      uint8_t *parts)
 {
@@ -86,27 +94,67 @@ TARGET static int NAMED(count_parts)(const uint8_t *const *rows, int n, int lane
         AT(parts + lane) = count;
         most = MOST(most, count);
     }
-    uint8_t each[WIDTH], greatest = 0;
-    AT(each) = most;
-    for (int i = 0; i < WIDTH; i++) greatest = GREATER(greatest, each[i]);
-    return greatest;
+    return NAMED(greatest)(most);
+}
+
+/* How often each of 16 labels from `start` occurs. A byte counts two labels for 15 rows. */
+TARGET static inline __attribute__((always_inline)) void
+NAMED(count_sixteen)(const uint8_t *const *rows, int n, int lane, int start, int pairs, Bytes *count)
+{
+    for (int k = 0; k < 2 * pairs; k++) count[k] = ALL(0);
+    for (int done = 0; done < n; done += 15) {
+        Bytes both[8] = {{0}};
+        for (int i = done; i < LESSER(n, done + 15); i++) {
+            /* A shuffle gives 0 where the top bit of the index is set. */
+            const Bytes index = LEAST(AT(rows[i] + lane) - ALL(start), ALL(16)) + ALL(0x70);
+            for (int p = 0; p < pairs; p++) both[p] += SHUFFLE_OR_ZERO(NIBBLE_IF_IN_PAIR[p], index);
+        }
+        for (int p = 0; p < pairs; p++) {
+            count[2 * p] += both[p] & 15;
+            count[2 * p + 1] += both[p] >> 4;
+        }
+    }
+}
+
+TARGET static int NAMED(charge_excess)(const uint8_t *const *rows, int n, int lanes, int labels,
+                                       int size, uint8_t *merits)
+{
+    Bytes most = {0}, count[16];
+    for (int lane = 0; lane < lanes; lane += WIDTH) {
+        Bytes excess = {0};
+        for (int start = 0; start < labels; start += 16) {
+#define ADD_EXCESS(pairs)                                           \
+    NAMED(count_sixteen)(rows, n, lane, start, pairs, count);       \
+    for (int k = 0; k < 2 * pairs; k++) excess += MOST(count[k], ALL(size)) - ALL(size);
+            if (labels - start > 8) {
+                ADD_EXCESS(8)
+            } else {
+                ADD_EXCESS(4)
+            }
+#undef ADD_EXCESS
+        }
+        const Bytes merit = AT(merits + lane), raised = merit + ALL(MERIT_OFFSET - 1);
+        AT(merits + lane) = (MOST(raised, excess) - excess + 1) & (Bytes)(merit != 0);
+        most = MOST(most, AT(merits + lane));
+    }
+    return NAMED(greatest)(most);
 }
 
 TARGET static void NAMED(add_sizes)(const uint8_t *const *rows, int n, int lanes, int labels,
                                     uint32_t *sizes)
 {
     for (int lane = 0; lane < lanes; lane += WIDTH)
-        for (int start = 0; start < labels; start += 8) {
-            Bytes count[8] = {{0}};
-            for (int i = 0; i < n; i++) {
-                const Bytes label = AT(rows[i] + lane);
-                for (int k = 0; k < 8; k++) count[k] = COUNT_EQUAL(count[k], label, ALL(start + k));
-            }
-            uint8_t each[8][WIDTH];
-            for (int k = 0; k < 8; k++) AT(each[k]) = count[k];
-            for (int k = 0; k < 8 && start + k < labels; k++) {
+        for (int start = 0; start < labels; start += 16) {
+            Bytes count[16];
+            if (labels - start > 8)
+                NAMED(count_sixteen)(rows, n, lane, start, 8, count);
+            else
+                NAMED(count_sixteen)(rows, n, lane, start, 4, count);
+            for (int k = 0; k < 16 && start + k < labels; k++) {
+                uint8_t each[WIDTH];
+                AT(each) = count[k];
                 uint32_t *restrict total = sizes + (size_t)(start + k) * BLOCK + lane;
-                for (int i = 0; i < WIDTH; i++) total[i] += each[k][i];
+                for (int i = 0; i < WIDTH; i++) total[i] += each[i];
             }
         }
 }
@@ -138,7 +186,7 @@ TARGET static int NAMED(any_equal)(const uint8_t *values, int lanes, int wanted)
 
 static const Simd NAMED(simd) = {
     TITLE, NAMED(run_bytes), NAMED(run_words), NAMED(count_parts), NAMED(add_sizes),
-    NAMED(find_between), NAMED(any_equal),
+    NAMED(find_between), NAMED(any_equal), NAMED(charge_excess),
 };
 
 #undef Bytes
@@ -150,6 +198,7 @@ static const Simd NAMED(simd) = {
 #undef TARGET
 #undef WIDTH
 #undef SHUFFLE
+#undef SHUFFLE_OR_ZERO
 #undef LEAST
 #undef MOST
 #undef COUNT_EQUAL

@@ -6,7 +6,8 @@
 
 enum {
     LINE = 64,  /* Rows may be read up to the next multiple of this many cells. */
-    BLOCK = 512 /* The most lanes that one run of a tape computes. */
+    BLOCK = 512, /* The most lanes that one run of a tape computes. */
+    MERIT_OFFSET = 128
 };
 
 /* A tape drives an accumulator of one value a lane. Operand `a` is a register, or in the _FIXED
@@ -43,6 +44,10 @@ typedef struct {
     /* Lists the lanes whose value is in lo..hi, and returns how many there are. */
     int (*find_between)(const uint8_t *values, int lanes, int lo, int hi, int32_t *found);
     int (*any_equal)(const uint8_t *values, int lanes, int wanted);
+    /* To each merit that is not 0, adds MERIT_OFFSET less the rows by which parts pass `size`,
+       but leaves at least 1. At most 255 rows. Returns the greatest merit. */
+    int (*charge_excess)(const uint8_t *const *rows, int n, int lanes, int labels, int size,
+                         uint8_t *merits);
 } Simd;
 
 #endif

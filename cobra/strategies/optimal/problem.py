@@ -18,7 +18,8 @@ from cobra.strategies.solution import Goal
 MOST_TABLE_BYTES = 2**32
 DEFAULT_MEMORY = 2**30
 # The smallest sets for which it pays to use the cache, to break symmetry, and to share the work.
-THRESHOLDS = (10, 20, 30)
+# Then, as a multiple of the branching, the size past which to bound every lane by its parts' sizes.
+THRESHOLDS = (10, 30, 30, 3)
 
 
 class Setup:
