@@ -10,6 +10,7 @@ from pathlib import Path
 from lark import Token
 
 from cobra.errors import InputError, Place
+from cobra.language.contests import ContestDraft
 from cobra.language.declarations import Cells
 from cobra.language.experiments import Draft
 from cobra.language.interpreter import Interpreter
@@ -18,6 +19,7 @@ from cobra.language.scope import Scope
 from cobra.language.syntax import Node, label, located
 from cobra.language.text import Source, quoted, suggestion
 from cobra.model import build
+from cobra.model.contest import Bluff
 from cobra.model.formula import Formula, Term
 from cobra.model.game import Game
 
@@ -38,6 +40,7 @@ class Compiler:
         self.alphabet: tuple[str, ...] = ()
         self.mappings: dict[str, list[Formula]] = {}
         self.drafts: dict[str, Draft] = {}
+        self.contest: ContestDraft | None = None
         # Core types repeat the same few terms many times.
         self.applied: dict[tuple[str, int], Formula] = {}
         self.differences: dict[tuple[int, int], Formula] = {}
@@ -76,7 +79,8 @@ class Compiler:
         start = self.source.place(0)
         if not self.fields.declarations:
             raise InputError("the game has no secret: declare a SECRET or VARIABLES", start)
-        if not self.drafts:
+        contest = None if self.contest is None else self.contest.finish(self)
+        if not self.drafts and not isinstance(contest, Bluff):
             end = self.source.place(len(self.source.text.rstrip()))
             raise InputError("the game has no EXPERIMENT", end)
         has_final = any(draft.final is not None for draft in self.drafts.values())
@@ -95,6 +99,7 @@ class Compiler:
             tuple(types.values()),
             tuple(self.weights),
             self.lies or 0,
+            contest=contest,
             sources=tuple(self.constraints),
         )
 

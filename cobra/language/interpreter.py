@@ -40,6 +40,9 @@ class Interpreter:
             **BUILTINS,
             "words": lambda _, arguments: files.words(arguments),
             "frequencies": lambda _, arguments: files.frequencies(arguments),
+            "rows": lambda _, arguments: files.board(arguments).names,
+            "columns": lambda _, arguments: files.board(arguments).attributes,
+            "cells": files.cells,
         }
         self.depth = 0
 
@@ -230,14 +233,14 @@ class Interpreter:
             found = [self.algebra.members(self.value(collection, row)) for _, row in rows]
             self.budget.spend(2 * sum(map(len, found)))
             return [
-                (_both(there, present), Scope(row, self._unpack(target, item)))
+                (_both(there, present), Scope(row, self.unpack(target, item)))
                 for (there, row), members in zip(rows, found, strict=True)
                 for present, item in members
             ]
         except InputError as error:
             raise located(error, self.source, collection) from None
 
-    def _unpack(self, target: Node | Token, item: Value) -> dict[str, Value]:
+    def unpack(self, target: Node | Token, item: Value) -> dict[str, Value]:
         if isinstance(target, Token):
             return {target.value: item}
         names, parts = target.children, self.algebra.items(item)

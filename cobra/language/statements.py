@@ -12,6 +12,7 @@ from cobra.errors import InputError
 from cobra.language import limits
 from cobra.language.algebra import TERM_STEPS
 from cobra.language.compiler import Compiler, parameter_count
+from cobra.language.contests import CONTEST_STATEMENTS
 from cobra.language.declarations import Cells, check_members, declared
 from cobra.language.experiments import Draft
 from cobra.language.parameters import check_names, convert
@@ -227,6 +228,7 @@ def _later(compiler: Compiler, draft: Draft, parts: Parts) -> None:
 
 # About the whole game.
 STATEMENTS: dict[str, Callable[[Compiler, Parts], None]] = {
+    **CONTEST_STATEMENTS,
     "alphabet": _alphabet,
     "constraint": _constraint,
     "core_experiment": _core_experiment,

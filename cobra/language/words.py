@@ -8,11 +8,16 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cobra.errors import InputError, Place
 from cobra.language import limits
 from cobra.language.text import quoted, read_text
 from cobra.language.values import Array, GivenText, Table, Value, known_integer, wrong_kind
+
+if TYPE_CHECKING:
+    from cobra.language.algebra import Algebra
+    from cobra.language.boards import Board
 
 _CELL = re.compile(r'[^\s,;"]+')
 
@@ -82,12 +87,13 @@ def _frequency(cells: list[str], wanted: bool) -> int:
 
 
 class WordFiles:
-    """The functions `words` and `frequencies`, for a game in one folder."""
+    """The functions that read word lists and boards, for a game in one folder."""
 
     def __init__(self, folder: Path, budget: limits.Budget) -> None:
         self.folder = folder
         self.budget = budget
         self._read: dict[tuple[Path, int | None], dict[str, int]] = {}
+        self._boards: dict[Path, Board] = {}
 
     def words(self, arguments: Sequence[Value]) -> tuple[str, ...]:
         return tuple(self._list(arguments))
@@ -99,15 +105,34 @@ class WordFiles:
     def _list(self, arguments: Sequence[Value]) -> dict[str, int]:
         if not 1 <= len(arguments) <= 2:
             raise InputError("expected the name of a file and, if wanted, the length of its words")
-        name = arguments[0]
-        if not isinstance(name, str):
-            raise wrong_kind("the name of a file", name)
-        path = Path(name) if isinstance(name, GivenText) else self.folder / name
-        key = (path, known_integer(arguments[1]) if arguments[1:] else None)
+        key = (self._path(arguments[0]), known_integer(arguments[1]) if arguments[1:] else None)
         if key not in self._read:
-            # A missing list is the fault of the line that names it.
-            if not os.path.exists(path):
-                raise InputError(f"there is no file {str(path)!r}")
             self._read[key] = read_words(*key)
         self.budget.spend(len(self._read[key]))
         return self._read[key]
+
+    def _path(self, name: Value) -> Path:
+        if not isinstance(name, str):
+            raise wrong_kind("the name of a file", name)
+        path = Path(name) if isinstance(name, GivenText) else self.folder / name
+        # A missing file is the fault of the line that names it.
+        if not os.path.exists(path):
+            raise InputError(f"there is no file {str(path)!r}")
+        return path
+
+    def board(self, arguments: Sequence[Value]) -> Board:
+        from cobra.language.boards import read_board
+
+        if len(arguments) != 1:
+            raise InputError("expected the name of a CSV file")
+        path = self._path(arguments[0])
+        if path not in self._boards:
+            self._boards[path] = read_board(path)
+        board = self._boards[path]
+        self.budget.spend(len(board.names) * len(board.attributes))
+        return board
+
+    def cells(self, algebra: Algebra, arguments: Sequence[Value]) -> Array:
+        names, attributes, values = self.board(arguments)
+        columns = algebra.table(attributes)
+        return Array(algebra.table(names), tuple(Array(columns, row) for row in values))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from cobra.errors import Place
+from cobra.errors import InputError, Place
 from cobra.model import build
 from cobra.model.contest import Contest
 from cobra.model.declaration import Declaration, cell_sizes, spans
@@ -82,6 +82,11 @@ class Game:
 
     def after(self, experiment: Experiment, reading: Reading) -> Game:
         """The game that remains once an experiment has had this outcome."""
+        if self.contest is not None:
+            raise InputError(
+                "a game of two players cannot start after an experiment; in a race, FIRST and "
+                "SECOND say what each player knows"
+            )
         if self.lies:
             return replace(self, history=(*self.history, (experiment, reading)))
         outcome = experiment.type.outcome(reading)

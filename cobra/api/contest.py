@@ -1,0 +1,164 @@
+"""Solves games of two players: races and bluffs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cobra.engine.interface import Options
+from cobra.errors import GameError, IllFormedError, InputError, LimitError
+from cobra.model.contest import Bluff, Contest, Race
+from cobra.model.game import Game
+from cobra.strategies.contest import Clock, OutOfTimeError, Table
+
+if TYPE_CHECKING:
+    from cobra.api.overview import Overview
+    from cobra.strategies.bluff.strategy import BluffStrategy
+    from cobra.strategies.race.strategy import RaceStrategy
+
+
+@dataclass(frozen=True)
+class ContestSolution:
+    """The probability that the first player wins, and optimal play for both.
+
+    Nothing but `game` and `kind` is set if the time ran out.
+    """
+
+    game: Game = field(repr=False)
+    # "race" or "bluff"; the attribute of that name holds the strategies.
+    kind: str
+    # None if the fraction is too large to establish; `value_float` is then within `error_bound`.
+    value: Fraction | None = None
+    value_float: float | None = None
+    error_bound: float | None = None
+    race: RaceStrategy[Any] | None = field(default=None, repr=False, compare=False)
+    bluff: BluffStrategy | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def proved(self) -> bool:
+        return self.value_float is not None
+
+    def tables(self) -> list[Table]:
+        """The strategies as rows of text. Rows are made as they are read, so there may be many."""
+        strategy = self.race or self.bluff
+        return [] if strategy is None else strategy.tables()
+
+    def halving(self, options: Options | None = None) -> tuple[Fraction, Fraction]:
+        """In a race, the chance of always halving against the best reply: first, and second."""
+        if self.race is None:
+            raise InputError("only a solved race can be compared with halving")
+        return self.race.halving(Clock(options or Options()))
+
+    def save(
+        self,
+        path: str | Path,
+        setting: Mapping[str, Any] | None = None,
+        options: Options | None = None,
+    ) -> None:
+        """Write both strategies for `verify`. `setting` records how the game was opened."""
+        from cobra.storage.document import write_document
+
+        strategy = self.race or self.bluff
+        if strategy is None:
+            raise GameError("there is no strategy to save")
+        body = {
+            "value": None if self.value is None else str(self.value),
+            "value_float": self.value_float,
+            "error_bound": self.error_bound,
+            **strategy.record(Clock(options or Options())),
+        }
+        write_document(path, self.kind, self.game, setting or {}, body)
+
+
+def _rules(game: Game, options: Options) -> Contest:
+    if game.contest is None:
+        raise InputError("this game has one player: use `solve`, or make it a RACE")
+    if game.lies:
+        raise InputError(f"a {game.contest.kind} cannot have lies")
+    if isinstance(game.contest, Bluff) and not game.until_final:
+        raise InputError("a bluff ends with a challenge, not when the secret is known")
+    if options.engine not in ("auto", "table"):
+        raise InputError(f"a {game.contest.kind} lists its secrets, so its engine is 'table'")
+    return game.contest
+
+
+def solve_contest(
+    game: Game, *, time_limit: float | None = None, options: Options | None = None
+) -> ContestSolution:
+    """Solve a race or a bluff. After `time_limit` seconds it gives up, with nothing proved."""
+    options = options or Options()
+    contest = _rules(game, options)
+    if time_limit is not None and not time_limit >= 0:
+        raise InputError(f"the time limit cannot be {time_limit}")
+    clock = Clock(options, time_limit)
+    try:
+        if isinstance(contest, Race):
+            return _race(game, contest, clock)
+        return _bluff(game, contest, clock)
+    except OutOfTimeError:
+        return ContestSolution(game, contest.kind)
+
+
+def _race(game: Game, rules: Race, clock: Clock) -> ContestSolution:
+    from cobra.strategies.race.solving import solve_race
+
+    race = solve_race(game, rules, clock)
+    value = race.chance(*race.start)
+    return ContestSolution(game, rules.kind, value, float(value), 0.0, race=race)
+
+
+def _bluff(game: Game, rules: Bluff, clock: Clock) -> ContestSolution:
+    from cobra.strategies.bluff.hands import Hands
+    from cobra.strategies.bluff.rolls import Rolls
+    from cobra.strategies.bluff.solving import Rounds
+    from cobra.strategies.bluff.strategy import BluffStrategy
+
+    bluff = BluffStrategy(Rounds(Hands(Rolls(game, rules, clock), clock), clock))
+    first = bluff.round()
+    value = first.value if isinstance(first.value, Fraction) else None
+    return ContestSolution(
+        game, rules.kind, value, float(first.value), first.error_bound, bluff=bluff
+    )
+
+
+def check_contest(game: Game, options: Options | None = None) -> Overview:
+    """As `check`. In a bluff, `classes` counts the hands: the rolls that play tells apart."""
+    from cobra.api.overview import Overview
+
+    clock = Clock(options or Options())
+    contest = _rules(game, clock.options)
+    if isinstance(contest, Race):
+        return _check_race(game, contest)
+    from cobra.strategies.bluff.hands import Hands
+    from cobra.strategies.bluff.rolls import Rolls
+
+    rolls = Rolls(game, contest, clock)
+    return Overview(game, sum(rolls.orders), 0, True, True, len(Hands(rolls, clock).examples))
+
+
+def _check_race(game: Game, rules: Race) -> Overview:
+    from cobra.api.overview import Overview
+    from cobra.engine.sat.counting import count_models
+    from cobra.strategies.race.board import Board
+
+    board = Board(game, rules)
+    secrets = len(board.secrets)
+    counts = [count_models(kind.requirement, kind.slot_sizes) for kind in game.types]
+    experiments = None if None in counts else sum(filter(None, counts))
+    if board.answers is not None:
+        return Overview(game, secrets, experiments, True, True, secrets)
+    try:
+        classes, finding = len(board.classes((1 << secrets) - 1)), board.confusion()
+    except IllFormedError as fault:
+        return Overview(game, secrets, experiments, False, finding=str(fault))
+    except LimitError:
+        from dataclasses import replace
+
+        from cobra.api.overview import check
+
+        return check(replace(game, contest=None))
+    reason = None if finding is None else str(finding)
+    return Overview(game, secrets, experiments, True, finding is None, classes, finding=reason)

@@ -1,0 +1,66 @@
+"""`cobra solve`, `analyze` and `check` on a game of two players."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from cobra.api.contest import check_contest, solve_contest
+from cobra.cli import options
+from cobra.errors import InputError
+from cobra.model.game import Game
+from cobra.report import contest as report
+from cobra.report import documents
+
+# The options that are about one codebreaker, with the values that they have when not given.
+_FOR_ONE_PLAYER = {
+    **dict.fromkeys(("objective", "max_depth", "first", "checkpoint", "memory", "cluster")),
+    **dict.fromkeys(("strategy", "design")),
+    "consistent": False,
+    "ties": "consistent",
+    "seed": 0,
+}
+
+
+def _refuse_others(arguments: argparse.Namespace, game: Game) -> None:
+    for name, default in _FOR_ONE_PLAYER.items():
+        if getattr(arguments, name, default) != default:
+            flag = "--" + name.replace("_", "-")
+            raise InputError(f"{flag} does not apply to {game.name}, a game of two players")
+
+
+def solve(arguments: argparse.Namespace, game: Game) -> int:
+    _refuse_others(arguments, game)
+    with options.computing(arguments) as how:
+        solution = solve_contest(game, time_limit=arguments.time_limit, options=how)
+        if arguments.save and solution.proved:
+            solution.save(arguments.save, options.setting(arguments), how)
+    if arguments.json:
+        documents.print_json(report.solution_document(solution))
+    else:
+        report.print_solution(solution)
+    if arguments.save and not solution.proved:
+        print(f"cobra: there is no strategy to save in {arguments.save}", file=sys.stderr)
+    return 0
+
+
+def analyze(arguments: argparse.Namespace, game: Game) -> int:
+    _refuse_others(arguments, game)
+    with options.computing(arguments) as how:
+        solution = solve_contest(game, options=how)
+        halving = solution.halving(how) if solution.race else None
+    if arguments.json:
+        documents.print_json(report.analysis_document(solution, halving))
+    else:
+        report.print_analysis(solution, halving)
+    return 0
+
+
+def check(arguments: argparse.Namespace, game: Game) -> int:
+    with options.computing(arguments) as how:
+        overview = check_contest(game, how)
+    if arguments.json:
+        documents.print_json(report.overview_document(overview))
+    else:
+        report.print_overview(overview)
+    return 0 if overview.finding is None else 1

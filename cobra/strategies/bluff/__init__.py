@@ -1,0 +1,1 @@
+"""Bluffs: liar's dice and its variants (Ferguson and Ferguson)."""

@@ -1,0 +1,109 @@
+"""Solves every round of a bluff, from the highest claim down."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from cobra.errors import LimitError
+from cobra.strategies.bluff.hands import Hands
+from cobra.strategies.bluff.program import TOLERANCE, Program, new_solver
+from cobra.strategies.bluff.round import MARGIN, Plan, Round, Values
+from cobra.strategies.contest import Clock
+
+# Menus times claims, times hands plus claims: about twice the numbers in all the strategies.
+MOST_SIZE = 30_000_000
+# Fractions are given up when a value has more bits than this, or when they have cost this much.
+MOST_BITS = 12_000
+MOST_EXACT_WORK = 1_000_000
+
+Menu = tuple[int, ...]
+
+
+class Rounds:
+    """`plans[menu][floor]` is how to play when `floor` is the lowest claim allowed."""
+
+    def __init__(self, hands: Hands, clock: Clock) -> None:
+        self.hands, self._clock = hands, clock
+        self.menus = [hands.menus(position) for position in range(len(hands.positions))]
+        self.plans: dict[Menu, dict[int, Plan]] = {m: {} for menus in self.menus for m in menus}
+        self._total = len(self.plans) * hands.claims
+        widest = max(self._total, len(hands.options))
+        if widest * (len(hands.examples) + hands.claims) > MOST_SIZE:
+            raise LimitError(
+                f"the bluff has {self._total:,} rounds, {len(hands.examples):,} hands and "
+                f"{hands.claims:,} claims; the limit for rounds × (hands + claims) is {MOST_SIZE:,}"
+            )
+        self.supports = {menu: hands.support(menu) for menu in self.plans}
+        self.values = Values(hands)
+        self._solver = new_solver()
+        self._done = self._exact_work = 0
+        for floor in reversed(range(hands.claims)):
+            for menu, plans in self.plans.items():
+                self._tick()
+                round_ = Round(hands, menu, self.supports[menu], floor, self.values)
+                earlier = plans.get(floor + 1)
+                plans[floor] = self._reused(round_, earlier) or self._solved(round_, earlier)
+                self._done += 1
+            self._settle(floor)
+
+    def _tick(self) -> None:
+        self._clock.tick("rounds", self._done, self._total)
+
+    def best_menu(self, position: int, floor: int) -> Menu:
+        def worth(menu: Menu) -> Fraction | float:
+            plan = self.plans[menu][floor]
+            return plan.low if plan.exact is None else plan.exact
+
+        return max(self.menus[position], key=worth)
+
+    def _settle(self, floor: int) -> None:
+        for position, menus in enumerate(self.menus):
+            best = self.plans[self.best_menu(position, floor)][floor]
+            self.values.low[position, floor] = best.low
+            self.values.high[position, floor] = max(self.plans[m][floor].high for m in menus)
+            if self.values.exact is not None:
+                self.values.exact[position, floor] = best.exact
+
+    def _reused(self, round_: Round, earlier: Plan | None) -> Plan | None:
+        """The earlier plan, if the new claim does the roller no good even when it is accepted."""
+        if earlier is None:
+            return None
+        challenges = np.concatenate((np.zeros(1, earlier.challenges.dtype), earlier.challenges))
+        high = round_.allowed(challenges)
+        if self.values.exact is None:
+            plan = replace(earlier, challenges=challenges, high=high, exact=None)
+            return plan if high <= earlier.high + TOLERANCE else None
+        if high > earlier.high + MARGIN or round_.exactly_allowed(challenges) != earlier.exact:
+            return None
+        return replace(earlier, challenges=challenges)
+
+    def _solved(self, round_: Round, earlier: Plan | None) -> Plan:
+        program = Program(self._solver, round_, earlier)
+        options, claims, challenges = program.solve(self._tick)
+        if self.values.exact is not None:
+            if (plan := self._confirmed(round_, program)) is not None:
+                return plan
+            self.values.exact = None
+        low, high = round_.guaranteed(options, claims), round_.allowed(challenges)
+        claims = round_.by_hand(options, claims, exact=False)
+        return Plan(options, claims, challenges, max(low, 0.0), min(high, 1.0))
+
+    def _confirmed(self, round_: Round, program: Program) -> Plan | None:
+        """A plan in fractions, if neither player can gain against it and it is not too large."""
+        found = program.exactly()
+        if found is None:
+            return None
+        value = round_.exactly_guaranteed(found.options, found.claims)
+        mixed = [p for mix in (found.options, *found.claims) for p in mix.values()]
+        bits = max(p.denominator for p in (value, *mixed, *found.challenges)).bit_length()
+        self._exact_work += program.last * (1 + bits // 256)
+        if bits > MOST_BITS or self._exact_work > MOST_EXACT_WORK:
+            return None
+        if round_.exactly_allowed(found.challenges) != value:
+            return None
+        low, high = np.nextafter(float(value), [0.0, 1.0]).tolist()
+        claims = round_.by_hand(found.options, found.claims, exact=True)
+        return Plan(found.options, claims, found.challenges, low, high, value)

@@ -1,0 +1,1 @@
+"""Races: two players each break a code, as in Guess Who (Cushing and others)."""
