@@ -1,0 +1,1 @@
+"""One play of a game, a move at a time."""
