@@ -61,5 +61,9 @@ def test_a_play_that_cannot_end_is_a_finding():
     game = cobra.parse("SECRET x : 1..3\nEXPERIMENT ask\n OBSERVE x == 1")
     with pytest.raises(UnsolvableError, match="separates"):
         list(simulate(start(game, cobra.Options()), KNUTH, codemakers.most_models))
+
+
+def test_an_impossible_answer_is_refused():
+    root = start(cobra.load("mastermind"), cobra.Options())
     with pytest.raises(InputError, match="no secret that remains"):
-        list(simulate(start(game, cobra.Options()), KNUTH, lambda experiment, parts: (7,)))
+        list(simulate(root, KNUTH, lambda experiment, parts: (3, 1)))
