@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from math import prod
 
 from cobra.engine.findings import ill_formed, unsolvable
 from cobra.engine.interface import Knowledge, Options
@@ -12,6 +11,7 @@ from cobra.engine.start import start
 from cobra.engine.symmetry.summary import Symmetry, summarise
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import IllFormedError, LimitError
+from cobra.model import build
 from cobra.model.game import Game
 from cobra.strategies.bounds import branching, least_depth
 from cobra.strategies.greedy import greedy
@@ -46,7 +46,11 @@ def check(game: Game, options: Options | None = None) -> Overview:
     """Count the secrets and experiments, and look for faults in the game."""
     options = options or Options()
     if liar.applies(game):
-        return liar.check(game, options)
+        return _with_lies(game, options)
+    return _truthful(game, options)
+
+
+def _truthful(game: Game, options: Options) -> Overview:
     try:
         root = start(game, options)
     except (IllFormedError, LimitError):
@@ -61,6 +65,36 @@ def check(game: Game, options: Options | None = None) -> Overview:
         symmetry=summarise(root) if options.symmetry else None,
     )
     return _with_solvability(overview, root, options)
+
+
+def _with_lies(game: Game, options: Options) -> Overview:
+    """An experiment can be repeated, so lies change only the bound and the secrets that remain."""
+    subsets = liar.counted(game, options)
+    if subsets is not None:
+        position = liar.position(game, options)
+        secrets = sum(position.counts)
+        bound = position.lower_bound()
+        return Overview(game, secrets, subsets.experiments, True, True, secrets, bound)
+    plain = replace(game, lies=0, history=(), until_final=False)
+    overview = replace(_truthful(plain, options), game=game)
+    if not overview.well_formed or overview.secrets is None:
+        return overview
+    try:
+        position = liar.position(game, options)
+        overview = replace(overview, lower_bound=position.lower_bound())
+    except LimitError:
+        if game.history:
+            raise
+        return overview  # with the bound for no lies, which holds too
+    if not game.history:
+        return overview
+    overview = replace(overview, secrets=sum(position.counts), symmetry=None)
+    if overview.solvable:
+        return replace(overview, classes=overview.secrets)
+    true = (e.apply([e.type.outcome(reading).formula])[0] for e, reading in game.history)
+    fits = build.at_most(build.total(map(build.negate, true)), build.const(game.lies))
+    rest = _truthful(replace(plain, constraint=build.all_of((game.constraint, fits))), options)
+    return replace(overview, solvable=rest.solvable, classes=rest.classes, finding=rest.finding)
 
 
 def _lower_bound(game: Game, secrets: int | None, parts: int) -> int | None:
@@ -110,9 +144,6 @@ def _without_listing(game: Game) -> Overview:
     fault = counterexample(game)
     if fault is not None:
         return Overview(game, secrets, experiments, False, finding=str(ill_formed(game, *fault)))
-    outcomes = [
-        len(kind.outcomes) or prod(term.hi - term.lo + 1 for term in kind.observed)
-        for kind in game.types
-    ]
+    outcomes = [kind.outcome_count for kind in game.types]
     bound = _lower_bound(game, secrets, max(outcomes, default=1))
     return Overview(game, secrets, experiments, True, lower_bound=bound)

@@ -17,6 +17,7 @@ from cobra.language.values import (
     Table,
     Truth,
     Value,
+    Wide,
     bounded,
     formula_of,
     from_zero,
@@ -30,7 +31,7 @@ from cobra.language.values import (
     wrong_kind,
 )
 from cobra.model import build
-from cobra.model.declaration import show
+from cobra.model.declaration import Declaration, show
 from cobra.model.formula import Formula, Op, Term
 
 TERM_STEPS = 6  # making a term takes about as long as this many other steps
@@ -250,6 +251,8 @@ class Algebra:
 
     def item(self, container: Value, key: Value) -> Value:
         """`container[key]`. Lists and words count from 1."""
+        if isinstance(container, Wide) and container.declaration.kind != "set":
+            return self.held(container.declaration, container.at(key))
         items = self.sequence(container)
         keys = container.table if isinstance(container, Array) else Table(range(1, len(items) + 1))
 
@@ -264,6 +267,17 @@ class Algebra:
             return items[position]
 
         return self.by_cases(key, at)
+
+    def held(self, declaration: Declaration, cell: Term) -> Value:
+        """What a cell of a Boolean or of a value stands for."""
+        domain = declaration.domain
+        if declaration.kind == "bool":
+            return Truth(cell)
+        if len(domain) == 1:
+            return domain[0]
+        if isinstance(domain, range):
+            return build.total([cell], domain.start)
+        return Choice(cell, self.table(domain))
 
     def by_cases(self, value: Value, function: Callable[[Value], Value]) -> Value:
         """Apply a function of known values to any value, be it a tuple with unknown parts."""

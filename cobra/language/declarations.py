@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 
 from lark import Token
@@ -15,9 +16,9 @@ from cobra.language.interpreter import Interpreter
 from cobra.language.scope import Scope
 from cobra.language.syntax import Node, located
 from cobra.language.text import quoted
-from cobra.language.values import Array, Choice, Subset, Truth, Value, is_known, wrong_kind
+from cobra.language.values import Array, Subset, Truth, Value, Wide, is_known, wrong_kind
 from cobra.model import build
-from cobra.model.declaration import Declaration, Kind, show
+from cobra.model.declaration import WIDE, Declaration, Kind, show
 from cobra.model.formula import Term
 
 # `build.field`, `build.param` or `build.later`.
@@ -92,9 +93,13 @@ class Cells:
 
     def add(self, declaration: Declaration) -> Value:
         """The value that the declared name stands for."""
+        if self.leaf is build.param and len(declaration.numbers or ()) > WIDE:
+            declaration = replace(declaration, wide=True)
         numbers = count(self.used)
         self.reserve(declaration.cells, quoted(declaration.name))
         self.declarations.append(declaration)
+        if declaration.wide:
+            return Wide(declaration, next(numbers))
         if declaration.kind == "bool" and not declaration.shape:
             return Truth(self.leaf(next(numbers), 2))
         domain = declaration.domain
@@ -103,16 +108,7 @@ class Cells:
         def item() -> Value:
             if declaration.kind == "set":
                 return Subset(table, [self.leaf(next(numbers), 2) for _ in domain])
-            leaf = self.leaf(next(numbers), declaration.size)
-            if declaration.kind == "bool":
-                return Truth(leaf)
-            if len(domain) == 1:
-                return domain[0]
-            return (
-                build.total([leaf], domain.start)
-                if isinstance(domain, range)
-                else Choice(leaf, table)
-            )
+            return self.algebra.held(declaration, self.leaf(next(numbers), declaration.size))
 
         def array(shape: Sequence[Sequence[Value]]) -> Value:
             if not shape:

@@ -37,6 +37,11 @@ def expand(game: Game) -> str:
     """Text that reads back as the same game."""
     if game.has_rules:
         raise InputError("the core layer has no LATER: its experiments are always available")
+    if game.history:
+        raise InputError("the core layer cannot state earlier answers that may be lies")
+    for kind in game.types:
+        for parameter in kind.parameters:
+            parameter.check_narrow()
     vocabulary = Vocabulary(game)
     try:
         about_secrets = _about_secrets(game, vocabulary)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import product
 from math import prod
 from typing import TypeVar
@@ -14,10 +15,12 @@ from cobra.language.symbols import Symbols, atoms, letters, symbols_of
 from cobra.language.text import normalise, quoted, suggestion
 from cobra.language.words import fold
 from cobra.model import build
+from cobra.model.declaration import Declaration
 from cobra.model.evaluate import evaluate
 from cobra.model.experiment import FINAL_MARK, Experiment, ExperimentType, Observation, Reading
 from cobra.model.formula import Op, conjuncts, walk
 from cobra.model.game import Game
+from cobra.model.runs import Run
 
 _Result = TypeVar("_Result")
 _SPAN = re.compile(r"(-?[0-9]+)(?:\.\.|-)(-?[0-9]+)")
@@ -94,11 +97,15 @@ def _parametrized(kind: ExperimentType, text: str) -> Experiment:
     def read(pending: list[str]) -> Experiment:
         params: list[int] = []
         for declaration in kind.parameters:
+            in_sets = declaration.wide or (declaration.numbers and pending[:1] == ["{"])
+            if declaration.kind != "set" and in_sets:
+                params += _take_sets(declaration, pending, declaration.name, alone=False)
+                continue
             symbols = symbols_of(declaration.domain)
             for index in product(*declaration.shape):
                 role = declaration.name + "".join(f"[{step}]" for step in index)
                 if declaration.kind == "set":
-                    params += _take_set(symbols, pending, role, needs_braces=parts > 1)
+                    params += _take_sets(declaration, pending, role, alone=parts == 1)
                 else:
                     params.append(symbols.take(pending, role))
         if pending:
@@ -107,13 +114,13 @@ def _parametrized(kind: ExperimentType, text: str) -> Experiment:
             )
         return Experiment(kind, tuple(params))
 
-    if any(declaration.kind == "set" for declaration in kind.parameters):
+    if any(d.kind == "set" or (d.numbers and "{" in text) for d in kind.parameters):
         return read(atoms(text))
     return _spaced_or_not(read, text, parts)
 
 
-def _take_set(symbols: Symbols, pending: list[str], role: str, needs_braces: bool) -> list[int]:
-    """`{1,2,5..8}`, as a flag for each member of the domain."""
+def _take_set(symbols: Symbols, pending: list[str], role: str, needs_braces: bool) -> list[Run]:
+    """`{1,2,5..8}`, as runs of positions in the domain."""
     if pending[:1] == ["{"]:
         if "}" not in pending:
             raise InputError(f"the '{{' of {role} is never closed")
@@ -123,17 +130,34 @@ def _take_set(symbols: Symbols, pending: list[str], role: str, needs_braces: boo
         raise InputError(f"{role} is a set: write it in braces, as in {{1,2}}")
     else:
         inside, pending[:] = list(pending), []
-    flags, role = [0] * len(symbols.domain), f"a member of {role}"
+    runs, role = [], f"a member of {role}"
     while inside:
         span = _SPAN.fullmatch(inside[0]) if isinstance(symbols.domain, range) else None
         if span:
             inside[:1] = span.groups()
         first = symbols.take(inside, role)
         last = symbols.take(inside, role) if span else first
-        if last < first or any(flags[first : last + 1]):
+        if last < first:
             raise InputError(f"{role} is given twice, or in a range that runs backwards")
-        flags[first : last + 1] = [1] * (last + 1 - first)
-    return flags
+        runs.append(Run(first, last + 1, 1))
+    return runs
+
+
+def _take_sets(declaration: Declaration, pending: list[str], role: str, alone: bool) -> list[int]:
+    """The cells of one set; or of a long array, from a set of indices for each of its values."""
+    if declaration.kind == "set":
+        declaration = replace(declaration, shape=())
+    symbols, runs = symbols_of(declaration.axes[0]), []
+    for value in declaration.spelled_values:
+        runs += [run._replace(value=value) for run in _take_set(symbols, pending, role, not alone)]
+    try:
+        cells = declaration.cells_of(runs)
+    except ValueError:
+        cause = "is given twice, or in a range that runs backwards"
+        raise InputError(f"a member of {role} {cause}") from None
+    if declaration.kind != "set" and sum(r.stop - r.start for r in runs) < len(symbols.domain):
+        raise InputError(f"some index of {role} is in none of its {declaration.size} sets")
+    return cells
 
 
 def _allowed(game: Game, experiment: Experiment) -> Experiment:

@@ -12,6 +12,7 @@ from cobra.language.values import (
     Filtered,
     Subset,
     Value,
+    Wide,
     bounded,
     formula_of,
     is_known,
@@ -117,6 +118,8 @@ def _strings_in_order(algebra: Algebra, left: Value, right: Value) -> Formula:
 
 
 def member(algebra: Algebra, value: Value, collection: Value) -> Formula:
+    if isinstance(collection, Wide) and collection.declaration.kind == "set":
+        return collection.at(value)
     if isinstance(collection, Subset):
         return formula_of(algebra.by_cases(value, lambda known: truth(collection.has(known))))
     if isinstance(collection, range) and isinstance(value, int | Term):

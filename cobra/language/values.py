@@ -14,6 +14,7 @@ from typing import Any
 from cobra.errors import InputError, LimitError
 from cobra.language import limits
 from cobra.model import build
+from cobra.model.declaration import Declaration, too_wide
 from cobra.model.formula import Formula, Op, Term
 
 # The language is typed as it runs, so its values are too.
@@ -111,6 +112,22 @@ class Array:
         self.items = items
 
 
+class Wide:
+    """A set or an array over too many numbers to have a term for each. It can only be indexed."""
+
+    def __init__(self, declaration: Declaration, slot: int) -> None:
+        self.declaration = declaration
+        self.slot = slot
+
+    def at(self, key: Value) -> Term:
+        """What the slot holds for a number, which must be one of those that it ranges over."""
+        numbers = self.declaration.numbers
+        term = key if isinstance(key, Term) else term_of(key)
+        if numbers is None or term.lo not in numbers or term.hi not in numbers:
+            raise too_wide(self.declaration.name)
+        return build.item(self.slot, self.declaration.size, build.total([term], -numbers.start))
+
+
 class Filtered:
     """The items of a comprehension, each with the condition under which it is there."""
 
@@ -141,6 +158,8 @@ def is_number(value: Value) -> bool:
 
 def kind_of(value: Value) -> str:
     """For messages."""
+    if isinstance(value, Wide):
+        raise too_wide(value.declaration.name)
     if isinstance(value, Choice):
         return " or ".join(sorted({kind_of(option) for option in value.options}))
     kinds: tuple[tuple[Any, str], ...] = (

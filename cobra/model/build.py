@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
 
 from cobra.model.formula import Formula, Op, Term, intern, walk
+from cobra.model.runs import Run
 
 _order = attrgetter("order")
 
@@ -38,6 +39,11 @@ def param(slot: int, size: int) -> Term:
 def later(slot: int, size: int) -> Term:
     """The index held by a slot of the later experiment that a rule restricts."""
     return _node(Op.LATER, (), 0, size - 1, (slot,))
+
+
+def item(slot: int, size: int, index: Term) -> Term:
+    """The value, below `size`, that a wide slot holds at a position."""
+    return _node(Op.ITEM, (index,), 0, size - 1, (slot,))
 
 
 def negate(formula: Formula) -> Formula:
@@ -207,6 +213,15 @@ def _choose_formula(condition: Formula, otherwise: Formula, then: Formula) -> Fo
     return _node(Op.SELECT, (condition, otherwise, then), 0, 1)
 
 
+def stepwise(index: Term, runs: Sequence[Run]) -> Term:
+    """The value of the run in which the index lies."""
+    if len(runs) == 1:
+        return const(runs[0].value)
+    half = len(runs) // 2
+    halves = stepwise(index, runs[:half]), stepwise(index, runs[half:])
+    return select(at_most(const(runs[half].start), index), halves)
+
+
 def rebuild(term: Term, args: Sequence[Term]) -> Term:
     """The operation of `term` on other arguments."""
     match term.op:
@@ -230,6 +245,8 @@ def rebuild(term: Term, args: Sequence[Term]) -> Term:
             return at_most(args[0], args[1])
         case Op.SELECT:
             return select(args[0], args[1:])
+        case Op.ITEM:
+            return item(term.data[0], term.hi + 1, args[0])
     return term
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cobra.model.formula import Op, Term
+from cobra.model.runs import unpacked
 
 
 def evaluate(
@@ -30,6 +31,9 @@ def evaluate(
             missing = [arg for arg in needed if arg not in known]
             if missing:
                 pending.extend(missing)
+            elif term.op is Op.ITEM:
+                runs = unpacked(params[term.data[0]])
+                known[term] = next(run.value for run in runs if known[needed[0]] < run.stop)
             else:
                 known[term] = _apply(term, [known[arg] for arg in needed])
     return tuple(known[root] for root in roots)

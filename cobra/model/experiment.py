@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import prod
 
 from cobra.model import build
 from cobra.model.declaration import Declaration, cell_sizes, spans
 from cobra.model.evaluate import evaluate
-from cobra.model.formula import Formula, Term, walk
+from cobra.model.formula import Formula, Op, Term, walk
+from cobra.model.runs import unpacked
 
 # The values of a type's `observed` terms. They identify an outcome within the type.
 Reading = tuple[int, ...]
@@ -72,8 +74,13 @@ class ExperimentType:
     def __hash__(self) -> int:
         return hash(self.name)
 
+    @property
+    def is_wide(self) -> bool:
+        return any(declaration.wide for declaration in self.parameters)
+
     @cached_property
     def slot_sizes(self) -> tuple[int, ...]:
+        """Raises LimitError for a wide type, which stops whatever would list its experiments."""
         return cell_sizes(self.parameters)
 
     @cached_property
@@ -89,6 +96,11 @@ class ExperimentType:
         terms = tuple(observation.term for observation in self.observations)
         settled = all(term.args or not term.reads for term in walk([self.final_when], stop=terms))
         return terms if settled else (*terms, self.final_when)
+
+    @cached_property
+    def outcome_count(self) -> int:
+        """How many outcomes can be named, and so be told as lies."""
+        return len(self.outcomes) or prod(term.hi - term.lo + 1 for term in self.observed)
 
     def _position(self) -> Term:
         formulas = [outcome.formula for outcome in self.outcomes]
@@ -182,6 +194,18 @@ class Experiment:
 
     def apply(self, terms: Sequence[Term]) -> list[Term]:
         """Terms of this type with the parameters filled in: the thesis's ψ(p)."""
+        if self.type.is_wide:
+            return build.substitute(terms, self._wide_values(terms))
         values = zip(self.type.slot_sizes, self.params, strict=True)
         slots = {build.param(slot, size): build.const(v) for slot, (size, v) in enumerate(values)}
         return build.substitute(terms, slots)
+
+    def _wide_values(self, terms: Sequence[Term]) -> dict[Term, Term]:
+        values: dict[Term, Term] = {}
+        for term in walk(terms):
+            if term.op is Op.PARAM:
+                values[term] = build.const(self.params[term.data[0]])
+            elif term.op is Op.ITEM:
+                (index,) = build.substitute(term.args, values)
+                values[term] = build.stepwise(index, unpacked(self.params[term.data[0]]))
+        return values

@@ -32,6 +32,7 @@ class Op(IntEnum):
     EQ = 11
     LE = 12
     SELECT = 13  # args[1 + args[0]]: a mapping, a table, or if-then-else
+    ITEM = 14  # data: (slot,) of a wide parameter, whose item number args[0] this is
 
 
 # Bits of `Term.reads`.
@@ -81,7 +82,7 @@ def intern(op: Op, args: tuple[Term, ...], data: tuple[int, ...], lo: int, hi: i
     if term is not None:
         return term
     term = object.__new__(Term)
-    reads = _READS.get(op, 0)
+    reads = PARAMS if op is Op.ITEM else _READS.get(op, 0)
     for arg in args:
         reads |= arg.reads
     # Sorting by the first leaf keeps x1, x2, x3 in that order when a formula is printed.

@@ -28,6 +28,7 @@ def fingerprint(game: Game) -> str:
             [_described(kind) for kind in game.types],
             [digests[root] for root in roots],
             (game.lies, game.must_finish, game.must_finish and bool(game.after_final)),
+            *((str(experiment), reading) for experiment, reading in game.history),
         ]
     )
 

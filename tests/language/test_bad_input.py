@@ -77,7 +77,7 @@ PAST_LIMITS = [
     ("LET f(a) = ‸f([a]) LIES f(1)", "lists are nested past the limit"),
     ("LIES sum(n for n in ‸1..10 ^ 12)", "3,000,000 steps"),
     ("SECRET ‸x[1000, 1000] : bool", "limit of 200,000"),
-    ("SECRET x : 1..9 EXPERIMENT e(‸s : set of 1..10 ^ 6)", "limit of 200,000"),
+    ("SECRET x : 1..9 EXPERIMENT e(‸s[100] : set of 1..10 ^ 4)", "limit of 200,000"),
     ("ALPHABET 'a' ‸EXPERIMENT 'e' 99999999", "limit of 200,000"),
     ("SECRET x[9999] : 1..9 CONSTRAINT ‸distinct(x)", "3,000,000 steps"),
     ("SECRET x : 1..99999 CONSTRAINT ‸x * x > 1", "2^31"),

@@ -1,0 +1,195 @@
+"""Play with lies in any game whose secrets can be listed."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from cobra.engine.interface import Options
+from cobra.kernels import liar as kernel
+from cobra.model.experiment import Experiment, Reading
+from cobra.model.game import Game
+from cobra.model.strategy import Figures, Strategy
+from cobra.strategies.liar.board import Board, Choices, Node, State, lies_of, members_of
+from cobra.strategies.liar.greedy import by_score, volumes
+from cobra.strategies.liar.position import (
+    CTRL_C,
+    Branches,
+    LiarSolution,
+    Position,
+    facts_of,
+    no_secret_left,
+    run_search,
+)
+from cobra.strategies.liar.search import Search
+from cobra.strategies.liar.watch import Watch
+from cobra.strategies.scores import RANKINGS
+from cobra.strategies.solution import Goal, Solution
+
+
+class ListedPosition(Position):
+    def __init__(self, game: Game, board: Board, state: State) -> None:
+        if not state:
+            raise no_secret_left(game)
+        self.game, self.board, self.state = game, board, state
+        self.counts = kernel.counts(state, game.lies)
+
+    @classmethod
+    def initial(cls, game: Game, options: Options) -> ListedPosition:
+        board = Board(game, options)
+        state = board.fresh
+        for experiment, reading in game.history:
+            state = state and board.told(state, experiment, reading)
+        return cls(game, board, state)
+
+    @cached_property
+    def choices(self) -> Choices:
+        return self.board.choices(self.state, None, by_finals=True)
+
+    @cached_property
+    def answers(self) -> int:  # type: ignore[override]
+        return self.choices.parts
+
+    def after(self, experiment: Experiment, reading: Reading) -> ListedPosition:
+        state = self.board.told(self.state, experiment, reading)
+        return ListedPosition(self.game.after(experiment, reading), self.board, state)
+
+    def remaining(self, most: int) -> list[tuple[str, int]]:
+        members, told = members_of(self.state), self.game.lies - lies_of(self.state)
+        return [
+            (self.game.describe(self.board.secret(members[place])), int(told[place]))
+            for place in np.argsort(told, kind="stable")[:most]
+        ]
+
+    def ranked(self, most: int) -> list[tuple[Experiment, float]]:
+        board, choices = self.board, self.choices
+        if not len(choices.ids):
+            return []
+        loads, shared, whole = volumes(board, choices)
+        shares = (loads[:, 0] + shared) / whole
+        order = np.lexsort((~board.consistent(choices), shares))[:most]
+        return [(board.experiment(choices, place), float(shares[place])) for place in order]
+
+    def suggest(self) -> Experiment | None:
+        if not len(self.choices.ids):
+            return None
+        place = by_score(self.board, RANKINGS["max-models"], prefer=True)(self.choices)
+        return self.board.experiment(self.choices, place)
+
+    def solve(self, goal: Goal, watch: Watch) -> Solution:
+        return _Solver(self, goal, watch).solution()
+
+    def figures(self, root: Node | int) -> Figures:
+        """Each secret counts with its longest play."""
+        costs, depths = {root: 0}, {root: 0}
+        for node in in_order(root):
+            cost, depth = costs.pop(node) + node.experiment.type.cost, depths.pop(node) + 1
+            for child in node.children():
+                costs[child] = max(costs.get(child, 0), cost)
+                depths[child] = max(depths.get(child, 0), depth)
+        table = self.board.engine.secrets.weights
+        weights = {s: 1 if table is None else int(table[s]) for s in costs if isinstance(s, int)}
+        lengths = Counter(depths.values())
+        return Figures(
+            max(costs.values()),
+            sum(weight * costs[secret] for secret, weight in weights.items()),
+            sum(weights.values()),
+            tuple(lengths[depth] for depth in range(max(lengths) + 1)),
+        )
+
+
+def in_order(root: Node | int) -> list[Node]:
+    """Every node once, before all that it leads to."""
+    nodes = [root] if isinstance(root, Node) else []
+    seen = set(nodes)
+    for node in nodes:  # the list grows as it is read
+        for child in node.children():
+            if isinstance(child, Node) and child not in seen:
+                seen.add(child)
+                nodes.append(child)
+    return sorted(nodes, key=lambda node: -node.depth)
+
+
+def strategy_of(node: Node | int) -> Strategy | None:
+    if isinstance(node, int):
+        return None
+
+    def follow(reading: Reading) -> Strategy | None:
+        child = node.branches.get(reading, node.otherwise)
+        if child is None:
+            raise KeyError(node.experiment.type.outcome_name(reading))
+        return strategy_of(child)
+
+    return Strategy(node.experiment, Branches(node.experiment, sorted(node.branches), follow))
+
+
+def _body(root: Node | int) -> dict[str, Any]:
+    from cobra.storage.experiments import experiment_record
+
+    numbers: dict[Node | int, int] = {node: n for n, node in enumerate(in_order(root))}
+    records, written = [], dict[Experiment, dict[str, Any]]()
+    for number, node in enumerate(in_order(root)):
+        experiment, branches = node.experiment, sorted(node.branches.items())
+        if experiment not in written:
+            written[experiment] = experiment_record(experiment)
+        names = {experiment.type.outcome_name(r): numbers.get(child) for r, child in branches}
+        records.append({"node": number, **written[experiment], "next": names})
+        if node.otherwise is not None:
+            records[-1]["otherwise"] = numbers.get(node.otherwise)
+    return {"form": "experiments", "nodes": records}
+
+
+class _Solver:
+    def __init__(self, start: ListedPosition, goal: Goal, watch: Watch) -> None:
+        self.start, self.goal, self.watch = start, goal, watch
+        self.search = Search(start.board, watch, goal.consistent)
+        self.lower = start.lower_bound()
+        self.best: Node | int | None = None
+
+    @property
+    def upper(self) -> int:
+        return self.best.cost if isinstance(self.best, Node) else 0
+
+    def _wins(self, cost: int) -> bool:
+        start, goal = self.start, self.goal
+        limits = cost, goal.max_depth, start.choices, start.game.history
+        if goal.first is None:
+            found = self.search.win(start.state, *limits)
+        else:
+            found = self.search.play(start.board.only(start.state, goal.first), 0, *limits)
+        self.best = self.best if found is None else found
+        return found is not None
+
+    def _run(self) -> None:
+        search, unit = self.search, self.search.unit
+        # Each experiment that splits the secrets costs one of them a lie, or its place.
+        ample = 1 + sum((lies + 1) * count for lies, count in enumerate(self.start.counts))
+        self.watch.task = f"looking for a strategy; none is better than {self.lower}"
+        if not self._wins(ample * search.dearest):
+            return
+        while self.lower < self.upper:
+            self.watch.task = f"the worst case is between {self.lower} and {self.upper}"
+            cost = (self.lower + self.upper) // (2 * unit) * unit
+            cost = min(cost, self.upper - unit)
+            if not self._wins(cost):
+                self.lower = cost + unit
+
+    def solution(self) -> Solution:
+        start, goal = self.start, self.goal
+        stopped = run_search(self._run)
+        facts = facts_of(start, self.lower, stopped)
+        if self.best is None:
+            bound = self.lower if stopped else None
+            return LiarSolution(
+                start.game, goal, not stopped, bound, None, None, stopped == CTRL_C, facts=facts
+            )
+        return LiarSolution(
+            *(start.game, goal, self.lower == self.upper, self.lower, self.upper),
+            *(start.figures(self.best), stopped == CTRL_C),
+            _grow=partial(strategy_of, self.best),
+            facts=facts,
+            _body=partial(_body, self.best),
+        )
