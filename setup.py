@@ -40,7 +40,7 @@ extensions = [
 setup(
     packages=find_packages(include=["cobra*"]) + [f"cobra.{d.replace('/', '.')}" for d in DATA],
     package_dir={"cobra.games": "games", "cobra.grammars": "grammars"},
-    package_data={"": ["*.cbg", "*.csv", "*.lark", "*.pyi", "*.txt", "py.typed"]},
+    package_data={"": ["*.cbg", "*.css", "*.csv", "*.js", "*.lark", "*.pyi", "*.txt", "py.typed"]},
     include_package_data=False,
     ext_modules=cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES),
     options={"build_ext": {"parallel": os.cpu_count()}},

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cobra.api.analysis import Analysis, Result, analyze
+    from cobra.api.building import build_game
     from cobra.api.contest import ContestSolution, solve_contest
     from cobra.api.design import Design, check_design, decode, design
     from cobra.api.estimate import Estimate, estimate
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from cobra.model.experiment import Experiment
     from cobra.model.game import Game
     from cobra.model.strategy import Figures, Strategy
+    from cobra.report.rendering import render
     from cobra.storage.strategy import load_strategy
     from cobra.strategies.solution import Solution
     from cobra.verify.verdict import Verdict, verify_file
@@ -53,6 +55,7 @@ __all__ = [
     "UnsolvableError",
     "Verdict",
     "analyze",
+    "build_game",
     "character",
     "check",
     "check_design",
@@ -65,6 +68,7 @@ __all__ = [
     "load_strategy",
     "parse",
     "questions_needed",
+    "render",
     "solve",
     "solve_contest",
     "vary",
@@ -75,6 +79,7 @@ __all__ = [
 # On a small game start-up is the whole cost, so a module is imported when it is first used.
 _HOMES = {
     "api.analysis": "Analysis Result analyze",
+    "api.building": "build_game",
     "api.contest": "ContestSolution solve_contest",
     "api.design": "Design check_design decode design",
     "api.estimate": "Estimate estimate",
@@ -89,6 +94,7 @@ _HOMES = {
     "model.experiment": "Experiment",
     "model.game": "Game",
     "model.strategy": "Figures Strategy",
+    "report.rendering": "render",
     "storage.strategy": "load_strategy",
     "strategies.solution": "Solution",
     "verify.verdict": "Verdict verify_file",

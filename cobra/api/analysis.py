@@ -8,6 +8,7 @@ from functools import cached_property
 from math import prod
 from typing import Literal
 
+from cobra.display import Displayed
 from cobra.engine.interface import Knowledge, Options
 from cobra.engine.start import start
 from cobra.errors import InputError
@@ -24,12 +25,13 @@ Ties = Literal["consistent", "first"]
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Displayed):
     """One strategy's figures, and on request its decision tree."""
 
     name: str
     figures: Figures
     _grow: Callable[[], Strategy | None] = field(repr=False, compare=False)
+    game: Game | None = field(default=None, repr=False, compare=False)
 
     @cached_property
     def strategy(self) -> Strategy | None:
@@ -38,7 +40,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(Displayed):
     game: Game = field(repr=False)
     secrets: int
     results: tuple[Result, ...]
@@ -73,7 +75,8 @@ def analyze(
         raise InputError("this is a game of two players: use `solve_contest`")
     options = options or Options()
     if liar.applies(game):
-        return liar.analyze(game, None if asked is None else list(asked), ties, seed, options)
+        found = liar.analyze(game, None if asked is None else list(asked), ties, seed, options)
+        return replace(found, results=tuple(replace(r, game=game) for r in found.results))
     if isinstance(design, str):
         from cobra.language.notation import parse_experiments
 
@@ -85,7 +88,7 @@ def analyze(
     for name, play in players:
         played = play(replace(context, name=name, optional=asked is None))
         if played is not None:
-            results.append(Result(name, played.figures(), played.strategy))
+            results.append(Result(name, played.figures(), played.strategy, game))
     return Analysis(game, root.count, tuple(results), *_lower_bounds(root))
 
 

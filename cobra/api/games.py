@@ -16,7 +16,14 @@ Until = Literal["known", "final"]
 
 
 def load(source: str | Path, parameters: Parameters | None = None) -> Game:
-    """The game in a `.cbg` file, or the library's game of that name."""
+    """The game in a `.cbg` file, or the library's game of that name.
+
+    A file whose name ends in `.py` is a script for the original tool, and is executed.
+    """
+    if str(source).lower().endswith(".py"):
+        from cobra.legacy.script import load_script
+
+        return load_script(source, parameters)
     return load_game(source, parameters)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 import cobra
-from cobra.cli import options
+from cobra.cli import options, outputs
 from cobra.report import documents, terminal
 
 
@@ -37,12 +37,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="estimate the averages from N random secrets; works on games too large to list",
     )
     options.add_json(parser)
+    outputs.add(parser)
     options.add_game(parser)
     options.add_computing(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     game = options.open_game(arguments)
+    outputs.check(arguments, game)
     if game.contest is not None:
         from cobra.cli import contest
 
@@ -60,8 +62,5 @@ def run(arguments: argparse.Namespace) -> int:
             design=arguments.design,
             options=how,
         )
-    if arguments.json:
-        documents.print_json(documents.analysis_document(analysis))
-    else:
-        terminal.print_analysis(analysis)
+    outputs.deliver(arguments, analysis, documents.analysis_document, terminal.print_analysis)
     return 0

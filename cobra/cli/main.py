@@ -28,9 +28,42 @@ COMMANDS = {
 }
 
 
+_ORIGINAL = (
+    "The original COBRA's command line works too: cobra -m MODE [-e NAME] [-o NAME] GAME; see "
+    "`cobra -m overview --help`. A GAME that ends in .py is a script: opening it executes the file."
+)
+
+
+def _is_original(words: Sequence[str]) -> bool:
+    """The original has no commands: it takes options, and then a file."""
+    first = words[0]
+    if first in COMMANDS or first in ("-h", "--help", "--version"):
+        return False
+    if first.startswith("-"):
+        return words[-1] in COMMANDS or COMMANDS.keys().isdisjoint(words)
+    from cobra.language.library import library_files
+    from cobra.language.text import quoted, suggestion
+
+    if "." in first or os.path.isfile(first) or first in library_files():
+        return True
+    hint = suggestion(first, COMMANDS)
+    raise InputError(f"unknown command {quoted(first)}{hint}\nThere are: {', '.join(COMMANDS)}")
+
+
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    if _is_original(words):
+        from cobra.cli import original
+
+        description = "The command line of the original COBRA tool."
+        parser = argparse.ArgumentParser(prog="cobra", description=description, allow_abbrev=False)
+        original.configure(parser)
+        parser.set_defaults(run=original.run)
+        return parser
     parser = argparse.ArgumentParser(
-        prog="cobra", description="Analyze code-breaking games.", allow_abbrev=False
+        prog="cobra",
+        description="Analyze code-breaking games.",
+        epilog=_ORIGINAL,
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"cobra {cobra.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -51,6 +84,8 @@ def main(words: Sequence[str]) -> int:
         arguments = _parser(words).parse_args(words)
     except SystemExit as stop:
         return int(stop.code or 0)
+    except InputError as error:
+        return _complain(str(error), 2)
     try:
         return int(arguments.run(arguments))
     except GameError as finding:

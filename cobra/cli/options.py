@@ -18,7 +18,12 @@ def positive(text: str) -> int:
 
 
 def add_game(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("game", metavar="GAME", help="a .cbg file, or a name from `cobra games`")
+    parser.add_argument(
+        "game",
+        metavar="GAME",
+        help="a .cbg file; a name from `cobra games`; or a .py script for the original COBRA, "
+        "in which case this executes the file",
+    )
     group = parser.add_argument_group("the game")
     group.add_argument(
         "-p",

@@ -7,7 +7,7 @@ import re
 import sys
 
 import cobra
-from cobra.cli import options
+from cobra.cli import options, outputs
 from cobra.report import documents, terminal
 
 _UNITS = {"": 2**20, "b": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
@@ -47,12 +47,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--save", metavar="FILE", help="write the strategy, for `cobra verify`")
     options.add_json(parser)
+    outputs.add(parser)
     options.add_game(parser)
     options.add_computing(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     game = options.open_game(arguments)
+    outputs.check(arguments, game)
     if arguments.save:
         from cobra.storage.atomic import check_writable
 
@@ -74,14 +76,14 @@ def run(arguments: argparse.Namespace) -> int:
             cluster=arguments.cluster,
             options=how,
         )
-    if arguments.json:
-        documents.print_json(documents.solution_document(solution))
-    else:
-        terminal.print_solution(solution)
-    if arguments.save and solution.figures is not None:
-        solution.save(arguments.save, options.setting(arguments))
-    elif arguments.save:
-        print(f"cobra: there is no strategy to save in {arguments.save}", file=sys.stderr)
+    try:
+        if arguments.save and solution.figures is not None:
+            solution.save(arguments.save, options.setting(arguments))
+        elif arguments.save:
+            print(f"cobra: there is no strategy to save in {arguments.save}", file=sys.stderr)
+    finally:
+        # Neither a closed pipe nor a full disk may lose a long search.
+        outputs.deliver(arguments, solution, documents.solution_document, terminal.print_solution)
     if solution.interrupted:
         return 130
     return 1 if solution.proved and solution.figures is None else 0

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
+from cobra.display import Displayed
 from cobra.model.experiment import Experiment
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Strategy:
+class Strategy(Displayed):
     """Play `experiment`, then follow the branch named by its outcome. `None` ends the play."""
 
     experiment: Experiment
@@ -18,6 +19,17 @@ class Strategy:
 
     def __repr__(self) -> str:
         return f"<Strategy: {self.experiment}, then {len(self.branches)} branches>"
+
+    def plays(self) -> Iterator[tuple[tuple[Experiment, str], ...]]:
+        """Every way in which a play can go: its experiments, each with the outcome."""
+        pending: list[tuple[Strategy | None, tuple[tuple[Experiment, str], ...]]] = [(self, ())]
+        while pending:
+            node, play = pending.pop()
+            if node is None:
+                yield play
+            else:
+                branches = list(node.branches.items())[::-1]
+                pending += [(below, (*play, (node.experiment, name))) for name, below in branches]
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def print_table(
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for place, title in enumerate(header):
-        table.add_column(title, justify="left" if place < left else "right")
+        table.add_column(Text(printable(title)), justify="left" if place < left else "right")
     stressed = set(best)
     for i, row in enumerate(rows):
         styles = ["bold green" if (i, j) in stressed else "" for j in range(len(row))]
@@ -59,7 +59,8 @@ def _length_ranges(histograms: Sequence[Sequence[int]]) -> list[range]:
     return ranges
 
 
-def print_analysis(analysis: Analysis) -> None:
+def analysis_table(analysis: Analysis) -> tuple[list[str], list[list[str]], list[tuple[int, int]]]:
+    """The header, the rows, and the cells that hold the best figures."""
     figures = [result.figures for result in analysis.results]
     ranges = _length_ranges([f.histogram for f in figures])
     header = ["strategy", "worst", "average", "total", "vs best"]
@@ -75,6 +76,11 @@ def print_analysis(analysis: Analysis) -> None:
     rows.append(["lower bound", str(analysis.lower_bound), f"{average:.4f}", str(least)])
     best = [(i, 1) for i, f in enumerate(figures) if f.worst == min(g.worst for g in figures)]
     best += [(i, 2) for i, f in enumerate(figures) if f.total == min(g.total for g in figures)]
+    return header, rows, best
+
+
+def print_analysis(analysis: Analysis) -> None:
+    header, rows, best = analysis_table(analysis)
     print(f"{printable(analysis.game.name)}: {counted(analysis.secrets, 'secret')}")
     print("The numbered columns count the secrets that take that many experiments.\n")
     print_table(header, rows, best=best)
@@ -128,7 +134,7 @@ def print_library(entries: Iterable[Entry]) -> None:
     print_table(["game", "parameters", "about"], rows, left=3)
 
 
-def print_solution(solution: Solution) -> None:
+def solution_facts(solution: Solution) -> list[tuple[str, str]]:
     goal, figures = solution.goal, solution.figures
     measure = "total" if goal.objective == "average" else "worst case"
     if solution.proved:
@@ -143,7 +149,11 @@ def print_solution(solution: Solution) -> None:
     limits += ["consistent experiments only"] if goal.consistent else []
     facts = [("game", solution.game.name), ("objective", ", ".join([goal.objective, *limits]))]
     facts += [("result", verdict), *(figures_facts(figures) if figures else ())]
-    print_facts(facts + solution.notes())
+    return facts + solution.notes()
+
+
+def print_solution(solution: Solution) -> None:
+    print_facts(solution_facts(solution))
 
 
 def print_verdict(verdict: Verdict, setting: Mapping[str, object]) -> None:

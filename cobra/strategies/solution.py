@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+from cobra.display import Displayed
 from cobra.errors import GameError
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
@@ -41,7 +42,7 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Displayed):
     """The best strategy found. Bounds are on the total or on the worst case, by the objective.
 
     If `proved` with no `upper_bound`, no strategy meets the goal.

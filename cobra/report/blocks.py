@@ -1,0 +1,103 @@
+"""What a report is made of, whichever result it is about and however it is then written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from cobra.errors import InputError
+
+if TYPE_CHECKING:
+    from cobra.model.game import Game
+    from cobra.model.strategy import Strategy
+    from cobra.report.tree import Node
+
+
+class Share(NamedTuple):
+    """A cell that is shaded by a number from 0 to 1, and may say more when it is pointed at."""
+
+    text: str
+    share: float
+    hint: str = ""
+
+
+class Best(NamedTuple):
+    text: str
+
+
+Cell = str | Share | Best
+Row = Sequence[str | int | float]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table whose first `left` columns are text; by default, all of them."""
+
+    title: str
+    header: Sequence[str]
+    rows: Iterable[Sequence[Cell]]
+    left: int | None = None
+    note: str = ""
+    # Whether it is a map of shaded squares, with a heading for each row.
+    grid: bool = False
+
+
+@dataclass(frozen=True)
+class Charts:
+    """Bar charts on one scale: for each name, a height for each label."""
+
+    title: str
+    note: str
+    labels: Sequence[str]
+    series: Sequence[tuple[str, Sequence[int]]]
+
+
+@dataclass(frozen=True)
+class Tree:
+    root: Node
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Alternatives, of which one is shown at a time."""
+
+    title: str
+    label: str
+    options: Sequence[tuple[str, Sequence[Block]]]
+
+
+# A string is a remark.
+Block = str | Sheet | Charts | Tree | Choice
+
+
+class Report:
+    """One result, for each form of output. `brief` asks for what fits a notebook's cell."""
+
+    title: str
+    subtitle: str
+
+    def facts(self) -> list[tuple[str, str]]:
+        return []
+
+    def blocks(self, brief: bool) -> list[Block]:
+        raise NotImplementedError
+
+    def rows(self) -> Iterable[Row]:
+        """The table for a spreadsheet, with its headings first."""
+        raise NotImplementedError
+
+    def trees(self, depth: int | None, most: int) -> list[tuple[str, Node]]:
+        raise InputError("this result has no decision tree; it can be written as HTML or CSV")
+
+
+def grown(
+    game: Game | None,
+    strategies: Iterable[tuple[str, Strategy | None]],
+    depth: int | None,
+    most: int,
+) -> list[tuple[str, Node]]:
+    from cobra.report.tree import Follower, grow
+
+    follower = None if game is None else Follower.of(game)
+    return [(name, grow(strategy, follower, depth, most)) for name, strategy in strategies]
