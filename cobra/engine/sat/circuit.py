@@ -39,8 +39,20 @@ class Circuit:
 
     def refutes(self, assumptions: Sequence[Literal], conflicts: int) -> bool:
         """Whether so few conflicts show that there is no model."""
+        return self.attempt(assumptions, conflicts) is False
+
+    def attempt(self, assumptions: Sequence[Literal], conflicts: int) -> bool | None:
+        """Whether there is a model; None if so few conflicts do not tell."""
         self._solver.conf_budget(conflicts)
-        return self._run(self._solver.solve_limited, assumptions) is False
+        return self._run(self._solver.solve_limited, assumptions)
+
+    def prefer(self, literals: Sequence[Literal]) -> None:
+        """Try these literals first, where there is a choice."""
+        self._solver.set_phases(literals)
+
+    @property
+    def conflicts(self) -> int:
+        return int(self._solver.accum_stats()["conflicts"])
 
     def _run(
         self, solve: Callable[[Sequence[Literal]], bool | None], assumptions: Sequence[Literal]

@@ -1,0 +1,152 @@
+"""The models of a formula, as a decision diagram of as many conjuncts as fit in a budget.
+
+The diagram accepts every model. What it accepts beyond them is sifted out by evaluating the other
+conjuncts, so lists stay complete and draws stay even.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from math import prod
+
+import numpy as np
+
+from cobra.engine.arrays import Array, cell_type
+from cobra.engine.sat.conjunction import cell_order, cells_of, simple_conjuncts
+from cobra.engine.sat.diagram import FALSE, MOST_VALUES, TRUE, Compiler
+from cobra.engine.tape import ColumnTape, evaluate_columns
+from cobra.model.formula import Formula, Term, walk
+
+# A unit of work is about one branch of one node; a million take some 10 ms and at most 15 MB.
+# How many cells are written, or terms evaluated, for one unit.
+CELLS_TO_A_UNIT = 8
+TERMS_TO_A_UNIT = 128
+# How many cells are listed or drawn at a time.
+PIECE = 2**20
+
+
+class Envelope:
+    def __init__(self, formula: Formula, sizes: Sequence[int], budget: int) -> None:
+        self.sizes = sizes
+        parts = simple_conjuncts(formula)
+        supports = {part: cells_of(part) for part in parts}
+        self._order = cell_order([s for s in supports.values() if len(s) > 1], len(sizes))
+        self._levels = np.argsort(self._order)
+        compiler = Compiler(sizes, self._order)
+        root, self.rest = _conjoin(compiler, supports, budget)
+        self._paths = compiler.paths(root)
+        # How many assignments the diagram accepts: the number of models, if `rest` is empty.
+        self.bound = self._paths.count(prod(sizes))
+        self._weights: Sequence[Term] | None = None
+        self._chances: list[Term] = []
+
+    @cached_property
+    def _sieves(self) -> list[ColumnTape]:
+        return [ColumnTape([part]) for part in self.rest]
+
+    @cached_property
+    def work_each(self) -> float:
+        """What it costs to list one assignment and sift it."""
+        terms = len(walk(self.rest[:2]))
+        return 1 + len(self.sizes) / CELLS_TO_A_UNIT + terms / TERMS_TO_A_UNIT
+
+    def _blank(self, columns: int) -> Array:
+        # An odd stride spreads a column over the cache.
+        most = PIECE // max(len(self.sizes), 1) | 1025
+        return np.empty((len(self.sizes), min(columns, most)), cell_type(self.sizes))
+
+    def _sifted(self, by_level: Array) -> Array:
+        columns = by_level[self._levels]
+        for sieve in self._sieves:
+            if columns.shape[1]:
+                columns = columns.compress(sieve(columns)[0] > 0, axis=1)
+        return columns
+
+    def pieces(self) -> Iterator[Array]:
+        """Every model once, as columns."""
+        last = np.full(len(self.sizes), -1, np.int64)
+        left = self.bound
+        while left:
+            piece = self._blank(left)
+            left -= self._paths.follow(last, piece) if self.sizes else 1
+            yield self._sifted(piece)
+
+    def count(self, budget: int) -> int | None:
+        if not self.rest:
+            return self.bound
+        if self.bound > budget / self.work_each:
+            return None
+        return sum(piece.shape[1] for piece in self.pieces())
+
+    def listing(self, most: int, budget: int) -> Array | None:
+        """The models in no set order; None if there are over `most`, or they cost too much."""
+        if self.bound > (max(most, budget / self.work_each) if self.rest else most):
+            return None
+        pieces = [self._blank(0)]
+        for piece in self.pieces():
+            most -= piece.shape[1]
+            if most < 0:
+                return None
+            pieces.append(piece)
+        return np.concatenate(pieces, axis=1)
+
+    def draw(
+        self, count: int, budget: int, random: np.random.Generator, weights: Sequence[Term] = ()
+    ) -> Array:
+        """Independent models, each as likely as its weight; fewer if the budget runs out."""
+        self._weigh(weights)
+        pieces, found, tried = [self._blank(0)], 0, 0
+        while self.bound and found < count and tried * 4 * self.work_each <= budget:
+            piece = self._blank(max(count, tried))
+            self._paths.draw(int(random.integers(2**63)), piece)
+            tried += piece.shape[1]
+            piece = self._sifted(piece)
+            for term in self._chances:
+                values = evaluate_columns([term], piece)[0]
+                piece = piece[:, random.random(len(values)) * term.hi < values]
+            pieces.append(piece)
+            found += piece.shape[1]
+        return np.ascontiguousarray(np.concatenate(pieces, axis=1)[:, :count])
+
+    def _weigh(self, weights: Sequence[Term]) -> None:
+        """A weight that reads one cell goes into the diagram; the others reject some draws."""
+        if self._weights == weights:
+            return
+        self._weights, self._chances = weights, []
+        priors: dict[int, Array] = {}
+        for term in weights:
+            cells = cells_of(term)
+            if len(cells) == 1 and self.sizes[cells[0]] <= MOST_VALUES:
+                values = np.arange(self.sizes[cells[0]], dtype=np.int32)
+                columns = np.broadcast_to(values, (len(self.sizes), len(values)))
+                prior = priors.get(cells[0], 1.0) * evaluate_columns([term], columns)[0]
+                priors[cells[0]] = prior / prior.sum()
+            elif cells:
+                self._chances.append(term)
+        self._paths.weigh([priors.get(cell) for cell in self._order])
+
+
+def _conjoin(
+    compiler: Compiler, supports: dict[Formula, list[int]], budget: int
+) -> tuple[int, list[Formula]]:
+    """A diagram of some of the conjuncts, and those that are left out."""
+    diagrams: dict[Formula, int] = {}
+    effort: dict[Formula, int] = {}
+    for part in sorted(supports, key=lambda part: len(supports[part])):
+        before = compiler.work
+        diagram = compiler.compile(part, min(budget // 8, budget // 2 - before))
+        if diagram is not None:
+            diagrams[part], effort[part] = diagram, compiler.work - before
+    units = [part for part in diagrams if len(supports[part]) < 2]
+    root = compiler.conjoin([diagrams[part] for part in units], budget // 8)
+    taken = set() if root is None else set(units)
+    root = root or TRUE
+    # Large diagrams go first: they tend to follow the same sums, and to leave few of their values.
+    queue = sorted((part for part in diagrams if part not in taken), key=lambda p: -effort[p])
+    for part in queue:
+        joined = compiler.conjoin([root, diagrams[part]], (budget - compiler.work) // 2)
+        if joined is not None:
+            root = joined
+            taken.add(part)
+    return root, [] if root == FALSE else [part for part in supports if part not in taken]

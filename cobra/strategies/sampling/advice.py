@@ -1,0 +1,172 @@
+"""Advice for games too large to list: greedy play on samples of the secrets and experiments."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.interface import Options
+from cobra.engine.secrets import Secrets
+from cobra.model.experiment import Experiment, Reading
+from cobra.model.game import Game, Secret
+from cobra.strategies.sampling.moves import distinct
+from cobra.strategies.sampling.remaining import Remaining
+from cobra.strategies.sampling.search import Search
+from cobra.strategies.sampling.size import is_large
+from cobra.strategies.sampling.supply import Supply
+from cobra.strategies.sampling.trial import Trial
+from cobra.strategies.scores import FIRST, RANKINGS, Ranking
+
+__all__ = ["Advice", "Adviser", "Ranked", "is_large"]
+
+History = Sequence[tuple[Experiment, Reading]]
+
+# How many secrets stand for all of them, unless that would take more cells than these.
+SAMPLE = 2**13
+SAMPLE_CELLS = 2**23
+# How many experiments and secrets a piece of advice names.
+RANKED = 10
+SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """An experiment, and how it splits the sample."""
+
+    experiment: Experiment
+    # The share of the remaining weight that each outcome has, largest first.
+    shares: tuple[float, ...]
+    consistent: bool
+
+    @property
+    def parts(self) -> int:
+        return len(self.shares)
+
+    @property
+    def largest(self) -> float:
+        """The share that is left in the worst case."""
+        return self.shares[0]
+
+    @property
+    def expected(self) -> float:
+        """The share that is left on average."""
+        return sum(share**2 for share in self.shares)
+
+    @property
+    def entropy(self) -> float:
+        """In bits."""
+        return float(np.dot(self.shares, np.log2(np.reciprocal(self.shares))))
+
+
+@dataclass(frozen=True)
+class Advice:
+    # How many secrets remain: 0 after a contradiction, None where they cannot be counted.
+    count: int | None
+    # Best first. Empty if the play is over, or cannot end: `samples` then shows why.
+    ranked: tuple[Ranked, ...]
+    # Some different secrets that remain.
+    samples: tuple[Secret, ...]
+    over: bool = False
+    # Whether the experiments' figures come from all the secrets, and so are no estimates.
+    exact: bool = False
+
+
+class Adviser:
+    """The same seed and the same questions give the same advice."""
+
+    def __init__(
+        self,
+        game: Game,
+        seed: int | None = 0,
+        options: Options | None = None,
+        ranking: Ranking = RANKINGS["ent-models"],
+        prefer: bool = True,
+    ) -> None:
+        """`prefer` gives ties to a consistent experiment."""
+        self.game = game
+        self._seed = np.random.SeedSequence(None if seed is None else seed % 2**64).entropy
+        self._options = options or Options()
+        self._ranking = ranking
+        self._prefer = prefer or ranking is FIRST
+        self._supply = lru_cache(4 * len(game.types))(Supply)
+        # What remained at the points of the latest play that were asked about.
+        self._trail: list[tuple[History, Remaining]] = []
+
+    def remaining(self, history: History) -> Remaining:
+        history = tuple(history)
+        trail = self._trail = [step for step in self._trail if history[: len(step[0])] == step[0]]
+        before, earlier = trail[-1] if trail else ((), None)
+        if earlier is not None and len(before) == len(history):
+            return earlier
+        game = self.game if earlier is None else earlier.game
+        for experiment, reading in history[len(before) :]:
+            game = game.after(experiment, reading)
+        remaining = Remaining(game, self._options, earlier)
+        # Only a list spares later work, and a diagram can be large.
+        self._trail = [step for step in trail if step[1].listing is not None]
+        self._trail.append((history, remaining))
+        return remaining
+
+    def advise(self, history: History = ()) -> Advice:
+        """What to play after these outcomes."""
+        remaining = self.remaining(history)
+        game = remaining.game
+        random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=[len(history)]))
+        columns, exact = _stand_ins(remaining, random)
+        secrets = Secrets(game, columns.take(random.permutation(columns.shape[1]), axis=1))
+        shown = distinct(secrets.columns[:, : SAMPLE // 8])[:SHOWN].tolist()
+        samples = tuple(secrets[number] for number in shown)
+        count = remaining.count
+        over = count == 1 and (game.after_final or not game.must_finish)
+        ranked = [] if over or count == 0 else self._rank(secrets, exact, random)
+        return Advice(count, tuple(ranked), samples, over, exact)
+
+    def _rank(self, secrets: Secrets, exact: bool, random: np.random.Generator) -> list[Ranked]:
+        game, everyone = secrets.game, np.arange(len(secrets), dtype=np.int32)
+        # A sample is drawn by weight, so in it all secrets count alike.
+        weights = secrets.weights if exact else None
+        trials = [Trial(kind, secrets, weights, self._ranking) for kind in game.types]
+        searches = [
+            Search(self._supply(kind), trial, secrets, random)
+            for kind, trial in zip(game.types, trials, strict=True)
+        ]
+        if exact and len(secrets) == 1:
+            return self._finisher(game, searches)
+        found = [search.best(self._prefer, self._ranking is not FIRST) for search in searches]
+        if not any(np.isfinite(own.scores).any() for own in found):
+            found = [search.by_solver() for search in searches]
+        entries = []
+        for place, (trial, own) in enumerate(zip(trials, found, strict=True)):
+            own = own.take(np.flatnonzero(np.isfinite(own.scores))[:RANKED])
+            if not len(own.scores):
+                continue
+            trial.check(own.columns, everyone)
+            rows = trial.parts(own.columns, everyone)[0]
+            for params, score, final, row in zip(own.columns.T, *own[1:], rows, strict=True):
+                # The experiment belongs to the game as it was given, before any rule narrowed it.
+                experiment = Experiment(self.game.types[place], tuple(params.tolist()))
+                shares = tuple(sorted((row[row > 0] / row.sum()).tolist(), reverse=True))
+                key = (score, self._prefer and not final, len(entries))
+                entries.append((key, Ranked(experiment, shares, bool(final))))
+        return [ranked for _, ranked in sorted(entries)[:RANKED]]
+
+    def _finisher(self, game: Game, searches: list[Search]) -> list[Ranked]:
+        for place in sorted(range(len(searches)), key=lambda place: game.types[place].cost):
+            for params in searches[place].finishers().T.tolist():
+                return [Ranked(Experiment(self.game.types[place], tuple(params)), (1.0,), True)]
+        return []
+
+
+def _stand_ins(remaining: Remaining, random: np.random.Generator) -> tuple[Array, bool]:
+    """The secrets if they are few, or else a sample; and whether it is the former."""
+    size = max(64, min(SAMPLE, SAMPLE_CELLS // max(len(remaining.game.field_sizes), 1)))
+    if remaining.count is None or remaining.count > size:
+        sample = remaining.sample(size, random)
+        if remaining.count is None or remaining.count > size:
+            return sample, False
+    assert remaining.listing is not None
+    return remaining.listing, True

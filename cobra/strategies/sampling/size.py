@@ -1,0 +1,53 @@
+"""Whether a game's table is small enough to work from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import prod
+
+from cobra.engine.arrays import count_assignments
+from cobra.model import build
+from cobra.model.formula import Formula
+from cobra.model.game import Game
+
+# Up to these sizes, exact advice from a table takes a fraction of a second.
+INSTANT_CELLS = 2**28
+INSTANT_ROWS = 2**20
+# Backtracking that has not finished with this many may be lost, where a diagram is quick.
+FEW = 2**12
+
+
+def count_up_to(formula: Formula, sizes: Sequence[int], most: int) -> int | None:
+    """How many assignments satisfy the formula; None past `most`, or if that is slow to tell."""
+    if formula is build.TRUE:
+        return prod(sizes) if prod(sizes) <= most else None
+    count = count_assignments(formula, sizes, min(most, FEW))
+    if count is not None or most <= FEW:
+        return count
+    from cobra.engine.sat.envelope import Envelope
+
+    envelope = Envelope(formula, sizes, 2**21)
+    if envelope.rest:
+        return count_assignments(formula, sizes, min(most, 16 * FEW))
+    return envelope.bound if envelope.bound <= most else None
+
+
+def table_fits(game: Game, cells: int, rows: int) -> bool:
+    """Whether there are at most `rows` secrets, as many experiments, and `cells` pairs of them."""
+    secrets = count_up_to(game.constraint, game.field_sizes, rows)
+    if secrets is None:
+        return False
+    room = min(rows, cells // max(secrets, 1))
+    for kind in game.types:
+        count = count_up_to(kind.requirement, kind.slot_sizes, room)
+        if count is None:
+            return False
+        room -= count
+    return True
+
+
+def is_large(game: Game) -> bool:
+    """Whether advice should come from samples. Games with lies or two players have their own."""
+    if game.lies or game.contest is not None or any(kind.is_wide for kind in game.types):
+        return False
+    return not table_fits(game, INSTANT_CELLS, INSTANT_ROWS)

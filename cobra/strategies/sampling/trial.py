@@ -1,0 +1,110 @@
+"""Tries experiments of one type on a sample of the secrets, in the table engine's kernels."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.findings import ill_formed
+from cobra.engine.secrets import Secrets
+from cobra.engine.table.labels import Coding
+from cobra.engine.table.pairs import PairTape
+from cobra.errors import InputError
+from cobra.kernels.parts import Parts
+from cobra.kernels.table import Table
+from cobra.model import build
+from cobra.model.experiment import Experiment, ExperimentType
+from cobra.strategies.scores import FIRST, Ranking
+
+# How many part sizes are held at a time.
+PIECE = 2**21
+
+
+class Tried(NamedTuple):
+    """Experiments as columns, each with its score (less is better) and whether it is consistent."""
+
+    columns: Array
+    scores: Array
+    consistent: Array
+
+    def __add__(self, other: Tried) -> Tried:  # type: ignore[override]
+        return Tried(*(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True)))
+
+    def take(self, places: Array) -> Tried:
+        return Tried(*(array.take(places, axis=-1) for array in self))
+
+
+class Trial:
+    def __init__(
+        self, kind: ExperimentType, secrets: Secrets, weights: Array | None, ranking: Ranking
+    ) -> None:
+        self._kind, self._secrets, self._weights, self._ranking = kind, secrets, weights, ranking
+        self._coding = Coding(kind, secrets)
+        self._goes_on = PairTape(build.negate(kind.final), secrets) if kind.final.reads else None
+        self._by_cost = len({other.cost for other in secrets.game.types}) > 1
+
+    def _table(self, columns: Array) -> Table:
+        program = self._coding.tape.over(columns)
+        return Table([program], [1], len(self._secrets), self._coding.size, 0)
+
+    def parts(self, columns: Array, members: Array) -> tuple[Array, Array | None]:
+        """A row of the parts' weights for each experiment, and of their unfixed variables."""
+        by_variables = self._ranking.by_variables
+        shape = (columns.shape[1], min(self._coding.size, len(members)))
+        weights, unfixed = np.zeros(shape), np.zeros(shape, np.int32) if by_variables else None
+        variables = self._secrets.variables if by_variables else (None, 0)
+        ids = np.arange(shape[0], dtype=np.int32)
+        parts = Parts(self._table(columns), self._weights, *variables)
+        parts.describe(members, ids, weights, unfixed, np.zeros(shape[0], bool))
+        return weights[:, : np.count_nonzero(weights.any(axis=0))], unfixed
+
+    def consistent(self, columns: Array, members: Array) -> Array:
+        """Whether each experiment gives one of these secrets a final outcome."""
+        if self._goes_on is None:
+            return np.full(columns.shape[1], self._kind.final is build.TRUE)
+        table = Table([self._goes_on.over(columns)], [1], len(self._secrets), 2, 1)
+        rows = table.blank(len(members), columns.shape[1])
+        table.write(members, np.arange(columns.shape[1], dtype=np.int32), rows)
+        return np.asarray(rows[:, : columns.shape[1]].min(axis=0) == 0)
+
+    def score(self, columns: Array, members: Array) -> Tried:
+        """An experiment that does not split the secrets scores infinity."""
+        step = max(64, PIECE // max(min(self._coding.size, len(members)), len(members) // 8))
+        tried = Tried(columns[:, :0], np.zeros(0), np.zeros(0, bool))
+        for start in range(0, columns.shape[1], step):
+            piece = columns[:, start : start + step]
+            scores = self._scores(*self.parts(piece, members))
+            tried += Tried(piece, scores, self.consistent(piece, members))
+        return tried
+
+    def _scores(self, weights: Array, unfixed: Array | None) -> Array:
+        ranking = self._ranking
+        whole = [weights[:1].sum(axis=1, keepdims=True)]
+        if unfixed is None:
+            # Sorted, so that equal partitions get equal scores however they round.
+            scores = np.asarray(ranking.score(-np.sort(-weights, axis=1)), float)
+        else:
+            scores = np.asarray(ranking.score(weights, unfixed[:, : weights.shape[1]]), float)
+            if self._by_cost:
+                bits, keys = self._secrets.variables
+                varying = np.bitwise_count(np.bitwise_or.reduce(bits ^ bits[0])).sum()
+                whole.append(np.array([[varying + keys * len(bits)]]))
+        if scores.shape != weights.shape[:1] or np.isnan(scores).any():
+            raise InputError("a score function must return one number for each row of part sizes")
+        if self._by_cost and ranking.compiled is not None and ranking is not FIRST:
+            scores = (
+                scores - ranking.score(*(np.asarray(w, float) for w in whole))
+            ) / self._kind.cost
+        return np.where(np.count_nonzero(weights, axis=1) > 1, scores, np.inf)
+
+    def check(self, columns: Array, members: Array) -> None:
+        """Raise IllFormedError if an experiment has no single outcome for one of these secrets."""
+        if not self._kind.outcomes:
+            return
+        table, none = self._table(columns), len(self._kind.outcomes) - self._coding.lows[0]
+        for number, params in enumerate(columns.T.tolist()):
+            for secret in members[table.labels_of(members, number) == none][:1].tolist():
+                experiment = Experiment(self._kind, tuple(params))
+                raise ill_formed(self._secrets.game, experiment, self._secrets[secret])
