@@ -20,7 +20,11 @@ def ulam():
         (pegs, lambda d: d["nodes"][0].update(otherwise=None), "the play ends, but both"),
         (pegs, lambda d: d["nodes"][0].update(otherwise=0), "a later node"),
         (pegs, lambda d: d["nodes"][0]["next"].popitem(), "the branches of"),
-        (pegs, lambda d: d["nodes"][0].update(otherwise=d["nodes"][0]["next"]["0,0"]), "another state"),
+        (
+            pegs,
+            lambda d: d["nodes"][0].update(otherwise=d["nodes"][0]["next"]["0,0"]),
+            "another state",
+        ),
         (pegs, lambda d: d["nodes"].pop(), "is missing"),
         (pegs, lambda d: d["figures"].update(worst=4), "the check finds 5"),
         (pegs, lambda d: d["claims"].update(max_depth=4), "more than the 4"),
@@ -30,11 +34,15 @@ def ulam():
         (ulam, lambda d: d.update(questions=d["questions"] - 1), "too heavy"),
         (ulam, lambda d: d.update(questions=d["questions"] + 1), "is not for"),
         (ulam, lambda d: d["steps"][0].update(counts=[38, 0], parts=[[19, 0]] * 2), "harder"),
-        (ulam, lambda d: d["steps"][0].update(parts=[[40, 0], [0, 0]]), "too heavy"),
+        (
+            ulam,
+            lambda d: d["steps"][0].update(counts=[40, 0], parts=[[40, 0], [0, 0]]),
+            "too heavy",
+        ),
         (ulam, lambda d: d["steps"][0].update(parts=[[20, 0], [19, 0]]), "do not add up"),
         (ulam, lambda d: d["steps"].pop(), "there is no step"),
     ],
-)  # fmt: skip
+)
 def test_an_altered_file_is_invalid(make, alter, reason, tmp_path):
     game, file = make(), tmp_path / "liar.json"
     cobra.solve(game).save(file)

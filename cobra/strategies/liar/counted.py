@@ -222,6 +222,7 @@ class _Solver:
             )
         if start.game.lies:
             figures = start.guarantee(self.best[0] + self.opening)
+            facts += (("counting", "every secret is charged the worst case; plays may end sooner"),)
         else:
             split = partial(shortest_parts, answers=start.answers)
             figures = start.figures([0] * self.opening + _depths([*map(sum, self.states)], split))

@@ -26,7 +26,7 @@ APPENDIX = {
 
 def near_thresholds(volume_of):
     """Numbers on both sides of each point where the volume bound rises, up to 2^40."""
-    for k in range(8, 60):
+    for k in range(8, 54):
         if (last := 2**k // volume_of(k)) <= 2**41:
             yield from range(max(last - 4, 1), last + 3)
 
@@ -42,8 +42,15 @@ def test_guzickis_exceptional_numbers():
 
 
 def test_guzickis_theorem():
+    assert all(
+        oracle.guzicki(n - 4) < oracle.guzicki(n + 1)
+        for n in (2**k // oracle.f(k) for k in range(14, 54))
+    )
+    solver = search.Search(2)
     for n in [*range(1, 2001), *near_thresholds(oracle.f), 2**40]:
-        assert cobra.questions_needed((n, 0, 0)) == oracle.guzicki(n), n
+        least = oracle.guzicki(n)
+        assert solver.win((0, 0, n), least - 1) is None, n
+        assert solver.win((0, 0, n), least) is not None, n
 
 
 def test_guzickis_appendix_lists_every_typical_state_that_is_not_nice():

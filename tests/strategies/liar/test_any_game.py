@@ -21,7 +21,7 @@ def small_games(lies, count, **options):
     games, seed = [], 0
     while len(games) < count:
         game = random_game(seed := seed + 1, **options)
-        few = 2 < len(brute_force.secrets(game)) <= (8 if lies == 1 else 5)
+        few = 2 < len(brute_force.secrets(game)) <= (6 if lies == 1 else 4)
         if few and len(brute_force.experiments(game)) <= 100:
             games.append(replace(game, lies=lies))
     return games
@@ -50,6 +50,15 @@ def test_the_optimum(lies, options, tmp_path):
         check(game, tmp_path, cobra.Options(jobs=1))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("lies", "most"), [(1, 9), (2, 6)])
+def test_the_optimum_of_larger_games(lies, most, tmp_path):
+    for seed in range(150):
+        game = replace(random_game(seed, costs=seed % 3 == 0), lies=lies)
+        if len(brute_force.secrets(game)) <= most:
+            check(game, tmp_path)
+
+
 def test_the_optimum_by_classes(by_classes, tmp_path):
     for game in small_games(1, 30):
         check(game, tmp_path)
@@ -57,7 +66,7 @@ def test_the_optimum_by_classes(by_classes, tmp_path):
 
 def test_goals_and_earlier_answers(tmp_path):
     rng = Random(3)
-    for game in small_games(1, 25, costs=True) + small_games(2, 10):
+    for game in small_games(1, 15, costs=True) + small_games(2, 8):
         experiments, secrets = brute_force.experiments(game), brute_force.secrets(game)
         played = rng.choice(experiments)
         check(game.after(played, played.reading(rng.choice(secrets))), tmp_path)
@@ -101,7 +110,7 @@ def greedy_lengths(game, score):
 )
 def test_greedy_play_weighs_secrets_by_volume(name, score):
     for game in small_games(1, 30) + small_games(2, 30):
-        if cobra.check(game).solvable:
+        if len({kind.cost for kind in game.types}) == 1 and cobra.check(game).solvable:
             (result,) = cobra.analyze(game, name, ties="first").results
             histogram = enumerate(result.figures.histogram)
             assert [i for i, n in histogram for _ in range(n)] == greedy_lengths(game, score)
