@@ -40,7 +40,7 @@ def verified(solution, tmp_path):
         (PANS, 3),
         ("SECRET x : 1..4 EXPERIMENT ask(a, b : set of 1..4) OBSERVE x in a, x in b", 4),
         (
-            'SECRET x : ["a", "b", "c"] EXPERIMENT ask(s : set of ["c", "d", "a", "b"]) OBSERVE x in s',
+            'SECRET x : ["a", "b"] EXPERIMENT ask(s : set of ["b", "d", "a"]) OBSERVE x in s',
             2,
         ),
         (ASK + "OBSERVE x in s COST 3 CONSTRAINT x != 2 WEIGHT 4 x > 3", 2),
