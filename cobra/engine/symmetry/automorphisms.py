@@ -86,8 +86,10 @@ class Automorphisms:
         vertex = {node: i for i, node in enumerate(nodes)}
         edges = [(i, vertex[child]) for node, i in vertex.items() for child in graph.children[node]]
         built = igraph.GraphBase(len(nodes), edges, True)
-        generators = built.automorphism_group(color=palette)
-        return generators, int(built.count_automorphisms(color=palette)) if generators else 1
+        # With igraph's default way of picking a cell to split, some weighing games take minutes.
+        how = {"sh": "fsm", "color": palette}
+        generators = built.automorphism_group(**how)
+        return generators, int(built.count_automorphisms(**how)) if generators else 1
 
     @cached_property
     def _found(self) -> tuple[list[list[int]], int]:
