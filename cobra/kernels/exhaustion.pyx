@@ -34,6 +34,7 @@ cdef enum:
     MOST_CHOSEN = 200
     LEARNT_AT_ONCE = 4
     COMPARED = 24
+    SIEVE = 8
 
 LONGEST = MOST_CHOSEN
 
@@ -99,6 +100,7 @@ cdef class Exhaustion:
     cdef uint64_t* separators
     cdef int32_t* tally
     cdef int32_t* orbit
+    cdef uint64_t* sifted
     cdef int32_t chosen[MOST_CHOSEN]
 
     def __init__(self, table, spare, costs, int parts, Group symmetry, Meter meter):
@@ -111,6 +113,7 @@ cdef class Exhaustion:
         self.pairs = <Pair*>self.memory.take(self.room * sizeof(Pair))
         self.separators = <uint64_t*>self.memory.take(sizeof(uint64_t) * self.room * self.words)
         self.tally = <int32_t*>self.memory.zeros(parts * sizeof(int32_t))
+        self.sifted = <uint64_t*>self.memory.take(self.words * sizeof(uint64_t))
         self.orbit = <int32_t*>self.memory.take(len(costs) * sizeof(int32_t))
 
     cdef inline uint64_t* row(self, int pair) noexcept nogil:
@@ -256,9 +259,38 @@ cdef class Exhaustion:
             done += 1
         return size
 
+    cdef bint lacks_last(self, const Node* node, int experiment) noexcept nogil:
+        """Whether no one experiment separates all that this one leaves: the search's inner loop."""
+        cdef const uint64_t* rows[SIEVE]
+        cdef const uint64_t* source = node.allowed
+        cdef uint64_t* left = self.sifted
+        cdef uint64_t bits, rest
+        cdef int word, j, count, i = 0, words = self.words
+        while True:
+            count = 0
+            while count < SIEVE and i < node.count:
+                rows[count] = self.row(node.demands[i].pair)
+                count += node.demands[i].lack > has(rows[count], experiment)
+                i += 1
+            if count < SIEVE:
+                return False
+            rest = 0
+            for word in range(words):
+                bits = source[word]
+                for j in range(SIEVE):
+                    bits &= rows[j][word]
+                left[word] = bits
+                rest |= bits
+            self.meter.spent += 20 + words
+            if not rest:
+                return True
+            source = left
+
     cdef int descend(self, const Node* parent, int experiment) except -1 nogil:
         cdef Node node
         cdef int i, pair
+        if parent.left == 2 and self.lacks_last(parent, experiment):
+            return REFUTED
         self.chosen[parent.depth] = experiment
         self.begin(&node, parent.depth + 1, parent.budget - self.costs[experiment])
         memcpy(node.allowed, parent.allowed, self.words * sizeof(uint64_t))
@@ -306,7 +338,7 @@ cdef class Exhaustion:
                 if status != REFUTED:
                     return status
                 self.exclude(node, experiment)
-                if not self.catch_up(node):
+                if node.pooled < self.size and not self.catch_up(node):
                     return REFUTED
         return REFUTED
 

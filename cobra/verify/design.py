@@ -32,7 +32,7 @@ def check_design(game: Game, document: Document) -> dict[str, Any]:
 
 
 def identified(game: Game, design: Sequence[Experiment]) -> int:
-    """How many secrets there are. Raises `InvalidError` if the design is illegal or confuses two."""
+    """Counts the secrets. Raises `InvalidError` if the design is illegal or confuses two."""
     if game.contest is not None or (game.lies and game.has_rules):
         raise InvalidError("a game of two players, or with both lies and rules, has no designs")
     for experiment in design:

@@ -14,8 +14,8 @@ from cobra.strategies.design.pool import Pool
 from cobra.strategies.design.supply import Supply
 
 NO_BUDGET = 2**62
-# Making one cell of a sampled pool, in units of work.
 CELL_WORK = 4
+SLOT_WORK = 40
 POOL_WORK = 2**22
 
 
@@ -27,9 +27,9 @@ class Chain:
         self._random = np.random.default_rng(seed)
         self._meter = Meter(poll)
         self._walk: tuple[Pool, Replacement] | None = None
+        self._credit = 0
 
     def _start(self, design: Sequence[Experiment]) -> tuple[Pool, Replacement]:
-        self._walk = None  # frees the last pool before the next is made
         pool, seed = self._supply.around(design, self._random), int(self._random.integers(2**63))
         spare, columns = self._supply.suspects.spare, pool.columns(design)
         self._walk = pool, Replacement(pool.table, spare, pool.costs, columns, seed, self._meter)
@@ -55,16 +55,22 @@ class Chain:
         self, best: Sequence[Experiment], budget: int, work: int
     ) -> list[Experiment] | None:
         """A design that costs at most `budget`, if about so much work finds one."""
-        pool, walk = self._walk or self._start(best)
-        while work > 0:
+        self._credit += work
+        while self._credit > 0:
+            pool, walk = self._walk or self._start(best)
+            sampled = pool is not self._supply.whole
             # A sampled pool is searched for about as long as it takes to make the next.
-            whole = pool is self._supply.whole
-            share = work if whole else POOL_WORK + CELL_WORK * pool.table.size
+            share = _making(pool) if sampled else self._credit
+            self._credit -= share * (1 + sampled)
             if walk.run(budget, share):
+                self._credit = 0
                 return pool.experiments(walk.design)
-            work -= 2 * share
-            if not whole:
-                design = pool.experiments(walk.design)
-                del pool, walk
-                pool, walk = self._start(design)
+            if sampled:
+                self._start(pool.experiments(walk.design))
         return None
+
+
+def _making(pool: Pool) -> int:
+    """About how much work a sampled pool takes to make."""
+    slots = sum(columns.size for columns in pool.batch.columns)
+    return POOL_WORK + CELL_WORK * pool.table.size + SLOT_WORK * slots

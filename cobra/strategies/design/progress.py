@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from math import inf
 
 from cobra.engine.interface import Options
+from cobra.engine.workers import Workers
 from cobra.model.experiment import Experiment
 
 # A first design is worth this many seconds past the time limit.
@@ -29,7 +30,8 @@ class Standing:
         self.best: tuple[Experiment, ...] | None = None
         self.lower = 0
         self.interrupted = False
-        self.timed = seconds is not None
+        # Once one of these threads has failed, the others stop too.
+        self.workers: Workers | None = None
         # How much of the fixed allowance of work is spent, in hundredths.
         self.percent = 0
         self._options = options
@@ -51,13 +53,10 @@ class Standing:
 
     def poll(self) -> None:
         """Report progress, and raise once it is time to stop. Any thread may call it."""
-        if self.interrupted or time.monotonic() > self._deadline + GRACE * (self.best is None):
+        late = time.monotonic() > self._deadline + GRACE * (self.best is None)
+        if late or self.interrupted or (self.workers is not None and self.workers.stop[0]):
             raise OutOfTime
         if threading.current_thread() is self._thread:
             best = "none yet" if self.best is None else self.upper
             task = f"design: best {best}, lower bound {self.lower}"
-            try:
-                self._options.report(task, self.percent, 100 * bool(self.percent))
-            except KeyboardInterrupt:
-                self.interrupted = True
-                raise
+            self._options.report(task, self.percent, 100 * bool(self.percent))

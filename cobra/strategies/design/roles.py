@@ -219,7 +219,7 @@ def _by_roles(layout: RoleLayout) -> Casting | None:
 
 
 def _by_slots(layouts: list[SlotLayout], probe: _Probe) -> Casting | None:
-    """Slots have one role if a singled-out symbol does the same in each. Role 0 is to be left out."""
+    """Slots share a role if a singled-out symbol does the same in each. Role 0 is no slot."""
     numbers: dict[object, int] = {}
     casts = []
     for layout in layouts:

@@ -32,6 +32,7 @@ FULL_WORK = 2**35
 BRIEF_WORK = 2**29
 FIRST_ROUND = 2**21
 LONGEST_ROUND = 2**31
+OPENING_WORK = 2**26
 
 
 class Finder(Protocol):
@@ -43,7 +44,7 @@ class Finder(Protocol):
 def shortest(
     suspects: Suspects, options: Options, seed: int, seconds: float | None, brief: bool = False
 ) -> Standing:
-    """The best design found, and the bound proved, when the work or the time is up, or at Ctrl-C."""
+    """The best design and bound when the work or the time is up, or at Ctrl-C."""
     standing, game = Standing(options, seconds), suspects.game
     work = BRIEF_WORK if brief else FULL_WORK if seconds is None else None
     try:
@@ -67,6 +68,8 @@ def shortest(
     if standing.best is not None:
         types = {kind.name: kind for kind in game.types}
         standing.best = tuple(Experiment(types[e.type.name], e.params) for e in standing.best)
+        if not game.has_rules:
+            standing.best = tuple(sorted(standing.best, key=game.order))
     return standing
 
 
@@ -77,6 +80,7 @@ class _Search:
         game = replace(suspects.game, types=types, weights=(), lies=0, history=())
         self._engine = TableEngine(Secrets(game, suspects.secrets.columns), options)
         self._suspects, self._standing = suspects, standing
+        standing.workers = self._engine.workers
         self._seed = seed % 2**62
         # Every design's cost is a multiple of this.
         self._unit = gcd(*(kind.cost for kind in types))
@@ -91,10 +95,19 @@ class _Search:
             secrets, members = self._suspects.secrets, self._suspects.members
             raise unsolvable(secrets.game, [secrets[number] for number in members[:2].tolist()])
         self._raise_lower(counting_bound(self._engine, self._suspects))
+        annealer = self._annealer()
+        work = FIRST_ROUND
+        # Weighing designs often meet the bound, and then no table is needed.
+        while annealer is not None and work <= OPENING_WORK:
+            design = annealer.improve((), standing.lower, work)
+            if design is not None:
+                standing.offer(design)
+                return
+            work *= 2
         self._supply = Supply(self._engine, self._suspects, standing.poll)
         first = Chain(self._supply, (self._seed, 0), standing.poll)
         standing.offer(first.greedy())
-        finders = [] if standing.proved else [first, self._second_finder()]
+        finders = [first, annealer or Chain(self._supply, (self._seed, 1), standing.poll)]
         work, spent = FIRST_ROUND, 0
         while not standing.proved and (allowance is None or spent < allowance):
             standing.poll()
@@ -104,13 +117,12 @@ class _Search:
                 work = min(2 * work, LONGEST_ROUND)
             standing.percent = min(100, 100 * spent // allowance) if allowance else 0
 
-    def _second_finder(self) -> Finder:
-        found, poll = None, self._standing.poll
-        if self._engine.space.symbols is not None:
-            from cobra.strategies.design.roles import annealer
+    def _annealer(self) -> Finder | None:
+        if self._engine.space.symbols is None:
+            return None
+        from cobra.strategies.design.roles import annealer
 
-            found = annealer(self._engine, self._suspects, self._seed << 1, poll)
-        return found or Chain(self._supply, (self._seed, 1), poll)
+        return annealer(self._engine, self._suspects, self._seed << 1, self._standing.poll)
 
     def _find(self, finders: Sequence[Finder], work: int) -> bool:
         """Whether any of them improves on the best design."""

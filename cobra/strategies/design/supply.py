@@ -14,7 +14,7 @@ from cobra.engine.table.engine import TableEngine
 from cobra.engine.table.greedy import CompiledGreedy
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.engine.tape import evaluate_columns
-from cobra.model.experiment import Experiment
+from cobra.model.experiment import Experiment, ExperimentType
 from cobra.strategies.design import pool
 from cobra.strategies.design.pool import Pool, batch_of
 from cobra.strategies.design.suspects import Suspects
@@ -78,13 +78,17 @@ class Supply:
         for place, layout in enumerate(self._layouts):
             own = drawn[(drawn >= source.starts[place]) & (drawn < source.starts[place + 1])]
             fresh = source.columns[place][:, own - source.starts[place]]
-            pieces = [kept.columns[place], fresh]
-            if layout is not None:
-                near = np.repeat(kept.columns[place], size // max(1, len(design)), axis=1)
-                pieces[1:] = [
-                    self._renamed(layout, fresh, random, shuffle=True),
-                    self._renamed(layout, near, random, shuffle=False),
-                ]
+            near = np.repeat(kept.columns[place], size // max(1, len(design)), axis=1)
+            kind = source.types[place]
+            if layout is None:
+                moved = [fresh[:, ::4], _nudged(kind, near, random)]
+            else:
+                moved = [self._renamed(layout, fresh, random, shuffle=True)]
+                moved.append(self._renamed(layout, near, random, shuffle=False))
+            tried = np.ascontiguousarray(np.concatenate(moved, axis=1))
+            if tried.shape[1]:
+                tried = tried[:, evaluate_columns([kind.requirement], tried)[0] > 0]
+            pieces = [kept.columns[place], tried]
             columns.append(np.ascontiguousarray(np.concatenate(pieces, axis=1)))
         batch = Batch(source.types, columns)
         batch = batch if len(batch) else batch_of(source.types, [source[0]])
@@ -97,7 +101,7 @@ class Supply:
         random: np.random.Generator,
         shuffle: bool,
     ) -> Array:
-        """Each experiment with its symbols shuffled, or two of them swapped, if still allowed."""
+        """Each experiment with its symbols shuffled, or two of them swapped."""
         assert self.engine.space.symbols is not None
         symbols, count = self.engine.space.symbols.count, columns.shape[1]
         if not count:
@@ -117,7 +121,15 @@ class Supply:
             moved[slots] = names[columns[slots], lanes]
             for run in _sorted_runs(layout):
                 moved[run] = np.sort(moved[run], axis=0)
-        return moved[:, evaluate_columns([layout.kind.requirement], moved)[0] > 0]
+        return moved
+
+
+def _nudged(kind: ExperimentType, columns: Array, random: np.random.Generator) -> Array:
+    """Each experiment with one or two slots drawn afresh."""
+    moved, lanes = columns.copy(), np.arange(columns.shape[1])
+    for slots in random.integers(len(columns), size=(2, len(lanes))) if len(columns) else ():
+        moved[slots, lanes] = random.integers(np.array(kind.slot_sizes)[slots])
+    return moved
 
 
 def _sorted_runs(layout: SlotLayout) -> list[Array]:

@@ -55,8 +55,8 @@ class Suspects:
     def _observed(self, experiment: Experiment, columns: Array) -> Array:
         kind = experiment.type
         values = evaluate_columns(experiment.apply(kind.observed or [build.TRUE]), columns)
-        wrong = np.flatnonzero(values[0] == len(kind.outcomes)) if kind.outcomes else ()
-        if len(wrong):
+        wrong = np.flatnonzero(values[0] == len(kind.outcomes))
+        if kind.outcomes and len(wrong):
             raise ill_formed(self.game, experiment, tuple(columns[:, wrong[0]].tolist()))
         return np.asarray(values)[: len(kind.observed)]
 
