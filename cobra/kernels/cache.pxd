@@ -41,6 +41,7 @@ cdef class Cache:
 
     cdef bint find(self, const Key* key, Facts* facts) noexcept nogil
     cdef void learn(self, const Key* key, const Facts* facts) noexcept nogil
+    cdef object entry(self, const Key* key)
     cdef void* locate(self, Shard* shard, const Key* key) noexcept nogil
     cdef bint make_room(self, Shard* shard, size_t size) noexcept nogil
     cdef void evict(self, Shard* shard) noexcept nogil

@@ -44,6 +44,12 @@ cdef inline int32_t item_at(const Entry* entry, int i, int item_size) noexcept n
     return (<uint16_t*>(entry + 1))[i] if item_size == 2 else (<int32_t*>(entry + 1))[i]
 
 
+cdef inline void write_head(int64_t* out, const Facts* facts, int depth, int secrets,
+                            int length) noexcept nogil:
+    out[0], out[1], out[2], out[3] = facts.lower, facts.upper, facts.move, facts.width
+    out[4], out[5], out[6], out[7] = facts.effort, depth, secrets, length
+
+
 cdef inline void index(Shard* shard, uint32_t tag, size_t offset) noexcept nogil:
     cdef uint32_t at = tag & shard.mask
     while shard.slots[at].place:
@@ -204,15 +210,24 @@ cdef class Cache:
                     if entry.facts.effort < least_effort:
                         continue
                     if used + HEAD + entry.length <= most:
-                        out[used], out[used + 1] = entry.facts.lower, entry.facts.upper
-                        out[used + 2], out[used + 3] = entry.facts.move, entry.facts.width
-                        out[used + 4], out[used + 5] = entry.facts.effort, entry.depth
-                        out[used + 6], out[used + 7] = entry.secrets, entry.length
+                        write_head(out + used, &entry.facts, entry.depth, entry.secrets, entry.length)
                         for i in range(entry.length):
                             out[used + HEAD + i] = item_at(entry, i, self.item_size)
                     used += HEAD + entry.length
                 unlock(&shard.lock)
         return result[:used].copy() if used <= most else None
+
+    cdef object entry(self, const Key* key):
+        """One entry as `export` would give it, or nothing."""
+        cdef Facts facts
+        if not self.find(key, &facts):
+            return np.empty(0, np.int64)
+        result = np.empty(HEAD + key.length, np.int64)
+        cdef int64_t* out = <int64_t*>address(result)
+        write_head(out, &facts, key.depth, key.secrets, key.length)
+        for i in range(key.length):
+            out[HEAD + i] = key.items[i]
+        return result
 
     def absorb(self, exported):
         """Learn what `export` gave. Raises ValueError if the numbers are not such entries."""

@@ -59,6 +59,7 @@ cdef class Problem:
     cdef const int32_t* outcome_points
     cdef const int32_t* all_ids
     cdef int32_t* stop
+    cdef int64_t incumbent  # the least total that any thread has found at the root
     cdef int32_t busy[BUSY_SLOTS]
 
     cdef int64_t weight_of(self, const int32_t* secrets, int n) noexcept nogil

@@ -44,6 +44,7 @@ cdef class Problem:
         self.table, self.cache, self.rules, self.group = table, cache, rules, group
         self.swaps, self.generate, self.by_classes = swaps, generate, generate is not None
         self.worst, self.must_finish, self.consistent = worst, must_finish, consistent
+        self.incumbent = NEVER
         self.cached_from, self.symmetric_from, self.shared_from, self.charged_from = thresholds
         self.shared, self.lone, self.unique = shared, lone, unique
         self.weights = NULL if worst else <int64_t*>address(weights)

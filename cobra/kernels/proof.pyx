@@ -8,6 +8,7 @@ from cobra.kernels.cache cimport NEVER, Facts
 from cobra.kernels.problem cimport Node, Problem
 from cobra.kernels.ranking cimport Candidate, View, cost_in, experiment_in
 from cobra.kernels.search cimport Contest, Searcher
+from cobra.kernels.units cimport Courier, facts_about
 
 import numpy as np
 
@@ -61,6 +62,40 @@ cdef class Proof:
     def found(self):
         """The cost and the lane of the best strategy of the last run, even while it runs."""
         return None if self.contest.lane < 0 else (self.contest.best, self.contest.lane)
+
+    def send_units(self, Courier courier):
+        self.searcher.courier = courier
+
+    def work_on(self, unit, int64_t beta):
+        """Do a unit that a `Courier` sent: its value, and what is now known of its parts."""
+        points, secrets, ids, depth, lane = unit
+        cdef Searcher searcher = self.searcher
+        cdef Node below = self.root
+        cdef Node* node = &below if points else &self.root
+        cdef Node* parts
+        cdef View view = self.view
+        cdef int i, count, chosen = lane
+        cdef int64_t value
+        mark = searcher.arena.top
+        searcher.width, searcher.budget, searcher.alone = 0, NEVER, False
+        if points:
+            node.secrets, node.n, node.depth = <int32_t*>address(secrets), len(secrets), depth
+            node.parent = &self.root
+            if ids is not None:
+                node.ids, node.count = <int32_t*>address(ids), len(ids)
+            for point in points if self.problem.group is not None else ():
+                node.group = self.problem.group.stabiliser(node.group, point, searcher.arena)
+        with nogil:
+            if node == &below:
+                searcher.ranker.look(node, &view)
+            value = searcher.evaluate(node, &view, chosen, beta)
+            count = searcher.split(node, &view, chosen, &parts)
+            for i in range(count):
+                if parts[i].n > 1:
+                    searcher.open(parts + i)
+        facts = facts_about(self.problem.cache, parts, count)
+        searcher.arena.top = mark
+        return None if searcher.is_stopped() else (value, facts)
 
     def bound_lanes(self):
         """Start `progress` off with the bounds that counting gives."""

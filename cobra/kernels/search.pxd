@@ -7,6 +7,7 @@ from cobra.kernels.group cimport Subgroup
 from cobra.kernels.problem cimport Node, Problem, Sheet
 from cobra.kernels.ranking cimport Candidate, Ranker, View
 from cobra.kernels.scoring cimport Scorer
+from cobra.kernels.units cimport Courier
 
 # The state of the loop over a node's experiments.
 ctypedef struct Contest:
@@ -22,13 +23,13 @@ cdef class Searcher:
     cdef Problem problem
     cdef Ranker ranker
     cdef Scorer finisher
+    cdef Courier courier
     cdef Arena arena
     cdef int width
     cdef int64_t cuts
     cdef int64_t budget
     cdef bint alone
     cdef int64_t* progress
-    cdef int level
 
     cdef bint is_stopped(self) noexcept nogil
     cdef int open(self, Node* node) except -1 nogil
@@ -44,6 +45,9 @@ cdef class Searcher:
     cdef int try_candidates(self, Node* node, const View* view, Candidate* candidates, int count,
                             Contest* contest) except -1 nogil
     cdef int attempt(self, Node* node, const View* view, int lane, Contest* contest) except -1 nogil
+    cdef void adopt(self, Node* node, Contest* contest) noexcept nogil
+    cdef int64_t hand_over(self, Node* node, int lane, int64_t own, int64_t beta, Node* parts,
+                           int count) except -1 nogil
     cdef int split(self, Node* node, const View* view, int lane, Node** parts) except -1 nogil
     cdef int64_t evaluate(self, Node* node, const View* view, int lane, int64_t beta) except -1 nogil
     cdef int64_t sum_parts(self, Node** parts, int count, int64_t total, int64_t beta,

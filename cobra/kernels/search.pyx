@@ -23,6 +23,7 @@ cdef extern from *:
 cdef enum:
     NARROWED = 120  # this many secrets have few enough outcomes for bytes
     GUESSED = 64
+    UNFINISHED_EFFORT = 20
 
 
 cdef int by_promise(const void* first, const void* second) noexcept nogil:
@@ -284,8 +285,9 @@ cdef class Searcher:
                             Contest* contest) except -1 nogil:
         cdef bint shared = self.problem.shared and not self.alone and (
             node.n >= self.problem.shared_from or self.problem.by_classes)
+        cdef bint remote = self.courier is not None and self.courier.takes(node, view.lanes)
         cdef int32_t* busy
-        cdef int i, j, lane, put_off = 0, alike = 0, distinct = 0
+        cdef int i, j, lane, put_off = 0, distinct = 0
         cdef int32_t* seen = <int32_t*>self.arena.take(count * 4)
         cdef int32_t* later = <int32_t*>self.arena.take(count * 4)
         for i in range(count):
@@ -312,7 +314,7 @@ cdef class Searcher:
                 busy = &self.problem.busy[mix(node.key.hash + lane + 1) % BUSY_SLOTS]
                 if not shared:
                     self.attempt(node, view, lane, contest)
-                elif peek(busy) and contest.tried > 1:
+                elif peek(busy) and (contest.tried > 1 or remote):
                     later[put_off] = lane
                     put_off += 1
                 else:
@@ -326,20 +328,54 @@ cdef class Searcher:
 
     cdef int attempt(self, Node* node, const View* view, int lane, Contest* contest) except -1 nogil:
         cdef Facts facts
-        cdef int64_t cuts = self.cuts, value = self.evaluate(node, view, lane, contest.best)
+        cdef int64_t cuts = self.cuts, value
+        if self.problem.shared and not self.alone and not self.problem.worst:
+            self.adopt(node, contest)
+        if node.parent == NULL and self.progress[lane] >= contest.best:
+            return 0
+        value = self.evaluate(node, view, lane, contest.best)
         if self.is_stopped():
             return 0
         if value >= contest.best:
             contest.least = min(contest.least, value)
-            if node.parent == NULL and self.progress != NULL and self.cuts == cuts:
+            if node.parent == NULL and self.cuts == cuts:
                 self.progress[lane] = max(self.progress[lane], value)
             return 0
         contest.best, contest.lane = value, lane
-        if node.n >= self.problem.shared_from and node.parent != NULL:
+        if node.parent == NULL:
+            self.problem.incumbent = min(self.problem.incumbent, value)
+        elif node.n >= self.problem.shared_from:
             # If the search is stopped before this node is done, this strategy is not lost.
-            facts = Facts(0, value, experiment_in(view, lane), 0, 32)
-            self.problem.cache.learn(&node.key, &facts)
+            facts = Facts(0, value, experiment_in(view, lane), 0, UNFINISHED_EFFORT)
+            if self.is_cached(node):
+                self.problem.cache.learn(&node.key, &facts)
         return 0
+
+    cdef void adopt(self, Node* node, Contest* contest) noexcept nogil:
+        """Take over a better total that another thread has found for this node."""
+        cdef Facts facts
+        facts.upper = self.problem.incumbent if node.parent == NULL else NEVER
+        if node.parent != NULL and node.n >= self.problem.shared_from and self.is_cached(node):
+            self.problem.cache.find(&node.key, &facts)
+        if facts.upper < contest.best:
+            contest.best, contest.lane = facts.upper, -1
+
+    cdef int64_t hand_over(self, Node* node, int lane, int64_t own, int64_t beta, Node* parts,
+                           int count) except -1 nogil:
+        """As `evaluate`, but by another process, unless the cache settles it."""
+        cdef Facts facts
+        cdef int64_t total = 0
+        cdef bint exact = True
+        cdef int i
+        for i in range(count):
+            if parts[i].n > 1 and not parts[i].exact:
+                self.open(parts + i)
+                self.recall(parts + i, &facts)
+            exact &= parts[i].exact
+            total = max(total, parts[i].lower) if self.problem.worst else min(NEVER, total + parts[i].lower)
+        if exact or own + total >= beta:
+            return own + total
+        return self.courier.deliver(self.problem.cache, node, lane, beta, parts, count, self.alone)
 
     cdef int split(self, Node* node, const View* view, int lane, Node** parts) except -1 nogil:
         """Make a node of each part, with the bound that counting gives; returns how many."""
@@ -396,11 +432,13 @@ cdef class Searcher:
                 largest_first[j], waiting = part, waiting + 1
         if own + total >= beta:
             total = own + total
+        elif self.courier is not None and not self.width and self.courier.takes(node, view.lanes):
+            total = self.hand_over(node, lane, own, beta, parts, count)
         elif self.problem.worst:
             total = own + max(total, self.worst_part(largest_first, waiting, beta - own))
         else:
             total = self.sum_parts(largest_first, waiting, own + total, beta,
-                                   self.progress + lane if node.parent == NULL and self.progress != NULL else NULL)
+                                   self.progress + lane if node.parent == NULL else NULL)
         self.arena.top = mark
         return min(total, NEVER)
 

@@ -38,16 +38,19 @@ class Keeper:
         self._engine = search.root.engine
         self._goal = {"objective": search.goal.objective, "consistent": search.goal.consistent}
         self._table = _table_digest(self._engine)
-        self._least_effort = 12
+        self._setup = search.setup
+        first = search.goal.first
+        # The bounds on first experiments hold only under the same limits, and for listed ones.
+        self._opening = {"max_depth": search.goal.max_depth, "first": first and str(first)}
         check_writable(path)
         if path.exists():
             try:
-                self._cache.absorb(self._read())
+                self._resume()
             except (DocumentError, ValueError, zlib.error) as error:
                 raise InputError(f"cannot resume from {path}: {error}") from None
         self._due = time.monotonic() + FIRST_SAVE_SECONDS
 
-    def _read(self) -> Array:
+    def _resume(self) -> None:
         document = read_document(self._path)
         body = document.body
         if document.kind != KIND:
@@ -60,10 +63,13 @@ class Keeper:
             )
         if member(body, "goal", dict) != self._goal:
             raise DocumentError(f"it belongs to a search with another goal: {body['goal']}")
-        packed = base64.b64decode(member(body, "bounds", str), validate=True)
-        if hashlib.sha256(packed).hexdigest() != member(body, "sha256", str):
-            raise DocumentError("it is damaged: the checksum does not match")
-        return np.frombuffer(zlib.decompress(packed), "<i8").astype(np.int64)
+        sets, firsts = (_unpack(member(body, key, dict)) for key in ("sets", "firsts"))
+        self._cache.absorb(sets)
+        if self._table is not None and body.get("opening") == self._opening:
+            ids, progress = self._setup.firsts.ids, self._setup.progress
+            saved_ids, bounds = firsts.reshape(2, -1)
+            _, lanes, places = np.intersect1d(ids, saved_ids, return_indices=True)
+            progress[lanes] = np.maximum(progress[lanes], bounds[places])
 
     def save_if_due(self) -> None:
         start = time.monotonic()
@@ -73,16 +79,28 @@ class Keeper:
             self._due = now + PATIENCE * max(now - start, 0.1)
 
     def save(self) -> None:
-        while (entries := self._cache.export(self._least_effort, MOST_NUMBERS)) is None:
-            self._least_effort += 1
-        packed = zlib.compress(entries.astype("<i8").tobytes(), 1)
+        setup = self._setup
+        firsts = np.array([setup.firsts.ids, setup.progress])
         body = {
             "goal": self._goal,
             "table": self._table,
-            "sha256": hashlib.sha256(packed).hexdigest(),
-            "bounds": base64.b64encode(packed).decode(),
+            "opening": self._opening,
+            "firsts": _pack(firsts if self._table is not None else firsts[:, :0]),
+            "sets": _pack(setup.costliest_facts(MOST_NUMBERS)),
         }
         write_document(self._path, KIND, self._engine.game, {}, body)
+
+
+def _pack(numbers: Array) -> dict[str, str]:
+    packed = zlib.compress(numbers.astype("<i8").tobytes(), 1)
+    return {"sha256": hashlib.sha256(packed).hexdigest(), "data": base64.b64encode(packed).decode()}
+
+
+def _unpack(record: dict[str, object]) -> Array:
+    packed = base64.b64decode(member(record, "data", str), validate=True)
+    if hashlib.sha256(packed).hexdigest() != member(record, "sha256", str):
+        raise DocumentError("it is damaged: the checksum does not match")
+    return np.frombuffer(zlib.decompress(packed), "<i8").astype(np.int64)
 
 
 def _table_digest(engine: TableEngine) -> str | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from cobra.engine.arrays import Array
@@ -17,16 +19,19 @@ from cobra.strategies.solution import Goal
 
 MOST_TABLE_BYTES = 2**32
 DEFAULT_MEMORY = 2**30
+# An entry that took fewer than 2 to this power of steps is not worth saving or sending.
+LEAST_EFFORT = 12
 # The smallest sets for which it pays to use the cache, to break symmetry, and to share the work.
 # Then, as a multiple of the branching, the size past which to bound every lane by its parts' sizes.
 THRESHOLDS = (10, 30, 30, 3)
 
 
 class Setup:
-    """The kernels' view of one goal in one game, with a hold on the root for each thread."""
+    """The kernels' view of one goal in one game. Each thread that searches takes a `new_proof`."""
 
-    def __init__(self, root: TableKnowledge, goal: Goal, memory: int | None, jobs: int) -> None:
+    def __init__(self, root: TableKnowledge, goal: Goal, memory: int | None, shared: bool) -> None:
         self.engine = engine = root.engine
+        self._least_effort = LEAST_EFFORT
         self.stop = np.zeros(1, np.int32)
         table, weights = engine.whole.table, engine.secrets.weights
         if engine.classes is None:
@@ -44,7 +49,7 @@ class Setup:
             worst=goal.objective == "worst",
             must_finish=root.game.must_finish,
             consistent=goal.consistent and root.game.has_finals,
-            shared=jobs > 1,
+            shared=shared,
             lone=lone and root.game.must_finish,
             unique=unique,
             weights=None if weights is None else weights.astype(np.int64),
@@ -59,21 +64,25 @@ class Setup:
             generate=self._generate if engine.classes else None,
             thresholds=THRESHOLDS,
         )
-        self._firsts = batch, _, ids = _first_experiments(engine, goal.first)
+        self.firsts = batch, _, ids = _first_experiments(engine, goal.first)
         everything = len(ids) == table.experiments and table.storage is not None
-        rows = engine.store() if everything else engine.fill(self._firsts, engine.everyone)
+        rows = engine.store() if everything else engine.fill(self.firsts, engine.everyone)
         # A lower bound for the strategies that start with each of the first experiments.
         self.progress = np.zeros(len(ids), np.int64)
         depth = NO_DEPTH_LIMIT if goal.max_depth is None else min(goal.max_depth, NO_DEPTH_LIMIT)
         forced = goal.first is not None
-        self.proofs = [
-            Proof(problem, engine.everyone, depth, rows, ids, _costs(batch), forced, self.progress)
-            for _ in range(jobs)
-        ]
-        self.proofs[0].bound_lanes()
+        self.new_proof = partial(
+            Proof, problem, engine.everyone, depth, rows, ids, _costs(batch), forced, self.progress
+        )
+
+    def costliest_facts(self, most: int) -> Array:
+        """The entries of the cache that took the most work, in at most `most` numbers."""
+        while (facts := self.cache.export(self._least_effort, most)) is None:
+            self._least_effort += 1
+        return facts
 
     def first_experiment(self, lane: int) -> Experiment:
-        return self._firsts.batch[int(self._firsts.ids[lane])]
+        return self.firsts.batch[int(self.firsts.ids[lane])]
 
     def _generate(self, members: Array) -> tuple[Array, Array]:
         assert self.engine.classes is not None

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import time
+from contextlib import ExitStack
 from dataclasses import replace
 
+from cobra.engine.findings import unsolvable
 from cobra.engine.interface import Options
 from cobra.engine.start import table_start
 from cobra.engine.table.greedy import CompiledGreedy
@@ -33,17 +35,23 @@ def optimise_from(
     budget: int | None = None,
 ) -> Solution:
     """With a `budget` of work it runs on one thread, so that the outcome is always the same."""
-    game, options = root.game, root.engine.options
+    game = root.game
     start = _greedy_start(root, goal)
     if start.stuck and not (game.has_rules or goal.consistent):
-        start.figures()
+        raise unsolvable(game, start.stuck_secrets())
     if root.over or (root.count == 1 and goal.first is None) or goal.max_depth == 0:
         fits = not start.stuck and (goal.max_depth != 0 or root.over)
         return _solution(goal, start if fits else None, game, True, 0)
-    jobs = root.engine.workers.jobs if budget is None else 1
-    search = Search(root, goal, limits.memory, jobs)
+    search = Search(root, goal, limits, root.engine.workers.jobs if budget is None else 1)
+    search.deadline, search.budget = deadline, budget or IMPOSSIBLE
     search.offer(start)
-    keeper = None
+    _run(search, limits)
+    solution = _solution(goal, search.plan, game, search.proved, search.lower)
+    return replace(solution, interrupted=search.interrupted)
+
+
+def _run(search: Search, limits: Limits) -> None:
+    engine, keeper = search.root.engine, None
     if limits.checkpoint is not None:
         from cobra.strategies.optimal.checkpoint import Keeper
 
@@ -51,15 +59,24 @@ def optimise_from(
 
     def tick() -> None:
         upper = "none yet" if search.upper == IMPOSSIBLE else search.upper
-        options.report(f"optimal {goal.objective}: at least {search.lower}, best {upper}", 0, 0)
+        task = f"optimal {search.goal.objective}: at least {search.lower}, best {upper}"
+        engine.options.report(task, 0, 0)
         if keeper is not None:
             keeper.save_if_due()
 
-    proved = search.run(deadline, budget, tick)
-    if keeper is not None:
-        keeper.save()
-    solution = _solution(goal, search.plan, game, proved, search.lower)
-    return replace(solution, interrupted=search.interrupted)
+    search.tick = tick
+    with ExitStack() as stack:
+        if keeper is not None:
+            stack.callback(keeper.save)
+        if limits.cluster is not None:
+            from cobra.strategies.optimal import cluster, connection
+
+            client = stack.enter_context(connection.connected(limits.cluster, engine.workers.jobs))
+        search.improve()
+        if limits.cluster is not None:
+            stack.enter_context(cluster.on_cluster(client, search, limits))
+        search.prove()
+        search.extract()
 
 
 def _solution(goal: Goal, plan: Plan | None, game: Game, proved: bool, lower: int) -> Solution:

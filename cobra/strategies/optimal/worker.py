@@ -1,0 +1,61 @@
+"""What runs on the workers of a cluster: it sets a game up once, and then does work units."""
+
+from __future__ import annotations
+
+import threading
+from typing import Any, NamedTuple
+
+from cobra.engine.arrays import Array
+from cobra.engine.interface import Options
+from cobra.engine.start import table_start
+from cobra.model.game import Game
+from cobra.strategies.optimal.problem import Setup
+from cobra.strategies.optimal.threads import run_watched
+from cobra.strategies.solution import Goal
+
+
+class Job(NamedTuple):
+    """One proof. `name` is new for every run of a client."""
+
+    name: str
+    game: Game
+    goal: Goal
+    symmetry: bool
+    memory: int | None
+    # What the client knew at the start, as `Cache.export` gives it.
+    facts: Array
+
+
+class _Workshop:
+    def __init__(self, job: Job) -> None:
+        root = table_start(job.game, Options(symmetry=job.symmetry, jobs=1))
+        self.setup = Setup(root, job.goal, job.memory, shared=True)
+        self.setup.cache.absorb(job.facts)
+        self.idle = [self.setup.new_proof()]
+
+
+# A client that is killed cannot say so: only the latest jobs keep their tables and caches.
+MOST_JOBS = 2
+_workshops: dict[str, _Workshop] = {}
+_lock = threading.Lock()
+
+
+def do_unit(job: Job, unit: tuple[Any, ...], beta: int, facts: Array) -> tuple[int, Array] | None:
+    """The unit's value and the facts about its parts; None if the job was ended meanwhile."""
+    with _lock:
+        shop = _workshops[job.name] = _workshops.pop(job.name, None) or _Workshop(job)
+        for name in list(_workshops)[:-MOST_JOBS]:
+            del _workshops[name]
+        proof = shop.idle.pop() if shop.idle else shop.setup.new_proof()
+    shop.setup.cache.absorb(facts)
+    answers: list[tuple[int, Array] | None] = []
+    run_watched([lambda: answers.append(proof.work_on(unit, beta))], shop.setup.stop, lambda: None)
+    shop.idle.append(proof)
+    return answers[0]
+
+
+def end_job(name: str) -> None:
+    with _lock:
+        shop = _workshops.pop(name, None)
+    if shop is not None:
+        shop.setup.stop[0] = 1

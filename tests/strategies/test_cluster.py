@@ -1,0 +1,98 @@
+"""Proofs on a real Dask scheduler, on loopback."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import cobra
+from cobra.strategies.optimal import cluster
+from cobra.strategies.optimal.connection import local_scheduler, local_worker
+from tests.support import brute_force
+from tests.support.random_games import random_game
+
+
+@pytest.fixture(scope="module")
+def address():
+    with local_scheduler() as address, local_worker(address):
+        yield address
+
+
+@pytest.fixture
+def sent(monkeypatch):
+    """The work units that go out."""
+    units, send = [], cluster._Dispatcher.send
+
+    def spy(self, unit, *rest):
+        units.append(unit)
+        return send(self, unit, *rest)
+
+    monkeypatch.setattr(cluster._Dispatcher, "send", spy)
+    return units
+
+
+@pytest.mark.parametrize("many_firsts", [1, 1000])
+def test_random_games_equal_brute_force(address, sent, monkeypatch, many_firsts):
+    monkeypatch.setattr(cluster, "UNIT_SECRETS", (3, 100))
+    monkeypatch.setattr(cluster, "MANY_FIRSTS", many_firsts)
+    monkeypatch.setattr("cobra.strategies.optimal.search.WIDTHS", ())
+    for seed in range(24):
+        game = random_game(seed, weights=seed % 3 == 1, rules=seed % 5 == 2)
+        objective = "worst" if seed % 4 == 3 else "average"
+        try:
+            found = cobra.solve(game, objective, cluster=address).upper_bound
+        except cobra.UnsolvableError:
+            found = None
+        assert found == brute_force.optimum(game, objective), seed
+    assert sent
+
+
+def test_experiments_by_classes(address, sent):
+    game = cobra.load("counterfeit-coin", {"coins": 39})
+    assert cobra.solve(game, cluster=address).upper_bound == 312
+
+
+def test_a_killed_worker_changes_nothing(address, monkeypatch):
+    game, send, units = cobra.load("mastermind"), cluster._Dispatcher.send, []
+    with local_worker(address) as doomed:
+
+        def spy(self, unit, *rest):
+            if not units:
+                self._client.wait_for_workers(2, timeout=60)
+            units.append(unit)
+            if len(units) == 30:
+                doomed.kill()
+            return send(self, unit, *rest)
+
+        monkeypatch.setattr(cluster._Dispatcher, "send", spy)
+        solution = cobra.solve(game, cluster=address)
+        assert doomed.poll() == -signal.SIGKILL
+    assert solution.proved
+    assert solution.figures == cobra.solve(game).figures
+    assert solution.figures.total == 5625
+
+
+def test_a_killed_client_resumes(address, tmp_path):
+    path = tmp_path / "progress.json"
+    command = [sys.executable, "-m", "cobra", "solve", "bulls-and-cows", "--json"]
+    command += ["--cluster", address, "--checkpoint", str(path)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as client:
+        while not path.exists() and client.poll() is None:
+            time.sleep(0.02)
+        client.kill()
+    assert client.returncode == -signal.SIGKILL
+    resumed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert (resumed["total"], resumed["proved"]) == (26274, True)
+
+
+def test_a_local_cluster():
+    solution = cobra.solve(cobra.load("mastermind"), cluster="local", options=cobra.Options(jobs=1))
+    assert (solution.upper_bound, solution.proved) == (5625, True)
+
+
+def test_a_malformed_address_is_bad_input():
+    with pytest.raises(cobra.InputError, match="cannot use a Dask scheduler"):
+        cobra.solve(cobra.load("mastermind"), cluster="nonsense://127.0.0.1:1")
