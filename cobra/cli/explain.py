@@ -1,0 +1,67 @@
+"""`cobra explain`."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from typing import Any
+
+import cobra
+from cobra.cli import options
+from cobra.cli.playing.typed import parse_history, parse_secrets
+from cobra.errors import InputError
+from cobra.report import documents
+from cobra.report import explanation as report
+from cobra.report.text import printable
+from cobra.strategies.play.position import History
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--subset",
+        metavar="SECRETS",
+        help="write these secrets, joined by ';' or ',', as one question about attributes",
+    )
+    options.add_json(parser)
+    options.add_game(parser)
+    parser.set_defaults(engine="auto", no_symmetry=False, jobs=None)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    game = options.open_game(argparse.Namespace(**{**vars(arguments), "after": []}))
+    if game.contest is not None and game.contest.kind == "bluff":
+        raise InputError(f"{game.name} is a bluff: it has no experiments whose outcomes to explain")
+    game = replace(game, contest=None)
+    history = parse_history(game, arguments.after)
+    with options.computing(arguments) as how:
+        lines, document = _explained(game, history, arguments.subset, how)
+    if arguments.json:
+        documents.print_json({"game": game.name, **document})
+    else:
+        print("\n".join(map(printable, lines)))
+    return 1 if document["remaining"] == 0 else 0
+
+
+def _explained(
+    game: cobra.Game, history: History, subset: str | None, how: cobra.Options
+) -> tuple[list[str], dict[str, Any]]:
+    from cobra.explanation.knowledge import explain
+
+    secrets = None if subset is None else parse_secrets(game, subset)
+    found = explain(game, history, how)
+    if found.remaining == 0:
+        from cobra.engine.secrets import no_secret
+        from cobra.report.play import conflict_fields, conflict_lines
+        from cobra.strategies.play.conflicts import find_conflict
+
+        conflict = find_conflict(game, history, how)
+        if conflict is None or not conflict.core:
+            raise no_secret(game)
+        document = report.explanation_document(found) | conflict_fields(history, conflict)
+        return conflict_lines(game, history, conflict), document
+    if secrets is None:
+        return report.explanation_lines(found), report.explanation_document(found)
+    from cobra.explanation.questions import question_for
+
+    question = question_for(game, history, secrets)
+    return report.question_lines(question), report.question_document(question)

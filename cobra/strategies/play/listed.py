@@ -1,0 +1,96 @@
+"""Play where the engines follow every secret."""
+
+from __future__ import annotations
+
+from random import Random
+
+import numpy as np
+
+from cobra.engine.findings import unsolvable
+from cobra.engine.interface import Knowledge
+from cobra.engine.secrets import Secrets
+from cobra.engine.table.knowledge import TableKnowledge
+from cobra.model.experiment import Experiment, Reading
+from cobra.model.game import Game, Secret
+from cobra.strategies import greedy
+from cobra.strategies.play.codemakers import Parts
+from cobra.strategies.play.position import Position
+from cobra.strategies.play.simulation import by_ranking
+from cobra.strategies.scores import Ranking
+
+# Runners-up come from a table of part sizes, and are left out if it would have more cells.
+MOST_CELLS = 2**25
+
+
+def draw_from(secrets: Secrets, members: np.ndarray, random: Random) -> Secret:
+    weights = None if secrets.weights is None else secrets.weights[members].tolist()
+    return secrets[int(members[random.choices(range(len(members)), weights)[0]])]
+
+
+class ListedPosition(Position):
+    def __init__(self, game: Game, known: Knowledge, ranking: Ranking) -> None:
+        self.game, self.count, self.over = game, known.count, known.over
+        self._known, self._ranking = known, ranking
+
+    def after(self, experiment: Experiment, reading: Reading) -> Position | None:
+        known = dict(self._split(experiment)).get(reading)
+        if known is None:
+            return None
+        return ListedPosition(self.game.after(experiment, reading), known, self._ranking)
+
+    def names(self, most: int) -> list[str]:
+        return [self.game.describe(secret) for secret in self._known.secrets(most)]
+
+    def draw(self, random: Random) -> Secret:
+        known = self._known
+        if isinstance(known, TableKnowledge):
+            return draw_from(known.engine.secrets, known.members, random)
+        secrets = Secrets.of(self.game, known.secrets(known.count))
+        return draw_from(secrets, np.arange(known.count), random)
+
+    def parts(self, experiment: Experiment) -> Parts:
+        return self._split(experiment)
+
+    def _split(self, experiment: Experiment) -> list[tuple[Reading, Knowledge]]:
+        return self._known.split(in_game(self._known.game, experiment))
+
+    def ranked(self, most: int) -> list[Experiment]:
+        known = self._known
+        if known.count > 1 and most > 1 and self._is_small():
+            found = self._with_runners_up(most)
+        else:
+            best = by_ranking(self._ranking)(known) if known.count > 1 else known.finisher()
+            found = [] if best is None else [best]
+        if not found:
+            raise unsolvable(self.game, known.secrets(2))
+        return found
+
+    def _is_small(self) -> bool:
+        known = self._known
+        if not isinstance(known, TableKnowledge):
+            return True
+        _, table, ids = known.candidates()
+        return len(ids) * min(table.labels, known.count) <= MOST_CELLS
+
+    def _with_runners_up(self, most: int) -> list[Experiment]:
+        """Of experiments with the same part sizes, only the first is listed."""
+        found, tied = greedy.rank(self._known, self._ranking, prefer=True)
+        if not len(tied):
+            return []
+        rows = np.flatnonzero(np.count_nonzero(found.weights, axis=1) > 1)
+        scores = greedy._scores(self._known, self._ranking, found, rows)
+        firsts: dict[tuple[bytes, bool], int] = {}
+        for row in [tied[0], *rows[np.lexsort((~found.consistent[rows], scores))]]:
+            key = (np.sort(found.weights[row]).tobytes(), bool(found.consistent[row]))
+            firsts.setdefault(key, int(found.ids[row]))
+            if len(firsts) == most:
+                break
+        return [found.batch[number] for number in firsts.values()]
+
+
+def in_game(game: Game, experiment: Experiment) -> Experiment:
+    """The same experiment in another stage of the game: rules replace its type as it goes on."""
+    if experiment.type in game.types:
+        return experiment
+    (kind,) = (kind for kind in game.types if kind.name == experiment.type.name)
+    return Experiment(kind, experiment.params)
