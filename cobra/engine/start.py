@@ -2,28 +2,55 @@
 
 from __future__ import annotations
 
+from math import log2
+
 from cobra.engine.interface import Knowledge, Options
-from cobra.engine.secrets import MOST_SECRETS, Secrets, list_secrets
+from cobra.engine.secrets import MOST_CELLS, MOST_SECRETS, Secrets, list_secrets, no_secret
 from cobra.engine.table.engine import TableEngine
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import InputError, LimitError
 from cobra.model.game import Game
 
+# Among more assignments than this, backtracking may run for seconds only to give up.
+MANY_ASSIGNMENTS = 2**28
+# The most secrets to list with the SAT solver, where nothing else finds them.
+MOST_ENUMERATED = 50_000
+INSTEAD = (
+    "What still works: `cobra check`, `cobra play` and `cobra analyze --sample N`; and every "
+    "command, once `--after EXPERIMENT=OUTCOME` has left few enough"
+)
+
+
+def too_many_secrets(count: int | None, most: int = MOST_SECRETS) -> LimitError:
+    known = count is not None and most < count < 10**30
+    amount = f"{count:,} secrets, too many" if known else "too many secrets"
+    return LimitError(f"the game has {amount} to list (the limit is {most:,})\n{INSTEAD}")
+
 
 def listed_secrets(game: Game) -> Secrets:
-    """The secrets, found by SAT if the constraint is too hard for backtracking."""
-    secrets = list_secrets(game)
+    """By backtracking, from a decision diagram, or by SAT."""
+    sizes = game.field_sizes
+    most = min(MOST_SECRETS, MOST_CELLS // max(len(sizes), 1))
+    few = sum(map(log2, sizes)) <= log2(MANY_ASSIGNMENTS)
+    secrets = list_secrets(game) if few else None
     if secrets is not None:
         return secrets
-    from cobra.engine.sat.knowledge import few_secrets
+    from cobra.engine.sat.models import models_of
 
-    secrets = few_secrets(game)
-    if secrets is None:
-        raise LimitError(
-            f"the game has too many secrets to list (the limit is {MOST_SECRETS:,}); "
-            "`cobra check` still works on it"
-        )
-    return secrets
+    models = models_of(game.constraint, sizes)
+    secrets = None if few or models.is_easy else list_secrets(game)
+    if secrets is not None:
+        return secrets
+    if models.count == 0:
+        raise no_secret(game)
+    columns = models.listing(most)
+    if columns is not None:
+        return Secrets(game, columns).heaviest_first()
+    if models.count is None or models.count > min(most, MOST_ENUMERATED):
+        raise too_many_secrets(models.count, most)
+    from cobra.engine.sat.knowledge import solved_secrets
+
+    return solved_secrets(game)
 
 
 def table_start(game: Game, options: Options) -> TableKnowledge:

@@ -109,8 +109,9 @@ cdef class Forest:
             return children[0]
         place = self.chain(level, children)[0]
         while place:
-            if self.pool[place] == level and not memcmp(self.pool + place + HEAD, children, size * 4):
-                return <int32_t>(2 * place)
+            if self.pool[place] == level:
+                if memcmp(self.pool + place + HEAD, children, size * 4) == 0:
+                    return <int32_t>(2 * place)
             place = self.pool[place + 1]
         self.make_room(HEAD + size)
         place = self.used

@@ -12,6 +12,10 @@ from cobra.kernels.arena cimport address
 
 import numpy as np
 
+ctypedef struct Run:
+    int64_t start
+    int64_t value
+
 
 cdef inline double uniform(uint64_t* state) noexcept nogil:
     """SplitMix64."""
@@ -35,11 +39,13 @@ cdef inline int64_t choose(const double* cumulative, int64_t size, double point)
     return low
 
 
-cdef inline void put(void* out, bint wide, int64_t place, int64_t value) noexcept nogil:
-    if wide:
-        (<int32_t*>out)[place] = <int32_t>value
-    else:
-        (<uint8_t*>out)[place] = <uint8_t>value
+cdef inline void put(void* out, bint wide, int64_t row, Run run, int64_t stop) noexcept nogil:
+    cdef int64_t place
+    for place in range(row + run.start, row + stop):
+        if wide:
+            (<int32_t*>out)[place] = <int32_t>run.value
+        else:
+            (<uint8_t*>out)[place] = <uint8_t>run.value
 
 
 @cython.final
@@ -77,13 +83,14 @@ cdef class Paths:
 
         `last` (int64) is kept up to date; it starts as all -1. There must be at least one level.
         """
-        trail = np.empty(self.depth + 1, np.int32)
+        trail, runs = np.empty(self.depth + 1, np.int32), np.zeros((self.depth, 2), np.int64)
         cdef int32_t* nodes = <int32_t*>address(trail)
+        cdef Run* run = <Run*>address(runs)
         cdef int64_t* values = <int64_t*>address(last)
         cdef void* target = address(out)
         cdef bint wide = out.itemsize == 4
         cdef int64_t room = out.shape[1], found = 0
-        cdef int level = 0, i
+        cdef int level = 0, changed = 0, i
         nodes[0] = self.root
         with nogil:
             while level + 1 < self.depth and values[level] >= 0:
@@ -94,18 +101,24 @@ cdef class Paths:
                 if values[level] == self.sizes[level]:
                     values[level] = -1
                     level -= 1
+                    changed = min(changed, level)
                     continue
                 nodes[level + 1] = self.child(nodes[level], level, values[level])
                 if nodes[level + 1] and level + 1 < self.depth:
                     level += 1
                 elif nodes[level + 1]:
-                    for i in range(self.depth):
-                        put(target, wide, i * room + found, values[i])
-                    found += 1
+                    # Neighbours share most of their values, so a row is written in runs.
+                    for i in range(changed, self.depth):
+                        if run[i].value != values[i]:
+                            put(target, wide, i * room, run[i], found)
+                            run[i] = Run(found, values[i])
+                    found, changed = found + 1, level
+            for i in range(self.depth):
+                put(target, wide, i * room, run[i], found)
         return found
 
     def weigh(self, priors):
-        """Prepare to draw. `priors[level]` has the chance of each value, or is None if all are equal."""
+        """Prepare to draw. `priors[level]` has each value's chance, or is None if all are equal."""
         offsets = np.full(self.depth, -1, np.int64)
         pieces, size = [np.zeros(0)], 0
         for level, prior in enumerate(priors):
@@ -161,4 +174,4 @@ cdef class Paths:
                         value = choose(prior + offset[level], size, point)
                     else:
                         value = <int64_t>(point * size)
-                    put(target, wide, level * room + column, value)
+                    put(target, wide, level * room, Run(column, value), column + 1)

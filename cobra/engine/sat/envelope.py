@@ -6,7 +6,7 @@ conjuncts, so lists stay complete and draws stay even.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from math import prod
 
@@ -15,7 +15,9 @@ import numpy as np
 from cobra.engine.arrays import Array, cell_type
 from cobra.engine.sat.conjunction import cell_order, cells_of, simple_conjuncts
 from cobra.engine.sat.diagram import FALSE, MOST_VALUES, TRUE, Compiler
-from cobra.engine.tape import ColumnTape, evaluate_columns
+from cobra.engine.sat.sieve import Sieve
+from cobra.engine.tape import evaluate_columns
+from cobra.errors import LimitError
 from cobra.model.formula import Formula, Term, walk
 
 # A unit of work is about one branch of one node; a million take some 10 ms and at most 15 MB.
@@ -24,6 +26,12 @@ CELLS_TO_A_UNIT = 8
 TERMS_TO_A_UNIT = 128
 # How many cells are listed or drawn at a time.
 PIECE = 2**20
+
+
+def blank_columns(sizes: Sequence[int], count: int) -> Array:
+    if max(sizes, default=0) > 2**31:
+        raise LimitError("a cell of the game has more values than the limit of 2^31")
+    return np.empty((len(sizes), count), cell_type(sizes))
 
 
 class Envelope:
@@ -40,27 +48,28 @@ class Envelope:
         self.bound = self._paths.count(prod(sizes))
         self._weights: Sequence[Term] | None = None
         self._chances: list[Term] = []
+        # An odd stride spreads a column over the cache.
+        self._width = min(PIECE // max(len(sizes), 1), 2**16) | 65
 
     @cached_property
-    def _sieves(self) -> list[ColumnTape]:
-        return [ColumnTape([part]) for part in self.rest]
+    def _sieves(self) -> list[Sieve]:
+        return [Sieve(part, self._width) for part in self.rest]
 
     @cached_property
-    def work_each(self) -> float:
+    def _work_each(self) -> float:
         """What it costs to list one assignment and sift it."""
         terms = len(walk(self.rest[:2]))
         return 1 + len(self.sizes) / CELLS_TO_A_UNIT + terms / TERMS_TO_A_UNIT
 
     def _blank(self, columns: int) -> Array:
-        # An odd stride spreads a column over the cache.
-        most = PIECE // max(len(self.sizes), 1) | 1025
-        return np.empty((len(self.sizes), min(columns, most)), cell_type(self.sizes))
+        return blank_columns(self.sizes, min(columns, self._width))
 
     def _sifted(self, by_level: Array) -> Array:
         columns = by_level[self._levels]
         for sieve in self._sieves:
-            if columns.shape[1]:
-                columns = columns.compress(sieve(columns)[0] > 0, axis=1)
+            if not columns.shape[1]:
+                break
+            columns = columns.compress(sieve(columns), axis=1)
         return columns
 
     def pieces(self) -> Iterator[Array]:
@@ -72,19 +81,19 @@ class Envelope:
             left -= self._paths.follow(last, piece) if self.sizes else 1
             yield self._sifted(piece)
 
-    def count(self, budget: int) -> int | None:
-        if not self.rest:
-            return self.bound
-        if self.bound > budget / self.work_each:
-            return None
-        return sum(piece.shape[1] for piece in self.pieces())
+    def can_sift(self, budget: int) -> bool:
+        return self.bound <= budget / self._work_each
 
-    def listing(self, most: int, budget: int) -> Array | None:
+    def listing(
+        self, most: int, budget: int, report: Callable[[int, int], None] | None = None
+    ) -> Array | None:
         """The models in no set order; None if there are over `most`, or they cost too much."""
-        if self.bound > (max(most, budget / self.work_each) if self.rest else most):
+        if self.bound > most and not (self.rest and self.can_sift(budget)):
             return None
         pieces = [self._blank(0)]
-        for piece in self.pieces():
+        for number, piece in enumerate(self.pieces()):
+            if report is not None:
+                report(number * self._width, self.bound)
             most -= piece.shape[1]
             if most < 0:
                 return None
@@ -97,7 +106,7 @@ class Envelope:
         """Independent models, each as likely as its weight; fewer if the budget runs out."""
         self._weigh(weights)
         pieces, found, tried = [self._blank(0)], 0, 0
-        while self.bound and found < count and tried * 4 * self.work_each <= budget:
+        while self.bound and found < count and tried * 4 * self._work_each <= budget:
             piece = self._blank(max(count, tried))
             self._paths.draw(int(random.integers(2**63)), piece)
             tried += piece.shape[1]

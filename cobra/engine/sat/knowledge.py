@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import islice
 from math import prod
 from typing import NamedTuple
 
@@ -12,20 +11,17 @@ from cobra.engine.arrays import Array
 from cobra.engine.batch import Batch
 from cobra.engine.findings import ill_formed
 from cobra.engine.interface import Knowledge, Options, Partitions
-from cobra.engine.sat.counting import count_models
+from cobra.engine.sat.models import models_of
 from cobra.engine.sat.solver import Solver
 from cobra.engine.sat.wellformed import counterexample
 from cobra.engine.secrets import MOST_SECRETS, Secrets, no_secret
 from cobra.engine.space import Space
+from cobra.engine.start import too_many_secrets
 from cobra.engine.symmetry.classes import Classes
 from cobra.engine.tape import evaluate_columns
-from cobra.errors import LimitError
 from cobra.model.evaluate import evaluate
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
-
-# The most secrets to list with the solver, where backtracking finds the constraint too hard.
-MOST_ENUMERATED = 50_000
 
 
 class _Engine(NamedTuple):
@@ -62,10 +58,7 @@ class SatKnowledge(Knowledge):
             raise ill_formed(game, *fault)
         count = count_secrets(game)
         if count is None or count > MOST_SECRETS:
-            raise LimitError(
-                f"the game has more secrets than the limit of {MOST_SECRETS:,} for following "
-                "every play; `cobra check` still works on it"
-            )
+            raise too_many_secrets(count)
         weight = count
         if game.weights:
             weight = sum(prod(evaluate(game.weights, secret)) for secret in solver.models(()))
@@ -150,19 +143,9 @@ def _padded(rows: list[list[int]]) -> Array:
 
 
 def count_secrets(game: Game) -> int | None:
-    """None if there are too many to count."""
-    count = count_models(game.constraint, game.field_sizes)
-    if count is None:
-        count = sum(1 for _ in islice(Solver(game).models(()), MOST_ENUMERATED + 1))
-        return count if count <= MOST_ENUMERATED else None
-    return count
+    """None if counting them is out of reach."""
+    return models_of(game.constraint, game.field_sizes).count
 
 
-def few_secrets(game: Game) -> Secrets | None:
-    """The secrets, if the solver can list them."""
-    count = count_secrets(game)
-    if count == 0:
-        raise no_secret(game)
-    if count is None or count > MOST_ENUMERATED:
-        return None
+def solved_secrets(game: Game) -> Secrets:
     return Secrets.of(game, list(Solver(game).models(())))

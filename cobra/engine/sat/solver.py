@@ -11,6 +11,7 @@ from cobra.engine.sat.binary import Number
 from cobra.engine.sat.counting import BUDGET, count_models
 from cobra.engine.sat.encoder import Encoder
 from cobra.engine.sat.enumeration import combinations, possible_values
+from cobra.engine.sat.models import Models
 from cobra.engine.sat.probe import Probe
 from cobra.model import build
 from cobra.model.evaluate import evaluate
@@ -90,7 +91,7 @@ class Solver:
         listing = self._list(known)
         if listing:
             return len(listing.secrets)
-        count = count_models(self.formula(known), self.game.field_sizes)
+        count = Models(self.formula(known), self.game.field_sizes).count
         return sum(1 for _ in self.models(known)) if count is None else count
 
     def fixed(self, known: Sequence[int]) -> int:
@@ -157,7 +158,7 @@ class Solver:
         parts = {}
         for reading in self.readings(experiment, known):
             formula = self.formula([*known, *self.literals(experiment, reading)])
-            count = count_models(formula, self.game.field_sizes)
+            count = Models(formula, self.game.field_sizes).count
             if count is None:
                 return None
             parts[reading] = (count, count)

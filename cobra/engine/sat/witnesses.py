@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cobra.engine.arrays import Array, cell_type
+from cobra.engine.arrays import Array
 from cobra.engine.sat.encoder import Encoder
+from cobra.engine.sat.envelope import blank_columns
 from cobra.errors import LimitError
 from cobra.model.formula import LEAVES, Formula, walk
 
@@ -22,13 +23,15 @@ def witnesses(
     most: int,
     random: np.random.Generator,
     conflicts: int = 4 * SLICE,
+    patience: int = MOST_CONFLICTS,
     report: Callable[[int, int], None] = lambda done, total: None,
 ) -> tuple[Array, bool]:
     """Up to `most` different models as columns, and whether there are no others.
 
     The solver starts each search from a random assignment, so the models are spread out, but not
-    evenly. It stops after `conflicts`, unless it has fewer than two.
+    evenly. It stops after `conflicts`; with fewer than two models, only after `patience`.
     """
+    blank_columns(sizes, 0)
     encoder = Encoder()
     circuit = encoder.circuit
     numbers = {t.data[0]: encoder.number(t) for t in walk([formula]) if t.op in LEAVES}
@@ -36,11 +39,11 @@ def witnesses(
     found: list[list[int]] = []
     verdict: bool | None = True
     while verdict is not False and len(found) < most:
-        if circuit.conflicts > (conflicts if len(found) > 1 else MOST_CONFLICTS):
+        if circuit.conflicts > (conflicts if len(found) > 1 else patience):
             if found:
                 break
             raise LimitError(
-                f"the SAT solver found nothing that fits within its limit of {MOST_CONFLICTS:,} "
+                f"the SAT solver found nothing that fits within its limit of {patience:,} "
                 "conflicts, and could not show that nothing does; try smaller parameters"
             )
         row = random.integers(sizes).tolist() if sizes else []
@@ -52,7 +55,8 @@ def witnesses(
                 row[cell] = number.read(model)
             found.append(row)
             circuit.add([-lit for cell, n in numbers.items() for lit in n.pin(row[cell])])
-        report(min(circuit.conflicts, MOST_CONFLICTS), MOST_CONFLICTS)
-    columns = np.array(found, cell_type(sizes)).reshape(len(found), len(sizes)).T
+        report(min(circuit.conflicts, patience), patience)
+    columns = blank_columns(sizes, len(found))
+    columns.T[:] = np.reshape(found, columns.T.shape)
     unread = any(size > 1 for cell, size in enumerate(sizes) if cell not in numbers)
-    return np.ascontiguousarray(columns), verdict is False and not (found and unread)
+    return columns, verdict is False and not (found and unread)

@@ -136,7 +136,8 @@ class Adviser:
         ]
         if exact and len(secrets) == 1:
             return self._finisher(game, searches)
-        found = [search.best(self._prefer, self._ranking is not FIRST) for search in searches]
+        improve = self._ranking.compiled != FIRST.compiled
+        found = [search.best(self._prefer, improve) for search in searches]
         if not any(np.isfinite(own.scores).any() for own in found):
             found = [search.by_solver() for search in searches]
         entries = []

@@ -18,7 +18,7 @@ def peers(sizes: Sequence[int], cells: Array, random: np.random.Generator) -> Ar
 
 
 def shaken(columns: Array, sizes: Sequence[int], random: np.random.Generator) -> Array:
-    """In each column, two cells are swapped or one is drawn anew. A move is as likely as its undoing."""
+    """Swaps two cells of each column, or draws one anew. A move is as likely as its undo."""
     count = columns.shape[1]
     changed, each = columns.copy(), np.arange(count)
     one = random.integers(len(sizes), size=count)

@@ -93,7 +93,7 @@ class Trial:
                 whole.append(np.array([[varying + keys * len(bits)]]))
         if scores.shape != weights.shape[:1] or np.isnan(scores).any():
             raise InputError("a score function must return one number for each row of part sizes")
-        if self._by_cost and ranking.compiled is not None and ranking is not FIRST:
+        if self._by_cost and ranking.compiled not in (None, FIRST.compiled):
             scores = (
                 scores - ranking.score(*(np.asarray(w, float) for w in whole))
             ) / self._kind.cost
