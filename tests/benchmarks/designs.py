@@ -16,7 +16,7 @@ TABLE_1 = [
     (4, 4, 4, None),
     (4, 6, 6, None),
     (4, 8, 8, 1),
-    (4, 10, 10, 3),
+    (4, 10, 10, 2),
 ]
 OTHERS = [
     "counterfeit-coin -p coins=39",
