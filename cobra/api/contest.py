@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -131,7 +131,7 @@ def check_contest(game: Game, options: Options | None = None) -> Overview:
     clock = Clock(options or Options())
     contest = _rules(game, clock.options)
     if isinstance(contest, Race):
-        return _check_race(game, contest)
+        return _check_race(game, contest, clock.options)
     from cobra.strategies.bluff.hands import Hands
     from cobra.strategies.bluff.rolls import Rolls
 
@@ -139,14 +139,19 @@ def check_contest(game: Game, options: Options | None = None) -> Overview:
     return Overview(game, sum(rolls.orders), 0, True, True, len(Hands(rolls, clock).examples))
 
 
-def _check_race(game: Game, rules: Race) -> Overview:
-    from cobra.api.overview import Overview
+def _check_race(game: Game, rules: Race, options: Options) -> Overview:
+    from cobra.api.overview import Overview, check
     from cobra.engine.sat.counting import count_models
     from cobra.strategies.race.board import Board
 
     board = Board(game, rules)
     secrets = len(board.secrets)
-    counts = [count_models(kind.requirement, kind.slot_sizes) for kind in game.types]
+    counts = [
+        None
+        if any(declaration.wide for declaration in kind.parameters)
+        else count_models(kind.requirement, kind.slot_sizes)
+        for kind in game.types
+    ]
     experiments = None if None in counts else sum(filter(None, counts))
     if board.answers is not None:
         return Overview(game, secrets, experiments, True, True, secrets)
@@ -155,10 +160,6 @@ def _check_race(game: Game, rules: Race) -> Overview:
     except IllFormedError as fault:
         return Overview(game, secrets, experiments, False, finding=str(fault))
     except LimitError:
-        from dataclasses import replace
-
-        from cobra.api.overview import check
-
-        return check(replace(game, contest=None))
+        return replace(check(replace(game, contest=None), options), game=game)
     reason = None if finding is None else str(finding)
     return Overview(game, secrets, experiments, True, finding is None, classes, finding=reason)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -98,7 +99,7 @@ def _without_titles(rows: list[_Row]) -> list[_Row]:
 
 
 def _aligned(rows: list[_Row]) -> list[_Row]:
-    """The rows, all of one width, without the columns that are wholly empty."""
+    """The rows, all of one width, with the names first and no column that is wholly empty."""
     header = rows[0]
     width = max(place for place, cell in enumerate(header.cells) if cell) + 1
     for cells, place in rows[1:]:
@@ -106,6 +107,7 @@ def _aligned(rows: list[_Row]) -> list[_Row]:
             cause = f"this row has {len(cells)} cells, but line {header.place.line} has {width}"
             raise InputError(f"{cause} headings", place)
     used = [column for column in range(width) if any(row.cells[column] for row in rows)]
+    used.sort(key=lambda column: fold(header.cells[column]) != "name")
     for column in used[1:]:
         if not header.cells[column]:
             raise InputError(f"column {column + 1} has no heading", header.place)
@@ -113,7 +115,8 @@ def _aligned(rows: list[_Row]) -> list[_Row]:
 
 
 def _values(column: tuple[str, ...]) -> list[int | str]:
-    texts = [fold(cell) for cell in column]
+    # A stray full stop or a wide letter must not make a value of its own.
+    texts = [fold(unicodedata.normalize("NFKC", cell)).removesuffix(".") for cell in column]
     if all(map(_WHOLE.fullmatch, texts)):
         return list(map(int, texts))
     # A column of sizes or sexes may hold only "x" and "y", which are then not both yes.

@@ -16,6 +16,9 @@ from cobra.model.game import Game
 # The settings of one secret's own slots that are tried.
 MOST_SETTINGS = 2**12
 
+# A slot and, if it is wide, which of its items: None where the secret does not settle that.
+Cell = tuple[int, int | None]
+
 
 def free_answers(game: Game, secrets: Iterable[Sequence[int]]) -> int | None:
     """`k`, if the experiments are exactly the ways to give each secret one of `k` answers.
@@ -26,28 +29,43 @@ def free_answers(game: Game, secrets: Iterable[Sequence[int]]) -> int | None:
     if len(game.types) != 1 or game.has_finals or game.weights or game.has_rules:
         return None
     (kind,) = game.types
-    demands: dict[int, list[Formula]] = {}
+    demands: dict[Cell, list[Formula]] = {}
     unmet = set(conjuncts(kind.requirement))
     for demand in unmet:
         for term in walk([demand]):
+            if term.op is Op.ITEM:
+                return None
             if term.op is Op.PARAM:
-                demands.setdefault(term.data[0], []).append(demand)
-    taken: set[int] = set()
+                demands.setdefault((term.data[0], 0), []).append(demand)
+    taken: set[Cell] = set()
     found = set()
     readings = cache(_readings)
     for secret in secrets:
-        slots: dict[int, Term] = {}
+        slots: dict[Cell, Term] = {}
         observed = _specialised(kind.observed, secret, slots)
+        read = set(walk(observed))
+        if not read.issuperset(slots.values()):
+            # Some slots were met only in parts that this secret makes idle.
+            slots, met = {}, slots
+            renamed = {
+                old: slots.setdefault(cell, build.param(len(slots), old.hi + 1))
+                for cell, old in met.items()
+                if old in read
+            }
+            observed = tuple(build.substitute(observed, renamed))
         own = list(slots)
         ties = list({demand for slot in own for demand in demands.get(slot, ())})
         requirement = build.all_of(_specialised(ties, secret, slots))
-        sizes = tuple(kind.slot_sizes[slot] for slot in own)
+        sizes = tuple(slots[slot].hi + 1 for slot in own)
+        if any(item is None for _, item in own):
+            return None
         if len(slots) > len(own) or not taken.isdisjoint(own) or prod(sizes) > MOST_SETTINGS:
             return None
         taken.update(own)
         unmet.difference_update(ties)
         found.add(readings(observed, requirement, sizes))
-    if len(found) != 1 or not all(evaluate(list(unmet), params=[0] * len(kind.slot_sizes))):
+    slot_count = sum(declaration.cells for declaration in kind.parameters)
+    if len(found) != 1 or not all(evaluate(list(unmet), params=[0] * slot_count)):
         return None
     (answers,) = found
     ill_formed = bool(kind.outcomes) and (len(kind.outcomes),) in answers
@@ -62,7 +80,7 @@ def _readings(
 
 
 def _specialised(
-    roots: Sequence[Term], secret: Sequence[int], slots: dict[int, Term]
+    roots: Sequence[Term], secret: Sequence[int], slots: dict[Cell, Term]
 ) -> tuple[Term, ...]:
     """The terms for one secret. `slots` renumbers the slots that they read, as they are met.
 
@@ -83,8 +101,10 @@ def _specialised(
         pending.pop()
         if term.op is Op.FIELD:
             known[term] = build.const(secret[term.data[0]])
-        elif term.op is Op.PARAM:
-            known[term] = slots.setdefault(term.data[0], build.param(len(slots), term.hi + 1))
+        elif term.op in (Op.PARAM, Op.ITEM):
+            item = known[args[0]] if args else build.FALSE
+            cell = (term.data[0], item.lo if item.op is Op.CONST else None)
+            known[term] = slots.setdefault(cell, build.param(len(slots), term.hi + 1))
         elif len(args) < len(term.args):
             known[term] = known[args[0]]
         else:

@@ -8,8 +8,9 @@ every accepted claim, so each is computed from the other.
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import accumulate
 from typing import Any
+
+import numpy as np
 
 from cobra.model.contest import Bluff
 from cobra.model.game import Game
@@ -19,7 +20,7 @@ from cobra.storage.document import Document
 from cobra.verify.hands import check_hands
 from cobra.verify.replay import InvalidError
 
-# Allowed for rounding, where the strategies are in floats.
+# Far more than rounding can move a payoff.
 ROUNDING = 1e-12
 
 
@@ -33,6 +34,7 @@ class _Responses:
         # By position, then by the lowest claim allowed. With no claim left, the roller has lost.
         self.least: list[list[Any]] = [[0] * (len(saved.claims) + 1) for _ in saved.positions]
         self.most: list[list[Any]] = [[0] * (len(saved.claims) + 1) for _ in saved.positions]
+        self._roughly_least = np.zeros((len(saved.positions), len(saved.claims) + 1))
         for lowest in reversed(range(len(saved.claims))):
             # Positions often share what the caller does after one option.
             self._replies: dict[object, Any] = {}
@@ -46,6 +48,7 @@ class _Responses:
                 if len(play.challenges) != (len(options) if shown else 1):
                     raise InvalidError(f"{where}: the challenges do not fit what the caller sees")
                 self.least[position][lowest] = self._against_roller(play, lowest, where)
+                self._roughly_least[position, lowest] = self.least[position][lowest]
                 heard = [(o,) for o in options] if shown else [options]
                 self.most[position][lowest] = max(
                     self._against_caller(alike, challenges, lowest)
@@ -74,28 +77,30 @@ class _Responses:
     def _against_caller(self, options: tuple[int, ...], challenges: list[Any], lowest: int) -> Any:
         key = (options, *challenges)
         if key not in self._replies:
-            hands = {hand for option in options for hand in self.options[option]}
-            positions = {self.saved.position_of[hand] for hand in hands}
-            tables = {p: self._best_claims(self.least[p], challenges, lowest) for p in positions}
-            best = {}
-            for hand in hands:
-                truths, lie = tables[self.saved.position_of[hand]]
-                best[hand] = max(truths[max(self.levels[hand] - lowest, 0)], lie)
+            hands = list({hand for option in options for hand in self.options[option]})
+            best = dict(zip(hands, self._best_claims(hands, challenges, lowest), strict=True))
             self._replies[key] = max(
                 sum(chance * best[hand] for hand, chance in self.options[option].items())
                 for option in options
             )
         return self._replies[key]
 
-    @staticmethod
-    def _best_claims(following: list[Any], challenges: list[Any], lowest: int) -> tuple[Any, Any]:
-        """The best true claim among the first so many; and the best claim if it were false."""
-        pairs = zip(challenges, following[lowest + 1 :], strict=True)
-        lies = [
-            (1 - challenge) * (1 - value) if challenge != 1 else 0 for challenge, value in pairs
-        ]
-        truths = (challenge + lie for challenge, lie in zip(challenges, lies, strict=True))
-        return list(accumulate(truths, max, initial=0)), max(lies)
+    def _best_claims(self, hands: list[int], challenges: list[Any], lowest: int) -> list[Any]:
+        """What each hand wins at most. Only claims that look near the best in floats are tried."""
+        cases = [(self.saved.position_of[h], max(self.levels[h] - lowest, 0)) for h in hands]
+        distinct = list(set(cases))
+        positions, truths = np.array(distinct).T
+        called = np.array(challenges, float)
+        rough = (1 - called) * (1 - self._roughly_least[positions, lowest + 1 :])
+        rough += called * (np.arange(len(called)) < truths[:, None])
+        best: dict[tuple[int, int], Any] = dict.fromkeys(distinct, 0)
+        for row, claim in np.argwhere(rough + ROUNDING >= rough.max(axis=1)[:, None]).tolist():
+            (position, true), challenge = distinct[row], challenges[claim]
+            won = challenge if claim < true else 0
+            if challenge != 1:
+                won += (1 - challenge) * (1 - self.least[position][lowest + 1 + claim])
+            best[position, true] = max(best[position, true], won)
+        return [best[case] for case in cases]
 
 
 def check_bluff(game: Game, document: Document) -> dict[str, Any]:

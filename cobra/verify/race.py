@@ -117,8 +117,9 @@ def _by_sets(
     game: Game, document: Document, secrets: Column, starts: list[frozenset[int]]
 ) -> tuple[Fraction, int]:
     saved = saved_sets(document)
-    if saved.secrets != [game.describe(secret) for secret in secrets.tolist()]:
-        raise InvalidError("the file's secrets are not the game's")
+    texts = [game.describe(secret) for secret in secrets.tolist()]
+    if saved.secrets != texts:
+        raise InvalidError("the file's secrets are not the game's, in the game's order")
     if not all(start in saved.shape_of for start in starts):
         raise InvalidError("the file lacks the set with which a player starts")
     if len(saved.shapes) ** 2 > MOST_CELLS:

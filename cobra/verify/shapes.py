@@ -26,6 +26,8 @@ Outcome = tuple[int, bool]
 
 def _experiments(game: Game, secrets: Column) -> Iterator[frozenset[Outcome]]:
     for kind in game.types:
+        if any(declaration.wide for declaration in kind.parameters):
+            raise InvalidError(f"there are too many experiments {kind.name!r} to list")
         slots = {build.param(s, n): build.field(s, n) for s, n in enumerate(kind.slot_sizes)}
         (allowed,) = build.substitute([kind.requirement], slots)
         settings = replace(game, unknowns=kind.parameters, constraint=allowed)

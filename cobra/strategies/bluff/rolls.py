@@ -35,7 +35,7 @@ def arrangements(values: Sequence[int]) -> int:
     return factorial(len(values)) // prod(map(factorial, Counter(values).values()))
 
 
-def interchangeable(game: Game, bluff: Bluff) -> list[list[int]]:
+def interchangeable(game: Game, bluff: Bluff, clock: Clock) -> list[list[int]]:
     """Groups of fields whose order no rule reads, in this roll or in the last."""
     sizes = game.field_sizes
     rules = [game.constraint, bluff.condition, *(claim.formula for claim in bluff.claims)]
@@ -48,6 +48,7 @@ def interchangeable(game: Game, bluff: Bluff) -> list[list[int]]:
 
     groups: list[list[int]] = []
     for field, size in enumerate(sizes):
+        clock.tick("interchangeable dice", field, len(sizes))
         for group in groups:
             leaves = (build.field, build.param)
             if sizes[group[0]] == size and all(may_swap(group[0], field, leaf) for leaf in leaves):
@@ -67,7 +68,7 @@ class Rolls:
         if len(sizes) > MOST_FIELDS:
             raise LimitError(f"a roll has {len(sizes):,} parts; the limit is {MOST_FIELDS}")
         alone = [[field] for field in range(len(sizes))]
-        self.groups = interchangeable(game, bluff) if clock.options.symmetry else alone
+        self.groups = interchangeable(game, bluff, clock) if clock.options.symmetry else alone
         self._columns = self._list()
         self.secrets: list[Secret] = list(map(tuple, self._columns.T.tolist()))
         self.parts = [self.part(secret) for secret in self.secrets]

@@ -136,16 +136,30 @@ class Round:
         """The roller's best response. Floats rule out most choices; fractions settle the rest."""
         rough = self.payoffs(challenges.astype(float))
         most = rough.max(axis=1)
-        best = [Fraction(0)] * len(most)
-        for row, column in np.argwhere(rough >= most[:, None] - MARGIN).tolist():
-            challenge, won = challenges[column], int(self.true[row, column])
-            if challenge != 1:
-                won = challenge * won + (1 - challenge) * (1 - self.exactly_next(row, column))
-            best[row] = max(best[row], Fraction(won))
+        rows, columns = np.nonzero(rough >= most[:, None] - MARGIN)
+        true = self.true[rows, columns]
+        # A lie pays the same in every row of a position, and no more than the truth would.
+        keys = (self.positions[rows] * len(challenges) + columns)[~true]
+        lies: Mix = {}
+        for key in np.unique(keys).tolist():
+            position, column = divmod(key, len(challenges))
+            lie = self._if_accepted(position, column, challenges[column])
+            lies[position] = max(lies.get(position, 0), lie)
+        positions = self.positions.tolist()
+        best = [lies.get(position, 0) for position in positions]
+        for row, column in zip(rows[true].tolist(), columns[true].tolist(), strict=True):
+            challenge = challenges[column]
+            truth = challenge + self._if_accepted(positions[row], column, challenge)
+            best[row] = max(best[row], truth)
         worth = most @ self.chances
         close = (self.menu[place] for place in np.flatnonzero(worth >= worth.max() - MARGIN))
         sums = (sum(p * best[row] for row, p in self.exact_chances(o).items()) for o in close)
         return Fraction(max(sums))
+
+    def _if_accepted(self, position: int, column: int, challenge: Fraction) -> Fraction | int:
+        assert self.values.exact is not None
+        following = self.values.exact[position, self.floor + 1 + column]
+        return 0 if challenge == 1 else (1 - challenge) * (1 - following)
 
     def by_hand(self, options: Mix, claims: list[Mix], exact: bool) -> list[Mix]:
         """A row's claims go to its hands in order, so that each hand has few to choose from."""

@@ -15,9 +15,9 @@ from cobra.strategies.contest import Clock
 
 # Menus times claims, times hands plus claims: about twice the numbers in all the strategies.
 MOST_SIZE = 30_000_000
-# Fractions are given up when a value has more bits than this, or when they have cost this much.
+# Fractions are not tried past this size, and are given up when one has more bits than this.
+MOST_EXACT_SIZE = 500_000
 MOST_BITS = 12_000
-MOST_EXACT_WORK = 1_000_000
 
 Menu = tuple[int, ...]
 
@@ -30,16 +30,18 @@ class Rounds:
         self.menus = [hands.menus(position) for position in range(len(hands.positions))]
         self.plans: dict[Menu, dict[int, Plan]] = {m: {} for menus in self.menus for m in menus}
         self._total = len(self.plans) * hands.claims
-        widest = max(self._total, len(hands.options))
-        if widest * (len(hands.examples) + hands.claims) > MOST_SIZE:
+        size = max(self._total, len(hands.options)) * (len(hands.examples) + hands.claims)
+        if size > MOST_SIZE:
             raise LimitError(
                 f"the bluff has {self._total:,} rounds, {len(hands.examples):,} hands and "
                 f"{hands.claims:,} claims; the limit for rounds × (hands + claims) is {MOST_SIZE:,}"
             )
         self.supports = {menu: hands.support(menu) for menu in self.plans}
         self.values = Values(hands)
+        if size > MOST_EXACT_SIZE:
+            self.values.exact = None
         self._solver = new_solver()
-        self._done = self._exact_work = 0
+        self._done = 0
         for floor in reversed(range(hands.claims)):
             for menu, plans in self.plans.items():
                 self._tick()
@@ -99,10 +101,7 @@ class Rounds:
         value = round_.exactly_guaranteed(found.options, found.claims)
         mixed = [p for mix in (found.options, *found.claims) for p in mix.values()]
         bits = max(p.denominator for p in (value, *mixed, *found.challenges)).bit_length()
-        self._exact_work += program.last * (1 + bits // 256)
-        if bits > MOST_BITS or self._exact_work > MOST_EXACT_WORK:
-            return None
-        if round_.exactly_allowed(found.challenges) != value:
+        if bits > MOST_BITS or round_.exactly_allowed(found.challenges) != value:
             return None
         low, high = np.nextafter(float(value), [0.0, 1.0]).tolist()
         claims = round_.by_hand(found.options, found.claims, exact=True)

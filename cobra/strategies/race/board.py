@@ -10,6 +10,7 @@ import numpy as np
 
 from cobra.engine.batch import Batch, list_type
 from cobra.engine.findings import unsolvable
+from cobra.engine.secrets import Secrets
 from cobra.engine.start import listed_secrets
 from cobra.engine.table.labels import Labels
 from cobra.engine.workers import Workers
@@ -51,7 +52,9 @@ def _mask(flags: Iterable[object]) -> Mask:
 class Board:
     def __init__(self, game: Game, race: Race) -> None:
         self.game = game
-        self._listed = listed_secrets(game)
+        columns = listed_secrets(game).columns
+        # A saved race numbers the secrets in the game's order.
+        self._listed = Secrets(game, columns[:, np.lexsort(columns[::-1])].copy())
         self.secrets: list[Secret] = list(map(tuple, self._listed.columns.T.tolist()))
         first, second = map(_mask, self._listed.values(race.starts))
         self.starts = (first, second)
@@ -83,7 +86,8 @@ class Board:
     def experiments(self) -> Batch:
         lists, room = [], MOST_CELLS // len(self.secrets)
         for kind in self.game.types:
-            columns = list_type(kind, room) if len(self.secrets) <= MOST_SECRETS else None
+            small = len(self.secrets) <= MOST_SECRETS and not any(d.wide for d in kind.parameters)
+            columns = list_type(kind, room) if small else None
             if columns is None:
                 raise LimitError(
                     f"a race with restricted experiments is limited to {MOST_SECRETS:,} secrets, "
