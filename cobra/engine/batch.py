@@ -69,7 +69,16 @@ def in_order(kind: ExperimentType, columns: Array) -> Array:
             keys.append(members.sum(axis=0, dtype=np.uint16 if width < 2**16 else np.int32))
             # Of two sets of one size, the earlier has the first member that they do not share.
             keys += list(~np.packbits(members, axis=0))
-    return columns[:, np.lexsort(keys[::-1])] if keys else columns
+    if not keys:
+        return columns
+    order = np.lexsort([np.ascontiguousarray(key) for key in reversed(keys)])
+    if columns.flags.c_contiguous:
+        return columns.take(order, axis=1)
+    # Held experiment by experiment, they are transposed in pieces that stay in the cache.
+    ordered = np.empty(columns.shape, columns.dtype)
+    for start in range(0, len(order), 1024):
+        ordered[:, start : start + 1024] = columns.T[order[start : start + 1024]].T
+    return ordered
 
 
 def list_type(kind: ExperimentType, most: int = MOST_EXPERIMENTS) -> Array | None:

@@ -59,7 +59,8 @@ class Tape:
         self._is_loaded = is_loaded
         steps = self._plan(roots)
         self.shared = sorted((t for t in steps if is_shared(t)), key=lambda term: term.reads)
-        self.loaded = [t for t in steps if not steps[t] and not is_shared(t)]
+        loaded = [t for t in steps if not steps[t] and not is_shared(t)]
+        self.loaded = sorted(loaded, key=lambda term: term.order)
         # Sums wrap around harmlessly; everything that is compared must hold its true value.
         exact = list(self._exact - set(roots if roots_fit else ()))
         check_range(exact)
@@ -225,11 +226,15 @@ class ColumnTape(Tape):
 
     def __call__(self, columns: Array) -> Array:
         if len(self._only_cells) == self.outputs:
-            return columns[self._only_cells]
+            return _cells(columns, self._only_cells)
         constants = np.array([[term.lo for term in self.shared]], np.int64).astype(self.cell())
         values = np.empty((self.outputs, columns.shape[1]), self.cell())
-        self.program(columns[self._cells], constants).evaluate(values, 0, columns.shape[1])
+        self.program(_cells(columns, self._cells), constants).evaluate(values, 0, columns.shape[1])
         return values
+
+
+def _cells(columns: Array, wanted: list[int]) -> Array:
+    return columns if wanted == list(range(len(columns))) else columns[wanted]
 
 
 def evaluate_columns(roots: Sequence[Term], columns: Array) -> Array:

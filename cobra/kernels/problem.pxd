@@ -49,10 +49,11 @@ cdef class Problem:
     cdef Swaps swaps
     cdef object generate
     cdef Sheet sheet
-    cdef bint by_classes, worst, must_finish, lone, unique, consistent, plain, shared
+    cdef bint by_classes, worst, must_finish, lone, unique, consistent, plain, shared, even_finish
     cdef int cached_from, symmetric_from, shared_from, charged_from
     cdef const int64_t* weights
     cdef const int64_t* costs
+    cdef const int64_t* floors
     cdef int64_t least_cost
     cdef const int32_t* finishers
     cdef const int64_t* finish_costs
@@ -63,8 +64,11 @@ cdef class Problem:
     cdef int32_t busy[BUSY_SLOTS]
 
     cdef int64_t weight_of(self, const int32_t* secrets, int n) noexcept nogil
+    cdef int64_t floor(self, const int32_t* secrets, int n) noexcept nogil
     cdef int64_t bound(self, const int32_t* secrets, int n, int branches, int depth,
                        int64_t* scratch) noexcept nogil
+    cdef int64_t tree_bound(self, const int32_t* secrets, int n, int branches, int depth,
+                            int64_t* scratch) noexcept nogil
 
 
 cdef inline int least_depth(int n, int branches, bint lone) noexcept nogil:

@@ -33,9 +33,10 @@ cdef int64_t huffman(const int64_t* weights, const int32_t* secrets, int n, int 
 cdef class Problem:
     def __init__(self, Table table, Cache cache, stop, *, bint worst, bint must_finish,
                  bint consistent, bint shared, bint lone, bint unique, weights, costs,
-                 int64_t least_cost, finishers, finish_costs, Rules rules, Group group,
+                 floors, int64_t least_cost, finishers, finish_costs, Rules rules, Group group,
                  outcome_points, Swaps swaps, generate, thresholds):
-        """Secrets are numbered from the heaviest down. `costs` is None if all are `least_cost`.
+        """Secrets are numbered from the heaviest down. `costs` is None if all are `least_cost`;
+        otherwise `floors` bounds a set by its size.
 
         `lone`: plays must finish, and no experiment is final for two secrets. `unique`: no secret
         has two final experiments. `shared`: several threads search.
@@ -49,17 +50,19 @@ cdef class Problem:
         self.shared, self.lone, self.unique = shared, lone, unique
         self.weights = NULL if worst else <int64_t*>address(weights)
         self.costs, self.least_cost = <int64_t*>address(costs), least_cost
+        self.floors = <int64_t*>address(floors)
         self.finishers = <int32_t*>address(finishers)
         self.finish_costs = <int64_t*>address(finish_costs)
         self.outcome_points, self.stop = <int32_t*>address(outcome_points), <int32_t*>address(stop)
         # Then a guess at any remaining secret is always possible, and all that counts is how many.
         self.plain = (lone and unique and costs is None and self.weights == NULL and rules is None
                       and finishers.min() >= 0)
+        self.even_finish = finish_costs.min() == finish_costs.max()
         ids = np.arange(table.experiments, dtype=np.int32)
         rows = np.arange(table.secrets, dtype=np.uintp) * table.stride + <size_t>table.stored
         self.all_ids = <int32_t*>address(ids)
         self.sheet = Sheet(<const uint8_t**>address(rows), table.labels, table.finals, table.wide)
-        self.arrays = (stop, weights, costs, finishers, finish_costs, outcome_points, ids, rows)
+        self.arrays = (stop, weights, costs, floors, finishers, finish_costs, outcome_points, ids, rows)
 
     cdef int64_t weight_of(self, const int32_t* secrets, int n) noexcept nogil:
         """What one unit of cost adds to the objective."""
@@ -71,7 +74,23 @@ cdef class Problem:
             total += self.weights[secrets[i]]
         return total
 
+    cdef int64_t floor(self, const int32_t* secrets, int n) noexcept nogil:
+        """Weights are a stack of layers, each a set of the heaviest secrets with weight 1."""
+        cdef int64_t total = 0, below = 0
+        cdef int i
+        if self.weights == NULL or self.floors[n] >= NEVER // 2:
+            return self.floors[n]
+        for i in range(n, 0, -1):
+            total += (self.weights[secrets[i - 1]] - below) * self.floors[i]
+            below = self.weights[secrets[i - 1]]
+        return total
+
     cdef int64_t bound(self, const int32_t* secrets, int n, int branches, int depth,
+                       int64_t* scratch) noexcept nogil:
+        cdef int64_t total = self.tree_bound(secrets, n, branches, depth, scratch)
+        return total if self.floors == NULL else max(total, self.floor(secrets, n))
+
+    cdef int64_t tree_bound(self, const int32_t* secrets, int n, int branches, int depth,
                        int64_t* scratch) noexcept nogil:
         """A lower bound for two or more secrets, if no experiment has more than `branches` parts.
 

@@ -217,7 +217,7 @@ cdef class Ranker:
         """Measure ascending lanes; if there are many, by counting each label across them."""
         cdef int i, label, size, start, first, width, done = 0, n = node.n
         cdef bint by_size = (self.problem.weights == NULL and not view.wide and not view.forced
-                             and (self.problem.plain or not self.problem.must_finish))
+                             and (self.problem.even_finish or not self.problem.must_finish))
         if not by_size or view.labels > FEW_LABELS or 400 * count < view.lanes * view.labels:
             for i in range(count):
                 out[i] = self.measure(node, view, lanes[i])
@@ -270,7 +270,8 @@ cdef class Ranker:
         """A lower bound for the node: the least over its lanes, if merit does not say enough."""
         cdef int64_t least = NEVER
         cdef int i, count
-        if self.is_banded(node, view) and self.problem.weights == NULL and not self.problem.worst:
+        if (self.is_banded(node, view) and self.problem.weights == NULL
+                and self.problem.floors == NULL and not self.problem.worst):
             return self.merit_bound(node, view, view.top)
         mark = self.arena.top
         cdef int32_t* lanes = <int32_t*>self.arena.take(view.lanes * 4)

@@ -2,7 +2,9 @@ from cobra.engine.arrays import Array
 
 class RoleGenerator:
     def __init__(self, members: Array, starts: Array, live: int, totals: Array) -> None: ...
-    def run(self, most: int) -> Array | None: ...
+    def run(
+        self, most: int, template: Array, slots: Array, values: Array, cell: type
+    ) -> Array | None: ...
 
 class SlotGenerator:
     def __init__(

@@ -5,6 +5,7 @@ Classes are given as `members` (symbols, class after class, each ascending) and 
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memcpy
 
 from cobra.kernels.arena cimport Arena, address
 
@@ -24,7 +25,11 @@ cdef class RoleGenerator:
     cdef const int32_t* members
     cdef const int32_t* starts
     cdef const int32_t* totals
-    cdef int classes, live, symbols, roles, options
+    cdef int live, symbols, roles, options, layers, width
+    cdef int32_t* template
+    cdef const int64_t* slots
+    cdef const int32_t* values
+    cdef bint wide
     cdef int32_t* used
     cdef uint8_t* role_of
     cdef uint8_t* out
@@ -42,14 +47,20 @@ cdef class RoleGenerator:
         self.used = <int32_t*>self.arena.zeros(self.roles * 4)
         self.role_of = <uint8_t*>self.arena.take(self.symbols)
 
-    def run(self, int64_t most):
-        """The role of each symbol (columns) in each experiment (rows); None past `most`."""
+    def run(self, int64_t most, template, slots, values, cell):
+        """A row of slots, of type `cell`, for each experiment; None past `most`.
+
+        A row is `template`, with `values[k, role of a]` in `slots[k, a]` for each symbol a.
+        """
+        self.template, self.width = <int32_t*>address(template), len(template)
+        self.slots, self.values, self.layers = <int64_t*>address(slots), <int32_t*>address(values), len(slots)
         self.out, self.room, self.found = NULL, most, 0
         with nogil:
             self.draw(0, 0, 0, 0)
         if self.found > most:
             return None
-        out = np.empty((self.found, self.symbols), np.uint8)
+        out = np.empty((self.found, self.width), cell)
+        self.wide = out.itemsize > 1
         self.out, self.found = <uint8_t*>address(out), 0
         with nogil:
             self.draw(0, 0, 0, 0)
@@ -95,9 +106,24 @@ cdef class RoleGenerator:
                 for i in range(self.totals[option * self.roles + role] - self.used[role]):
                     self.role_of[self.members[place]] = role
                     place += 1
-            for i in range(self.symbols):
-                self.out[self.found * self.symbols + i] = self.role_of[i]
+            self.write()
         self.found += 1
+
+    cdef void write(self) noexcept nogil:
+        cdef int layer, i, symbols = self.symbols
+        cdef int32_t* row = self.template
+        cdef const uint8_t* role_of = self.role_of
+        cdef const int32_t* values
+        cdef uint8_t* narrow = self.out + self.found * self.width
+        for layer in range(self.layers):
+            values = self.values + layer * self.roles
+            for i in range(symbols):
+                row[self.slots[layer * symbols] + i] = values[role_of[i]]
+        if self.wide:
+            memcpy(self.out + 4 * self.found * self.width, row, 4 * self.width)
+        else:
+            for i in range(self.width):
+                narrow[i] = row[i]
 
 
 @cython.final

@@ -60,6 +60,20 @@ def test_optima_with_the_usual_thresholds():
     assert_optima(range(40), jobs=1, memory=0)
 
 
+def test_optima_with_weights_and_costs(eager_search):
+    for seed in range(120):
+        game = random_game(seed, weights=seed % 3 > 0, costs=True)
+        for objective in OBJECTIVES:
+            assert solved(game, objective) == brute_force.optimum(game, objective), seed
+
+
+@pytest.mark.parametrize("peek_cost", [1, 2, 4])
+def test_cheap_and_dear_experiments(peek_cost):
+    game = cobra.load("mastermind-peek", {"pegs": 2, "colors": 4, "peek_cost": peek_cost})
+    for objective in OBJECTIVES:
+        assert solved(game, objective) == brute_force.optimum(game, objective)
+
+
 def test_optima_by_classes(by_classes):
     assert_optima(range(150), jobs=2)
 

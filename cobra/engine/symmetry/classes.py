@@ -71,8 +71,9 @@ class Classes:
                 mark += column.astype(np.uint32)
         return marks
 
-    def batch(self, members: Array) -> Batch:
-        leaders = self.swaps.leaders(members)
+    def batch(self, members: Array, leaders: Array | None = None) -> Batch:
+        """`leaders` gives each symbol's class, where more than the set tells symbols apart."""
+        leaders = self.swaps.leaders(members) if leaders is None else leaders
         types = self.symbols.game.types
         room = MOST_EXPERIMENTS
         lists = []

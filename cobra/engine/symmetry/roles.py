@@ -54,19 +54,19 @@ class RoleLayout:
         sizes = np.bincount(classes, minlength=last + 1)[:last]
         starts = np.concatenate(([0], np.cumsum(sizes[sizes > 0]))).astype(np.int32)
         cell = cell_type(self.kind.slot_sizes)
-        pieces = [np.zeros((len(self.kind.slot_sizes), 0), cell)]
+        pieces = []
         for extras, totals in self.totals.items():
-            chosen = RoleGenerator(members, starts, len(starts) - 1, totals).run(most)
-            if chosen is None:
+            generator = RoleGenerator(members, starts, len(starts) - 1, totals)
+            template = np.zeros(len(self.kind.slot_sizes), np.int32)
+            template[self.extras] = extras
+            rows = generator.run(most, template, self.slots, self.roles, cell)
+            if rows is None:
                 return None
-            most -= len(chosen)
-            chosen = np.ascontiguousarray(chosen.T)
-            columns = np.empty((len(self.kind.slot_sizes), chosen.shape[1]), cell)
-            for slots, values in zip(self.slots, self.roles, strict=True):
-                columns[slots] = values[chosen]
-            columns[self.extras] = np.array(extras, cell).reshape(-1, 1)
-            pieces.append(columns)
-        return in_order(self.kind, np.concatenate(pieces, axis=1))
+            most -= len(rows)
+            pieces.append(rows)
+        none = np.zeros((0, len(self.kind.slot_sizes)), cell)
+        rows = pieces[0] if len(pieces) == 1 else np.concatenate([none, *pieces])
+        return in_order(self.kind, rows.T)
 
 
 def symbol_slots(kind: ExperimentType, symbols: Sequence[Value]) -> tuple[Array, list[bool]]:
@@ -114,7 +114,7 @@ def role_layout(kind: ExperimentType, symbols: Sequence[Value]) -> RoleLayout | 
         kind,
         slots,
         extras,
-        np.array(roles, cell_type(sizes)).T,
+        np.ascontiguousarray(np.array(roles, np.int32).T),
         {values: np.array(rows, np.int32) for values, rows in totals.items()},
         _matters(kind, leaves) if disjoint else None,
     )

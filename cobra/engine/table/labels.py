@@ -65,8 +65,10 @@ class Labels:
         codes = [self._survey(place, batch, ids, workers) for place in range(len(batch.types))]
         readings = [c.readings(own) for c, own in zip(self.codings, codes, strict=True)]
         finals = [c.are_final(own) for c, own in zip(self.codings, readings, strict=True)]
-        self.finals = max((int(final.sum()) for final in finals), default=0)
-        self.count = self.finals + max((int((~final).sum()) for final in finals), default=0)
+        # For each type, how many of its outcomes are final, and how many are not.
+        self.kinds = [(int(final.sum()), int((~final).sum())) for final in finals]
+        self.finals = max((final for final, _ in self.kinds), default=0)
+        self.count = self.finals + max((other for _, other in self.kinds), default=0)
         self._relabel: list[Array] = []
         # For each type, a row of observed values for each label.
         self.readings: list[Array] = []

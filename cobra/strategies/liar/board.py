@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -75,17 +74,13 @@ class Node:
         return [*self.branches.values(), *(() if self.otherwise is None else (self.otherwise,))]
 
 
-class _Levels:
+def _leaders(swaps: Any, state: State) -> Array:
     """Symbols are interchangeable in a state if they are so for each number of lies left."""
-
-    def __init__(self, swaps: Any, state: State) -> None:
-        self.swaps, self.lies = swaps, lies_of(state)
-
-    def leaders(self, members: Array) -> Array:
-        levels = [self.swaps.leaders(members[self.lies == lies]) for lies in np.unique(self.lies)]
-        firsts: dict[tuple[int, ...], int] = {}
-        keys = zip(*(level.tolist() for level in levels), strict=True)
-        return np.array([firsts.setdefault(key, s) for s, key in enumerate(keys)], np.int32)
+    members, lies = members_of(state), lies_of(state)
+    levels = [swaps.leaders(members[lies == left]) for left in np.unique(lies)]
+    firsts: dict[tuple[int, ...], int] = {}
+    keys = zip(*(level.tolist() for level in levels), strict=True)
+    return np.array([firsts.setdefault(key, s) for s, key in enumerate(keys)], np.int32)
 
 
 class Board:
@@ -138,9 +133,7 @@ class Board:
         engine, members = self.engine, members_of(state)
         candidates = engine.whole
         if engine.classes is not None:
-            classes = copy(engine.classes)
-            classes.swaps = _Levels(classes.swaps, state)  # type: ignore[assignment]
-            batch = classes.batch(members)
+            batch = engine.classes.batch(members, _leaders(engine.classes.swaps, state))
             candidates = Candidates(batch, engine.labels.table(batch), batch.ids)
         batch, _, ids = candidates
         if len(members) * len(ids) > MOST_CELLS:

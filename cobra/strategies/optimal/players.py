@@ -12,8 +12,8 @@ from cobra.strategies.catalogue import Context, Played
 from cobra.strategies.optimal.solving import optimise_from
 from cobra.strategies.solution import Goal, Limits, Objective, Solution
 
-# Steps of search, a few tenths of a second, within which an optimum joins the default table.
-SMALL_WORK = 150_000_000
+# Steps of search, one or two tenths of a second, within which an optimum joins the default table.
+SMALL_WORK = 60_000_000
 SMALL_TABLE = 2**25
 
 

@@ -15,6 +15,7 @@ from cobra.kernels.cache import Cache
 from cobra.kernels.problem import IMPOSSIBLE, NO_DEPTH_LIMIT, Problem
 from cobra.kernels.proof import Proof
 from cobra.model.experiment import Experiment
+from cobra.strategies.optimal.floors import Shape, floors
 from cobra.strategies.solution import Goal
 
 MOST_TABLE_BYTES = 2**32
@@ -42,6 +43,8 @@ class Setup:
         costs = _costs(engine.whole.batch)
         finishers, finish_costs, unique, lone = _finishing(engine, costs)
         least_cost = min(kind.cost for kind in root.game.types)
+        lone &= root.game.must_finish
+        even = all(kind.cost == least_cost for kind in root.game.types)
         problem = Problem(
             table,
             self.cache,
@@ -50,10 +53,11 @@ class Setup:
             must_finish=root.game.must_finish,
             consistent=goal.consistent and root.game.has_finals,
             shared=shared,
-            lone=lone and root.game.must_finish,
+            lone=lone,
             unique=unique,
             weights=None if weights is None else weights.astype(np.int64),
-            costs=None if (costs == least_cost).all() else costs,
+            costs=None if even else costs,
+            floors=None if even else _floors(engine, goal, lone, finish_costs),
             least_cost=least_cost,
             finishers=finishers,
             finish_costs=finish_costs,
@@ -137,6 +141,15 @@ def _finishing(engine: TableEngine, costs: Array) -> tuple[Array, Array, bool, b
                 finish_costs[secret] = finisher.type.cost
     lone = unique and np.bincount(cheapest[cheapest >= 0], minlength=1).max() <= 1
     return cheapest, finish_costs, unique, bool(lone)
+
+
+def _floors(engine: TableEngine, goal: Goal, lone: bool, finish_costs: Array) -> Array:
+    shapes = {
+        Shape(kind.cost, others, finals > 0) if lone else Shape(kind.cost, finals + others, False)
+        for kind, (finals, others) in zip(engine.game.types, engine.labels.kinds, strict=True)
+    }
+    finish = int(finish_costs.min()) if lone else 0
+    return floors(sorted(shapes), len(engine.secrets), finish, goal.objective == "worst")
 
 
 def _outcome_points(engine: TableEngine) -> Array | None:

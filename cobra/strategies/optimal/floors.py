@@ -1,0 +1,53 @@
+"""Lower bounds by counting for games whose experiments differ in cost.
+
+Counting with the least cost and the most outcomes is weak when the cheap experiments are not the
+informative ones. So this finds the best tree that any mix of the types could make.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+
+MOST_SECRETS = 2048
+_NEVER = 2**59
+
+
+class Shape(NamedTuple):
+    """What one type of experiment can do at best."""
+
+    cost: int
+    branches: int
+    # Whether it can also end the play for one secret.
+    ends: bool
+
+
+def floors(shapes: Sequence[Shape], secrets: int, finish: int, worst: bool) -> Array:
+    """For each number of secrets of weight 1, a bound on the total or on the worst cost.
+
+    `finish` is what one secret costs at least.
+    """
+    size = min(secrets, MOST_SECRETS) + 1
+    widest = min(max(shape.branches for shape in shapes), size, 2**24 // size**2 * 16)
+    least = np.zeros(secrets + 1, np.int64)
+    # spread[k, n] is the least cost of n secrets in at most k parts. The last row allows any number.
+    spread = np.zeros((widest + 2, size), np.int64)
+    spread[0, 1:] = _NEVER
+    join = np.maximum if worst else np.add
+    fewer = np.append(np.arange(widest), widest + 1)
+    for n in range(1, size):
+        # In two parts or more: an experiment that leaves all the secrets together is of no use.
+        joined = join(least[1:n], spread[fewer, n - 1 : 0 : -1])
+        spread[1:, n] = joined.min(axis=1, initial=_NEVER)
+        options = [
+            cost * (1 if worst else n) + spread[min(branches, widest + 1), n - ends]
+            for cost, branches, ends in shapes
+        ]
+        least[n] = finish if n == 1 else min(_NEVER, *options)
+        spread[1:, n] = np.minimum(spread[1:, n], least[n])
+    least[size:] = least[size - 1]
+    return least
