@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # Longer experiments are cut in the table of suggestions; the first is always written in full.
 WIDEST = 48
+# Corrections of one answer that are shown to people.
+MOST_OFFERED = 10
 _HEADINGS = {
     "outcomes": "outcomes",
     "largest": "worst left",
@@ -42,13 +44,13 @@ def opening(game: Game, count: int | None, role: str) -> list[str]:
     return [f"{game.name}: {secrets}{lies}", *invitation]
 
 
-def contest_opening(game: Game, value: Fraction | float, role: str) -> list[str]:
+def contest_opening(
+    game: Game, value: Fraction | float, role: str, more: Sequence[str]
+) -> list[str]:
     lines = [f"{game.name}: with best play, the first player's chance is {chance(value)}"]
     if role == "adviser":
         lines.append("Type the moves of both players.")
-    elif role != "spectator" and game.contest is not None and game.contest.kind == "race":
-        lines.append("I have a secret for you to find. Think of one for me.")
-    return lines + [_HELP] * (role != "spectator")
+    return [*lines, *more] + [_HELP] * (role != "spectator")
 
 
 def chance(value: Fraction | float) -> str:
@@ -147,7 +149,9 @@ def conflict_lines(
     for place in dict(conflict.corrections):
         experiment = history[place][0]
         names = [outcome_text((experiment, r)) for own, r in conflict.corrections if own == place]
-        lines.append(f"{places[place] + 1:>3}. {experiment} = {'  or  '.join(map(shown, names))}")
+        more = [f"{len(names) - MOST_OFFERED} more"] if len(names) > MOST_OFFERED else []
+        offered = "  or  ".join([*map(shown, names[:MOST_OFFERED]), *more])
+        lines.append(f"{places[place] + 1:>3}. {experiment} = {offered}")
     return lines
 
 

@@ -24,6 +24,7 @@ from cobra.report.text import counted
 from cobra.strategies.play.position import Answer
 from cobra.strategies.play.racing import Left, Question, Racing
 
+MOST_OFFERED = 24
 _SHORT = {"y": "yes", "n": "no"}
 
 
@@ -64,7 +65,15 @@ class RaceTurns(Turns[State]):
                 self._secrets[player] = racing.draw(start, random)
         self._secrets[seeker] = secret or self._secrets[seeker]
         first, second = racing.starts
-        return self.run(State(0, (first, second)), racing.chance(first, second))
+        mine, lines = racing.starts[1 - seeker], []
+        if self.role in PLAYERS:
+            among = (
+                f", from {racing.describe(mine)}"
+                if len(mine) <= MOST_OFFERED or racing.answers
+                else ""
+            )
+            lines = [f"I have a secret for you to find. Think of one for me{among}."]
+        return self.run(State(0, (first, second)), racing.chance(first, second), *lines)
 
     def step(self, state: State) -> State | int:
         mover, (_, theirs), (heard, others) = state
@@ -73,10 +82,7 @@ class RaceTurns(Turns[State]):
         if secret is not None:
             answer = question.answer(secret)
         elif answer is None:
-            prompt = (
-                "answer" if self.advising or self.is_human(mover) else f"{question.text}? answer"
-            )
-            answer = self.ask(prompt, partial(self._read_answer, state, question))
+            answer = self.ask(_prompt(question), partial(self._read_answer, state, question))
         left, over = question.parts[answer], answer in question.winning | question.losing
         rest = "" if over else f"  ({counted(len(left), 'secret')} left)"
         self.console.tell(
@@ -103,11 +109,15 @@ class RaceTurns(Turns[State]):
         if self.advising:
             self._advise(state)
             answer = partial(self._read_answer, state)
-            return self.ask("answer", lambda line: parse_turn(line, best, read, answer), **commands)
+            return self.ask(
+                _prompt(best), lambda line: parse_turn(line, best, read, answer), **commands
+            )
         if self.is_human(state.mover):
             return self.ask("your move", read, **commands), None
         if self.role != "spectator":
-            self.console.tell("question", move=self.move, experiment=best.text)
+            self.console.tell(
+                "question", f"I play {best.text}", move=self.move, experiment=best.text
+            )
         return best, None
 
     def _advise(self, state: State) -> None:
@@ -143,7 +153,7 @@ class RaceTurns(Turns[State]):
         if verb.lower() == "name" and not own:
             return racing.naming(parse_secret(self.game, rest), mine)
         named = verb.lower() in ("among", "which") or (own and "{" in rest)
-        if racing.answers is None or not (named or text.startswith("{")):
+        if racing.answers is None or not (named or text.startswith("{") or ".." in text):
             return racing.asking(parse_experiment(self.game, text), mine)
         groups = []
         for group in re.split(r"(?<=\})\s*(?=\{)", rest if named else text):
@@ -189,3 +199,10 @@ class RaceTurns(Turns[State]):
                 *report.conflict_lines(game, history, conflict, numbers),
                 **report.conflict_fields(history, conflict, numbers),
             )
+
+
+def _prompt(question: Question) -> str:
+    if question.experiment is not None:
+        return "answer"
+    *groups, none = question.parts
+    return f"group ({', '.join(groups)}, or 0 for none)" if none == "0" else "yes or no"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import partial
 from random import Random
 
@@ -25,7 +26,7 @@ _MOVES = {
     "adviser": [
         ("OUTCOME", "the outcome of the suggested experiment"),
         ("EXPERIMENT = OUTCOME", "another experiment that you played, and its outcome"),
-        ("pick N", "play suggestion number N"),
+        ("#2 = OUTCOME", "the second suggestion, and its outcome"),
     ],
     "codemaker": [("OUTCOME", "your answer to the computer's experiment")],
     "codebreaker": [("EXPERIMENT", "your next experiment")],
@@ -152,9 +153,8 @@ class Solo:
 
     def _read_turn(self, text: str) -> tuple[Experiment, Reading | None]:
         def read_experiment(words: str) -> Experiment:
-            verb, _, number = words.strip().partition(" ")
-            if verb.lower() == "pick" and all(t.name.lower() != "pick" for t in self._game.types):
-                return self._suggested[_place(number, len(self._suggested), "suggestion")]
+            if picked := re.fullmatch(r"\s*#([0-9]+)\s*", words):
+                return self._suggested[_place(picked[1], len(self._suggested), "suggestion")]
             return parse_experiment(self.position.game, words)
 
         return parse_turn(text, self._suggested[0], read_experiment, parse_outcome)
@@ -195,12 +195,26 @@ class Solo:
         )
         if self._role in ("codebreaker", "spectator"):
             raise Leaving
-        last, (experiment, _) = len(self.history) - 1, self.history[-1]
-        self._console.say(
-            f"Type `fix N OUTCOME`, or `undo`, or another outcome for move {last + 1}."
+        self._console.say("Type `fix N OUTCOME` to correct move N, or `undo`.")
+        self._record(*self._console.ask("fix", self._read_correction, self._commands()))
+
+    def _read_correction(self, text: str) -> tuple[int, Answer]:
+        """Another outcome for the last move; or an experiment that was played, with its outcome."""
+        played = [experiment for experiment, _ in self.history]
+        places = {str(experiment): place for place, experiment in enumerate(played)}
+
+        def read_place(words: str) -> int:
+            name = str(parse_experiment(self._game, words))
+            if name not in places:
+                raise InputError(f"'{name}' was not played; first `fix` an outcome, or `undo`")
+            return places[name]
+
+        place, reading = parse_turn(
+            text, len(played) - 1, read_place, lambda p, words: parse_outcome(played[p], words)
         )
-        reading = self._console.ask("fix", partial(parse_outcome, experiment), self._commands())
-        self._record(last, (experiment, reading))
+        if reading is None:
+            raise InputError(f"the new outcome of '{played[place]}' is missing")
+        return place, (played[place], reading)
 
     def _commands(self) -> Commands:
         return {

@@ -43,10 +43,10 @@ class Turns(ABC, Generic[State]):
     def move(self) -> int:
         return len(self._states)
 
-    def run(self, start: State, chance: Fraction | float) -> int:
+    def run(self, start: State, chance: Fraction | float, *lines: str) -> int:
         self.console.tell(
             "start",
-            *report.contest_opening(self.game, chance, self.role),
+            *report.contest_opening(self.game, chance, self.role, lines),
             game=self.game.name,
             chance=float(chance),
         )

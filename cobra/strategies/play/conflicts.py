@@ -17,7 +17,7 @@ from cobra.model.game import Game
 from cobra.strategies.play.position import History
 
 # The most corrections that are sought for one answer.
-MOST_CORRECTIONS = 20
+MOST_CORRECTIONS = 1024
 
 
 class Conflict(NamedTuple):
@@ -56,12 +56,15 @@ class _Judge:
         return self._encoder.circuit.solve(self._assumptions(places))
 
     def true_outcomes(self, place: int) -> list[Reading]:
-        """What this experiment gives for the secrets that fit all the other answers."""
-        experiment, _ = self._history[place]
+        """What this experiment gives for the secrets that fit the other answers; nearest first."""
+        experiment, heard = self._history[place]
         others = self._assumptions([p for p in range(len(self._history)) if p != place])
         observed = [self._encoder.number(t) for t in experiment.apply(experiment.type.observed)]
         found = combinations(self._encoder.circuit, observed, others)
-        return sorted(islice(found, MOST_CORRECTIONS))
+        return sorted(
+            islice(found, MOST_CORRECTIONS),
+            key=lambda own: (sum(abs(a - b) for a, b in zip(own, heard, strict=True)), own),
+        )
 
 
 def find_conflict(game: Game, history: History, options: Options) -> Conflict | None:

@@ -37,8 +37,15 @@ def first_position(game: Game, strategy: str | None, seed: int, options: Options
         from cobra.strategies.play.lying import LyingPosition
 
         return LyingPosition(liar.position(game, options))
-    may_sample = options.engine == "auto" and (strategy is None or strategy in RANKINGS)
-    known = _by_table(game, options) if may_sample else start(game, options)
+    known = _by_table(game, options) if options.engine == "auto" else start(game, options)
+    if known is None and strategy is not None and strategy not in RANKINGS:
+        try:
+            known = start(game, options)
+        except LimitError:
+            raise LimitError(
+                f"{strategy} plans every play, and the game is too large to list; "
+                f"the strategies that work from samples are {', '.join(RANKINGS)}"
+            ) from None
     if known is not None:
         return ListedPosition(game, known, RANKINGS.get(strategy or "", RANKINGS[DEFAULT]))
     from cobra.strategies.play.sampled import SampledPosition

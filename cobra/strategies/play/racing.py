@@ -16,6 +16,7 @@ from cobra.model.contest import Race
 from cobra.model.declaration import Declaration
 from cobra.model.experiment import Experiment
 from cobra.model.game import Secret
+from cobra.model.runs import runs_of, spelled
 from cobra.strategies.play.listed import draw_from
 from cobra.strategies.race.strategy import RaceStrategy
 
@@ -63,7 +64,10 @@ class Racing:
         return self.game.describe(secret) if others else " ".join(first.words(secret))
 
     def describe(self, secrets: Left) -> str:
-        return self.group.words([member in secrets for member in self.members])[0]
+        cells, domain = [int(member in secrets) for member in self.members], self.group.domain
+        if isinstance(domain, range) and domain.step == 1:
+            return spelled((run for run in runs_of(cells) if run.value), domain.start)
+        return self.group.words(cells)[0]
 
     def draw(self, secrets: Left, random: Random) -> Secret:
         return draw_from(
