@@ -52,6 +52,10 @@ class RoleLayout:
         classes = leaders if idle is None else np.where(idle, last, leaders)
         members = np.argsort(classes, kind="stable").astype(np.int32)
         sizes = np.bincount(classes, minlength=last + 1)[:last]
+        # With no requirement the classes can be counted, where generating them takes minutes.
+        ways = (comb(size + self.roles.shape[1] - 1, size) for size in sizes.tolist())
+        if self.kind.requirement is build.TRUE and prod(ways) > most:
+            return None
         starts = np.concatenate(([0], np.cumsum(sizes[sizes > 0]))).astype(np.int32)
         cell = cell_type(self.kind.slot_sizes)
         pieces = []
