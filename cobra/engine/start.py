@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from math import log2
 
+from cobra.engine.arrays import count_assignments
+from cobra.engine.batch import MOST_EXPERIMENTS
 from cobra.engine.interface import Knowledge, Options
 from cobra.engine.secrets import MOST_CELLS, MOST_SECRETS, Secrets, list_secrets, no_secret
 from cobra.engine.table.engine import TableEngine
@@ -15,10 +17,10 @@ from cobra.model.game import Game
 MANY_ASSIGNMENTS = 2**28
 # The most secrets to list with the SAT solver, where nothing else finds them.
 MOST_ENUMERATED = 50_000
-INSTEAD = (
-    "What still works: `cobra check`, `cobra play` and `cobra analyze --sample N`; and every "
-    "command, once `--after EXPERIMENT=OUTCOME` has left few enough"
-)
+# Past this many cells of the table, following every play takes hours.
+MOST_PAIRS = 2**38
+BY_SAMPLES = "What still works: `cobra check`, `cobra play` and `cobra analyze --sample N`"
+INSTEAD = f"{BY_SAMPLES}; or leave fewer secrets with `--after EXPERIMENT=OUTCOME`"
 
 
 def too_many_secrets(count: int | None, most: int = MOST_SECRETS) -> LimitError:
@@ -54,7 +56,25 @@ def listed_secrets(game: Game) -> Secrets:
 
 
 def table_start(game: Game, options: Options) -> TableKnowledge:
-    return TableKnowledge.initial(TableEngine(listed_secrets(game), options))
+    secrets = listed_secrets(game)
+    if options.engine == "auto" and len(secrets) * MOST_EXPERIMENTS > MOST_PAIRS:
+        pairs = len(secrets) * (_listed_experiments(game) or 0)
+        if pairs > MOST_PAIRS:
+            raise LimitError(
+                f"the game has {pairs:,} pairs of a secret and an experiment, which would take "
+                f"hours (the limit is {MOST_PAIRS:,}, and `--engine table` lifts it)\n{INSTEAD}"
+            )
+    try:
+        return TableKnowledge.initial(TableEngine(secrets, options))
+    except LimitError as error:
+        if any(kind.is_wide for kind in game.types) or _listed_experiments(game) is not None:
+            raise
+        raise LimitError(f"{error.cause}\n{BY_SAMPLES}") from None
+
+
+def _listed_experiments(game: Game) -> int | None:
+    counts = [count_assignments(t.requirement, t.slot_sizes, MOST_EXPERIMENTS) for t in game.types]
+    return None if None in counts else sum(filter(None, counts))
 
 
 def start(game: Game, options: Options) -> Knowledge:

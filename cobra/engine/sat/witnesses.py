@@ -10,6 +10,7 @@ from cobra.engine.arrays import Array
 from cobra.engine.sat.encoder import Encoder
 from cobra.engine.sat.envelope import blank_columns
 from cobra.errors import LimitError
+from cobra.model import build
 from cobra.model.formula import LEAVES, Formula, walk
 
 # Conflicts between two reports of progress, and in all before the first model is given up.
@@ -29,22 +30,25 @@ def witnesses(
     """Up to `most` different models as columns, and whether there are no others.
 
     The solver starts each search from a random assignment, so the models are spread out, but not
-    evenly. It stops after `conflicts`; with fewer than two models, only after `patience`.
+    evenly. It stops after `conflicts`, or with fewer than two models fails after `patience`.
     """
     blank_columns(sizes, 0)
     encoder = Encoder()
     circuit = encoder.circuit
     numbers = {t.data[0]: encoder.number(t) for t in walk([formula]) if t.op in LEAVES}
+    for cell, size in enumerate(sizes):
+        if cell not in numbers:
+            numbers[cell] = encoder.number(build.field(cell, size))
     encoder.require(formula)
     found: list[list[int]] = []
     verdict: bool | None = True
     while verdict is not False and len(found) < most:
         if circuit.conflicts > (conflicts if len(found) > 1 else patience):
-            if found:
+            if len(found) > 1:
                 break
             raise LimitError(
-                f"the SAT solver found nothing that fits within its limit of {patience:,} "
-                "conflicts, and could not show that nothing does; try smaller parameters"
+                f"the SAT solver reached its limit of {patience:,} conflicts before it could tell "
+                "what fits the outcomes so far; try smaller parameters"
             )
         row = random.integers(sizes).tolist() if sizes else []
         circuit.prefer([lit for cell, n in numbers.items() for lit in n.pin(row[cell])])
@@ -58,5 +62,4 @@ def witnesses(
         report(min(circuit.conflicts, patience), patience)
     columns = blank_columns(sizes, len(found))
     columns.T[:] = np.reshape(found, columns.T.shape)
-    unread = any(size > 1 for cell, size in enumerate(sizes) if cell not in numbers)
-    return columns, verdict is False and not (found and unread)
+    return columns, verdict is False

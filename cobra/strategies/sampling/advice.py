@@ -28,6 +28,7 @@ History = Sequence[tuple[Experiment, Reading]]
 # How many secrets stand for all of them, unless that would take more cells than these.
 SAMPLE = 2**13
 SAMPLE_CELLS = 2**23
+FEWEST = 64
 # How many experiments and secrets a piece of advice names.
 RANKED = 10
 SHOWN = 20
@@ -118,7 +119,7 @@ class Adviser:
         random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=[len(history)]))
         columns, exact = _stand_ins(remaining, random)
         secrets = Secrets(game, columns.take(random.permutation(columns.shape[1]), axis=1))
-        shown = distinct(secrets.columns[:, : SAMPLE // 8])[:SHOWN].tolist()
+        shown = distinct(secrets.columns[:, : 50 * SHOWN])[:SHOWN].tolist()
         samples = tuple(secrets[number] for number in shown)
         count = remaining.count
         over = count == 1 and (game.after_final or not game.must_finish)
@@ -164,7 +165,7 @@ class Adviser:
 
 def _stand_ins(remaining: Remaining, random: np.random.Generator) -> tuple[Array, bool]:
     """The secrets if they are few, or else a sample; and whether it is the former."""
-    size = max(64, min(SAMPLE, SAMPLE_CELLS // max(len(remaining.game.field_sizes), 1)))
+    size = max(FEWEST, min(SAMPLE, SAMPLE_CELLS // max(len(remaining.game.field_sizes), 1)))
     if remaining.count is None or remaining.count > size:
         sample = remaining.sample(size, random)
         if remaining.count is None or remaining.count > size:

@@ -7,9 +7,9 @@ from math import sqrt
 from cobra.engine.arrays import Array
 
 CONFIDENCE = 0.95
-# The 97.5th percentile of the normal distribution, and of Student's with 1 to 4 degrees of freedom.
+# The 97.5th percentile of the normal distribution, and of Student's with 1 to 5 degrees of freedom.
 NORMAL = 1.959964
-STUDENT = (12.706, 4.303, 3.182, 2.776)
+STUDENT = (12.706, 4.303, 3.182, 2.776, 2.571)
 
 
 def student(freedom: int) -> float:

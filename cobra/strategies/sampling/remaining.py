@@ -42,7 +42,7 @@ class Remaining:
     def __init__(self, game: Game, options: Options, earlier: Remaining | None = None) -> None:
         self.game = game
         self._options = options
-        self._room = MOST_LISTED_CELLS // max(len(game.field_sizes), 1)
+        self._room = max(ENOUGH, MOST_LISTED_CELLS // max(len(game.field_sizes), 1))
         self.listing: Array | None
         if earlier is not None and earlier.listing is not None:
             learnt = set(conjuncts(game.constraint)) - set(conjuncts(earlier.game.constraint))
