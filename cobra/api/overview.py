@@ -45,6 +45,10 @@ class Overview:
 def check(game: Game, options: Options | None = None) -> Overview:
     """Count the secrets and experiments, and look for faults in the game."""
     options = options or Options()
+    if game.contest is not None:
+        from cobra.api.contest import check_contest
+
+        return check_contest(game, options)
     if liar.applies(game):
         return _with_lies(game, options)
     return _truthful(game, options)

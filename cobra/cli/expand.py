@@ -6,7 +6,7 @@ import argparse
 
 import cobra
 from cobra.cli import options
-from cobra.errors import InputError
+from cobra.engine.sat.blame import unsatisfiable
 from cobra.report import documents
 
 
@@ -17,11 +17,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     game = options.open_game(arguments)
-    if game.contest is not None:
-        raise InputError(
-            f"{game.name} is a {game.contest.kind} for two players, which the core layer cannot say"
-        )
     text = cobra.expand(game)
+    fault = unsatisfiable(game)
+    if fault is not None:
+        raise fault
     if arguments.json:
         documents.print_json({"game": game.name, "text": text})
     else:

@@ -35,6 +35,10 @@ Spelled = tuple[str, str, bool]
 
 def expand(game: Game) -> str:
     """Text that reads back as the same game."""
+    if game.contest is not None:
+        raise InputError(
+            f"{game.name} is a {game.contest.kind} for two players, which the core layer cannot say"
+        )
     if game.has_rules:
         raise InputError("the core layer has no LATER: its experiments are always available")
     if game.history:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from hashlib import sha256
 
+from cobra.model.contest import Race
 from cobra.model.declaration import Declaration, Value, show
 from cobra.model.experiment import ExperimentType
 from cobra.model.formula import Op, Term, walk
@@ -19,6 +20,8 @@ def fingerprint(game: Game) -> str:
     Games with one fingerprint are the same. The same game, written another way, may have another.
     """
     roots = [game.constraint, *game.weights, *(t for kind in game.types for t in _terms(kind))]
+    contest, formulas = _contest(game)
+    roots += formulas
     digests: dict[Term, str] = {}
     for term in walk(roots):
         digests[term] = _digest(_shape(term, [digests[arg] for arg in term.args]))
@@ -29,8 +32,20 @@ def fingerprint(game: Game) -> str:
             [digests[root] for root in roots],
             (game.lies, game.must_finish, game.must_finish and bool(game.after_final)),
             *((str(experiment), reading) for experiment, reading in game.history),
+            *contest,
         ]
     )
+
+
+def _contest(game: Game) -> tuple[list[str], list[Term]]:
+    """The words and the formulas in the rules for two players."""
+    rules = game.contest
+    if rules is None:
+        return [], []
+    if isinstance(rules, Race):
+        return [rules.kind], list(rules.starts)
+    words = [rules.kind, rules.reroll, *(claim.name for claim in rules.claims)]
+    return words, [rules.condition, *(claim.formula for claim in rules.claims)]
 
 
 def _digest(structure: object) -> str:

@@ -34,7 +34,7 @@ def floors(shapes: Sequence[Shape], secrets: int, finish: int, worst: bool) -> A
     size = min(secrets, MOST_SECRETS) + 1
     widest = min(max(shape.branches for shape in shapes), size, 2**24 // size**2 * 16)
     least = np.zeros(secrets + 1, np.int64)
-    # spread[k, n] is the least cost of n secrets in at most k parts. The last row allows any number.
+    # spread[k, n] is the least cost of n secrets in at most k parts; in the last row, any number.
     spread = np.zeros((widest + 2, size), np.int64)
     spread[0, 1:] = _NEVER
     join = np.maximum if worst else np.add

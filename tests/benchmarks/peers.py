@@ -1,0 +1,166 @@
+"""COBRA beside the specialists and the original tool: whole processes, one thread each.
+
+Each peer is optional, and is given as the path of its executable. A row is printed only if both
+sides report the same answer.
+"""
+
+import argparse
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks import timing
+
+
+def core_coins(coins):
+    """The thesis's example 8 at any size, as the original tool reads it."""
+
+    def numbers(first, last):
+        return ",".join(map(str, range(first, last + 1)))
+
+    def any_fake(first, last):
+        return "(" + "|".join(f"X${slot}" for slot in range(first, last + 1)) + ")"
+
+    fakes = ",".join(f"x{coin}" for coin in range(1, coins + 1))
+    lines = [f"VARIABLES {fakes},y", f"CONSTRAINT Exactly-1({fakes})"]
+    lines += ["ALPHABET " + ",".join(f"'{coin}'" for coin in range(1, coins + 1))]
+    lines += [f"MAPPING 'X' {fakes}"]
+    for pan in range(1, coins // 2 + 1):
+        left, right = any_fake(1, pan), any_fake(pan + 1, 2 * pan)
+        lines += [
+            f"EXPERIMENT 'w{pan}' {2 * pan}",
+            f"PARAMS_DISTINCT {numbers(1, 2 * pan)}",
+            f"PARAMS_SORTED {numbers(1, pan)}",
+            f"PARAMS_SORTED {numbers(pan + 1, 2 * pan)}",
+            f"PARAMS_SORTED 1,{pan + 1}",
+            f"OUTCOME '<' ({left} & !y) | ({right} & y)",
+            f"OUTCOME '>' ({left} & y) | ({right} & !y)",
+            f"OUTCOME '=' !{any_fake(1, 2 * pan)}",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def total_of(run):
+    result = run.json
+    assert result.get("proved", True)
+    return result["strategies"][0]["total"] if "strategies" in result else result["total"]
+
+
+def compare(peer_name, command, read_total, problems, folder):
+    """Time the peer once for some ways of giving COBRA the same problem."""
+    peer = timing.run(list(map(str, command)), cwd=folder, repeats=3)
+    for title, arguments in problems.items():
+        ours = timing.cobra(f"{arguments} --jobs 1", repeats=7)
+        if read_total(peer.output) != total_of(ours):
+            sys.exit(f"{title}: {peer_name} finds {read_total(peer.output)}, we {total_of(ours)}")
+        timing.print_row(
+            title,
+            total_of(ours),
+            f"{ours.seconds:.2f} s",
+            f"{ours.megabytes:.0f} MB",
+            peer_name,
+            f"{peer.seconds:.1f} s",
+            f"{peer.seconds / ours.seconds:.1f}×",
+        )
+
+
+def against_mmstrat(executable, folder):
+    def total(output):
+        return int(output.splitlines()[-1].split()[1])
+
+    for title, rules, strategy, arguments in [
+        (
+            "Mastermind 5×8, exp-models",
+            "lg",
+            "minavg",
+            "analyze mastermind -p pegs=5 -p colors=8 -s exp-models",
+        ),
+        ("Mastermind 4×7, optimal", "p4c7r", "optimal", "solve mastermind -p colors=7"),
+        ("Mastermind 5×5, optimal", "p5c5r", "optimal", "solve mastermind -p pegs=5 -p colors=5"),
+        ("Bulls and Cows, optimal", "bc", "optimal", "solve bulls-and-cows"),
+    ]:
+        command = [executable, "-r", rules, "-s", strategy, "-S"]
+        compare("mmstrat", command, total, {title: arguments}, folder)
+
+
+def against_original(executable, folder):
+    def total(output):
+        return int(re.search(r"Average-case: \S+ \((\d+)/", output)[1])
+
+    def optimal_total(output):
+        return round(40 * float(re.search(r"Optimal number of experiments: (\S+)", output)[1]))
+
+    files = {name: folder / f"{name}.cbg" for name in ("mastermind", "coins39", "coins20")}
+    files["mastermind"].write_text(timing.cobra("expand thesis/example-10", repeats=1).json["text"])
+    files["coins39"].write_text(core_coins(39))
+    files["coins20"].write_text(core_coins(20))
+    greedy = [executable, "-m", "a", "-e", "max-models"]
+    problems = {
+        "Mastermind 4×6 in the thesis's formulas, max-models": "analyze thesis/example-10 -s max-models"
+    }
+    compare("the original", [*greedy, files["mastermind"]], total, problems, folder)
+    problems = {
+        "39 coins, max-models": "analyze counterfeit-coin -p coins=39 -s max-models",
+        "39 coins in the core layer, max-models": f"analyze {files['coins39']} -s max-models",
+    }
+    compare("the original", [*greedy, files["coins39"]], total, problems, folder)
+    problems = {
+        "20 coins, optimal": "solve counterfeit-coin -p coins=20",
+        "20 coins in the core layer, optimal": f"solve {files['coins20']}",
+    }
+    compare(
+        "the original", [executable, "-m", "oa", files["coins20"]], optimal_total, problems, folder
+    )
+
+
+def against_wordle(executable, words, folder):
+    def total(output):
+        return int(re.search(r"Best first guess score = (\d+)", output)[1])
+
+    answers, guesses = words / "answers.txt", words / "guesses.txt"
+    for word in ("salet", "crate", "adieu"):
+        arguments = f"solve wordle -p answers={answers} -p guesses={guesses} --first {word}"
+        command = [executable, "-a", guesses, "-h", answers, "-w", word]
+        compare("wordle", command, total, {f"Wordle after {word}, optimal": arguments}, folder)
+
+
+def threads():
+    timing.print_header("Problem", "One thread", "Two threads", "Ratio")
+    for title, arguments in {
+        "Mastermind 5×8, exp-models": "analyze mastermind -p pegs=5 -p colors=8 -s exp-models",
+        "Bulls and Cows, optimal": "solve bulls-and-cows",
+    }.items():
+        one, two = (timing.cobra(f"{arguments} --jobs {n}", repeats=9).seconds for n in (1, 2))
+        timing.print_row(title, f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}×")
+
+
+def main():
+    def path(text):
+        return Path(text).resolve()
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--mmstrat", type=path, help="of widmaN/mastermind-strategy")
+    parser.add_argument("--original", type=path, help="cobra-backend, of myreg/cobra")
+    parser.add_argument(
+        "--wordle",
+        type=path,
+        nargs=2,
+        metavar=("EXECUTABLE", "WORDS"),
+        help="of alex1770/wordle, and a folder with answers.txt and guesses.txt",
+    )
+    options = parser.parse_args()
+    timing.print_header("Problem", "Total", "COBRA", "Memory", "Peer", "Its time", "Ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        if options.mmstrat:
+            against_mmstrat(options.mmstrat, Path(folder))
+        if options.original:
+            against_original(options.original, Path(folder))
+        if options.wordle:
+            against_wordle(*options.wordle, Path(folder))
+    print()
+    threads()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,100 @@
+"""Symmetry must be found where there is some, and never lose an experiment that matters."""
+
+from collections import Counter
+from math import factorial
+
+import pytest
+
+import cobra
+from cobra.engine.start import table_start
+from tests.support import brute_force
+from tests.support.random_games import nearly_symmetric, random_game
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "order", "firsts"),
+    [
+        ("mastermind", {}, factorial(4) * factorial(6), 5),
+        ("thesis/example-10", {}, factorial(4) * factorial(6), 5),
+        ("bulls-and-cows", {}, factorial(4) * factorial(10), 1),
+        ("bulls-only", {}, factorial(3) * factorial(6) ** 3, 1),
+        ("counterfeit-coin", {}, 2 * factorial(12), 7),
+        ("thesis/example-8", {}, 2 * factorial(12), 6),
+        ("wordle", {"hard": True}, 1, 157),
+    ],
+)
+def test_groups_of_the_library(name, parameters, order, firsts):
+    symmetry = cobra.check(cobra.load(name, parameters)).symmetry
+    assert (symmetry.order, symmetry.distinct) == (order, firsts)
+
+
+@pytest.mark.parametrize(
+    ("flaw", "order"),
+    [
+        ("", 24),
+        ("WEIGHT 2 x == 1", 6),
+        ("CONSTRAINT x != 1", 6),
+        ("EXPERIMENT dear COST 2 OBSERVE x == 1", 6),
+        ("REQUIRE g != 1", 6),
+        ("FINAL x == g or x == 1", 6),
+        ("LATER ask(h) : h != 1", 6),
+        ("LATER ask(h) : h != g", 24),
+    ],
+)
+def test_what_breaks_a_symmetry(flaw, order):
+    game = cobra.parse(f"SECRET x : 1..4 EXPERIMENT ask(g : 1..4) OBSERVE x == g {flaw}")
+    assert cobra.check(game).symmetry.order == order
+
+
+def shape(experiment, secrets, game):
+    """What no symmetry changes: the cost, and each part's weights and whether it is final."""
+    parts = {}
+    for secret in secrets:
+        parts.setdefault(experiment.reading(secret), []).append(brute_force.weight(game, secret))
+    shapes = [(experiment.type.is_final(r), *sorted(weights)) for r, weights in parts.items()]
+    return experiment.type.cost, frozenset(Counter(shapes).items())
+
+
+def assert_firsts_are_kept(game):
+    """Along one play, the first experiment of every shape must be among the candidates."""
+    known = table_start(game, cobra.Options())
+    everything, skipped = brute_force.experiments(game), 0
+    for _ in range(3):
+        batch, _, ids = known.candidates()
+        kept = [batch[number] for number in ids.tolist()]
+        firsts = {}
+        for experiment in everything:
+            firsts.setdefault(shape(experiment, known.secrets(100), game), experiment)
+        assert set(firsts.values()) <= set(kept) <= set(everything), game.name
+        assert kept == sorted(kept, key=game.order)
+        skipped += len(everything) - len(kept)
+        parts = known.split(kept[len(kept) // 2])
+        known = max((part for _, part in parts), key=lambda part: part.count)
+    return skipped
+
+
+@pytest.mark.parametrize("way", ["as_if_large", "by_classes"])
+def test_the_first_of_equivalent_experiments_is_kept(way, request):
+    request.getfixturevalue(way)
+    games = [nearly_symmetric(seed) for seed in range(40)]
+    games += [random_game(seed, weights=seed % 4 == 0, costs=seed % 3 == 0) for seed in range(40)]
+    assert sum(assert_firsts_are_kept(game) > 0 for game in games) > 25
+
+
+def test_experiments_are_counted_without_being_listed(by_classes):
+    for seed in range(90):
+        game = random_game(seed)
+        assert cobra.check(game).experiments == len(brute_force.experiments(game)), seed
+
+
+def test_39_coins_never_list_their_weighings():
+    game = cobra.load("counterfeit-coin", {"coins": 39})
+    for spelling in (game, cobra.parse(cobra.expand(game))):
+        root = table_start(spelling, cobra.Options())
+        assert root.space.listed is None
+        assert len(root.available()[1]) <= 20
+        figures = cobra.analyze(spelling, ["max-models"]).results[0].figures
+        assert (figures.worst, figures.total) == (4, 312)
+    # The central trinomial coefficient: ways to put each coin left, right or aside, evenly.
+    ways = sum(factorial(39) // factorial(m) ** 2 // factorial(39 - 2 * m) for m in range(20))
+    assert cobra.check(game).experiments == ways
