@@ -50,7 +50,9 @@ def shorten(
                 passed = np.zeros(len(wanted), bool)
                 for cube in cubes:
                     passed |= holds(cube, table)
-                needed = _needed(common, cubes, attributes, table[:, (passed != negated) & ~wanted])
+                needed = _needed(
+                    common, cubes, attributes, seen, table[:, (passed != negated) & ~wanted]
+                )
             context = everything if assumed is not None else seen
             facts = [attributes[a].text(own, context[a]) for a, own in sorted(needed.items())]
             forms.append(_form(facts, cubes, negated, attributes, possible))
@@ -68,7 +70,7 @@ def _values(table: Array) -> Values:
 
 
 def _needed(
-    common: Cube, cubes: list[Cube], attributes: Sequence[Attribute], strays: Array
+    common: Cube, cubes: list[Cube], attributes: Sequence[Attribute], seen: Values, strays: Array
 ) -> Cube:
     """Enough of the common facts to rule out the strays, which the cubes alone would let through.
 
@@ -77,9 +79,7 @@ def _needed(
     needed = {a: common[a] for cube in cubes for a in cube if a in common}
     strays = strays[:, holds(needed, strays)]
     refutes = {a: ~holds({a: own}, strays) for a, own in common.items() if a not in needed}
-    prices = {
-        a: 8 + len(attributes[a].text(common[a], range(len(attributes[a].domain)))) for a in refutes
-    }
+    prices = {a: 8 + len(attributes[a].text(common[a], seen[a])) for a in refutes}
     left, chosen = np.ones(strays.shape[1], bool), []
     while left.any():
         chosen.append(max(refutes, key=lambda a: (refutes[a] & left).sum() / prices[a]))
@@ -88,7 +88,13 @@ def _needed(
         others = [refutes[other] for other in chosen if other != a]
         if others and np.any(others, axis=0).all():
             chosen.remove(a)
-    return needed | {a: common[a] for a in chosen}
+    needed |= {a: common[a] for a in chosen}
+    for a in chosen:
+        # Values that the other facts already rule out need not be denied again.
+        others = {other: own for other, own in needed.items() if other != a}
+        wider = seen[a] - frozenset(strays[a, holds(others, strays)].tolist())
+        needed[a] = min(needed[a], wider, key=lambda own: len(attributes[a].text(own, seen[a])))
+    return needed
 
 
 def _form(

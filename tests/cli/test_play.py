@@ -1,3 +1,4 @@
+import io
 import os
 import pty
 import select
@@ -10,6 +11,7 @@ from random import Random
 import pytest
 
 import cobra
+from cobra.cli.main import main
 from cobra.cli.playing.typed import parse_secret
 from cobra.language.library import library_files
 from cobra.language.notation import parse_experiment
@@ -211,6 +213,18 @@ def test_a_play_that_cannot_end_says_what_remains(tmp_path):
     played = play(f"{tmp_path / 'game.cbg'} --json", "no\n")
     assert (played.status, played.end["result"]) == (1, "unsolvable")
     assert played.events("secrets")[0]["secrets"] == ["x = 2", "x = 3"]
+
+
+def test_input_that_is_only_text_or_is_closed(monkeypatch, capsys):
+    for stdin, last in ((io.StringIO(KNUTHS_PLAY), "Solved in 5"), (None, "Stopped after 0")):
+        monkeypatch.setattr(sys, "stdin", stdin)
+        assert main(["play", "mastermind"]) == 0
+        assert last in capsys.readouterr().out
+
+
+def test_what_is_known_is_explained_during_the_play():
+    (known,) = play("counterfeit-coin --json", "=\nexplain\n").events("explanation")
+    assert known["formula"] == "fake in 9..12"
 
 
 def test_a_bad_line_is_named_and_the_play_goes_on():

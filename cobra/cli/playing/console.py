@@ -31,7 +31,10 @@ class Rewinding(Exception):
 
 def _piped_lines() -> Iterator[str]:
     """Each line as soon as it is there, for a script may wait for the reply to it."""
-    stream = sys.stdin.buffer
+    stream = getattr(sys.stdin, "buffer", None)
+    if stream is None:  # it is closed, or a program has put text in its place
+        yield from (text.normalise(line).rstrip("\n") for line in sys.stdin or ())
+        return
     while data := stream.readline(limits.FILE_BYTES + 1):
         if text._encodings(data)[0] != "utf-8":  # in UTF-16, a line does not end with its last byte
             data += stream.read(limits.FILE_BYTES)
@@ -44,7 +47,7 @@ class Console:
     def __init__(self, as_json: bool) -> None:
         self.as_json = as_json
         self._typed = sys.stdin is not None and sys.stdin.isatty()
-        self._lines = iter(()) if sys.stdin is None else _piped_lines()
+        self._lines = _piped_lines()
         self._progress = Progress()
         self._number = 0
         # How many lines were moves, and whether the last line of a pipe made no sense.

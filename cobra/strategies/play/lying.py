@@ -14,9 +14,14 @@ from cobra.strategies.liar import position as liar
 from cobra.strategies.liar.board import members_of
 from cobra.strategies.liar.counted import CountedPosition
 from cobra.strategies.liar.listed import ListedPosition
+from cobra.strategies.liar.watch import Watch
 from cobra.strategies.play.codemakers import Parts
 from cobra.strategies.play.listed import draw_from
 from cobra.strategies.play.position import Figures, Leftover, Position
+from cobra.strategies.solution import Goal, Limits
+
+# If no winning question is found in this time, the greedy one is suggested.
+SEARCH_SECONDS = 5
 
 
 class LyingPosition(Position):
@@ -50,7 +55,12 @@ class LyingPosition(Position):
     def ranked(self, most: int) -> list[Experiment]:
         inner = self._inner
         if isinstance(inner, CountedPosition):
-            return [experiment for experiment, _ in inner.ranked(most)]
+            # Unlike `inner.ranked`, this lets Ctrl-C through.
+            solution = inner.solve(Goal("worst"), Watch(inner.options, Limits(SEARCH_SECONDS)))
+            if solution.interrupted:
+                raise KeyboardInterrupt
+            trees = [solution.strategy, inner.greedy()]
+            return list(dict.fromkeys(tree.experiment for tree in trees if tree))[:most]
         best = inner.suggest()
         if best is None:
             raise unsolvable(
