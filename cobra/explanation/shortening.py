@@ -91,8 +91,8 @@ def _needed(
     needed |= {a: common[a] for a in chosen}
     for a in chosen:
         # Values that the other facts already rule out need not be denied again.
-        others = {other: own for other, own in needed.items() if other != a}
-        wider = seen[a] - frozenset(strays[a, holds(others, strays)].tolist())
+        rest = {other: own for other, own in needed.items() if other != a}
+        wider = seen[a] - frozenset(strays[a, holds(rest, strays)].tolist())
         needed[a] = min(needed[a], wider, key=lambda own: len(attributes[a].text(own, seen[a])))
     return needed
 
