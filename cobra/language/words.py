@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from cobra.language.boards import Board
 
 _CELL = re.compile(r'[^\s,;"]+')
+_HEADING = re.compile(r"(word|answer|solution|name|wordlist|list)s?|guess(es)?|.*:")
+# Fewer words than this may be in alphabetical order by chance.
+_SORTED_BY_DESIGN = 8
 
 
 def fold(text: str) -> str:
@@ -35,31 +38,33 @@ def read_words(path: Path, length: int | None = None) -> dict[str, int]:
     if folded.replace("\n", "").isalpha():
         words = folded.split()
         plain = dict.fromkeys(words, 1)
-        if len(plain) == len(words) and set(map(len, words)) == {length or len(words[0])}:
+        alike = set(map(len, words)) == {length or len(words[0])}
+        if alike and len(plain) == len(words) and not _HEADING.fullmatch(words[0]):
             return plain
     return _read_rows(str(path), text.split("\n"), length)
 
 
 def _read_rows(file: str, lines: list[str], length: int | None) -> dict[str, int]:
     rows = [(n, _CELL.findall(line.partition("#")[0])) for n, line in enumerate(lines, 1)]
-    rows = [(number, cells) for number, cells in rows if cells]
-    if len(rows) > 1 and _is_title(rows[0][1], rows[1][1]):
+    rows = [(number, cells) for number, cells in rows if cells and cells != ["sep="]]
+    if len(rows) > 1 and _is_title(rows[0][1], [cells for _, cells in rows[1:]]):
         del rows[0]
+    if not any(character.isdigit() for _, cells in rows for character in "".join(cells[1:])):
+        rows = [(number, [cell]) for number, cells in rows for cell in cells]
     if not rows:
         raise InputError("the file has no words", Place(file))
-    length = length or Counter(len(fold(cells[0])) for _, cells in rows).most_common(1)[0][0]
+    length = length or _usual_length([cells for _, cells in rows])
     frequencies: dict[str, int] = {}
     seen: dict[str, int] = {}
     for number, cells in rows:
-        word, line = fold(cells[0].strip("'")), lines[number - 1]
+        word, line = _word(cells[0]), lines[number - 1]
         try:
             if word in seen:
                 raise InputError(f"{quoted(word)} is already on line {seen[word]}")
             frequencies[word] = _frequency(cells, len(rows[0][1]) > 1)
             if len(word) != length:
-                raise InputError(
-                    f"{quoted(word)} has {len(word)} letters, but the other words have {length}"
-                )
+                cause = f"{quoted(word)} has {len(word)} letters, but the other words have {length}"
+                raise InputError(cause + "; if it is a title, put # before it" * (not seen))
         except InputError as error:
             place = Place(file, number, line.index(cells[0]) + 1, line)
             raise type(error)(error.cause, place) from None
@@ -67,9 +72,34 @@ def _read_rows(file: str, lines: list[str], length: int | None) -> dict[str, int
     return frequencies
 
 
-def _is_title(first: list[str], second: list[str]) -> bool:
-    """A title such as `word,count` is certain only above a column of numbers."""
-    return len(first) > 1 and first[-1].isalpha() and len(second) == 2 and second[1].isdecimal()
+def _word(cell: str) -> str:
+    return fold(cell.strip("'"))
+
+
+def _usual_length(rows: list[list[str]]) -> int:
+    return Counter(len(_word(cells[0])) for cells in rows).most_common(1)[0][0]
+
+
+def _is_title(first: list[str], rest: list[list[str]]) -> bool:
+    """Only what cannot well be an entry is one: a misspelt first word must stay an error."""
+    words = [_word(cell) for cell in first]
+    heading = any(map(_HEADING.fullmatch, words))
+    length = _usual_length(rest)
+    misfits = [word for word in words if len(word) != length]
+    if len(first) == 2 and first[1][0].isdigit():
+        return heading and words[0] in misfits
+    if len(rest[0]) == 2 and rest[0][1].isdecimal():
+        return heading or len(first) > 1
+    if len(first) > 1:
+        return len(misfits) == len(words) or (len(rest[0]) == 1 and (heading or bool(misfits)))
+    if not heading or misfits:
+        return heading
+    # `words` over five-letter words: it must stand out from them.
+    cells = [cell for cells in rest for cell in cells]
+    others = list(map(_word, cells))
+    ordered = len(others) >= _SORTED_BY_DESIGN and others == sorted(others)
+    capital = not first[0].islower() and all(map(str.islower, cells))
+    return capital or (ordered and words[0] > others[0])
 
 
 def _frequency(cells: list[str], wanted: bool) -> int:

@@ -85,6 +85,8 @@ FORMS = {
     "comment": BOARD.replace("Bo,", "# a, b, c\nBo,").encode(),
     "mixed case": "Name,HAIR,Hat\nZoé,Red,YES\nBo,grey,No\nAl,RED,no".encode(),
     "decomposed accents": BOARD.replace("é", "e\u0301").encode(),
+    "curly quotes": BOARD.replace("red", "“red”").encode(),
+    "no-break spaces": BOARD.replace(",", ",\xa0").encode(),
     "quotes and spaces": BOARD.replace("red", ' "red" ').replace("no", " no ").encode(),
     "other words for yes and no": BOARD.replace("yes", "x").replace("grey,no", "grey,").encode(),
     "trailing separators": BOARD.replace("\n", ",\n").encode(),

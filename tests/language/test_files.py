@@ -22,6 +22,7 @@ FORMS = {
     "Windows-1252": lambda text: text.encode("cp1252"),
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
     "CR": lambda text: text.replace("\n", "\r").encode(),
+    "semicolons": lambda text: text.replace("\n", ";\n").encode(),
     "blank lines": lambda text: text.replace("\n", " \n\n").encode(),
     "no-break spaces": lambda text: text.replace(" ", "\xa0").replace("\n", "\xa0\n").encode(),
     "curly quotes": lambda text: text.replace('"', "“", 1).replace('"', "”").encode(),
@@ -43,12 +44,35 @@ def test_every_form_reads_the_same(form, tmp_path):
         ("Fuß\nÄRA\n", {"fuß": 1, "ära": 1}),
         ("# mine\nДом\nкот", {"дом": 1, "кот": 1}),
         ('word;count\n"one";5\ntwo;7\n', {"one": 5, "two": 7}),
+        ("one;two\n'six', ten\n", {"one": 1, "two": 1, "six": 1, "ten": 1}),
+        ("guess\ncrane\n", {"guess": 1, "crane": 1}),
+        ("GUESS\nCRANE\n", {"guess": 1, "crane": 1}),
         ("one\t5\ntwo, 7\n,\n", {"one": 5, "two": 7}),
     ],
 )
 def test_word_lists(text, words, tmp_path):
     (tmp_path / "words").write_bytes(text.encode())
     assert read_words(tmp_path / "words") == words
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "word",
+        "Words",
+        "words",
+        '"answer";',
+        "Mine:",
+        "My five-letter words",
+        "Answers 2024",
+        "sep=;",
+    ],
+)
+@pytest.mark.parametrize("end", ["\n", ";1\r\n"])
+def test_a_title_row(title, end, tmp_path):
+    words = [letter * 5 for letter in "abcdefgh"]
+    (tmp_path / "words").write_bytes((title + "\n" + end.join(words) + end).encode())
+    assert read_words(tmp_path / "words") == dict.fromkeys(words, 1)
 
 
 def test_frequencies_weigh_wordle(tmp_path):
@@ -66,6 +90,8 @@ def test_frequencies_weigh_wordle(tmp_path):
         (b"\x81\x8d\xff", 1, "binary"),
         (b"three\none\n\ntwo\n", 1, "'three' has 5 letters, but the other words have 3"),
         (b"one\ntwo\n\nONE\n", 4, "already on line 1"),
+        (b"one;three\nsix;ten\n", 1, "'three' has 5 letters"),
+        (b"one\ntwo 2\n", 2, "the first one has none"),
         (b"one 2\ntwo 0.5\n", 2, "positive whole number"),
         (b"one 2\ntwo\n", 2, "no frequency"),
     ],
