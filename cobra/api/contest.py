@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cobra.display import Displayed
 from cobra.engine.interface import Options
 from cobra.errors import GameError, IllFormedError, InputError, LimitError
 from cobra.model.contest import Bluff, Contest, Race
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class ContestSolution:
+class ContestSolution(Displayed):
     """The probability that the first player wins, and optimal play for both.
 
     Nothing but `game` and `kind` is set if the time ran out.

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from cobra.display import Displayed
 from cobra.engine.interface import Options
 from cobra.errors import GameError, InputError
 from cobra.model.experiment import Experiment
@@ -23,7 +24,7 @@ Experiments = str | Sequence[Experiment | str]
 
 
 @dataclass(frozen=True)
-class Design:
+class Design(Displayed):
     """A fixed list of experiments, and what is known of it."""
 
     game: Game = field(repr=False)

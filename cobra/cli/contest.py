@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import argparse
 import sys
+from functools import partial
 
 from cobra.api.contest import check_contest, solve_contest
-from cobra.cli import options
+from cobra.cli import options, outputs
 from cobra.errors import InputError
 from cobra.model.game import Game
 from cobra.report import contest as report
@@ -35,10 +36,7 @@ def solve(arguments: argparse.Namespace, game: Game) -> int:
         solution = solve_contest(game, time_limit=arguments.time_limit, options=how)
         if arguments.save and solution.proved:
             solution.save(arguments.save, options.setting(arguments), how)
-    if arguments.json:
-        documents.print_json(report.solution_document(solution))
-    else:
-        report.print_solution(solution)
+    outputs.deliver(arguments, solution, report.solution_document, report.print_solution)
     if arguments.save and not solution.proved:
         print(f"cobra: there is no strategy to save in {arguments.save}", file=sys.stderr)
     return 0
@@ -49,10 +47,8 @@ def analyze(arguments: argparse.Namespace, game: Game) -> int:
     with options.computing(arguments) as how:
         solution = solve_contest(game, options=how)
         halving = solution.halving(how) if solution.race else None
-    if arguments.json:
-        documents.print_json(report.analysis_document(solution, halving))
-    else:
-        report.print_analysis(solution, halving)
+    document = partial(report.analysis_document, halving=halving)
+    outputs.deliver(arguments, solution, document, partial(report.print_analysis, halving=halving))
     return 0
 
 

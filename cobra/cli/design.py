@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import argparse
 import sys
+from functools import partial
 
 import cobra
-from cobra.cli import options
+from cobra.cli import options, outputs
 from cobra.errors import InputError
 from cobra.report.design import design_document, print_design
-from cobra.report.documents import print_json
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--save", metavar="FILE", help="write the design, for `cobra verify`")
     options.add_json(parser)
+    outputs.add(parser)
     options.add_game(parser)
     options.add_computing(parser)
 
@@ -53,6 +54,7 @@ def _design(arguments: argparse.Namespace, game: cobra.Game, how: cobra.Options)
 
 def run(arguments: argparse.Namespace) -> int:
     game = options.open_game(arguments)
+    outputs.check(arguments, game)
     if arguments.save:
         from cobra.storage.atomic import check_writable
 
@@ -67,10 +69,8 @@ def run(arguments: argparse.Namespace) -> int:
         design.save(arguments.save, options.setting(arguments))
     elif arguments.save:
         print(f"cobra: there is no design to save in {arguments.save}", file=sys.stderr)
-    if arguments.json:
-        print_json(design_document(design, decoding))
-    else:
-        print_design(design, decoding)
+    document = partial(design_document, decoding=decoding)
+    outputs.deliver(arguments, design, document, partial(print_design, decoding=decoding))
     if design.interrupted:
         return 130
     if decoding is not None:

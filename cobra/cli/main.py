@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import gc
 import io
 import os
@@ -113,6 +114,9 @@ def run() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)
     sys.set_int_max_str_digits(0)
+    for name in ("stdin", "stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed by the shell, as with `>&-`
+            setattr(sys, name, io.StringIO())
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -122,5 +126,9 @@ def run() -> None:
         sys.stderr.flush()
     except BrokenPipeError:
         status = 141  # as if killed by SIGPIPE, like other programs whose reader has gone
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        status = _complain("cannot write the output: no space left on device", 2)
     # Freeing every term and table one by one would only delay the exit.
     os._exit(status)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import TYPE_CHECKING
 
 from cobra.errors import GameError, LimitError
+from cobra.model.experiment import Experiment
 from cobra.report import terminal
 from cobra.report.blocks import Best, Block, Cell, Charts, Choice, Report, Row, Sheet, Tree, grown
 from cobra.report.text import counted
@@ -57,14 +59,18 @@ def _figure_rows(results: Sequence[Result]) -> Iterator[Row]:
 
 def _play_rows(root: Node) -> Iterator[Row]:
     if root.worst is None:
-        raise LimitError("the strategy has too many plays to write a row for each")
+        raise LimitError(
+            "the decision tree is too large to write a row for each play; its top can be written "
+            "as HTML, DOT or text, and --save keeps the whole strategy"
+        )
+    spelled = cache(Experiment.__str__)
     longest = max(map(len, paths(root))) - 1
     steps = [f"{what} {n}" for n in range(1, longest + 1) for what in ("experiment", "outcome")]
     yield ["secret", "experiments", "cost", *steps]
     for path in paths(root):
         if path[-1].experiment is None:
             played = [node.experiment for node in path if node.experiment is not None]
-            pairs = zip(map(str, played), (node.outcome for node in path[1:]), strict=True)
+            pairs = zip(map(spelled, played), (node.outcome for node in path[1:]), strict=True)
             cells = [cell for pair in pairs for cell in pair]
             cost = sum(experiment.type.cost for experiment in played)
             yield [

@@ -97,7 +97,11 @@ def grown(
     depth: int | None,
     most: int,
 ) -> list[tuple[str, Node]]:
-    from cobra.report.tree import Follower, grow
+    from cobra.report.tree import MOST_NODES_UNLISTED, MOST_NODES_WITH_LIES, Follower, grow
 
     follower = None if game is None else Follower.of(game)
+    if follower is None:
+        most = min(most, MOST_NODES_UNLISTED)
+    elif follower.game.lies:
+        most = min(most, MOST_NODES_WITH_LIES)
     return [(name, grow(strategy, follower, depth, most)) for name, strategy in strategies]

@@ -77,6 +77,8 @@ def _squares(race: RaceStrategy[Any]) -> Sheet:
         "Down: what the mover has left. Across: what the other has. A number is how many to ask "
         "about, and ! is a guess. The stronger the colour, the likelier the mover is to win."
     )
+    if len(counts) < max(race.start):
+        note += f" It stops at {MOST_SQUARES}."
     rows = ([str(mine), *(square(mine, theirs) for theirs in counts)] for mine in counts)
     return Sheet("Table of moves", ["", *map(str, counts)], rows, note=note, grid=True)
 
@@ -118,7 +120,6 @@ def _round(bluff: BluffStrategy, round_: BluffRound) -> list[Block]:
         for claim, chance in play.claims.items():
             if chance > NOISE:
                 claims.append([*lead, claim, _share(chance)])
-                lead = [""] * len(lead)
     keeps = [(kept, _share(chance)) for kept, chance in _keeps(bluff, round_)]
     challenges = [(claim, _share(chance)) for claim, chance in round_.challenges().items()]
     wins = f"The roller of this round wins with probability {chance_text(round_.value)}."

@@ -100,6 +100,7 @@ class _Writer:
         left = len(sheet.header) if sheet.left is None else sheet.left
 
         def line(tag: str, cells: Sequence[Cell]) -> str:
+            cells = [*cells, *[""] * (len(sheet.header) - len(cells))]
             return f"<tr>{''.join(_cell(tag, c, i >= left) for i, c in enumerate(cells))}</tr>\n"
 
         long = len(rows) > LONG_TABLE and not sheet.grid

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from cobra.report.text import counted, number, printable
 
@@ -34,10 +36,14 @@ def print_table(
     for i, row in enumerate(rows):
         styles = ["bold green" if (i, j) in stressed else "" for j in range(len(row))]
         table.add_row(*(Text(printable(cell), s) for cell, s in zip(row, styles, strict=True)))
-    console = Console()
+    # Under NO_COLOR, Rich would still write bold.
+    colors: Literal["auto"] | None = None if os.environ.get("NO_COLOR") else "auto"
+    console = Console(color_system=colors)
     # Words may wrap on a terminal; a number must never be cut to fit.
     if left < len(header) or not console.is_terminal:
-        console = Console(width=10_000)
+        console = Console(color_system=colors, width=10_000)
+    # Rich flushes too, and would turn a closed pipe into the status of a negative finding.
+    sys.stdout.flush()
     with console.capture() as capture:
         console.print(table)
     print("\n".join(line.rstrip() for line in capture.get().splitlines()))

@@ -18,6 +18,8 @@ from cobra.model.strategy import Strategy
 from cobra.strategies.design.suspects import Suspects
 
 MOST_NODES = 2_000_000
+# Against a liar, or over very many numbers, each node is worked out only when it is visited.
+MOST_NODES_WITH_LIES, MOST_NODES_UNLISTED = 50_000, 4_000
 # A tree is cut where following the secrets down it would take more steps than this.
 MOST_STEPS = 20_000_000
 
@@ -92,6 +94,12 @@ class Follower:
         if not self.game.lies:
             node.weight = len(members) if weights is None else sum(weights[m] for m in members)
 
+    def work(self, strategy: Strategy, members: Members) -> int:
+        """About how many steps it takes to split the secrets at one node."""
+        copies = len(strategy.branches) if self.game.lies else 1
+        slots = len(strategy.experiment.params)
+        return len(members) * (copies + slots // 16) + 32 * slots
+
     def outcomes(self, plays: Sequence[tuple[Experiment, Members]]) -> Iterator[list[str]]:
         """For each experiment, the true outcome for each of its secrets."""
         own: dict[ExperimentType, list[tuple[Experiment, Members]]] = defaultdict(list)
@@ -141,7 +149,7 @@ def grow(
             if below and depth != 0 and most > 0 and steps < MOST_STEPS:
                 opened.append((node, below, members))
                 most -= len(below.branches)
-                steps += len(members)
+                steps += follower.work(below, members) if follower else 0
         plays = [(below.experiment, members) for _, below, members in opened]
         truths = follower.outcomes(plays) if follower else iter(())
         level, depth = [], depth and depth - 1

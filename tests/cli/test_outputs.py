@@ -1,0 +1,119 @@
+"""Where reports go, and how the program treats its terminal and its pipes."""
+
+import json
+import os
+import pty
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+import cobra
+from cobra.cli.main import main
+
+SMALL = ["mastermind", "-p", "pegs=2", "-p", "colors=3"]
+PROGRAM = [sys.executable, "-m", "cobra"]
+ROOT = Path(cobra.__file__).parent.parent
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("command", ["analyze", "solve", "design"])
+def test_all_the_files_beside_json(command, capsys):
+    assert main([command, *SMALL, "--html", "h", "--csv", "c", "--dot", "d", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["game"] == "mastermind"
+    assert Path("h").read_text().startswith("<!DOCTYPE html>")
+    assert "code = 3 3" in Path("d").read_text()
+    assert main([command, *SMALL, "--csv", "-"]) == 0
+    assert capsys.readouterr().out == Path("c").read_text()
+    assert main([command, *SMALL, "--tree"]) == 0
+    assert "[code = 3 3]" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("command", ["analyze", "solve"])
+@pytest.mark.parametrize(("game", "value"), [("guess-who", "5/9"), ("liars-die", "41/60")])
+def test_two_players(command, game, value, capsys):
+    assert main([command, game, "--html", "h", "--csv", "c"]) == 0
+    assert value in capsys.readouterr().out
+    assert value in Path("h").read_text() and "exactly" in Path("c").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--html", "no/such/folder"], "its folder does not exist"),
+        (["--html", "x", "--csv", "x"], "cannot both use x"),
+        (["--save", "x", "--dot", "./x"], "cannot both use ./x"),
+        (["--json", "--tree"], "cannot both use standard output"),
+        (["--csv", ""], "needs the name of a file"),
+        (["-p", "answers=words", "--csv", "words"], "would overwrite words"),
+    ],
+)
+def test_a_bad_destination_is_refused_before_the_search(words, cause, capsys, monkeypatch):
+    Path("words").write_text("one\ntwo\n")
+    monkeypatch.setattr("cobra.api.solution.solve", None)
+    assert main(["solve", "wordle", *words]) == 2
+    assert cause in capsys.readouterr().err
+    assert os.listdir() == ["words"]
+
+
+def test_without_a_strategy_only_the_page_is_written(capsys):
+    assert main(["solve", *SMALL, "--max-depth", "1", "--html", "h", "--dot", "d"]) == 1
+    assert "no strategy to write for --dot" in capsys.readouterr().err
+    assert os.listdir() == ["h"] and "no strategy exists" in Path("h").read_text()
+
+
+def test_excel_is_told_that_accents_are_utf_8():
+    Path("words").write_text("été\nmûr\n", encoding="utf-8")
+    assert main(["solve", "wordle", "-p", "answers=words", "--csv", "c"]) == 0
+    assert Path("c").read_bytes().startswith(b"\xef\xbb\xbfsecret,")
+
+
+def on_a_terminal(words, **variables):
+    reader, writer = pty.openpty()
+    environment = {"TERM": "xterm-256color", "PYTHONPATH": str(ROOT), **variables}
+    process = subprocess.Popen([*PROGRAM, *words], stdout=writer, env=environment)
+    os.close(writer)
+    output = b""
+    with suppress(OSError), open(reader, "rb", buffering=0) as terminal:
+        while data := terminal.read(4096):
+            output += data
+    assert process.wait() == 0
+    return output
+
+
+def test_no_color():
+    words = ["analyze", *SMALL, "-s", "parts"]
+    assert b"\x1b[1;32m" in on_a_terminal(words)
+    assert b"\x1b[1;32m" in on_a_terminal(words, NO_COLOR="")
+    plain = on_a_terminal(words, NO_COLOR="1")
+    assert b"parts" in plain and b"\x1b" not in plain
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["--help"],
+        ["analyze", *SMALL, "-s", "parts"],
+        ["expand", "mastermind"],
+        ["-m", "oa", *SMALL],
+        ["solve", *SMALL, "--tree", "--html", "h", "--save", "s"],
+    ],
+    ids=lambda words: words[0],
+)
+def test_a_closed_pipe_is_quiet_and_loses_no_file(words):
+    reader, writer = os.pipe()
+    os.close(reader)
+    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    environment.pop("PYTHONUNBUFFERED", None)
+    done = subprocess.run(
+        [*PROGRAM, *words], stdout=writer, stderr=subprocess.PIPE, env=environment
+    )
+    os.close(writer)
+    assert done.returncode == 141 and b"Error" not in done.stderr
+    assert sorted(os.listdir()) == (["h", "s"] if "--save" in words else [])
