@@ -1,4 +1,4 @@
-"""One Dask worker against two, on a scheduler that is already running. The client is timed whole."""
+"""One Dask worker against two, on a running scheduler. The client is timed as a whole process."""
 
 from contextlib import ExitStack
 

@@ -97,7 +97,7 @@ def against_original(executable, folder):
     files["coins20"].write_text(core_coins(20))
     greedy = [executable, "-m", "a", "-e", "max-models"]
     problems = {
-        "Mastermind 4×6 in the thesis's formulas, max-models": "analyze thesis/example-10 -s max-models"
+        "The thesis's Mastermind 4×6, max-models": "analyze thesis/example-10 -s max-models"
     }
     compare("the original", [*greedy, files["mastermind"]], total, problems, folder)
     problems = {

@@ -61,7 +61,7 @@ def test_an_ill_formed_game_gets_a_counterexample(run, command):
 
 @pytest.mark.parametrize("command", ["analyze", "solve", "check", "expand"])
 def test_an_unsatisfiable_constraint_is_pointed_at(run, command):
-    text = "VARIABLES a, b\nCONSTRAINT a <-> b\nCONSTRAINT a <-> !b\nEXPERIMENT 'e' 0 OUTCOME 'p' a OUTCOME 'q' !a"
+    text = "VARIABLES a, b\nCONSTRAINT a <-> b\nCONSTRAINT a <-> !b\nEXPERIMENT e OBSERVE a"
     status, _, errors = run(command, "game.cbg", text=text)
     assert status == 2
     assert "game.cbg:3:" in errors
