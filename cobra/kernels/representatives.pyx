@@ -87,6 +87,12 @@ cdef class RoleGenerator:
             return
         cdef int end = self.starts[group + 1], at = place
         cdef bint last = role == self.roles - 1
+        if end == self.symbols:
+            # Nothing comes after this class, so each total says what it must take.
+            while option < self.options:
+                self.emit(place, option)
+                option = self.first_option(option + 1)
+            return
         while at < end:
             if not last:
                 self.draw(group, at, role + 1, option)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 STORED_CELLS = 2**25
 # On a table of more cells, symmetry saves greedy play more time than finding it takes.
 SYMMETRY_CELLS = 2**23
+# On a table of more cells, final outcomes are looked for only if they turn out to be needed.
+OVERLAP_CELLS = 2**31
 
 
 class Candidates(NamedTuple):
@@ -62,6 +65,15 @@ class TableEngine:
             batch = space.listed
         self.cells = len(secrets) * len(batch)
         self.prunes = self.cells > SYMMETRY_CELLS
+        self._batch = batch
+        if (
+            self.prunes
+            and self.cells <= OVERLAP_CELLS
+            and self.game.has_finals
+            and not self.classes
+        ):
+            # Finding the group keeps one thread busy, so the others start on something else.
+            self.finishers = self._find_finishers(meanwhile=lambda: space.group)
         firsts = space.representatives(()) if self.prunes else None
         self.labels = Labels(secrets, batch, batch.ids if firsts is None else firsts, self.workers)
         # All the experiments, or with classes those that stand for them at the start.
@@ -91,7 +103,10 @@ class TableEngine:
         """None with classes, and where every outcome is final."""
         if self.classes or not self.game.has_finals:
             return None
-        batch, _, ids = self.whole
+        return self._find_finishers(meanwhile=lambda: None)
+
+    def _find_finishers(self, meanwhile: Callable[[], object]) -> Finishers:
+        batch, ids = self._batch, self._batch.ids
         programs = [
             PairTape(build.negate(kind.final), self.secrets).over(columns)
             for kind, columns in zip(batch.types, batch.columns, strict=True)
@@ -100,12 +115,15 @@ class TableEngine:
         cheapest = np.full(len(self.secrets), -1, np.int32)
         counts = np.zeros(len(self.secrets), np.int32)
 
-        def find(thread: int, part: slice) -> None:
+        def find(thread: int, part: slice | None) -> None:
+            if part is None:
+                meanwhile()
+                return
             table.find_finals(self.everyone[part], ids, cheapest[part], counts[part])
             if thread == 0:
                 self.options.report("final outcomes", part.stop, len(counts))
 
-        self.workers.map(find, self.workers.slices(len(counts), max(len(ids), 64)))
+        self.workers.map(find, [None, *self.workers.slices(len(counts), max(len(ids), 64))])
         return Finishers(cheapest, bool(counts.max() <= 1))
 
     @cached_property
