@@ -20,7 +20,7 @@ from cobra.strategies.scores import FIRST, Ranking, remaining_entropy
 ROUNDING = 1e-13
 
 
-def _scores(known: Knowledge, ranking: Ranking, found: Partitions, rows: Array) -> Array:
+def scores_of(known: Knowledge, ranking: Ranking, found: Partitions, rows: Array) -> Array:
     """The scores of some rows, as gains for each unit of cost if costs differ."""
     if ranking.by_variables:
         assert found.unfixed is not None
@@ -46,7 +46,7 @@ def rank(known: Knowledge, ranking: Ranking, prefer: bool) -> tuple[Partitions, 
     rows = np.flatnonzero(np.count_nonzero(found.weights, axis=1) > 1)
     if not len(rows):
         return found, rows
-    scores = _scores(known, ranking, found, rows)
+    scores = scores_of(known, ranking, found, rows)
     least = scores.min()
     if ranking.score is remaining_entropy:
         slack = ROUNDING * known.weight * np.log(known.weight)

@@ -28,11 +28,14 @@ class Automorphisms:
         self.game = game
         self.graph = graph = FormulaGraph()
         self._outcomes: list[list[int]] = []
+        self._types: list[int] = []
+        self._nodes: list[int] = []
+        if sum(game.field_sizes) + sum(sum(t.slot_sizes) for t in game.types) > MOST_NODES:
+            return
         roots = [graph.node("constraint", graph.add([game.constraint], Scope()))]
         roots += [graph.fresh("weight", [node]) for node in graph.add(game.weights, Scope())]
         parts = [self._parts(place, kind) for place, kind in enumerate(game.types)]
         roots += self._cells(SECRET, game.field_sizes, game.boolean_fields)
-        self._types = []
         for place, kind in enumerate(game.types):
             # Observed values and rules name outcomes and types by number, which pins them.
             pin = place if game.has_rules or not kind.outcomes else None
@@ -72,7 +75,7 @@ class Automorphisms:
         import igraph
 
         graph, nodes = self.graph, self._nodes
-        if len(nodes) > MOST_NODES:
+        if not 0 < len(nodes) <= MOST_NODES:
             return [], 1
         colours = list(graph.colours)
         for atom, node in graph.atoms.items():
@@ -98,7 +101,7 @@ class Automorphisms:
     @property
     def order(self) -> int | None:
         """How many permutations of the variables are symmetries; None if it was not sought."""
-        if len(self._nodes) > MOST_NODES:
+        if not 0 < len(self._nodes) <= MOST_NODES:
             return None
         return self._found[1] // self._bliss(pin_secret=True)[1]
 
@@ -113,7 +116,7 @@ class Automorphisms:
         ]
         outcomes = [node for nodes in self._outcomes for node in nodes]
         points = {node: len(batch) + i for i, node in enumerate(outcomes)}
-        identity = np.arange(len(batch) + len(outcomes), dtype=np.int32)
+        identity = np.arange(len(batch) + sum(len(t.outcomes) for t in types), dtype=np.int32)
         permutations = []
         for generator in generators:
             image = {node: self._nodes[i] for node, i in zip(self._nodes, generator, strict=True)}

@@ -78,7 +78,7 @@ class ListedPosition(Position):
         if not len(tied):
             return []
         rows = np.flatnonzero(np.count_nonzero(found.weights, axis=1) > 1)
-        scores = greedy._scores(self._known, self._ranking, found, rows)
+        scores = greedy.scores_of(self._known, self._ranking, found, rows)
         firsts: dict[tuple[bytes, bool], int] = {}
         for row in [tied[0], *rows[np.lexsort((~found.consistent[rows], scores))]]:
             key = (np.sort(found.weights[row]).tobytes(), bool(found.consistent[row]))
