@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from cobra.model import build
 from cobra.model.formula import LEAVES, Formula, Op, Term, conjuncts, walk
@@ -55,6 +56,23 @@ def _without_known_sums(parts: list[Formula]) -> list[Formula]:
         if factors:
             known[next(iter(factors))].append((factors, constant))
     return simpler
+
+
+class Quota(NamedTuple):
+    """A conjunct by which these cells add up to at most `most`."""
+
+    formula: Formula
+    cells: frozenset[Term]
+    most: int
+
+
+def widest_quota(parts: Sequence[Formula]) -> Quota | None:
+    quotas = []
+    for part in parts:
+        factors, constant = gap(part) if part.op in (Op.EQ, Op.LE) else ({}, 0)
+        if factors and all(f == 1 and term.op in LEAVES for term, f in factors.items()):
+            quotas.append(Quota(part, frozenset(factors), max(-constant, 0)))
+    return max(quotas, key=lambda quota: len(quota.cells), default=None)
 
 
 def cell_order(supports: Sequence[Sequence[int]], cells: int) -> list[int]:

@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from cobra.engine.arrays import Array
-from cobra.engine.sat.conjunction import gap
+from cobra.engine.sat.conjunction import Quota, gap
 from cobra.kernels.diagrams import Forest
 from cobra.kernels.paths import Paths
 from cobra.model.formula import LEAVES, Formula, Op, Term
@@ -44,9 +44,13 @@ FALSE, TRUE = constant(0), constant(1)
 
 
 class Compiler:
-    """Each request has a budget of work, and gives None if that is not enough."""
+    """Each request has a budget of work, and gives None if that is not enough.
 
-    def __init__(self, sizes: Sequence[int], order: Sequence[int]) -> None:
+    A diagram need be right only where the quota holds, but the quota's own is right everywhere.
+    """
+
+    def __init__(self, sizes: Sequence[int], order: Sequence[int], quota: Quota | None) -> None:
+        self._quota = quota
         self._sizes = np.array([sizes[cell] for cell in order], np.int64)
         self._levels = {cell: level for level, cell in enumerate(order)}
         self._forest = Forest(np.where(self._sizes > MOST_VALUES, 0, self._sizes)[:MOST_LEVELS])
@@ -118,11 +122,7 @@ class Compiler:
                 raise _TooLargeError
             return self._forest.cell(level)
         if term.op in (Op.EQ, Op.LE):
-            factors, offset = gap(term)
-            target = -offset - _least(factors)
-            # The summands are shifted to be positive, so every sum past the target is as good.
-            total = self._rise(factors, max(target, 0) + 1)
-            return self._join(Join.EQ if term.op is Op.EQ else Join.LE, total, constant(target))
+            return self._comparison(term)
         if term.op is Op.SUM:
             factors = dict(zip(term.args, term.data[1:], strict=True))
             least = constant(term.data[0] + _least(factors))
@@ -133,6 +133,22 @@ class Compiler:
             return self._selection(self._done[term.args[0]], term.args[1:])
         ordered = sorted(term.args, key=self._top.__getitem__)
         return self._fold(_JOINS[term.op], [self._done[arg] for arg in ordered])
+
+    def _comparison(self, term: Formula) -> int:
+        op, quota = Join.EQ if term.op is Op.EQ else Join.LE, self._quota
+        factors, offset = gap(term)
+        if quota and term is not quota.formula and factors and quota.cells.issuperset(factors):
+            # With three fakes in all, neither pan holds more than three.
+            cap = min(quota.most * max(map(abs, factors.values())), LARGEST)
+            left, right = (
+                self._rise({t: sign * f for t, f in factors.items() if sign * f > 0}, cap)
+                for sign in (1, -1)
+            )
+            if abs(offset) + sum(abs(f) * t.hi for t, f in factors.items()) <= LARGEST:
+                return self._join(op, self._join(Join.ADD, left, constant(offset)), right)
+        target = -offset - _least(factors)
+        # The summands are shifted to be positive, so every sum past the target is as good.
+        return self._join(op, self._rise(factors, max(target, 0) + 1), constant(target))
 
     def _rise(self, factors: dict[Term, int], cap: int) -> int:
         """How far a sum is above its least value; past `cap`, anything from `cap` up."""

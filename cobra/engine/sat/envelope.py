@@ -13,7 +13,7 @@ from math import prod
 import numpy as np
 
 from cobra.engine.arrays import Array, cell_type
-from cobra.engine.sat.conjunction import cell_order, cells_of, simple_conjuncts
+from cobra.engine.sat.conjunction import cell_order, cells_of, simple_conjuncts, widest_quota
 from cobra.engine.sat.diagram import FALSE, MOST_VALUES, TRUE, Compiler
 from cobra.engine.sat.sieve import Sieve
 from cobra.engine.tape import evaluate_columns
@@ -41,7 +41,7 @@ class Envelope:
         supports = {part: cells_of(part) for part in parts}
         self._order = cell_order([s for s in supports.values() if len(s) > 1], len(sizes))
         self._levels = np.argsort(self._order)
-        compiler = Compiler(sizes, self._order)
+        compiler = Compiler(sizes, self._order, widest_quota(parts))
         root, self.rest = _conjoin(compiler, supports, budget)
         self._paths = compiler.paths(root)
         # How many assignments the diagram accepts: the number of models, if `rest` is empty.

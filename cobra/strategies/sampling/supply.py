@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +9,13 @@ import numpy as np
 from cobra.engine.arrays import Array, cell_type
 from cobra.engine.batch import list_type
 from cobra.engine.sat.envelope import Envelope
-from cobra.engine.symmetry.roles import RoleLayout, role_layout
 from cobra.engine.tape import ColumnTape
 from cobra.model import build
 from cobra.model.experiment import ExperimentType
 from cobra.model.formula import Formula, Op, Term, walk
 from cobra.model.game import Secret
-from cobra.strategies.sampling.moves import busy_cells, distinct, shaken, shifted
+from cobra.strategies.sampling.dealing import dealer
+from cobra.strategies.sampling.moves import distinct, shaken, shifted
 from cobra.strategies.sampling.size import count_up_to
 
 MOST_LISTED = 2**14
@@ -32,19 +31,7 @@ class Supply:
         few = count_up_to(kind.requirement, self._sizes, MOST_LISTED) is not None
         self.listed = list_type(kind) if few else None
         self._allows = ColumnTape([kind.requirement])
-
-    @cached_property
-    def _layout(self) -> RoleLayout | None:
-        """Set where an experiment deals out symbols, such as coins to the pans of a balance."""
-        for declaration in self.kind.parameters:
-            dealt = declaration.kind == "set" or self.kind.requirement is not build.TRUE
-            if dealt and declaration.axes:
-                # Only the requirement matters here, and outcomes can be slow to go through.
-                bare = replace(self.kind, outcomes=(), observations=(), final_when=build.TRUE)
-                layout = role_layout(bare, declaration.axes[-1])
-                if layout is not None and layout.totals:
-                    return layout
-        return None
+        self._dealer = dealer(kind) if self.listed is None else None
 
     @cached_property
     def _envelope(self) -> Envelope:
@@ -56,48 +43,24 @@ class Supply:
         return columns.take(distinct(columns), axis=1)
 
     def draw(self, count: int, random: np.random.Generator) -> Array:
-        """Some experiments. Sets come in all sizes alike: most sets are too large to tell much."""
-        if self._layout is not None:
-            return self._deal(self._layout, count, random)
-        drawn = self._envelope.draw(count, BUDGET, random)
-        return drawn if drawn.shape[1] else self._solve(build.TRUE, 8, random)
-
-    def _deal(self, layout: RoleLayout, count: int, random: np.random.Generator) -> Array:
-        extras = list(layout.totals)
-        owners = np.repeat(np.arange(len(extras)), [len(own) for own in layout.totals.values()])
-        chosen = random.integers(len(owners), size=count)
-        totals = np.concatenate(list(layout.totals.values()))[chosen]
-        names = np.tile(np.arange(totals.shape[1], dtype=np.uint8), count)
-        roles = random.permuted(np.repeat(names, totals.ravel()).reshape(count, -1), axis=1).T
-        columns = np.empty((len(self._sizes), count), self.cell)
-        for slots, values in zip(layout.slots, layout.roles, strict=True):
-            columns[slots] = values[roles]
-        columns[layout.extras] = np.array(extras).reshape(len(extras), -1)[owners[chosen]].T
-        return columns
+        """Some experiments: dealt out if that works, else drawn evenly, else found by SAT."""
+        found = np.zeros((len(self._sizes), 0), self.cell)
+        if self._dealer is not None:
+            found = self.allowed(self._dealer.deal(count, random))
+        if found.shape[1] < count // 4:
+            found = np.concatenate([found, self._envelope.draw(count, BUDGET, random)], axis=1)
+        return found if found.shape[1] else self._solve(build.TRUE, 8, random)
 
     def vary(self, parents: Array, count: int, random: np.random.Generator) -> Array:
         """Columns a move or two away from these experiments. Some are not allowed."""
         columns = parents.take(random.integers(parents.shape[1], size=count), axis=1)
-        moves = [shaken, shifted] if self._layout is None else [shaken, shifted, self._redealt]
+        moves = [shaken, shifted, *([self._dealer.redeal] if self._dealer else [])]
         for share in (1, 2):
             chosen = random.integers(share * len(moves), size=count)
             for number, move in enumerate(moves):
                 own = np.flatnonzero(chosen == number)
                 columns[:, own] = move(columns[:, own], self._sizes, random)
         return columns
-
-    def _redealt(self, columns: Array, _: object, random: np.random.Generator) -> Array:
-        """Two symbols trade roles, or both take new ones."""
-        assert self._layout is not None
-        slots, roles, each = self._layout.slots, self._layout.roles, np.arange(columns.shape[1])
-        one = slots[:, busy_cells(columns[slots].any(axis=0), random)]
-        other = slots[:, random.integers(slots.shape[1], size=len(each))]
-        trades = random.random(len(each)) < 0.7
-        changed = columns.copy()
-        for here, there in ((one, other), (other, one)):
-            fresh = roles[:, random.integers(roles.shape[1], size=len(each))]
-            changed[here, each] = np.where(trades, columns[there, each], fresh)
-        return changed
 
     def finishing(self, secret: Secret, random: np.random.Generator) -> Array:
         """An experiment that gives the secret a final outcome, or none if there is none."""

@@ -65,9 +65,7 @@ class Trial:
         if self._goes_on is None:
             return np.full(columns.shape[1], self._kind.final is build.TRUE)
         table = Table([self._goes_on.over(columns)], [1], len(self._secrets), 2, 1)
-        rows = table.blank(len(members), columns.shape[1])
-        table.write(members, np.arange(columns.shape[1], dtype=np.int32), rows)
-        return np.asarray(rows[:, : columns.shape[1]].min(axis=0) == 0)
+        return np.asarray(_labels(table, members).min(axis=0) == 0)
 
     def score(self, columns: Array, members: Array) -> Tried:
         """An experiment that does not split the secrets scores infinity."""
@@ -103,8 +101,15 @@ class Trial:
         """Raise IllFormedError if an experiment has no single outcome for one of these secrets."""
         if not self._kind.outcomes:
             return
-        table, none = self._table(columns), len(self._kind.outcomes) - self._coding.lows[0]
-        for number, params in enumerate(columns.T.tolist()):
-            for secret in members[table.labels_of(members, number) == none][:1].tolist():
-                experiment = Experiment(self._kind, tuple(params))
-                raise ill_formed(self._secrets.game, experiment, self._secrets[secret])
+        none = len(self._kind.outcomes) - self._coding.lows[0]
+        faults = np.argwhere(_labels(self._table(columns), members) == none)
+        for row, number in faults[:1].tolist():
+            experiment = Experiment(self._kind, tuple(columns[:, number].tolist()))
+            raise ill_formed(self._secrets.game, experiment, self._secrets[members[row]])
+
+
+def _labels(table: Table, members: Array) -> Array:
+    """A row for each of these secrets."""
+    rows = table.blank(len(members), table.experiments)
+    table.write(members, np.arange(table.experiments, dtype=np.int32), rows)
+    return rows[:, : table.experiments]

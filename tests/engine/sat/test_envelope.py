@@ -62,6 +62,20 @@ def test_knowledge_in_random_games():
             assert rows(found.listing(1000)) == brute_force.secrets(game), seed
 
 
+def test_sums_within_a_quota():
+    for seed in range(120):
+        rng = Random(seed)
+        tests = [rng.choice((build.equal, build.at_most)) for _ in range(3)]
+        parts = [tests[0](build.total(FIELDS[seed % 2 :]), build.const(rng.randint(0, 5)))]
+        for test in tests[1:]:
+            side = build.linear((rng.choice((-2, -1, 1, 1, 3)), f) for f in rng.sample(FIELDS, 4))
+            part = test(side, build.const(rng.randint(-2, 4)))
+            parts.append(part if rng.random() < 0.5 else build.negate(part))
+        formula = build.all_of(parts)
+        expected = sum(evaluate([formula], s)[0] for s in brute_force.assignments(SIZES))
+        assert Envelope(formula, SIZES, AMPLE).bound == expected, seed
+
+
 def test_known_sums_are_taken_out_of_other_equations():
     inner, outer = build.total(FIELDS[:2]), build.total(FIELDS[3:])
     known = build.equal(inner, build.const(2))

@@ -101,6 +101,7 @@ def test_plays_end_where_they_can_with_nothing_listed(monkeypatch, route):
         # At best 23 and 5, by counting outcomes.
         ("group-testing", {"items": 60, "defectives": 5}, 25),
         ("counterfeit-coin", {"coins": 100}, 6),
+        ("parallel-weighing", {"coins": 120, "scales": 3}, 3),
     ],
 )
 def test_large_games_are_played_to_the_end_in_few_moves(name, parameters, most):
