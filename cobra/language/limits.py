@@ -5,6 +5,7 @@ from __future__ import annotations
 from cobra.errors import LimitError
 
 FILE_BYTES = 8_000_000
+TOKENS = 3_000_000  # names, numbers, strings and signs
 BRACKETS = 500  # open at once
 DEPTH = 5_000  # expressions being evaluated at once, through all the calls of functions
 LIST_DEPTH = 20  # lists within lists

@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Container
 from functools import cache
+from itertools import islice
 
 from lark import Token, UnexpectedToken
 
@@ -20,6 +21,8 @@ from cobra.language.syntax import Node
 from cobra.language.text import Source, quoted, suggestion
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+# The most that one level of nesting keeps on the parser's stack: `if c then a else`.
+_STATES_PER_LEVEL = 6
 _CLASSES = {"NAME": "a name", "INT": "a whole number", "STRING": "a string in quotes"}
 
 
@@ -31,8 +34,18 @@ def _scanner() -> re.Pattern[str]:
     return re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds))
 
 
+def _check_length(source: Source) -> None:
+    """Counting tokens is many times quicker than parsing them."""
+    if len(source.text) > limits.TOKENS:
+        tokens = (match for match in _scanner().finditer(source.text) if match.lastgroup != "SPACE")
+        for match in islice(tokens, limits.TOKENS, None):
+            cause = f"the file is past the limit of {limits.TOKENS:,} names, numbers and signs"
+            raise LimitError(cause, source.place(match.start()))
+
+
 def parse(source: Source) -> list[Node]:
     """The statements of a game."""
+    _check_length(source)
     parser = grammar().parser()
     literals, states = grammar().literals, grammar().tables.states
     names: set[str] = set()
@@ -49,6 +62,9 @@ def parse(source: Source) -> list[Node]:
                 kind = _word_kind(text, keyword, states[parser.position], names)
             previous, token = token, Token(kind, text, match.start())
             parser.feed_token(token)
+            if len(parser.state_stack) > _STATES_PER_LEVEL * limits.DEPTH:
+                cause = f"the expression is nested past the limit of {limits.DEPTH:,}"
+                raise LimitError(cause, source.place(match.start()))
             if text in _CLOSERS:
                 brackets.append(token)
                 if len(brackets) > limits.BRACKETS:

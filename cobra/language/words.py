@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -47,8 +48,7 @@ def read_words(path: Path, length: int | None = None) -> dict[str, int]:
 def _read_rows(file: str, lines: list[str], length: int | None) -> dict[str, int]:
     rows = [(n, _CELL.findall(line.partition("#")[0])) for n, line in enumerate(lines, 1)]
     rows = [(number, cells) for number, cells in rows if cells and cells != ["sep="]]
-    if len(rows) > 1 and _is_title(rows[0][1], [cells for _, cells in rows[1:]]):
-        del rows[0]
+    del rows[: _titles([cells for _, cells in rows])]
     if not any(character.isdigit() for _, cells in rows for character in "".join(cells[1:])):
         rows = [(number, [cell]) for number, cells in rows for cell in cells]
     if not rows:
@@ -69,6 +69,13 @@ def _read_rows(file: str, lines: list[str], length: int | None) -> dict[str, int
             place = Place(file, number, line.index(cells[0]) + 1, line)
             raise type(error)(error.cause, place) from None
         seen[word] = number
+    if (
+        word == "total"
+        and len(frequencies) > 2
+        and 2 * frequencies[word] == sum(frequencies.values())
+    ):
+        cause = "this looks like the sum of the others; if it is a word, move it up"
+        raise InputError(cause, Place(file, number, 1, line))
     return frequencies
 
 
@@ -80,15 +87,29 @@ def _usual_length(rows: list[list[str]]) -> int:
     return Counter(len(_word(cells[0])) for cells in rows).most_common(1)[0][0]
 
 
+def _titles(rows: list[list[str]]) -> int:
+    """How many rows come before the words: one, or a few that end in the headings of two columns."""
+    for place, (above, below) in enumerate(pairwise(rows[:5])):
+        if _has_frequency(above):
+            break
+        if len(above) == 2 and _has_frequency(below) and _is_title(above, rows[place + 1 :]):
+            return place + 1
+    return int(len(rows) > 1 and _is_title(rows[0], rows[1:]))
+
+
+def _has_frequency(cells: list[str]) -> bool:
+    return len(cells) == 2 and cells[1][0].isdigit()
+
+
 def _is_title(first: list[str], rest: list[list[str]]) -> bool:
     """Only what cannot well be an entry is one: a misspelt first word must stay an error."""
     words = [_word(cell) for cell in first]
     heading = any(map(_HEADING.fullmatch, words))
     length = _usual_length(rest)
     misfits = [word for word in words if len(word) != length]
-    if len(first) == 2 and first[1][0].isdigit():
+    if _has_frequency(first):
         return heading and words[0] in misfits
-    if len(rest[0]) == 2 and rest[0][1].isdecimal():
+    if _has_frequency(rest[0]):
         return heading or len(first) > 1
     if len(first) > 1:
         return len(misfits) == len(words) or (len(rest[0]) == 1 and (heading or bool(misfits)))
@@ -107,13 +128,14 @@ def _frequency(cells: list[str], wanted: bool) -> int:
         if wanted:
             raise InputError("this word has no frequency, but the first one has")
         return 1
-    if len(cells) > 2 or not cells[1].isdecimal() or not limits.whole_number(cells[1]):
+    digits = cells[1].removesuffix(".0")
+    if len(cells) > 2 or not digits.isdecimal() or not limits.whole_number(digits):
         raise InputError(
             "expected one word, or a word and its frequency as a positive whole number"
         )
     if not wanted:
         raise InputError("this word has a frequency, but the first one has none")
-    return limits.whole_number(cells[1])
+    return limits.whole_number(digits)
 
 
 class WordFiles:

@@ -47,6 +47,7 @@ def test_every_form_reads_the_same(form, tmp_path):
         ("one;two\n'six', ten\n", {"one": 1, "two": 1, "six": 1, "ten": 1}),
         ("guess\ncrane\n", {"guess": 1, "crane": 1}),
         ("GUESS\nCRANE\n", {"guess": 1, "crane": 1}),
+        ("My list\n\nword,count\none,5.0\n", {"one": 5}),
         ("one\t5\ntwo, 7\n,\n", {"one": 5, "two": 7}),
     ],
 )
@@ -92,6 +93,7 @@ def test_frequencies_weigh_wordle(tmp_path):
         (b"one\ntwo\n\nONE\n", 4, "already on line 1"),
         (b"one;three\nsix;ten\n", 1, "'three' has 5 letters"),
         (b"one\ntwo 2\n", 2, "the first one has none"),
+        (b"crane,2\nslate,3\nTotal,5\n", 3, "the sum of the others"),
         (b"one 2\ntwo 0.5\n", 2, "positive whole number"),
         (b"one 2\ntwo\n", 2, "no frequency"),
     ],

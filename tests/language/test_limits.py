@@ -29,8 +29,9 @@ DOUBLING = "LET f(n, k) = if n == 0 then k else f(n - 1, 2 * k) + f(n - 1, 2 * k
 PAST_LIMITS = {
     "size": ("#" * (limits.FILE_BYTES + 1), "8,000,000 bytes"),
     "an endless word list": ("SECRET w : words('/dev/zero')", "8,000,000 bytes"),
+    "tokens": ("VARIABLE a CONSTRAINT " + "a|" * 3_900_000, "3,000,000 names"),
     "brackets": ("LIES " + "(" * 10**6, "limit of 500"),
-    "negations": ("VARIABLE a CONSTRAINT " + "!" * 10**5 + "a", "limit of 5,000"),
+    "negations": ("VARIABLE a CONSTRAINT " + "!" * 10**6 + "a", "limit of 5,000"),
     "recursion": ("LET f(n) = f(n + 1) LIES f(1)", "limit of 5,000"),
     "lists": ("LET f(a) = f([a, a, a, a, a]) LIES f(1)", "past the limit"),
     "a doubling string": ("LET f(s) = f(s + s) LIES f('a')", "past the limit"),
