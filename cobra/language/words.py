@@ -88,7 +88,7 @@ def _usual_length(rows: list[list[str]]) -> int:
 
 
 def _titles(rows: list[list[str]]) -> int:
-    """How many rows come before the words: one, or a few that end in the headings of two columns."""
+    """How many rows precede the words: one, or a few that end in the headings of two columns."""
     for place, (above, below) in enumerate(pairwise(rows[:5])):
         if _has_frequency(above):
             break
