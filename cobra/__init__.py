@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from cobra.api.analysis import Analysis, Result, analyze
     from cobra.api.building import build_game
     from cobra.api.contest import ContestSolution, solve_contest
-    from cobra.api.design import Design, check_design, decode, design
+    from cobra.api.design import Decoding, Design, check_design, decode, design
     from cobra.api.estimate import Estimate, estimate
     from cobra.api.games import load, parse, vary
     from cobra.api.liar import character, questions_needed, weight
@@ -38,6 +38,7 @@ __all__ = [
     "Analysis",
     "CobraError",
     "ContestSolution",
+    "Decoding",
     "Design",
     "Estimate",
     "Experiment",
@@ -81,7 +82,7 @@ _HOMES = {
     "api.analysis": "Analysis Result analyze",
     "api.building": "build_game",
     "api.contest": "ContestSolution solve_contest",
-    "api.design": "Design check_design decode design",
+    "api.design": "Decoding Design check_design decode design",
     "api.estimate": "Estimate estimate",
     "api.games": "load parse vary",
     "api.liar": "character questions_needed weight",

@@ -75,6 +75,8 @@ def analyze(
         raise InputError("this is a game of two players: use `solve_contest`")
     options = options or Options()
     if liar.applies(game):
+        if design is not None:
+            raise InputError("the strategies that follow a design do not allow for lies")
         found = liar.analyze(game, None if asked is None else list(asked), ties, seed, options)
         return replace(found, results=tuple(replace(r, game=game) for r in found.results))
     if isinstance(design, str):

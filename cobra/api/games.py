@@ -47,5 +47,7 @@ def vary(
     for text in [after] if isinstance(after, str) else after:
         from cobra.language.notation import parse_evaluated
 
+        if game.contest is not None:
+            raise InputError("a game of two players cannot start after an outcome")
         game = game.after(*parse_evaluated(game, text))
     return game

@@ -71,6 +71,9 @@ class Tape:
         self.outputs = len(roots)
         self._emit(roots, steps)
 
+    def __len__(self) -> int:
+        return len(self._code)
+
     def _plan(self, roots: Sequence[Term]) -> dict[Term, list[Step]]:
         """The steps of every term that is needed, operands first."""
         steps: dict[Term, list[Step]] = {}

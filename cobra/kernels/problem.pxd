@@ -101,3 +101,8 @@ cdef inline int64_t unweighted_bound(Problem problem, int n, int branches, int d
     if needed > depth:
         return NEVER
     return problem.least_cost * (needed if problem.worst else least_total(n, branches, problem.lone))
+
+
+cdef inline int64_t joined(Problem problem, int64_t total, int64_t part) noexcept nogil:
+    """The value of some parts, with one part more."""
+    return max(total, part) if problem.worst else min(NEVER, total + part)

@@ -89,10 +89,10 @@ cdef class Proof:
             if node == &below:
                 searcher.ranker.look(node, &view)
             value = searcher.evaluate(node, &view, chosen, beta)
-            count = searcher.split(node, &view, chosen, &parts)
+            count = searcher.nodes.split(node, &view, chosen, &parts)
             for i in range(count):
                 if parts[i].n > 1:
-                    searcher.open(parts + i)
+                    searcher.nodes.open(parts + i)
         facts = facts_about(self.problem.cache, parts, count)
         searcher.arena.top = mark
         return None if searcher.is_stopped() else (value, facts)
@@ -102,7 +102,8 @@ cdef class Proof:
         cdef int lane
         mark = self.searcher.arena.top
         cdef int32_t* lanes = <int32_t*>self.searcher.arena.take(self.view.lanes * 4)
-        cdef Candidate* measured = <Candidate*>self.searcher.arena.take(self.view.lanes * sizeof(Candidate))
+        cdef Candidate* measured = <Candidate*>self.searcher.arena.take(
+            self.view.lanes * sizeof(Candidate))
         for lane in range(self.view.lanes):
             self.searcher.progress[lane] = NEVER
         cdef int count = self.searcher.ranker.lanes_between(&self.view, 1, 255, lanes)
@@ -159,7 +160,7 @@ cdef class Proof:
         mark = self.searcher.arena.top
         cdef Node* parts
         cdef int64_t own = cost_in(self.problem, view, lane)
-        cdef int i, count = self.searcher.split(node, view, lane, &parts)
+        cdef int i, count = self.searcher.nodes.split(node, view, lane, &parts)
         for i in range(count):
             if parts[i].n == 1:
                 self.end(parts + i, steps + 1, cost + own)
@@ -179,7 +180,7 @@ cdef class Proof:
         if self.problem.must_finish and not node.ended:
             move = self.problem.finishers[secret]
             if self.problem.rules is not None:
-                move = self.searcher.finish(node)
+                move = self.searcher.nodes.finish(node)
             self.record(node, move if node.depth > 0 else -1)
             if move < 0:
                 return 0
@@ -195,8 +196,8 @@ cdef class Proof:
         cdef Facts facts
         cdef Contest contest = Contest(NEVER, -1, NEVER, 0, 0)
         cdef int lane
-        self.searcher.open(node)
-        self.searcher.recall(node, &facts)
+        self.searcher.nodes.open(node)
+        self.searcher.nodes.recall(node, &facts)
         if self.proved:
             if not self.problem.worst:
                 allowed = self.searcher.search(node, NEVER)
@@ -205,7 +206,8 @@ cdef class Proof:
         # With classes the cache's move is for another, symmetric, set.
         for lane in range(0 if self.proved or self.problem.by_classes else view.lanes):
             if experiment_in(&view, lane) == facts.move:
-                contest.lane = lane if self.searcher.ranker.measure(node, &view, lane).bound < NEVER else -1
+                if self.searcher.ranker.measure(node, &view, lane).bound < NEVER:
+                    contest.lane = lane
         if contest.lane < 0:
             self.searcher.choose(node, &view, &contest)
         self.record(node, -1 if contest.lane < 0 else experiment_in(&view, contest.lane))

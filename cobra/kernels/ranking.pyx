@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memset
 
 from cobra.kernels.arena cimport address
 from cobra.kernels.cache cimport NEVER
-from cobra.kernels.problem cimport unweighted_bound
+from cobra.kernels.problem cimport joined, unweighted_bound
 from cobra.kernels.sets cimport contains, group_by_label, sort
 from cobra.kernels.table cimport label_at
 from cobra.kernels.vectors cimport BLOCK, LINE, MERIT_OFFSET, simd
@@ -204,7 +204,7 @@ cdef class Ranker:
             consistent |= self.names[i] < view.finals
             bound = self.part_bound(self.grouped + self.starts[i], size, self.names[i] < view.finals,
                                     view.branches, node.depth - 1)
-            total = max(total, bound) if self.problem.worst else min(NEVER, total + bound)
+            total = joined(self.problem, total, bound)
             spread += <double>size * size
         self.work += node.n
         if not view.forced and (parts < 2 or (self.problem.consistent and not consistent)):

@@ -1,12 +1,10 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t
 
 from cobra.kernels.arena cimport Arena
-from cobra.kernels.cache cimport Facts
-from cobra.kernels.group cimport Subgroup
-from cobra.kernels.problem cimport Node, Problem, Sheet
+from cobra.kernels.nodes cimport Nodes
+from cobra.kernels.problem cimport Node, Problem
 from cobra.kernels.ranking cimport Candidate, Ranker, View
-from cobra.kernels.scoring cimport Scorer
 from cobra.kernels.units cimport Courier
 
 # The state of the loop over a node's experiments.
@@ -22,7 +20,7 @@ ctypedef struct Contest:
 cdef class Searcher:
     cdef Problem problem
     cdef Ranker ranker
-    cdef Scorer finisher
+    cdef Nodes nodes
     cdef Courier courier
     cdef Arena arena
     cdef int width
@@ -32,14 +30,6 @@ cdef class Searcher:
     cdef int64_t* progress
 
     cdef bint is_stopped(self) noexcept nogil
-    cdef int open(self, Node* node) except -1 nogil
-    cdef int finish(self, Node* node) except -2 nogil
-    cdef Subgroup* group_of(self, Node* node) except? NULL nogil
-    cdef int narrow_sheet(self, Node* node) except -1 nogil
-    cdef bint is_cached(self, const Node* node) noexcept nogil
-    cdef bint recall(self, Node* node, Facts* facts) noexcept nogil
-    cdef void try_guesses(self, Node* node) noexcept nogil
-    cdef int probe(self, Node* node) except -1 nogil
     cdef int64_t search(self, Node* node, int64_t beta) except -1 nogil
     cdef int choose(self, Node* node, const View* view, Contest* contest) except -1 nogil
     cdef int try_candidates(self, Node* node, const View* view, Candidate* candidates, int count,
@@ -48,7 +38,6 @@ cdef class Searcher:
     cdef void adopt(self, Node* node, Contest* contest) noexcept nogil
     cdef int64_t hand_over(self, Node* node, int lane, int64_t own, int64_t beta, Node* parts,
                            int count) except -1 nogil
-    cdef int split(self, Node* node, const View* view, int lane, Node** parts) except -1 nogil
     cdef int64_t evaluate(self, Node* node, const View* view, int lane, int64_t beta) except -1 nogil
     cdef int64_t sum_parts(self, Node** parts, int count, int64_t total, int64_t beta,
                            int64_t* progress) except -1 nogil

@@ -65,7 +65,7 @@ def read_text(path: str | Path) -> str:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"the file cannot be read: {reason}", start) from None
     check_size(len(data), start)
-    text = normalise(_decode(data, start).rstrip("\x1a"))
+    text = normalise(decode(data, start).rstrip("\x1a"))
     if control := _CONTROL.search(text):
         raise InputError(
             "this is a binary file, not text", Source(start.file, text).place(control.start())
@@ -80,8 +80,8 @@ def check_size(size: int, place: Place) -> None:
         raise LimitError(f"the file is past the limit of {limits.FILE_BYTES:,} bytes", place)
 
 
-def _decode(data: bytes, start: Place) -> str:
-    for encoding in _encodings(data):
+def decode(data: bytes, start: Place) -> str:
+    for encoding in encodings(data):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:
@@ -91,7 +91,7 @@ def _decode(data: bytes, start: Place) -> str:
     )
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
+def encodings(data: bytes) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return (encoding,)

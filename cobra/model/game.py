@@ -17,7 +17,7 @@ from cobra.model.formula import Formula, Term
 Secret = tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Game:
     """The secrets that satisfy `constraint`, and the experiments that tell them apart."""
 
@@ -38,6 +38,9 @@ class Game:
     contest: Contest | None = None
     # Each constraint with its place in the file, to blame one if together they leave no secret.
     sources: tuple[tuple[Formula, Place], ...] = field(default=(), compare=False, repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Game {self.name}: {', '.join(kind.name for kind in self.types[:8])}>"
 
     @cached_property
     def field_sizes(self) -> tuple[int, ...]:

@@ -36,10 +36,10 @@ def _piped_lines() -> Iterator[str]:
         yield from (text.normalise(line).rstrip("\n") for line in sys.stdin or ())
         return
     while data := stream.readline(limits.FILE_BYTES + 1):
-        if text._encodings(data)[0] != "utf-8":  # in UTF-16, a line does not end with its last byte
+        if text.encodings(data)[0] != "utf-8":  # in UTF-16, a line does not end with its last byte
             data += stream.read(limits.FILE_BYTES)
         text.check_size(len(data), _STDIN)
-        decoded = text.normalise(text._decode(data, _STDIN).rstrip("\x1a"))
+        decoded = text.normalise(text.decode(data, _STDIN).rstrip("\x1a"))
         yield from decoded.removesuffix("\n").split("\n")
 
 

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 # A table of up to this many cells is stored at once; a larger one is computed as it is needed.
 STORED_CELLS = 2**25
+# With more instructions than this, computing a cell again costs enough to store a larger table.
+LONG_TAPE = 300
 # On a table of more cells, symmetry saves greedy play more time than finding it takes.
 SYMMETRY_CELLS = 2**23
 # On a table of more cells, final outcomes are looked for only if they turn out to be needed.
@@ -78,7 +80,9 @@ class TableEngine:
         self.labels = Labels(secrets, batch, batch.ids if firsts is None else firsts, self.workers)
         # All the experiments, or with classes those that stand for them at the start.
         self.whole = Candidates(batch, self.labels.table(batch), batch.ids)
-        if self.cells <= STORED_CELLS and not self.classes and not self.whole.table.wide:
+        longest = max(len(coding.tape) for coding in self.labels.codings)
+        room = STORED_CELLS * (16 if longest > LONG_TAPE else 1)
+        if self.cells <= room and not self.classes and not self.whole.table.wide:
             self.store()
 
     def fill(self, candidates: Candidates, members: Array) -> Array:
