@@ -17,8 +17,9 @@ from cobra.model.game import Game
 MANY_ASSIGNMENTS = 2**28
 # The most secrets to list with the SAT solver, where nothing else finds them.
 MOST_ENUMERATED = 50_000
-# Past this many cells of the table, following every play takes hours.
+# Following every play takes hours past this many cells of a table, or secrets without one.
 MOST_PAIRS = 2**38
+MOST_BY_CLASSES = 2**19
 BY_SAMPLES = "What still works: `cobra check`, `cobra play` and `cobra analyze --sample N`"
 INSTEAD = f"{BY_SAMPLES}; or leave fewer secrets with `--after EXPERIMENT=OUTCOME`"
 
@@ -29,11 +30,15 @@ def too_many_secrets(count: int | None, most: int = MOST_SECRETS) -> LimitError:
     return LimitError(f"the game has {amount} to list (the limit is {most:,})\n{INSTEAD}")
 
 
+def _has_few_assignments(game: Game) -> bool:
+    return sum(map(log2, game.field_sizes)) <= log2(MANY_ASSIGNMENTS)
+
+
 def listed_secrets(game: Game) -> Secrets:
     """By backtracking, from a decision diagram, or by SAT."""
     sizes = game.field_sizes
     most = min(MOST_SECRETS, MOST_CELLS // max(len(sizes), 1))
-    few = sum(map(log2, sizes)) <= log2(MANY_ASSIGNMENTS)
+    few = _has_few_assignments(game)
     secrets = list_secrets(game) if few else None
     if secrets is not None:
         return secrets
@@ -55,15 +60,33 @@ def listed_secrets(game: Game) -> Secrets:
     return solved_secrets(game)
 
 
+def _check_time(game: Game, secrets: int) -> None:
+    if secrets * MOST_EXPERIMENTS <= MOST_PAIRS:
+        return
+    experiments = _listed_experiments(game)
+    if experiments is None and secrets > MOST_BY_CLASSES:
+        size, limit = f"{secrets:,} secrets and too many experiments to list", MOST_BY_CLASSES
+    elif experiments is not None and secrets * experiments > MOST_PAIRS:
+        size, limit = f"{secrets * experiments:,} pairs of a secret and an experiment", MOST_PAIRS
+    else:
+        return
+    raise LimitError(
+        f"the game has {size}, which would take hours (the limit is {limit:,}, and "
+        f"`--engine table` lifts it)\n{INSTEAD}"
+    )
+
+
 def table_start(game: Game, options: Options) -> TableKnowledge:
+    if options.engine == "auto" and not _has_few_assignments(game):
+        from cobra.engine.sat.models import models_of
+
+        # Where a count comes at once, a refusal need not wait for the list.
+        models = models_of(game.constraint, game.field_sizes)
+        if models.is_easy and models.count and models.count <= MOST_SECRETS:
+            _check_time(game, models.count)
     secrets = listed_secrets(game)
-    if options.engine == "auto" and len(secrets) * MOST_EXPERIMENTS > MOST_PAIRS:
-        pairs = len(secrets) * (_listed_experiments(game) or 0)
-        if pairs > MOST_PAIRS:
-            raise LimitError(
-                f"the game has {pairs:,} pairs of a secret and an experiment, which would take "
-                f"hours (the limit is {MOST_PAIRS:,}, and `--engine table` lifts it)\n{INSTEAD}"
-            )
+    if options.engine == "auto":
+        _check_time(game, len(secrets))
     try:
         return TableKnowledge.initial(TableEngine(secrets, options))
     except LimitError as error:

@@ -207,3 +207,9 @@ def test_a_table_that_would_take_hours_is_refused_unless_it_is_asked_for(monkeyp
     with pytest.raises(LimitError, match=r"81 pairs.*--engine table"):
         start.start(game, cobra.Options())
     assert start.start(game, cobra.Options("table")).count == 9
+
+
+def test_millions_of_secrets_are_not_played_by_classes():
+    game = cobra.load("group-testing", {"items": 50, "defectives": 5})
+    with pytest.raises(LimitError, match="2,118,760 secrets and too many experiments"):
+        start.start(game, cobra.Options())
