@@ -16,14 +16,16 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-setup: $(VENV)/.compiled
+setup: $(VENV)/.installed
+	@$(MAKE) --no-print-directory $(VENV)/.compiled
 
 $(VENV)/.installed: pyproject.toml setup.py
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[cluster,dev,explain]' --config-settings editable_mode=compat
 	touch $@ $(VENV)/.compiled
 
-$(VENV)/.compiled: $(KERNELS) | $(VENV)/.installed
+# A make of its own sees that installing has just compiled them.
+$(VENV)/.compiled: $(KERNELS)
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 

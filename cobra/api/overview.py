@@ -21,7 +21,8 @@ from cobra.strategies.scores import FIRST
 
 # Past these sizes, what needs every play to be followed is left open.
 MOST_CELLS = 2**34
-MOST_SECRETS_BY_CLASSES = 2**13
+# With classes, secrets times slots.
+MOST_CELLS_BY_CLASSES = 2**18
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,8 @@ def _any_plan(root: Knowledge, options: Options) -> Plan:
 
 def _with_solvability(overview: Overview, root: Knowledge, options: Options) -> Overview:
     game = root.game
-    if root.space.listed is None and root.count > MOST_SECRETS_BY_CLASSES:
+    slots = max(len(kind.slot_sizes) for kind in game.types)
+    if root.space.listed is None and root.count * max(slots, 32) > MOST_CELLS_BY_CLASSES:
         return overview
     large = isinstance(root, TableKnowledge) and root.engine.cells > MOST_CELLS
     finding = None

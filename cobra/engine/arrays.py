@@ -71,7 +71,7 @@ def _lister(formula: Formula, sizes: Sequence[int]) -> Lister:
 
 
 def count_assignments(formula: Formula, sizes: Sequence[int], most: int) -> int | None:
-    """How many assignments satisfy the formula; None past `most`, or if finding them is too hard."""
+    """How many assignments satisfy the formula; None past `most`, or if that is too hard."""
     return _lister(formula, sizes).run(most, min(LISTING_BUDGET, 1000 * (most + 1000)))
 
 

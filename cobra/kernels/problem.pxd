@@ -54,6 +54,7 @@ cdef class Problem:
     cdef const int64_t* weights
     cdef const int64_t* costs
     cdef const int64_t* floors
+    cdef int64_t slope
     cdef int64_t least_cost
     cdef const int32_t* finishers
     cdef const int64_t* finish_costs

@@ -51,6 +51,10 @@ cdef class Problem:
         self.weights = NULL if worst else <int64_t*>address(weights)
         self.costs, self.least_cost = <int64_t*>address(costs), least_cost
         self.floors = <int64_t*>address(floors)
+        if floors is not None and lone and self.weights == NULL and not worst and len(floors) > 2:
+            # A part of m secrets then costs at least floors[1] + (m - 1) * slope.
+            rises = (floors[2:] - floors[1]) // np.arange(1, len(floors) - 1)
+            self.slope = max(0, rises.min()) if floors.max() < NEVER // 2 else 0
         self.finishers = <int32_t*>address(finishers)
         self.finish_costs = <int64_t*>address(finish_costs)
         self.outcome_points, self.stop = <int32_t*>address(outcome_points), <int32_t*>address(stop)

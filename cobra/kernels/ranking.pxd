@@ -52,6 +52,8 @@ cdef class Ranker:
     cdef Candidate measure(self, const Node* node, const View* view, int lane) noexcept nogil
     cdef int measure_all(self, const Node* node, const View* view, const int32_t* lanes, int count,
                          Candidate* out) except -1 nogil
+    cdef int sift(self, const Node* node, const View* view, int32_t* lanes, int count, int64_t beta,
+                  int64_t* least) noexcept nogil
     cdef int lanes_between(self, const View* view, int lo, int hi, int32_t* lanes) noexcept nogil
     cdef int64_t one_ply(self, const Node* node, const View* view) except -1 nogil
 

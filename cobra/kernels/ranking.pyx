@@ -258,6 +258,29 @@ cdef class Ranker:
         self.arena.top = mark
         return 0
 
+    cdef int sift(self, const Node* node, const View* view, int32_t* lanes, int count, int64_t beta,
+                  int64_t* least) noexcept nogil:
+        """Drop the lanes whose merit and own cost already reach `beta`; returns how many are left.
+
+        Were every secret to cost `slope` more after this experiment, each part would save at most
+        `slope - floors[1]` of that, and a final one, which has 2 of merit, all of its `slope`.
+        """
+        cdef int64_t slope = self.problem.slope, saving, bound
+        cdef int i, kept = 0
+        if not slope or view.merits == NULL:
+            return count
+        saving = max(slope - self.problem.floors[1], (slope + 1) // 2)
+        for i in range(count):
+            bound = (cost_in(self.problem, view, lanes[i]) + slope) * node.n
+            bound -= saving * view.merits[lanes[i]]
+            if bound < beta:
+                lanes[kept] = lanes[i]
+                kept += 1
+            else:
+                least[0] = min(least[0], bound)
+        self.work += count // 4
+        return kept
+
     cdef int lanes_between(self, const View* view, int lo, int hi, int32_t* lanes) noexcept nogil:
         cdef int lane
         if view.merits != NULL:
@@ -278,7 +301,7 @@ cdef class Ranker:
         cdef Candidate* measured = <Candidate*>self.arena.take(view.lanes * sizeof(Candidate))
         cdef int hi = view.top, lo = hi if self.is_banded(node, view) else 1
         while hi > 0 and self.merit_bound(node, view, hi) < least:
-            count = self.lanes_between(view, lo, hi, lanes)
+            count = self.sift(node, view, lanes, self.lanes_between(view, lo, hi, lanes), least, &least)
             self.measure_all(node, view, lanes, count, measured)
             for i in range(count):
                 least = min(least, measured[i].bound)

@@ -117,6 +117,7 @@ cdef class Searcher:
                 self.cuts += 1
                 break
             count = self.ranker.lanes_between(view, lo, hi, lanes)
+            count = self.ranker.sift(node, view, lanes, count, contest.best, &contest.least)
             if count > 1 and node.n >= self.problem.symmetric_from and node.parent != NULL:
                 group = self.nodes.group_of(node)
             if group != NULL:

@@ -51,7 +51,7 @@ def main():
     parser.add_argument("game")
     parser.add_argument("parameters", nargs="*", metavar="NAME=VALUE")
     parser.add_argument("--sets", type=int, default=20)
-    parser.add_argument("--units", type=int, default=20, help="for each set")
+    parser.add_argument("--units", type=int, default=8, help="for each set")
     options = parser.parse_args()
     game = cobra.load(options.game, dict(text.split("=") for text in options.parameters))
     sets = [
@@ -62,12 +62,13 @@ def main():
     ]
     chances = [count**2 for _, count in sets]
     rng = Random(0)
-    hours = [
-        seconds_for(game, history, options.units, rng) * sum(chances) / count**2 / 3600
-        for history, count in rng.choices(sets, chances, k=options.sets)
-    ]
-    error = stdev(hours) / len(hours) ** 0.5
-    print(f"{len(sets):,} sets: {mean(hours):,.3g} core-hours, standard error {error:,.2g}")
+    hours = []
+    for history, count in rng.choices(sets, chances, k=options.sets):
+        seconds = seconds_for(game, history, options.units, rng)
+        hours.append(seconds * sum(chances) / count**2 / 3600)
+        error = stdev(hours) / len(hours) ** 0.5 if len(hours) > 1 else float("inf")
+        estimate = f"{mean(hours):,.2f} core-hours, standard error {error:,.2f}"
+        print(f"{len(hours)} of {len(sets):,} sets: {estimate}", flush=True)
 
 
 if __name__ == "__main__":

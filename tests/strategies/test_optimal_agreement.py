@@ -67,7 +67,7 @@ def test_optima_with_weights_and_costs(eager_search):
             assert solved(game, objective) == brute_force.optimum(game, objective), seed
 
 
-@pytest.mark.parametrize("peek_cost", [1, 5, 7])
+@pytest.mark.parametrize("peek_cost", [1, 2, 3, 5])
 def test_cheap_and_dear_experiments(peek_cost):
     game = cobra.load("mastermind-peek", {"pegs": 2, "colors": 4, "peek_cost": peek_cost})
     for objective in OBJECTIVES:
