@@ -2,16 +2,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(wildcard cobra/kernels/*.pyx cobra/kernels/*.pxd cobra/kernels/simd/*.h)
+LIST_EXTRAS := import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	print(*sum(project["optional-dependencies"].values(), []), sep="\n")
 
 .PHONY: demo test lint setup clean
 
 demo: setup
 	$(BIN)/cobra analyze games/mastermind.cbg
 
-test: setup
+test: setup $(VENV)/.extras
 	$(BIN)/pytest -n auto
 
-lint: setup
+lint: setup $(VENV)/.extras
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -21,8 +23,15 @@ setup: $(VENV)/.installed
 
 $(VENV)/.installed: pyproject.toml setup.py
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.[cluster,dev,explain]' --config-settings editable_mode=compat
+	$(BIN)/pip install --quiet 'Cython>=3.1' 'setuptools>=77'
+	$(BIN)/pip install --quiet --editable . --config-settings editable_mode=compat
 	touch $@ $(VENV)/.compiled
+
+# Apart from the rest, so that the demo does not depend on pyeda, which some compilers refuse.
+$(VENV)/.extras: $(VENV)/.installed
+	$(BIN)/python -c '$(LIST_EXTRAS)' > $@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
+	touch $@
 
 # A make of its own sees that installing has just compiled them.
 $(VENV)/.compiled: $(KERNELS)

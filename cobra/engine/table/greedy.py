@@ -49,7 +49,8 @@ class CompiledGreedy:
     def _scorer(self, knowledge: TableKnowledge, table: Table, to_finish: bool = False) -> Scorer:
         parts = knowledge.parts(table, self.rule.endswith("unfixed"))
         finishers = self.engine.finishers if self.prefer or to_finish else None
-        return Scorer(parts, self.rule, self.prefer, *(finishers or (None, False)), self.consistent)
+        cheapest, unique = finishers or (None, False)
+        return Scorer(parts, self.rule, self.prefer, cheapest, unique, self.consistent)
 
     def choose(self, knowledge: TableKnowledge) -> Experiment | None:
         batch, table, ids = knowledge.candidates()

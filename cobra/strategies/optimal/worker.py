@@ -43,7 +43,8 @@ _lock = threading.Lock()
 def do_unit(job: Job, unit: tuple[Any, ...], beta: int, facts: Array) -> tuple[int, Array] | None:
     """The unit's value and the facts about its parts; None if the job was ended meanwhile."""
     with _lock:
-        shop = _workshops[job.name] = _workshops.pop(job.name, None) or _Workshop(job)
+        shop = _workshops.pop(job.name) if job.name in _workshops else _Workshop(job)
+        _workshops[job.name] = shop
         for name in list(_workshops)[:-MOST_JOBS]:
             del _workshops[name]
         proof = shop.idle.pop() if shop.idle else shop.setup.new_proof()

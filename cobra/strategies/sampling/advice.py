@@ -141,7 +141,7 @@ class Adviser:
         found = [search.best(self._prefer, improve) for search in searches]
         if not any(np.isfinite(own.scores).any() for own in found):
             found = [search.by_solver() for search in searches]
-        entries = []
+        entries: list[tuple[tuple[float, bool, int], Ranked]] = []
         for place, (trial, own) in enumerate(zip(trials, found, strict=True)):
             own = own.take(np.flatnonzero(np.isfinite(own.scores))[:RANKED])
             if not len(own.scores):

@@ -51,7 +51,7 @@ class Dealer:
     def redeal(self, columns: Array, _: object, random: np.random.Generator) -> Array:
         """In each column two symbols trade roles, or both take new ones."""
         slots, roles, each = self.slots, self.roles, np.arange(columns.shape[1])
-        one = slots[:, busy_cells(columns[slots].any(axis=0), random)]
+        one = slots[:, busy_cells(np.asarray(columns[slots].any(axis=0)), random)]
         other = slots[:, random.integers(slots.shape[1], size=len(each))]
         trades = random.random(len(each)) < 0.7
         changed = columns.copy()

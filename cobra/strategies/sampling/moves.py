@@ -21,7 +21,7 @@ def shaken(columns: Array, sizes: Sequence[int], random: np.random.Generator) ->
     """Swaps two cells of each column, or draws one anew. A move is as likely as its undo."""
     count = columns.shape[1]
     changed, each = columns.copy(), np.arange(count)
-    one = random.integers(len(sizes), size=count)
+    one = np.asarray(random.integers(len(sizes), size=count))
     swaps = random.random(count) < 0.5
     other = np.where(swaps, peers(sizes, one, random), one)
     changed[other, each] = columns[one, each]
