@@ -233,7 +233,7 @@ cdef class Searcher:
             total = joined(self.problem, total, parts[i].lower)
         if exact or own + total >= beta:
             return own + total
-        return self.courier.deliver(self.problem.cache, node, lane, beta, parts, count, self.alone)
+        return self.courier.deliver(self.problem.cache, node, lane, beta, parts, count)
 
     cdef int64_t evaluate(self, Node* node, const View* view, int lane, int64_t beta) except -1 nogil:
         """As `search`, for the strategies that start with one experiment."""

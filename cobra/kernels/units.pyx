@@ -30,8 +30,7 @@ cdef class Courier:
     def __init__(self, send, int least, int most, int many):
         """Units are taken from sets of `least` to `most` secrets, or a root with `many` lanes.
 
-        `send(unit, beta, facts, urgent)` returns the value and new facts. Unless `urgent`, it may
-        return None once the search is stopped.
+        `send(unit, beta, facts)` returns the value and new facts, or None if the search is stopped.
         """
         self.send, self.least, self.most, self.many = send, least, most, many
 
@@ -39,7 +38,7 @@ cdef class Courier:
         return lanes >= self.many if node.parent == NULL else self.least <= node.n <= self.most
 
     cdef int64_t deliver(self, Cache cache, const Node* node, int lane, int64_t beta, Node* parts,
-                         int count, bint urgent) except -1 with gil:
+                         int count) except -1 with gil:
         cdef const Node* step = node
         points = []
         while step.parent != NULL:
@@ -47,7 +46,7 @@ cdef class Courier:
             step = step.parent
         ids = None if node.count == step.count else copy_of(node.ids, node.count)
         cdef object unit = (tuple(points), copy_of(node.secrets, node.n), ids, node.depth, lane)
-        answer = self.send(unit, beta, facts_about(cache, parts, count), urgent)
+        answer = self.send(unit, beta, facts_about(cache, parts, count))
         if answer is None:
             return NEVER
         cache.absorb(answer[1])

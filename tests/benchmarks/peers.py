@@ -131,7 +131,7 @@ def threads():
         "Mastermind 5×8, exp-models": "analyze mastermind -p pegs=5 -p colors=8 -s exp-models",
         "Bulls and Cows, optimal": "solve bulls-and-cows",
     }.items():
-        one, two = (timing.cobra(f"{arguments} --jobs {n}", repeats=9).seconds for n in (1, 2))
+        one, two = timing.alternately([f"{arguments} --jobs {n}" for n in (1, 2)], repeats=11)
         timing.print_row(title, f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}×")
 
 

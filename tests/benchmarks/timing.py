@@ -9,6 +9,7 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 COBRA = str(Path(sys.executable).with_name("cobra"))
 
@@ -49,6 +50,14 @@ def run(command, cwd=None, repeats=5, patience=10.0):
 def cobra(arguments, **options):
     """Time `cobra ARGUMENTS --json`."""
     return run([COBRA, *shlex.split(arguments), "--json"], **options)
+
+
+def alternately(variants, repeats):
+    """The median seconds of each of some arguments of cobra. Taking turns evens out any drift."""
+    rounds = [
+        [cobra(arguments, repeats=1).seconds for arguments in variants] for _ in range(repeats)
+    ]
+    return [median(times) for times in zip(*rounds, strict=True)]
 
 
 def print_row(*cells):

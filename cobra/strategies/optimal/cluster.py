@@ -11,6 +11,7 @@ from __future__ import annotations
 import pickle
 import threading
 import uuid
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -27,7 +28,7 @@ UNIT_SECRETS = (121, 2500)
 UNIT_SECRETS_BY_CLASSES = (16, 2500)
 MANY_FIRSTS = 64
 # Units in flight for each thread of the workers, so that none waits for the network.
-UNITS_FOR_EACH_THREAD = 3
+UNITS_FOR_EACH_THREAD = 2
 MOST_REMEMBERED = 4096
 MOST_SHARED_NUMBERS = 2**22
 
@@ -40,26 +41,21 @@ class _Dispatcher:
         # As a task, the job can be made again if the workers that hold it are lost.
         self._job = client.submit(_unpacked, pickle.dumps(job), key=f"job-{job.name}")
         self._sent: dict[object, tuple[Any, threading.Event]] = {}
+        self._flying: list[tuple[str | None, threading.Event]] = []
         self._lock = threading.Lock()
+        self.threads: dict[str, int] = client.nthreads()
 
-    def send(
-        self, unit: tuple[Any, ...], beta: int, facts: Array, urgent: bool
-    ) -> tuple[int, Array] | None:
+    def send(self, unit: tuple[Any, ...], beta: int, facts: Array) -> tuple[int, Array] | None:
         points, secrets, _, _, lane = unit
         key = (points, int(secrets[0]), lane, beta)
         with self._lock:
             if key not in self._sent:
-                future = self._client.submit(
-                    worker.do_unit, self._job, unit, beta, facts, pure=False
-                )
-                done = threading.Event()
-                future.add_done_callback(lambda _: done.set())
-                self._sent[key] = future, done
+                self._sent[key] = self._submit(unit, beta, facts)
                 if len(self._sent) > MOST_REMEMBERED:
                     del self._sent[next(iter(self._sent))]
             future, done = self._sent[key]
         while not done.wait(0.05):
-            if self._stop[0] and not urgent:
+            if self._stop[0]:
                 return None
         try:
             answer = future.result()
@@ -69,13 +65,26 @@ class _Dispatcher:
             raise InputError("the cluster failed: a worker gave up its work")
         return answer
 
-    def close(self) -> None:
+    def _submit(self, *arguments: object) -> tuple[Any, threading.Event]:
+        # Left to itself, the scheduler favours the worker that already holds the job.
+        self._flying = [(name, done) for name, done in self._flying if not done.is_set()]
+        loads = Counter(name for name, _ in self._flying)
+        name = min(self.threads, key=lambda n: loads[n] / self.threads[n], default=None)
+        place = {"workers": [name], "allow_other_workers": True} if name else {}
+        future = self._client.submit(worker.do_unit, self._job, *arguments, pure=False, **place)
+        done = threading.Event()
+        future.add_done_callback(lambda _: done.set())
+        self._flying.append((name, done))
+        return future, done
+
+    def close(self) -> list[Array]:
+        """End the job, and collect what the workers know."""
         # The search has its result; a cluster that is gone by now need not be told.
         with suppress(Exception):
-            self._client.cancel(
-                [future for future, done in self._sent.values() if not done.is_set()]
-            )
-            self._client.run(worker.end_job, self._name)
+            self._client.cancel([sent for sent, done in self._sent.values() if not done.is_set()])
+            facts = self._client.run(worker.end_job, self._name, MOST_SHARED_NUMBERS)
+            return [own for own in facts.values() if own is not None]
+        return []
 
 
 def _unpacked(job: bytes) -> Any:
@@ -91,11 +100,15 @@ def on_cluster(client: Any, search: Search, limits: Limits) -> Iterator[None]:
     dispatcher = _Dispatcher(client, search, job)
     sizes = UNIT_SECRETS_BY_CLASSES if engine.classes else UNIT_SECRETS
     courier = Courier(dispatcher.send, *sizes, MANY_FIRSTS)
-    threads = UNITS_FOR_EACH_THREAD * max(1, sum(client.nthreads().values()))
+    threads = UNITS_FOR_EACH_THREAD * max(1, sum(dispatcher.threads.values()))
     search.proofs += [search.setup.new_proof() for _ in range(threads - len(search.proofs))]
     for proof in search.proofs:
         proof.send_units(courier)
     try:
         yield
     finally:
-        dispatcher.close()
+        for proof in search.proofs:
+            proof.send_units(None)
+        # With these, the client reads the strategy out without searching for it again.
+        for facts in dispatcher.close():
+            search.setup.cache.absorb(facts)

@@ -15,7 +15,9 @@ from cobra.strategies.optimal.threads import run_watched
 from cobra.strategies.plan import Plan
 from cobra.strategies.solution import Goal, Limits
 
-WIDTHS = (2, 4, 8, 16, 32, 64, 128)
+WIDTHS = (2, 8, 16, 32, 64, 128)
+# If a pass takes fewer steps than this, the full search is near, and is quicker than wider passes.
+WIDENING_WORK = 400_000_000
 
 
 class Search:
@@ -63,8 +65,11 @@ class Search:
         """Widen a search of the most promising experiments for as long as that pays."""
         started = time.monotonic()
         for width in WIDTHS if self.goal.objective == "average" else ():
-            before = self._upper
-            if not self._pass(self.lower, width) or (self._upper == before and width > WIDTHS[0]):
+            before, work = self._upper, sum(proof.work for proof in self.proofs)
+            if not self._pass(self.lower, width):
+                return
+            work = sum(proof.work for proof in self.proofs) - work
+            if width > WIDTHS[0] and (self._upper == before or work < WIDENING_WORK):
                 return
             # Leave most of the time for the lower bound.
             if self.deadline and 6 * (time.monotonic() - started) > self.deadline - started:

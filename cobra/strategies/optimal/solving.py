@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 
 from cobra.engine.findings import unsolvable
@@ -73,9 +73,10 @@ def _run(search: Search, limits: Limits) -> None:
 
             client = stack.enter_context(connection.connected(limits.cluster, engine.workers.jobs))
         search.improve()
-        if limits.cluster is not None:
-            stack.enter_context(cluster.on_cluster(client, search, limits))
-        search.prove()
+        with (
+            nullcontext() if limits.cluster is None else cluster.on_cluster(client, search, limits)
+        ):
+            search.prove()
         search.extract()
 
 

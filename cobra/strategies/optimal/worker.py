@@ -55,8 +55,11 @@ def do_unit(job: Job, unit: tuple[Any, ...], beta: int, facts: Array) -> tuple[i
     return answers[0]
 
 
-def end_job(name: str) -> None:
+def end_job(name: str, most: int) -> Array | None:
+    """Stop the job's units, and give the costliest of what they have learnt."""
     with _lock:
         shop = _workshops.pop(name, None)
-    if shop is not None:
-        shop.setup.stop[0] = 1
+    if shop is None:
+        return None
+    shop.setup.stop[0] = 1
+    return shop.setup.costliest_facts(most)
