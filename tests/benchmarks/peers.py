@@ -126,13 +126,14 @@ def against_wordle(executable, words, folder):
 
 
 def threads():
-    timing.print_header("Problem", "One thread", "Two threads", "Ratio")
+    timing.print_header("Problem", "One thread", "Two threads", "Ratio", "Two separate runs")
     for title, arguments in {
         "Mastermind 5×8, exp-models": "analyze mastermind -p pegs=5 -p colors=8 -s exp-models",
         "Bulls and Cows, optimal": "solve bulls-and-cows",
     }.items():
-        one, two = timing.alternately([f"{arguments} --jobs {n}" for n in (1, 2)], repeats=11)
-        timing.print_row(title, f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}×")
+        one, two, beside = timing.scaling(arguments, repeats=9)
+        ratios = f"{one / two:.2f}×", f"{2 * one / beside:.2f}×"
+        timing.print_row(title, f"{one:.2f} s", f"{two:.2f} s", *ratios)
 
 
 def main():

@@ -7,9 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 COBRA = str(Path(sys.executable).with_name("cobra"))
 
@@ -52,11 +53,17 @@ def cobra(arguments, **options):
     return run([COBRA, *shlex.split(arguments), "--json"], **options)
 
 
-def alternately(variants, repeats):
-    """The median seconds of each of some arguments of cobra. Taking turns evens out any drift."""
-    rounds = [
-        [cobra(arguments, repeats=1).seconds for arguments in variants] for _ in range(repeats)
-    ]
+def scaling(arguments, repeats):
+    """Median seconds on one thread, on two, and for two one-thread runs side by side.
+
+    The last shows what the machine gives when nothing is shared. Taking turns evens out any drift.
+    """
+
+    def seconds(jobs):
+        return cobra(f"{arguments} --jobs {jobs}", repeats=1).seconds
+
+    with ThreadPoolExecutor(2) as pool:
+        rounds = [(seconds(1), seconds(2), mean(pool.map(seconds, (1, 1)))) for _ in range(repeats)]
     return [median(times) for times in zip(*rounds, strict=True)]
 
 
