@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cobra.display import Displayed
+from cobra.engine.arrays import sum_if_known
 from cobra.engine.interface import Options
 from cobra.errors import GameError, IllFormedError, InputError, LimitError
 from cobra.model.contest import Bluff, Contest, Race
@@ -153,7 +154,7 @@ def _check_race(game: Game, rules: Race, options: Options) -> Overview:
         else count_models(kind.requirement, kind.slot_sizes)
         for kind in game.types
     ]
-    experiments = None if None in counts else sum(filter(None, counts))
+    experiments = sum_if_known(counts)
     if board.answers is not None:
         return Overview(game, secrets, experiments, True, True, secrets)
     try:

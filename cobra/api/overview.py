@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from cobra.engine.arrays import sum_if_known
 from cobra.engine.findings import ill_formed, unsolvable
 from cobra.engine.interface import Knowledge, Options
 from cobra.engine.secrets import no_secret
@@ -117,13 +118,12 @@ def _with_solvability(overview: Overview, root: Knowledge, options: Options) -> 
     if root.space.listed is None and root.count * max(slots, 32) > MOST_CELLS_BY_CLASSES:
         return overview
     large = isinstance(root, TableKnowledge) and root.engine.cells > MOST_CELLS
-    finding = None
     if not (large and game.must_finish):
         plan = _any_plan(root, options)
         if not plan.stuck:
             return replace(overview, solvable=True, classes=root.count)
-        finding = str(unsolvable(game, plan.stuck_secrets()))
         if not game.has_rules:
+            finding = str(unsolvable(game, plan.stuck_secrets()))
             return replace(overview, solvable=False, classes=plan.leaves, finding=finding)
     # One play that rules block, or the search for final outcomes, settles nothing: look only at
     # what can be told apart.
@@ -146,7 +146,7 @@ def _without_listing(game: Game) -> Overview:
     if secrets == 0:
         raise no_secret(game)
     counts = [count_models(kind.requirement, kind.slot_sizes) for kind in game.types]
-    experiments = None if None in counts else sum(filter(None, counts))
+    experiments = sum_if_known(counts)
     fault = counterexample(game)
     if fault is not None:
         return Overview(game, secrets, experiments, False, finding=str(ill_formed(game, *fault)))

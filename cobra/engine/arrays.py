@@ -75,6 +75,11 @@ def count_assignments(formula: Formula, sizes: Sequence[int], most: int) -> int 
     return _lister(formula, sizes).run(most, min(LISTING_BUDGET, 1000 * (most + 1000)))
 
 
+def sum_if_known(counts: Sequence[int | None]) -> int | None:
+    """None if any of the counts was given up on."""
+    return None if None in counts else sum(filter(None, counts))
+
+
 def list_assignments(formula: Formula, sizes: Sequence[int], most: int) -> Array | None:
     """Those assignments as columns, in lexicographic order."""
     lister = _lister(formula, sizes)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from cobra.engine.arrays import Array, count_assignments
+from cobra.engine.arrays import Array, count_assignments, sum_if_known
 from cobra.engine.batch import MOST_EXPERIMENTS, Batch, list_experiments
 from cobra.errors import LimitError
 from cobra.model.experiment import ExperimentType
@@ -79,7 +79,7 @@ class Space:
             count_models(kind.requirement, kind.slot_sizes) if count is None else count
             for kind, count in zip(self.game.types, counts, strict=True)
         ]
-        return None if None in counts else sum(filter(None, counts))
+        return sum_if_known(counts)
 
     @cached_property
     def automorphisms(self) -> Automorphisms:

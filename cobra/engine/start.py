@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import log2
 
-from cobra.engine.arrays import count_assignments
+from cobra.engine.arrays import count_assignments, sum_if_known
 from cobra.engine.batch import MOST_EXPERIMENTS
 from cobra.engine.interface import Knowledge, Options
 from cobra.engine.secrets import MOST_CELLS, MOST_SECRETS, Secrets, list_secrets, no_secret
@@ -97,7 +97,7 @@ def table_start(game: Game, options: Options) -> TableKnowledge:
 
 def _listed_experiments(game: Game) -> int | None:
     counts = [count_assignments(t.requirement, t.slot_sizes, MOST_EXPERIMENTS) for t in game.types]
-    return None if None in counts else sum(filter(None, counts))
+    return sum_if_known(counts)
 
 
 def start(game: Game, options: Options) -> Knowledge:

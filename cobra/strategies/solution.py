@@ -28,6 +28,10 @@ class Goal:
     # Whether every experiment after `first` must be consistent.
     consistent: bool = False
 
+    def cost(self, figures: Figures) -> int:
+        """The figure that the objective minimises."""
+        return figures.total if self.objective == "average" else figures.worst
+
 
 @dataclass(frozen=True)
 class Limits:

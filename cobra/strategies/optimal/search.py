@@ -57,7 +57,7 @@ class Search:
         if plan.stuck:
             return
         figures, depth = plan.figures(), self.goal.max_depth
-        cost = figures.total if self.goal.objective == "average" else figures.worst
+        cost = self.goal.cost(figures)
         if (depth is None or len(figures.histogram) - 1 <= depth) and cost < self._planned:
             self.plan, self._planned, self._upper = plan, cost, min(self._upper, cost)
 

@@ -84,7 +84,7 @@ def _solution(goal: Goal, plan: Plan | None, game: Game, proved: bool, lower: in
     if plan is None:
         return Solution(game, goal, proved, None if proved else lower, None, None)
     figures = plan.figures()
-    cost = figures.total if goal.objective == "average" else figures.worst
+    cost = goal.cost(figures)
     return Solution(
         game, goal, proved, cost if proved else lower, cost, figures, False, plan.strategy
     )
