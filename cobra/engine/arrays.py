@@ -107,6 +107,21 @@ def list_assignments(formula: Formula, sizes: Sequence[int], most: int) -> Array
     return columns
 
 
+def numbered(rows: Array) -> Array:
+    """Equal rows get one number, and the numbers run from 0."""
+    rows = np.ascontiguousarray(rows)
+    whole = rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel()
+    return np.unique(whole, return_inverse=True)[1].astype(np.int32)
+
+
+def rank_among_equals(values: Array) -> Array:
+    """For each value, how many before it are equal."""
+    order = np.argsort(values, kind="stable")
+    ranks = np.empty(len(values), np.intp)
+    ranks[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return ranks
+
+
 class Finder:
     """Looks columns up among distinct columns."""
 

@@ -9,14 +9,17 @@ from typing import TYPE_CHECKING
 
 from cobra.engine.arrays import Array, count_assignments, sum_if_known
 from cobra.engine.batch import MOST_EXPERIMENTS, Batch, list_experiments
+from cobra.engine.secrets import Secrets
 from cobra.engine.table.referee import has_effects
 from cobra.errors import LimitError
+from cobra.model import build
 from cobra.model.experiment import ExperimentType
 from cobra.model.formula import Op, conjuncts
 from cobra.model.game import Game
 
 if TYPE_CHECKING:
     from cobra.engine.symmetry.automorphisms import Automorphisms
+    from cobra.engine.symmetry.classes import Classes
     from cobra.engine.symmetry.symbols import Symbols
     from cobra.kernels.symmetry.group import Group
 
@@ -41,18 +44,24 @@ def has_many_subsets(game: Game) -> bool:
 
 
 class Space:
-    """Exactly one of `listed` and `symbols` is set."""
+    """Exactly one of `listed` and `symbols` is set. With listed secrets, so is `classes` then."""
 
-    def __init__(self, game: Game, secrets: int, symmetry: bool) -> None:
+    def __init__(self, game: Game, secrets: Secrets | int, symmetry: bool) -> None:
+        """`secrets` are listed, or only counted."""
         self.game = game
         self.symmetry = symmetry
         self.listed: Batch | None = None
-        by_classes = symmetry and self._suits_classes(secrets)
-        self.symbols = self._find_symbols() if by_classes else None
+        self.symbols: Symbols | None = None
+        self.classes: Classes | None = None
+        count, listed = (secrets, None) if isinstance(secrets, int) else (len(secrets), secrets)
+        by_classes = symmetry and self._suits_classes(count)
+        if by_classes:
+            self._find_symbols(listed)
         if self.symbols is None:
             self.listed = list_experiments(game.types)
         if self.symbols is None and self.listed is None:
-            self.symbols = self._find_symbols()
+            if not by_classes:
+                self._find_symbols(listed)
             if self.symbols is None:
                 reason = (
                     "those of a game with LATER, STATE or a COST that varies must be listed"
@@ -75,18 +84,22 @@ class Space:
             room -= count
         return False
 
-    def _find_symbols(self) -> Symbols | None:
+    def _find_symbols(self, secrets: Secrets | None) -> None:
+        from cobra.engine.symmetry.classes import Classes
         from cobra.engine.symmetry.symbols import Symbols, families
 
         for family in [] if must_list(self.game) else families(self.game):
             symbols = Symbols(self.game, family)
-            if len(symbols.groups) < symbols.count and all(
+            by_formulas = len(symbols.groups) < symbols.count
+            if (by_formulas or (family.by_roles and secrets is not None)) and all(
                 layout is not None
                 or count_assignments(kind.requirement, kind.slot_sizes, 2**16) is not None
                 for kind, layout in zip(self.game.types, symbols.layouts, strict=True)
             ):
-                return symbols
-        return None
+                classes = None if secrets is None else Classes(symbols, secrets, by_outcomes=True)
+                if by_formulas or (classes is not None and classes.count < symbols.count):
+                    self.symbols, self.classes = symbols, classes
+                    return
 
     @property
     def count(self) -> int | None:
@@ -139,5 +152,5 @@ def _is_pooled(kind: ExperimentType, has_finals: bool) -> bool:
     if any(d.kind == "set" for d in kind.parameters):
         return True
     if any(d.shape and len(d.shape[-1]) > d.size for d in kind.parameters):
-        return not has_finals
+        return not has_finals or kind.final is build.FALSE
     return any(f.op is Op.LE and f.args[0].op is Op.PARAM for f in conjuncts(kind.requirement))

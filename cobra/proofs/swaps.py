@@ -12,7 +12,7 @@ import numpy as np
 from cobra import watch
 from cobra.checker.board import Board
 from cobra.checker.symmetry import MOST_IMAGES, Symmetries
-from cobra.model.declaration import Declaration, Value
+from cobra.model.declaration import Declaration, Value, spans
 from cobra.proofs.forms import Forms, partition_hashes
 from cobra.storage.proof import Lists
 from cobra.verify.columns import Column
@@ -90,6 +90,9 @@ class Swaps:
         atom_of = np.empty(self._board.secrets.shape, np.int32)
         owners: list[list[int]] = []
         marks, kinds = [], dict[object, int]()
+        for first, *others in _sorted_fields(self._board):
+            for field in others:
+                cells[field] = cells[first]
         for field, (declaration, index) in enumerate(cells):
             places, atoms = np.unique(self._board.secrets[:, field], return_inverse=True)
             atom_of[:, field] = len(owners) + atoms
@@ -113,6 +116,7 @@ class _Finder:
         self._board, self._game, self._by_classes = board, board.game, by_classes
         self._tester = Symmetries(board, by_classes, _NONE, _NONE, _NONE)
         self._order = _row_order(board.secrets)
+        self._sorted = _sorted_fields(board)
         self._work = 0
 
     def classes(self) -> Iterator[_Class]:
@@ -169,15 +173,16 @@ class _Finder:
 
     def _moved_secrets(self, use: Use, renaming: Renaming) -> Column | None:
         secrets, unknowns = self._board.secrets, self._game.unknowns
-        fields = _moved_cells(unknowns, renaming if use.indices else {})
         moved = np.empty_like(secrets)
-        moved[:, fields] = secrets
+        moved[:, _moved_cells(unknowns, renaming if use.indices else {})] = secrets
         start = 0
         for declaration in unknowns:
             own = moved[:, start : start + declaration.cells]
             if use.values and declaration.kind == "value" and declaration.size <= MOST_SYMBOLS:
                 own[:] = _moved_places(declaration.domain, renaming)[own]
             start += declaration.cells
+        for fields in self._sorted:
+            moved[:, fields] = np.sort(moved[:, fields], axis=1)
         order, images = _row_order(moved), np.empty(len(secrets), np.int32)
         images[order] = self._order
         return images if np.array_equal(moved[order], secrets[self._order]) else None
@@ -206,6 +211,16 @@ class _Finder:
         self._work += table.cells.size * (lanes.count if self._game.has_rules else 1)
         hashes = partition_hashes(table.cells, keys, lanes.count, table.labels, table.finals)
         return hashes + costs.max(axis=1).astype(np.uint64)
+
+
+def _sorted_fields(board: Board) -> list[list[int]]:
+    """Fields with one domain that are in order in every secret, as `a < b` spells a set of two."""
+    alike: dict[Sequence[Value], list[int]] = {}
+    for declaration, cells in spans(board.game.unknowns):
+        if declaration.kind == "value" and declaration.size <= MOST_SYMBOLS:
+            alike.setdefault(tuple(declaration.domain), []).extend(range(cells.start, cells.stop))
+    ways = (fields[::step] for fields in alike.values() if len(fields) > 1 for step in (1, -1))
+    return [own for own in ways if (board.secrets[:, own[:-1]] <= board.secrets[:, own[1:]]).all()]
 
 
 def _keys(count: int) -> Column:

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 from cobra.engine.interface import Knowledge, Options
 from cobra.engine.start import start
-from cobra.errors import InputError
+from cobra.errors import InputError, LimitError
 from cobra.language.text import suggestion
 from cobra.model.experiment import Experiment
 from cobra.model.strategy import Figures, Strategy
@@ -50,9 +50,15 @@ class Player(NamedTuple):
     play: Callable[[Context], Played | None]
 
 
-def _greedy(ranking: Ranking, context: Context) -> Played:
+def _greedy(ranking: Ranking, context: Context) -> Played | None:
     prefer = context.prefer or ranking is FIRST
-    return greedy(context.root, ranking, prefer, context.report, context.first)
+    try:
+        return greedy(context.root, ranking, prefer, context.report, context.first)
+    except LimitError:
+        # A score by variables can use fewer symmetries than the others.
+        if context.optional and ranking.by_variables:
+            return None
+        raise
 
 
 def _random(context: Context) -> Played:

@@ -22,7 +22,7 @@ ROUNDING = 1e-13
 
 def _places(known: TableKnowledge, rule: str, found: Partitions) -> Array:
     """The merits as scores: 0 for the moves that the kernels may pick, then 1, 2 and so on."""
-    among = known.candidates()._replace(ids=found.ids)
+    among = known.candidates(rule.endswith("unfixed"))._replace(ids=found.ids)
     merits = known.merits(rule, among)
     order = np.lexsort([-merits[key] for key in ("narrowing", "consistent", "gain", "tier")])
     places = np.empty(len(order))

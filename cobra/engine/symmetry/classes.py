@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
 import numpy as np
 
 from cobra import watch
@@ -10,6 +13,7 @@ from cobra.engine.batch import MOST_EXPERIMENTS, Batch, list_type
 from cobra.engine.secrets import MOST_CELLS, Secrets
 from cobra.engine.symmetry.bliss import PHASE
 from cobra.engine.symmetry.effects import Stakes
+from cobra.engine.symmetry.relevance import matters
 from cobra.engine.symmetry.roles import RoleLayout
 from cobra.engine.symmetry.symbols import Symbols
 from cobra.errors import LimitError
@@ -19,40 +23,71 @@ from cobra.kernels.symmetry.swaps import Swaps
 class Classes:
     """Generates, for any set of these secrets, the first experiment of each class."""
 
-    def __init__(self, symbols: Symbols, secrets: Secrets) -> None:
+    def __init__(self, symbols: Symbols, secrets: Secrets, by_outcomes: bool = False) -> None:
+        """With `by_outcomes`, swaps that the formulas hide are looked for in the outcomes."""
         self.symbols = symbols
         self.secrets = secrets
         self._finder = Finder(secrets.columns, secrets.game.field_sizes)
         self._stakes = Stakes(secrets)
-        pivots = np.arange(symbols.count, dtype=np.int32)
-        images = np.tile(np.arange(len(secrets), dtype=np.int32), (symbols.count, 1))
-        for group in symbols.groups:
+        # For each type that gives roles: whether, for each secret, a symbol's role may matter.
+        self.matters = [
+            matters(layout, secrets) if isinstance(layout, RoleLayout) else None
+            for layout in symbols.layouts
+        ]
+        self.pivots, self.images = self._find_swaps(symbols.groups, self._swap)
+        self.marks = self._marks()
+        # The first may not permute the variables, and so may change how many are fixed.
+        self.swaps = self.swaps_of_variables = Swaps(self.pivots, self.images, self.marks)
+        if by_outcomes and 2 * self.count > symbols.count:
+            self._read_outcomes()
+
+    @property
+    def count(self) -> int:
+        """How many classes there are at the start."""
+        return len(set(self.pivots.tolist()))
+
+    @cached_property
+    def _listed(self) -> list[Array | None]:
+        pairs = zip(self.symbols.game.types, self.symbols.layouts, strict=True)
+        return [list_type(kind) if layout is None else None for kind, layout in pairs]
+
+    def _read_outcomes(self) -> None:
+        from cobra.engine.symmetry.responses import read_responses
+
+        layouts = [layout for layout in self.symbols.layouts if isinstance(layout, RoleLayout)]
+        if len(layouts) < len(self.matters):
+            return
+        named = np.any([own for own in self.matters if own is not None], axis=0)
+        responses = read_responses(layouts, named, self.secrets)
+        if responses is None:
+            return
+        pivots, images = self._find_swaps([range(self.symbols.count)], responses.swap)
+        if len(set(pivots.tolist())) < self.count:
+            self.pivots, self.images, self.marks = pivots, images, responses.marks()
+            self.swaps = Swaps(pivots, images, self.marks)
+
+    def _find_swaps(
+        self, groups: Iterable[Iterable[int]], swap: Callable[[int, int], Array]
+    ) -> tuple[Array, Array]:
+        """Each symbol's pivot, and where their swap takes the secrets. It must keep the stakes."""
+        count = self.symbols.count
+        pivots = np.arange(count, dtype=np.int32)
+        images = np.tile(np.arange(len(self.secrets), dtype=np.int32), (count, 1))
+        for group in groups:
             found: list[int] = []
             for symbol in group:
-                watch.step(PHASE, symbol, symbols.count)
+                watch.step(PHASE, symbol, count)
                 for pivot in found:
-                    image = self._swap(pivot, symbol)
-                    if image is not None:
+                    image = swap(pivot, symbol)
+                    if image.min() >= 0 and self._stakes.kept_by(image):
                         pivots[symbol], images[symbol] = pivot, image
                         break
                 else:
                     found.append(symbol)
-        self.pivots, self.images, self.marks = pivots, images, self._marks()
-        self.swaps = Swaps(pivots, images, self.marks)
-        self._listed = [
-            list_type(kind) if layout is None else None
-            for kind, layout in zip(symbols.game.types, symbols.layouts, strict=True)
-        ]
-        # For each type: whether, for each secret, each symbol's role may change the outcome.
-        self.matters = [
-            np.array(secrets.values(layout.matters), bool).T.copy()
-            if isinstance(layout, RoleLayout) and layout.matters
-            else None
-            for layout in symbols.layouts
-        ]
+        return pivots, images
 
-    def _swap(self, a: int, b: int) -> Array | None:
-        """Where the swap takes each secret; None unless it keeps the secrets and the stakes."""
+    def _swap(self, a: int, b: int) -> Array:
+        """Where swapping what two symbols own takes each secret; -1 if to no secret."""
         columns = self.secrets.columns
         first, second = self.symbols.shares[a], self.symbols.shares[b]
         moved = columns.copy()
@@ -60,8 +95,7 @@ class Classes:
         for (field, one), (_, other) in zip(first.values, second.values, strict=True):
             moved[field][columns[field] == one] = other
             moved[field][columns[field] == other] = one
-        image = self._finder.find(moved)
-        return image if image.min() >= 0 and self._stakes.kept_by(image) else None
+        return self._finder.find(moved)
 
     def _marks(self) -> Array:
         columns, shares = self.secrets.columns, self.symbols.shares
@@ -84,9 +118,10 @@ class Classes:
         room = MOST_EXPERIMENTS
         lists = []
         for place, layout in enumerate(self.symbols.layouts):
-            matters, columns = self.matters[place], self._listed[place]
+            own, columns, idle = self.matters[place], self._listed[place], None
+            if isinstance(layout, RoleLayout) and layout.fills_first and own is not None:
+                idle = np.asarray(~own[members].any(axis=0))
             if layout is not None:
-                idle = None if matters is None else np.asarray(~matters[members].any(axis=0))
                 most = min(room, MOST_CELLS // len(types[place].slot_sizes))
                 columns = layout.generate(leaders, idle, most)
             if columns is None:

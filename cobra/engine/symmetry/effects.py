@@ -1,4 +1,4 @@
-"""What a symmetry must keep besides the outcomes: effects, weights and the goal."""
+"""What a symmetry must keep: outcomes, effects, weights and the goal."""
 
 from __future__ import annotations
 
@@ -9,6 +9,11 @@ from cobra.engine.secrets import Secrets
 from cobra.model import build
 from cobra.model.experiment import ExperimentType
 from cobra.model.formula import SECRET, Term
+
+
+def answers(kind: ExperimentType) -> list[Term]:
+    """The terms that make up an outcome, even where the game is not well-formed."""
+    return [outcome.formula for outcome in kind.outcomes] or [*kind.observed, kind.final]
 
 
 def effects(kind: ExperimentType) -> dict[str | int, Term]:

@@ -18,7 +18,7 @@ from cobra.kernels.symmetry.representatives import RoleGenerator
 from cobra.model import build
 from cobra.model.declaration import Value, spans
 from cobra.model.experiment import ExperimentType
-from cobra.model.formula import PARAMS, Formula, Op, Term, conjuncts, walk
+from cobra.model.formula import Formula, Op, Term, conjuncts, walk
 
 MOST_TOTALS = 2**18
 
@@ -33,9 +33,8 @@ class RoleLayout:
     roles: Array
     # For each allowed value of the extras, the allowed numbers of symbols by role.
     totals: dict[tuple[int, ...], Array]
-    # For each symbol, a formula on the secret: where it is false, the symbol's role changes no
-    # outcome. None unless a symbol is in at most one set, as only then is the first filling known.
-    matters: list[Formula] | None
+    # Whether symbols that change no outcome, filling up the first total, give the first experiment.
+    fills_first: bool
 
     @property
     def count(self) -> int:
@@ -108,15 +107,19 @@ def role_layout(kind: ExperimentType, symbols: Sequence[Value]) -> RoleLayout | 
     totals: dict[tuple[int, ...], list[list[int]]] = defaultdict(list)
     for row in allowed.T.tolist():
         totals[tuple(row[len(roles) :])].append(row[: len(roles)])
-    # With disjoint sets, totals in lexicographic order are in the order of the sets' sizes.
-    disjoint = all(is_set) and all(sum(role) <= 1 for role in roles)
+    # With disjoint sets, totals in lexicographic order are in the order of the sets' sizes. An
+    # array comes first with as many of the least value as may be, then of the next, and so on.
+    disjoint, array = all(is_set) and all(sum(role) <= 1 for role in roles), is_set == [False]
     return RoleLayout(
         kind,
         slots,
         extras,
         np.ascontiguousarray(np.array(roles, np.int32).T),
-        {values: np.array(rows, np.int32) for values, rows in totals.items()},
-        _matters(kind, leaves) if disjoint else None,
+        {
+            values: np.array(rows[:: -1 if array else 1], np.int32)
+            for values, rows in totals.items()
+        },
+        disjoint or array,
     )
 
 
@@ -136,21 +139,3 @@ def _roles(requirement: Formula, own: list[Term], is_set: list[bool]) -> list[tu
     if not 0 < holds.sum() < 256:
         raise NotByRoles
     return [role for role, allowed in zip(roles, holds, strict=True) if allowed]
-
-
-def _matters(kind: ExperimentType, leaves: list[list[Term]]) -> list[Formula]:
-    """Pass down from the outcomes a condition on the secret without which a term is ignored."""
-    roots = [*kind.observed, kind.final]
-    guards: dict[Term, set[Formula]] = defaultdict(set, {root: {build.TRUE} for root in roots})
-    for term in reversed(walk(roots)):
-        if not term.reads & PARAMS:
-            continue
-        known = [arg for arg in term.args if not arg.reads & PARAMS]
-        for place, arg in enumerate(term.args):
-            if term.op is Op.AND and known:
-                guards[arg].add(build.all_of(known))
-            elif term.op is Op.SELECT and known and known[0] is term.args[0]:
-                guards[arg].add(build.equal(known[0], build.const(place - 1)))
-            else:
-                guards[arg] |= guards[term]
-    return [build.any_of(guard for leaf in own for guard in guards[leaf]) for own in leaves]

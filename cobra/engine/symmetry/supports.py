@@ -83,11 +83,14 @@ class Supports:
         return self.outcomes[self.kind_of[members], cases]
 
     def shares(self, size: int) -> Array:
-        """The ways to share out so many symbols among the roles, the evenest first."""
-        roles = self.totals.shape[1]
-        bars = np.array(list(combinations(range(size + roles - 1), roles - 1)), np.int32)
-        shares = np.diff(bars, prepend=-1, append=size + roles - 1).astype(np.int32) - 1
-        return shares[np.argsort((shares.astype(np.int64) ** 2).sum(axis=1), kind="stable")]
+        return shares_of(size, self.totals.shape[1])
+
+
+def shares_of(size: int, roles: int) -> Array:
+    """The ways to share out so many symbols among the roles, the evenest first."""
+    bars = np.array(list(combinations(range(size + roles - 1), roles - 1)), np.int32)
+    shares = np.diff(bars, prepend=-1, append=size + roles - 1).astype(np.int32) - 1
+    return shares[np.argsort((shares.astype(np.int64) ** 2).sum(axis=1), kind="stable")]
 
 
 def experiment_with(layout: RoleLayout, role_of: Array) -> Experiment:

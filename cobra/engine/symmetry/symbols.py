@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from cobra import watch
 from cobra.engine.symmetry.bliss import PHASE
+from cobra.engine.symmetry.effects import answers
 from cobra.engine.symmetry.graph import SECRET, Atom, FormulaGraph, Scope
 from cobra.engine.symmetry.roles import RoleLayout, role_layout
 from cobra.engine.symmetry.slots import SlotLayout, slot_layout
 from cobra.model.declaration import Value
+from cobra.model.experiment import ExperimentType
 from cobra.model.game import Game
 
 Layout = RoleLayout | SlotLayout
@@ -32,6 +34,12 @@ class Share(NamedTuple):
     values: tuple[tuple[int, int], ...]  # (field, value)
 
 
+def _layout(kind: ExperimentType, family: Family) -> Layout | None:
+    """Beside a type that gives roles, another may name symbols, as an accusation does."""
+    roles = role_layout(kind, family.symbols) if family.by_roles else None
+    return roles or slot_layout(kind, family.symbols)
+
+
 class Symbols:
     """`groups` are the sets of symbols whose permutations keep the formulas of every type.
 
@@ -42,8 +50,7 @@ class Symbols:
     def __init__(self, game: Game, family: Family) -> None:
         self.game = game
         self.count = len(family.symbols)
-        read = role_layout if family.by_roles else slot_layout
-        self.layouts: list[Layout | None] = [read(kind, family.symbols) for kind in game.types]
+        self.layouts = [_layout(kind, family) for kind in game.types]
         self._graph = FormulaGraph()
         self._slot_atoms: list[list[int]] = [[] for _ in family.symbols]
         self._roots = self._add_types()
@@ -55,7 +62,7 @@ class Symbols:
         graph, roots = self._graph, []
         seen: set[tuple[object, int]] = set()
         for kind, layout in zip(self.game.types, self.layouts, strict=True):
-            terms = [o.formula for o in kind.outcomes] or [*kind.observed, kind.final]
+            terms = answers(kind)
             owner: object = kind.name
             atoms = []
             if isinstance(layout, SlotLayout):

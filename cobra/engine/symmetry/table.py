@@ -18,11 +18,13 @@ from cobra.engine.symmetry.traits import (
     describe_by_outcomes,
     experiment_attributes,
     has_components,
+    operand_attributes,
 )
 from cobra.engine.table.engine import TableEngine
 from cobra.engine.table.referee import has_effects
 from cobra.kernels.symmetry.forms import Forms
 from cobra.kernels.symmetry.partitions import Partitions
+from cobra.model.formula import PARAMS, SECRET
 
 # A normal form takes some steps for each trait, however small the set.
 MOST_TRAITS = 640
@@ -67,6 +69,9 @@ class _Search:
             return self.best
         for description in self.by_fields:
             self._read(description)
+        if self._order <= SMALL_GROUP and not has_components(game.unknowns):
+            found = operand_attributes(game.types, SECRET, secrets.columns)
+            self._read(describe(len(secrets), found, MOST_TRAITS))
         if self._order <= SMALL_GROUP and self.engine.cells <= MOST_OUTCOME_CELLS:
             rows = self.table.storage[:, : len(self.batch)]
             self._read(describe_by_outcomes(rows, MOST_TRAITS))
@@ -93,8 +98,12 @@ class _Search:
 
     def _of_experiments(self) -> Iterator[Description | None]:
         count = len(self.batch)
-        for by_components in (True, False):
-            found = experiment_attributes(self.batch, by_components)
+        for of_type in (
+            lambda kind, columns: attributes(kind.parameters, columns, by_components=True),
+            lambda kind, columns: attributes(kind.parameters, columns, by_components=False),
+            lambda kind, columns: operand_attributes([kind], PARAMS, columns),
+        ):
+            found = experiment_attributes(self.batch, of_type)
             yield describe(count, found, MOST_EXPERIMENT_TRAITS)
         yield describe(count, [Attribute(self.batch.ids)], MOST_EXPERIMENT_TRAITS)
 

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from cobra.engine.arrays import Array
+from cobra.engine.arrays import Array, rank_among_equals
 from cobra.engine.batch import Batch
+from cobra.engine.symmetry.effects import answers
+from cobra.engine.table.pairs import operands
+from cobra.engine.tape import evaluate_columns
 from cobra.kernels.symmetry.traits import Traits
 from cobra.model.declaration import Declaration, Value, spans
+from cobra.model.experiment import ExperimentType
+from cobra.model.formula import Term
 
 # A larger domain of tuples or words is described by its components.
 MOST_WHOLE_VALUES = 32
@@ -69,10 +74,33 @@ def _tags(owner: str, index: Sequence[Value]) -> tuple[Hashable, ...]:
     return (*((owner, axis, symbol) for axis, symbol in enumerate(flat)), *flat)
 
 
-def experiment_attributes(batch: Batch, by_components: bool) -> Iterator[Attribute]:
+def operand_attributes(
+    kinds: Sequence[ExperimentType], side: int, columns: Array
+) -> Iterator[Attribute]:
+    """What the outcomes read of one side, such as the digits of a number.
+
+    Operands with one range are likely to be of one kind. The kinds with the most values come
+    first, and no more come than tell the items apart.
+    """
+    alike: dict[tuple[int, int], list[Term]] = defaultdict(list)
+    for term in operands([term for kind in kinds for term in answers(kind)], side):
+        alike[term.lo - term.hi, term.lo].append(term)
+    prints = np.zeros(columns.shape[1], np.uint64)
+    for name, terms in sorted(alike.items()):
+        for values in evaluate_columns(terms, columns):
+            domain, codes = np.unique(values, return_inverse=True)
+            yield Attribute(codes, (), str(name), domain.tolist())
+            prints = scrambled(prints + codes.astype(np.uint64))
+        if len(np.unique(prints)) == len(prints):
+            return
+
+
+def experiment_attributes(
+    batch: Batch, of_type: Callable[[ExperimentType, Array], Iterable[Attribute]]
+) -> Iterator[Attribute]:
     yield Attribute(np.repeat(np.arange(len(batch.types)), np.diff(batch.starts)))
     for kind, columns, start in zip(batch.types, batch.columns, batch.starts, strict=False):
-        for attribute in attributes(kind.parameters, columns, by_components):
+        for attribute in of_type(kind, columns):
             values = np.full(len(batch), -1, np.int32)
             values[start : start + columns.shape[1]] = attribute.values
             yield Attribute(values)
@@ -118,10 +146,7 @@ def describe_by_outcomes(rows: Array, most: int) -> Description | None:
         return None
     found = [Attribute(column) for column in rows.T]
     prints = scrambled(rows + np.arange(rows.shape[1]) * (int(rows.max()) + 1)).sum(axis=1)
-    order = np.argsort(prints, kind="stable")
-    among_twins = np.empty(len(rows), np.intp)
-    among_twins[order] = np.arange(len(rows)) - np.searchsorted(prints[order], prints[order])
-    return describe(len(rows), [*found, Attribute(among_twins)], most)
+    return describe(len(rows), [*found, Attribute(rank_among_equals(prints))], most)
 
 
 def _packed(columns: Sequence[Array], items: int, count: int) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,9 +23,6 @@ from cobra.kernels.position.referee import Referee
 from cobra.kernels.tables.rules import Rules
 from cobra.kernels.tables.table import Table
 from cobra.model import build
-
-if TYPE_CHECKING:
-    from cobra.engine.symmetry.classes import Classes
 
 # A table of up to this many cells is stored at once; a larger one is computed as it is needed.
 STORED_CELLS = 2**25
@@ -59,12 +56,9 @@ class TableEngine:
         self.options = options
         self.workers = Workers(options.jobs)
         self.everyone = np.arange(len(secrets), dtype=np.int32)
-        self.space = space = Space(self.game, len(secrets), options.symmetry)
-        self.classes: Classes | None = None
-        if space.symbols is not None:
-            from cobra.engine.symmetry import classes
-
-            self.classes = classes.Classes(space.symbols, secrets)
+        self.space = space = Space(self.game, secrets, options.symmetry)
+        self.classes = space.classes
+        if self.classes is not None:
             batch = self.classes.batch(self.everyone)
         else:
             assert space.listed is not None
@@ -82,6 +76,12 @@ class TableEngine:
         room = STORED_CELLS * (16 if self.labels.longest_tape > LONG_TAPE else 1)
         if self.cells <= room and not self.classes and not self.whole.table.wide:
             self.store()
+
+    def generated(self, members: Array, leaders: Array | None = None) -> Candidates:
+        """With classes, the experiments that stand for all on these secrets."""
+        assert self.classes is not None
+        batch = self.classes.batch(members, leaders)
+        return Candidates(batch, self.labels.table(batch), batch.ids)
 
     def fill(self, candidates: Candidates, members: Array) -> Array:
         """The labels, in a row for each of these secrets."""
@@ -157,12 +157,8 @@ class TableEngine:
     @cached_property
     def twins(self) -> Array:
         """A number for each secret: the same for those that no experiment separates."""
-        classes = self.classes
-        if classes is None:
-            return goals.twins(len(self.secrets), self.whole.table)
-        return goals.twins(
-            len(self.secrets), self.whole.table, lambda some: self.labels.table(classes.batch(some))
-        )
+        table_for = None if self.classes is None else lambda some: self.generated(some).table
+        return goals.twins(len(self.secrets), self.whole.table, table_for)
 
     @cached_property
     def goal(self) -> Goal | None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cobra import watch
-from cobra.engine.arrays import Array
+from cobra.engine.arrays import Array, numbered
 from cobra.engine.secrets import Secrets
 from cobra.engine.tape import evaluate_columns
 from cobra.errors import InputError
@@ -16,13 +16,6 @@ from cobra.kernels.tables.table import Table
 from cobra.model import goal as model
 
 BLOCK_CELLS = 2**24
-
-
-def _numbered(rows: Array) -> Array:
-    """Equal rows get one number, and the numbers run from 0."""
-    rows = np.ascontiguousarray(rows)
-    whole = rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel()
-    return np.unique(whole, return_inverse=True)[1].astype(np.int32)
 
 
 def _refined(members: Array, table: Table) -> Array:
@@ -38,8 +31,8 @@ def _refined(members: Array, table: Table) -> Array:
         rows = table.blank(len(shared), stop - start)
         table.write(members[shared], np.arange(start, stop, dtype=np.int32), rows)
         finer = np.zeros_like(classes)
-        finer[shared] = _numbered(rows[:, : stop - start])
-        classes, start = _numbered(np.stack([classes, finer], axis=1)), stop
+        finer[shared] = numbered(rows[:, : stop - start])
+        classes, start = numbered(np.stack([classes, finer], axis=1)), stop
     return classes
 
 
@@ -60,7 +53,7 @@ def twins(count: int, table: Table, table_for: Callable[[Array], Table] | None =
             parts = np.split(members[np.argsort(finer, kind="stable")], np.bincount(finer).cumsum())
             classes[members] = members
             pending += [part for part in parts if len(part) > 1]
-    return _numbered(classes[:, None])
+    return numbered(classes[:, None])
 
 
 def _answers(goal: model.Goal, secrets: Secrets) -> Array:
@@ -88,17 +81,17 @@ def listed_goal(secrets: Secrets, inseparable: Array | None) -> Goal | None:
     if goal is not None and goal.answers:
         met = _answers(goal, secrets)
         if met.sum() == count:
-            values = _numbered(met.argmax(axis=1)[:, None])
+            values = numbered(met.argmax(axis=1)[:, None])
         else:
             padded = np.pad(met, ((0, 0), (0, -met.shape[1] % 64)))
             bits, widest = np.packbits(padded, axis=1).view(np.uint64), int(met.sum(axis=0).max())
     elif goal is not None:
-        values = _numbered(np.stack([np.zeros(count), *secrets.values(goal.terms)], axis=1))
+        values = numbered(np.stack([np.zeros(count), *secrets.values(goal.terms)], axis=1))
     if inseparable is not None:
         # What remains always holds whole classes of twins, so a mixed class is a value of its own.
         mixed = np.zeros(count, bool)
         firsts = np.unique(inseparable, return_index=True)[1][inseparable]
         mixed[inseparable[values != values[firsts]]] = True
-        values = _numbered(np.where(mixed[inseparable], count + inseparable, values)[:, None])
+        values = numbered(np.where(mixed[inseparable], count + inseparable, values)[:, None])
     widest = max(widest, int(np.bincount(values).max()))
     return None if widest == 1 else Goal(values, bits, widest)

@@ -47,9 +47,10 @@ class CompiledGreedy:
         self.rule = rule
         self.prefer = prefer
         self.consistent = consistent
+        self._by_variables = rule.endswith("unfixed")
 
     def _scorer(self, knowledge: TableKnowledge, table: Table, to_finish: bool = False) -> Scorer:
-        parts = knowledge.parts(table, self.rule.endswith("unfixed"))
+        parts = knowledge.parts(table, self._by_variables)
         finishers = self.engine.finishers if self.prefer or to_finish else None
         cheapest, unique = finishers or (None, False)
         return Scorer(parts, self.rule, self.prefer, cheapest, unique, self.consistent)
@@ -65,7 +66,7 @@ class CompiledGreedy:
         assert isinstance(knowledge, TableKnowledge)
         if self.engine.is_plain:
             return self._by_score(knowledge)
-        among = knowledge.candidates()
+        among = knowledge.candidates(self._by_variables)
         merits = knowledge.merits(self.rule, among, self.consistent)
         row = knowledge.appraiser(among, self.rule, self.prefer, self.consistent).best_row(merits)
         return None if row < 0 else among.batch[int(among.ids[row])]
@@ -79,7 +80,7 @@ class CompiledGreedy:
         return move or self.choose(knowledge) or knowledge.run(False, consistent_only=True)
 
     def _by_score(self, knowledge: TableKnowledge) -> Experiment | None:
-        batch, table, ids = knowledge.candidates()
+        batch, table, ids = knowledge.candidates(self._by_variables)
         workers = self.engine.workers
         scorers = [self._scorer(knowledge, table) for _ in range(workers.jobs)]
         pieces = workers.slices(len(ids), knowledge.count, 512)

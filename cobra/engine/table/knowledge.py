@@ -111,11 +111,17 @@ class TableKnowledge(Knowledge):
         engine = self.engine
         if engine.classes is None or self.count == len(engine.secrets):
             return engine.whole._replace(ids=engine.referee.available(self.state, self.ids))
-        batch = engine.classes.batch(self.members)
-        return Candidates(batch, engine.labels.table(batch), batch.ids)
+        return engine.generated(self.members)
 
-    def candidates(self) -> Candidates:
-        """The playable experiments, less those that are symmetric to an earlier one."""
+    def candidates(self, unfixed: bool = False) -> Candidates:
+        """The playable experiments, less those that are symmetric to an earlier one.
+
+        With `unfixed`, a symmetry must also keep how many variables are fixed.
+        """
+        classes = self.engine.classes
+        if unfixed and classes is not None and classes.swaps_of_variables is not classes.swaps:
+            leaders = classes.swaps_of_variables.leaders(self.members)
+            return self.engine.generated(self.members, leaders)
         playable = self.playable
         if not self.engine.prunes:
             return playable
@@ -135,7 +141,7 @@ class TableKnowledge(Knowledge):
         return Parts(table, secrets.weighing.positive, *variables)
 
     def partitions(self, unfixed: bool = False) -> Partitions:
-        batch, table, ids = self.candidates()
+        batch, table, ids = self.candidates(unfixed)
         shape = (len(ids), min(table.labels, self.count))
         found = Partitions(
             batch,

@@ -38,6 +38,12 @@ def _mixed(roots: Sequence[Term]) -> list[Term]:
     return walk(roots, stop=one_sided)
 
 
+def operands(roots: Sequence[Term], side: int) -> list[Term]:
+    """The largest subterms that read only the secret, or only the experiment."""
+    below = (arg for term in _mixed(roots) for arg in term.args)
+    return [term for term in dict.fromkeys([*roots, *below]) if term.reads == side]
+
+
 def _compared_mapping(term: Term, secrets: Secrets) -> Term:
     """Where at most one variable of a mapping is ever true, `X$1` is one comparison of numbers."""
     index, *options = term.args

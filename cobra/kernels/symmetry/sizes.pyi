@@ -3,14 +3,18 @@ from typing import Literal
 
 from cobra.engine.arrays import Array
 from cobra.kernels.search.cache import Cache
+from cobra.kernels.symmetry.dominance import Dominance
 
 MOST_PLACES: int
 MOST_LABELS: int
+MOST_HEIGHTS: int
 
 class SizeSearch:
     work: int
     positions: int
     hits: int
+    line_cuts: int
+    dominated: int
     def __init__(
         self,
         cache: Cache,
@@ -22,6 +26,8 @@ class SizeSearch:
         symbols: int,
         list_shares: Callable[[int], Array],
         first_allowance: int,
+        limits: Array,
+        dominance: Dominance | None,
     ) -> None: ...
     def split(
         self, blocks: Array, sizes: Array, depth: int, work: int

@@ -12,12 +12,14 @@ part more work than the last. It fails only in a pass that has put off no experi
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport qsort
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport Arena, address
 from cobra.kernels.base.atomics cimport peek
 from cobra.kernels.search.cache cimport NEVER, Cache, Facts, Key, hash_of
 from cobra.kernels.symmetry.blocks cimport PLACES, Block, Kind, Shape, count_of, renumber
+from cobra.kernels.symmetry.dominance cimport Dominance
+from cobra.kernels.symmetry.lines cimport HEIGHTS, Excess, Limit, add_excess, fits
 
 import numpy as np
 
@@ -27,12 +29,12 @@ cdef extern from *:
 cdef enum:
     LABELS = 32
     FAVOURED = 64  # so many allowances go to the first experiment, half as many to the second, ...
-    FEW_BLOCKS = 3  # of a part so far, no more are searched
+    FEW_BLOCKS = 2  # of a part so far, no more are searched
 
 cdef enum Verdict:
     NO, YES, UNKNOWN
 
-MOST_PLACES, MOST_LABELS = PLACES, LABELS
+MOST_PLACES, MOST_LABELS, MOST_HEIGHTS = PLACES, LABELS, HEIGHTS
 
 # A block with a role for each place. Its classes are numbered `class * roles + role`.
 ctypedef struct Piece:
@@ -51,6 +53,9 @@ ctypedef struct Draft:
     Shape* parts  # by label, so far
     int64_t allowance  # the work that one part may take in this pass
     int put_off  # how many experiments need more
+    const Limit* limit  # NULL if lines bound nothing at this depth
+    Excess* excess  # by class and label: of the parts once that class is done
+    Excess* to_come  # by class: the least that the blocks of later classes will add
 
 ctypedef struct Option:
     int64_t spread
@@ -70,33 +75,38 @@ cdef class SizeSearch:
     cdef object arrays, list_shares
     cdef Arena arena
     cdef Cache cache
+    cdef Dominance dominance
     cdef const Kind* kinds
     cdef const int32_t* outcomes
     cdef const int32_t* totals
+    cdef const Limit* limits
+    cdef int limited  # the depths that have a limit
     cdef int roles, labels, cases, options
     cdef int twins[2]
     cdef const int32_t** shares_of
     cdef int32_t* share_counts
     cdef int32_t* stop
     cdef int64_t budget, first_allowance
-    cdef readonly int64_t work, positions, hits
+    cdef readonly int64_t work, positions, hits, line_cuts, dominated
 
     def __init__(self, Cache cache, stop, kinds, outcomes, totals, twins, int symbols, list_shares,
-                 int64_t first_allowance):
+                 int64_t first_allowance, limits, Dominance dominance):
         """All arrays are int32. `outcomes[kind]` has a label for each choice of roles, the first
         place varying fastest. `totals` has a row for each allowed count of symbols by role.
         Exchanging the two roles in `twins`, which may be the same, changes no partition.
 
         `list_shares(size)` gives the ways to share out a class among the roles, evenest first.
+        `limits` has the fields of a Limit for the lowest depths. `dominance` may be None.
         """
         self.arena, self.cache, self.list_shares = Arena(), cache, list_shares
-        self.arrays = [stop, kinds, outcomes, totals]
+        self.arrays = [stop, kinds, outcomes, totals, limits]
+        self.limits, self.limited = <Limit*>address(limits), len(limits)
         self.stop, self.kinds = <int32_t*>address(stop), <Kind*>address(kinds)
         self.outcomes, self.totals = <int32_t*>address(outcomes), <int32_t*>address(totals)
         self.labels, self.cases = outcomes.max() + 1, outcomes.shape[1]
         self.options, self.roles = totals.shape
         self.twins[0], self.twins[1] = twins
-        self.first_allowance = first_allowance
+        self.first_allowance, self.dominance = first_allowance, dominance
         self.shares_of = <const int32_t**>self.arena.zeros((symbols + 1) * sizeof(void*))
         self.share_counts = <int32_t*>self.arena.take((symbols + 1) * 4)
 
@@ -159,7 +169,9 @@ cdef class SizeSearch:
         if not facts.lower <= depth < facts.upper:
             verdict = YES if facts.upper <= depth else NO
             self.hits += 1
-        elif allowance > (facts.missed if facts.width == depth else 0):
+        elif allowance:
+            verdict = self.compare(&key, depth)
+        if verdict == UNKNOWN and allowance > (facts.missed if facts.width == depth else 0):
             self.budget = min(budget, self.work + allowance)
             verdict = self.search(&shape, &key, depth, <int32_t*>self.arena.take(4 * shape.classes * self.roles))
             self.budget = budget
@@ -170,10 +182,23 @@ cdef class SizeSearch:
         self.arena.top = mark
         return verdict
 
+    cdef Verdict compare(self, const Key* key, int depth) noexcept nogil:
+        cdef int solvable = -1 if self.dominance is None else self.dominance.verdict(key, depth)
+        if solvable < 0:
+            return UNKNOWN
+        self.dominated += 1
+        self.learn(key, depth, solvable, 0)
+        return YES if solvable else NO
+
+    cdef void learn(self, const Key* key, int depth, bint solvable, int64_t work) noexcept nogil:
+        cdef Facts facts = Facts(0 if solvable else depth + 1, depth if solvable else NEVER, -1, 0,
+                                 64 - leading_zeros(work + 1), 0)
+        self.cache.learn(key, &facts)
+
     cdef Verdict search(self, const Shape* shape, const Key* key, int depth, int32_t* shares) except? UNKNOWN nogil:
         """UNKNOWN if it was stopped. With YES, `shares` holds the experiment."""
-        cdef Draft draft = Draft(shape, depth - 1, depth > 0, NULL, NULL, shares, NULL, NULL, self.first_allowance, 0)
-        cdef Facts facts = Facts(0, NEVER, -1, 0, 0, 0)
+        cdef Draft draft = Draft(shape, depth - 1, depth > 0, NULL, NULL, shares, NULL, NULL, self.first_allowance, 0,
+                                 NULL, NULL, NULL)
         cdef int64_t work = self.work
         cdef int i
         self.positions += 1
@@ -183,18 +208,17 @@ cdef class SizeSearch:
         draft.room = min(draft.room, shape.secrets - 1)
         if draft.room * self.labels < shape.secrets:
             return NO
+        if draft.depth < self.limited:
+            draft.limit = self.limits + draft.depth
         self.prepare(&draft)
         cdef Verdict verdict = self.extend(&draft, -1, NULL)
         while verdict == NO and draft.put_off:
             draft.allowance, draft.put_off = 4 * draft.allowance, 0
             verdict = self.extend(&draft, -1, NULL)
-        if verdict == YES:
-            facts.upper = depth
-        elif verdict == NO:
-            facts.lower = depth + 1
         if verdict != UNKNOWN:
-            facts.effort = 64 - leading_zeros(self.work - work + 1)
-            self.cache.learn(key, &facts)
+            self.learn(key, depth, verdict == YES, self.work - work)
+            if self.dominance is not None:
+                self.dominance.add(key, depth, verdict == YES)
         return verdict
 
     cdef int prepare(self, Draft* draft) except -1 nogil:
@@ -205,6 +229,8 @@ cdef class SizeSearch:
         cdef int32_t* first = <int32_t*>self.arena.take((shape.classes + 2) * 4)
         cdef Block* blocks = <Block*>self.arena.take(self.labels * most * sizeof(Block))
         cdef int i, j, last, level, count = 0
+        draft.excess = <Excess*>self.arena.take((shape.classes + 1) * self.labels * sizeof(Excess)) + self.labels
+        draft.to_come = <Excess*>self.arena.zeros((shape.classes + 1) * sizeof(Excess)) + 1
         for level in range(-1, shape.classes):
             first[level + 1] = count
             for i in range(shape.length):
@@ -213,6 +239,9 @@ cdef class SizeSearch:
                     last = max(last, shape.blocks[i].classes[j])
                 if last == level:
                     count += self.cut(shape.blocks + i, pieces + count)
+                elif last > level and draft.limit != NULL:
+                    add_excess(draft.to_come + level, shape.blocks + i, self.kinds + shape.blocks[i].kind,
+                               shape.sizes, draft.limit, self.roles)
         first[shape.classes + 1] = count
         draft.pieces, draft.first_piece = pieces, first + 1
         draft.used = <int32_t*>self.arena.zeros(self.roles * 4)
@@ -257,7 +286,7 @@ cdef class SizeSearch:
                 part.blocks[part.length] = block
                 part.length, part.secrets = part.length + 1, part.secrets + block.count
         cdef bint complete = level + 1 == draft.shape.classes
-        cdef Verdict verdict = self.judge(draft, counts, complete)
+        cdef Verdict verdict = self.judge(draft, counts, complete) if self.has_room(draft, level, lengths) else NO
         if verdict == YES and not complete:
             verdict = self.try_shares(draft, level + 1)
         for i in range(self.roles if share else 0):
@@ -265,6 +294,26 @@ cdef class SizeSearch:
         for i in range(self.labels):
             draft.parts[i].length, draft.parts[i].secrets = lengths[i], counts[i]
         return verdict
+
+    cdef bint has_room(self, Draft* draft, int level, const int32_t* before) noexcept nogil:
+        """Whether lines allow the parts, each of which had so many blocks before this class."""
+        cdef Excess* excess = draft.excess + level * self.labels
+        cdef const Block* block
+        cdef int i, label
+        if draft.limit == NULL:
+            return True
+        if level < 0:
+            memset(excess, 0, self.labels * sizeof(Excess))
+        else:
+            memcpy(excess, excess - self.labels, self.labels * sizeof(Excess))
+        for label in range(self.labels):
+            for i in range(before[label], draft.parts[label].length):
+                block = draft.parts[label].blocks + i
+                add_excess(excess + label, block, self.kinds + block.kind, draft.shares, draft.limit, 1)
+        if fits(excess, self.labels, draft.to_come + level, draft.limit):
+            return True
+        self.line_cuts += 1
+        return False
 
     cdef Verdict judge(self, Draft* draft, const int32_t* before, bint complete) except? UNKNOWN nogil:
         """Whether to go on with a draft, or if it is complete whether it works. Largest parts first."""
@@ -325,9 +374,10 @@ cdef class SizeSearch:
             self.fetch_shares(size)
         mark = self.arena.top
         cdef Option* options = <Option*>self.arena.take(self.share_counts[size] * sizeof(Option))
+        cdef const int64_t* slopes = self.slopes(draft, level)
         for i in range(self.share_counts[size]):
             options[count].share = self.shares_of[size] + i * self.roles
-            options[count].spread = self.spread(draft, level, options[count].share)
+            options[count].spread = self.spread(draft, level, options[count].share, slopes)
             count += options[count].spread >= 0
         self.work += self.share_counts[size]
         qsort(options, count, sizeof(Option), by_spread)
@@ -347,25 +397,49 @@ cdef class SizeSearch:
         self.shares_of[size], self.share_counts[size] = <int32_t*>address(shares), len(shares)
         return 0
 
-    cdef int64_t spread(self, Draft* draft, int level, const int32_t* share) noexcept nogil:
+    cdef void add_pieces(self, const Draft* draft, int level, int64_t* counts) noexcept nogil:
+        """To each label's count, add the secrets that the share of this class gives it."""
+        cdef const Piece* piece
+        cdef int i
+        for i in range(draft.first_piece[level], draft.first_piece[level + 1]):
+            piece = draft.pieces + i
+            counts[piece.label] += count_of(&piece.block, self.kinds + piece.block.kind, draft.shares)
+
+    cdef const int64_t* slopes(self, Draft* draft, int level) except? NULL nogil:
+        """By role and label, what each symbol of the class adds; NULL if a secret names two."""
+        cdef const Block* block
+        cdef int i, j, named
+        for i in range(draft.shape.length):
+            block, named = draft.shape.blocks + i, 0
+            for j in range(self.kinds[block.kind].places):
+                named += block.classes[j] == level
+            if named > 1:
+                return NULL
+        cdef int64_t* slopes = <int64_t*>self.arena.zeros(self.roles * self.labels * 8)
+        for i in range(self.roles):
+            for j in range(self.roles):
+                draft.shares[level * self.roles + j] = i == j
+            self.add_pieces(draft, level, slopes + i * self.labels)
+        return slopes
+
+    cdef inline int64_t spread(self, Draft* draft, int level, const int32_t* share,
+                               const int64_t* slopes) noexcept nogil:
         """The sum of the parts' squared sizes with this share; -1 if it cannot work, or mirrors another."""
         cdef int64_t counts[LABELS]
-        cdef const Block* block
-        cdef int64_t total = 0
-        cdef int i
+        cdef int64_t count, total = 0
+        cdef int label, role
         if level == 0 and share[self.twins[0]] < share[self.twins[1]]:
             return -1
-        for i in range(self.roles):
-            draft.shares[level * self.roles + i] = share[i]
-        for i in range(self.labels):
-            counts[i] = draft.parts[i].secrets
-        for i in range(draft.first_piece[level], draft.first_piece[level + 1]):
-            block = &draft.pieces[i].block
-            counts[draft.pieces[i].label] += count_of(block, self.kinds + block.kind, draft.shares)
-        for i in range(self.labels):
-            if counts[i] > draft.room:
+        if slopes == NULL:
+            memcpy(draft.shares + level * self.roles, share, self.roles * 4)
+            self.add_pieces(draft, level, <int64_t*>memset(counts, 0, self.labels * 8))
+        for label in range(self.labels):
+            count = draft.parts[label].secrets + (counts[label] if slopes == NULL else 0)
+            for role in range(0 if slopes == NULL else self.roles):
+                count += share[role] * slopes[role * self.labels + label]
+            if count > draft.room:
                 return -1
-            total += counts[i] * counts[i]
+            total += count * count
         return total if self.is_allowed(draft.used, share) else -1
 
     cdef bint is_allowed(self, const int32_t* used, const int32_t* share) noexcept nogil:

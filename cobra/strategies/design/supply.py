@@ -10,7 +10,7 @@ from cobra.engine.arrays import Array, count_assignments
 from cobra.engine.batch import Batch, list_experiments
 from cobra.engine.symmetry.roles import RoleLayout
 from cobra.engine.symmetry.slots import SlotLayout
-from cobra.engine.table.engine import Candidates, TableEngine
+from cobra.engine.table.engine import TableEngine
 from cobra.engine.tape import evaluate_columns
 from cobra.model.experiment import Experiment, ExperimentType
 from cobra.strategies.design import pool
@@ -54,10 +54,8 @@ class Supply:
     def separator(self, clash: Sequence[int]) -> Experiment | None:
         """The first experiment that splits these suspects, if the game has one."""
         members = self.suspects.members[clash]
-        playable = self.engine.whole
-        if self.engine.classes is not None:
-            batch = self.engine.classes.batch(members)
-            playable = Candidates(batch, self.engine.labels.table(batch), batch.ids)
+        engine = self.engine
+        playable = engine.whole if engine.classes is None else engine.generated(members)
         rows = self.engine.fill(playable, members)[:, : len(playable.ids)]
         splitting = np.flatnonzero((rows != rows[0]).any(axis=0))
         return playable.batch[int(splitting[0])] if len(splitting) else None

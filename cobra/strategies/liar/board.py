@@ -13,7 +13,6 @@ from cobra.engine.arrays import Array
 from cobra.engine.batch import Batch
 from cobra.engine.interface import Options
 from cobra.engine.start import table_start
-from cobra.engine.table.engine import Candidates
 from cobra.errors import LimitError
 from cobra.kernels.contests import liar as kernel
 from cobra.model.experiment import Experiment, Reading
@@ -140,8 +139,7 @@ class Board:
         engine, members = self.engine, members_of(state)
         candidates = engine.whole
         if engine.classes is not None:
-            batch = engine.classes.batch(members, _leaders(engine.classes.swaps, state))
-            candidates = Candidates(batch, engine.labels.table(batch), batch.ids)
+            candidates = engine.generated(members, _leaders(engine.classes.swaps, state))
         batch, _, ids = candidates
         if len(members) * len(ids) > MOST_CELLS:
             raise LimitError(

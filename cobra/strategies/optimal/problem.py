@@ -114,9 +114,7 @@ class Setup:
         return self.firsts.batch[int(self.firsts.ids[lane])]
 
     def _generate(self, members: Array) -> tuple[Array, Array]:
-        assert self.engine.classes is not None
-        batch = self.engine.classes.batch(members)
-        table = self.engine.labels.table(batch)
+        batch, table, _ = self.engine.generated(members)
         rows = table.blank(len(members), len(batch))
         table.write(members, batch.ids, rows)
         return rows, _costs(batch)

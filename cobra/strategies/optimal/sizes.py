@@ -13,14 +13,16 @@ import numpy as np
 from cobra import watch
 from cobra.engine.arrays import Array
 from cobra.engine.interface import Knowledge
+from cobra.engine.symmetry.lines import line_limits
 from cobra.engine.symmetry.supports import Supports, experiment_with, find_supports
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.kernels.search.cache import Cache
 from cobra.kernels.search.problem import IMPOSSIBLE
+from cobra.kernels.symmetry.dominance import Dominance
 from cobra.kernels.symmetry.sizes import SizeSearch
 from cobra.model.experiment import Experiment
 from cobra.strategies.optimal.problem import DEFAULT_MEMORY
-from cobra.strategies.optimal.shortcuts import CLASS_SIZES
+from cobra.strategies.optimal.shortcuts import CLASS_SIZES, DOMINANCE, LINES
 from cobra.strategies.optimal.threads import run_watched
 from cobra.strategies.plan import Plan
 from cobra.strategies.solution import Limits, Task
@@ -29,7 +31,7 @@ from cobra.strategies.solution import Limits, Task
 # the game is left to the general search, which also says why one is unsolvable.
 FIRST_WORK, LAST_WORK = 2**16, 2**24
 # Steps for each part of an experiment, in the first pass over a position.
-ALLOWANCE = 2**12
+ALLOWANCE = 2**15
 
 
 class Found(NamedTuple):
@@ -64,9 +66,14 @@ class _Solver:
         self.stop = np.zeros(1, np.int32)
         symbols = len(supports.start)
         memory = DEFAULT_MEMORY if limits.memory is None else limits.memory
-        cache = Cache(memory, max(symbols, len(supports.kinds)))
+        largest = max(symbols, len(supports.kinds))
+        cache = Cache(memory - memory // 8, largest)
+        dominance = None if DOMINANCE in limits.without else Dominance(memory // 8, largest)
         tables = supports.kinds, supports.outcomes, supports.totals, supports.twin_roles()
-        self.search = SizeSearch(cache, self.stop, *tables, symbols, supports.shares, ALLOWANCE)
+        lines = line_limits(supports)[: 0 if LINES in limits.without else None]
+        self.search = SizeSearch(
+            cache, self.stop, *tables, symbols, supports.shares, ALLOWANCE, lines, dominance
+        )
         # Depths: none below `lower` is enough, and `upper` is.
         self.lower, self.upper = 1, IMPOSSIBLE
 
@@ -80,6 +87,7 @@ class _Solver:
             plan = self._plan() if self.upper <= min(most, self.root.count) else None
         search, cost = self.search, self.root.game.types[0].cost
         stats = {"positions": search.positions, "cache-hits": search.hits, CLASS_SIZES: 1}
+        stats |= {LINES: search.line_cuts, DOMINANCE: search.dominated}
         proved = self.lower == self.upper or self.lower > most
         return Found(plan, proved, self.lower * cost, interrupted, stats)
 

@@ -46,6 +46,11 @@ SPELLINGS = {
         "EXPERIMENT guess(g : codes) OBSERVE count(code[i] == g[i] for i in 1..3)",
         6 * factorial(7) ** 3,
     ),
+    "codes as numbers": (
+        "SECRET x : 0..999 LET digits(v) = [v % 10, v / 10 % 10, v / 100] "
+        "EXPERIMENT guess(g : 0..999) OBSERVE count(digits(x)[i] == digits(g)[i] for i in 1..3)",
+        6 * factorial(10) ** 3,
+    ),
     "a ship by its end and direction": (
         "SECRET x, y : 1..4 SECRET across : bool CONSTRAINT (if across then x else y) < 4 "
         "EXPERIMENT shoot(i, j : 1..4) OBSERVE (i == x and j == y) "
