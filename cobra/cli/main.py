@@ -138,8 +138,7 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        if sys.argv[1:] and sys.argv[1] not in _ABOUT:  # it imports Lark, which these never use
-            startup.lighten()
+        startup.lighten()
         status = main(sys.argv[1:])
         sys.stdout.flush()
         sys.stderr.flush()

@@ -13,20 +13,8 @@ from types import ModuleType
 
 
 def lighten() -> None:
-    _import_lark_without_regex()
     _defer_igraph()
     _skip_numpy_docstrings()
-
-
-def _import_lark_without_regex() -> None:
-    """Lark loads `regex` wherever it is installed, though no grammar here asks for it."""
-    if "regex" in sys.modules:
-        return
-    sys.modules["regex"] = None  # type: ignore[assignment]
-    try:
-        import_module("lark")
-    finally:
-        del sys.modules["regex"]
 
 
 def _defer_igraph() -> None:

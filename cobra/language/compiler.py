@@ -6,8 +6,6 @@ from collections.abc import Mapping, Sequence
 from math import lcm
 from pathlib import Path
 
-from lark import Token
-
 from cobra.errors import InputError, Place
 from cobra.language.contests import ContestDraft
 from cobra.language.declarations import Cells
@@ -16,7 +14,7 @@ from cobra.language.interpreter import Interpreter
 from cobra.language.parameters import Setting
 from cobra.language.scope import ExperimentScope, Scope
 from cobra.language.state import PublicState
-from cobra.language.syntax import label
+from cobra.language.syntax import Token, label
 from cobra.language.text import Source, quoted, suggestion
 from cobra.model import build
 from cobra.model.formula import Formula, Term

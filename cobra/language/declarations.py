@@ -7,14 +7,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
-from lark import Token
-
 from cobra.errors import InputError, LimitError
 from cobra.language import limits
 from cobra.language.algebra import TERM_STEPS, Algebra
 from cobra.language.interpreter import Interpreter
 from cobra.language.scope import Scope
-from cobra.language.syntax import Node, located
+from cobra.language.syntax import Node, Token, located
 from cobra.language.text import quoted
 from cobra.language.values import (
     Array,

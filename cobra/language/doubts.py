@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from lark import Token
-
 from cobra.errors import InputError, warn
-from cobra.language.syntax import Node, label, located, names_in, nodes_in, offset
+from cobra.language.syntax import Node, Token, label, located, names_in, nodes_in, offset
 from cobra.language.text import Source, quoted, suggestion
 from cobra.language.values import Value
 from cobra.model import build

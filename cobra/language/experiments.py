@@ -6,8 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import lcm
 
-from lark import Token
-
 from cobra.errors import InputError, LimitError
 from cobra.language import limits
 from cobra.language.declarations import Cells
@@ -15,7 +13,7 @@ from cobra.language.interpreter import Interpreter
 from cobra.language.observations import as_heard, flatten
 from cobra.language.scope import ExperimentScope, Scope
 from cobra.language.state import PublicState
-from cobra.language.syntax import Node, label
+from cobra.language.syntax import Node, Token, label
 from cobra.language.text import quoted, suggestion
 from cobra.language.values import Value, bounded, from_zero, is_decimal
 from cobra.model import build

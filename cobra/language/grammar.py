@@ -1,4 +1,4 @@
-"""Lark's LALR parser for grammars/cbg.lark. Its tables take long to build, so they are cached.
+"""Lark's LALR tables for grammars/cbg.lark. They take long to build, so they are cached.
 
 Lark's own cache is a pickle, which runs whatever code its file holds. This one is plain JSON.
 """
@@ -13,50 +13,26 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import lark
-from lark.grammar import NonTerminal, Rule, RuleOptions, Terminal
-from lark.parse_tree_builder import ParseTreeBuilder
-from lark.parsers.lalr_analysis import IntParseTable, Reduce, Shift
-from lark.parsers.lalr_parser_state import ParseConf, ParserState
-
-from cobra.language.syntax import Node
+from cobra.language.lalr import Rule, States, Tables
 from cobra.resources import GRAMMARS
 
-_FORMAT = 3
+_FORMAT = 4
 
 
 class Grammar(NamedTuple):
-    tables: ParseConf[int]
+    tables: Tables
     # The terminal of each keyword, in lower case, and of each operator.
     literals: dict[str, str]
     # The other terminals with their regular expressions, the highest priority first.
     patterns: list[tuple[str, str]]
-    # All of this as plain data, in which an action is a rule's number, or ~state for a shift.
+    # All of this as plain data.
     record: dict[str, Any]
-
-    def parser(self) -> ParserState[int]:
-        """A parser at the start of a file. It is fed tokens, so it needs no lexer."""
-        no_lexer: Any = None
-        return ParserState(self.tables, no_lexer)
-
-
-class _States(dict[int, dict[str, Any]]):
-    """A file visits few of the states, so each is read when it is first needed."""
-
-    def __init__(self, rows: list[str], actions: list[Any]) -> None:
-        self._rows, self._actions = rows, actions
-
-    def __missing__(self, state: int) -> dict[str, Any]:
-        words = self._rows[state].split()
-        pairs = zip(words[::2], words[1::2], strict=True)
-        self[state] = row = {symbol: self._actions[int(number)] for symbol, number in pairs}
-        return row
 
 
 @cache
 def grammar() -> Grammar:
     text = (GRAMMARS / "cbg.lark").read_bytes()
-    name = f"parser-{_FORMAT}-{zlib.crc32(text):08x}-{len(text)}-lark-{lark.__version__}"
+    name = f"parser-{_FORMAT}-{zlib.crc32(text):08x}-{len(text)}"
     # Whatever is wrong with the cache, be it missing, damaged or read-only, only costs time.
     with suppress(Exception):
         return _assemble(_load(_cache_folder() / name))
@@ -67,13 +43,16 @@ def grammar() -> Grammar:
 
 
 def _build(text: str) -> Grammar:
-    built = lark.Lark(text, parser="lalr", lexer="basic", maybe_placeholders=False)
+    from lark import Lark
+    from lark.parsers.lalr_analysis import Shift
+
+    built = Lark(text, parser="lalr", lexer="basic", maybe_placeholders=False)
     tables = built.parse_interactive("").parser_state.parse_conf
     numbers = {rule: number for number, rule in enumerate(built.rules)}
     rows: list[dict[Any, Any]] = [tables.states[state] for state in range(len(tables.states))]
     terminals = sorted(built.terminals, key=lambda terminal: -terminal.priority)
     record = {
-        "rules": [_rule_record(rule) for rule in built.rules],
+        "rules": [_rule(rule) for rule in built.rules],
         "states": [
             " ".join(
                 f"{symbol} {~to if action is Shift else numbers[to]}"
@@ -88,30 +67,21 @@ def _build(text: str) -> Grammar:
     return _assemble(record)
 
 
-def _rule_record(rule: Rule) -> list[Any]:
-    symbols = [(s.name, s.filter_out if isinstance(s, Terminal) else None) for s in rule.expansion]
-    options = rule.options
-    return [rule.origin.name, symbols, rule.alias, options.keep_all_tokens, options.expand1]
+def _rule(rule: Any) -> Rule:
+    """As Lark shapes a tree: without punctuation, and with the rules that start in _ inlined."""
+    kept = [
+        place if symbol.is_term or not symbol.name.startswith("_") else ~place
+        for place, symbol in enumerate(rule.expansion)
+        if rule.options.keep_all_tokens or not (symbol.is_term and symbol.filter_out)
+    ]
+    origin, collapses = str(rule.origin.name), rule.options.expand1 and not rule.alias
+    return Rule(origin, len(rule.expansion), kept, str(rule.alias or origin), collapses)
 
 
 def _assemble(record: dict[str, Any]) -> Grammar:
-    rules = [
-        Rule(
-            NonTerminal(origin),
-            [NonTerminal(name) if out is None else Terminal(name, out) for name, out in symbols],
-            alias=alias,
-            options=RuleOptions(keep_all_tokens, expand1),
-        )
-        for origin, symbols, alias, keep_all_tokens, expand1 in record["rules"]
-    ]
-    shifts = [(Shift, state) for state in reversed(range(len(record["states"])))]
-    states = _States(record["states"], [*((Reduce, rule) for rule in rules), *shifts])
-    start, end = record["ends"]
-    table = IntParseTable(states, {"start": start}, {"start": end})  # type: ignore[no-untyped-call]
-    callbacks = ParseTreeBuilder(rules, Node).create_callback()  # type: ignore[no-untyped-call]
-    return Grammar(
-        ParseConf(table, callbacks, "start"), record["literals"], record["patterns"], record
-    )
+    rules = [Rule(*rule) for rule in record["rules"]]
+    tables = Tables(rules, States(record["states"]), *record["ends"])
+    return Grammar(tables, record["literals"], record["patterns"], record)
 
 
 def _cache_folder() -> Path:

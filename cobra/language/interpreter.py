@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from lark import Token
-
 from cobra.errors import InputError, LimitError, Place
 from cobra.language import limits
 from cobra.language.algebra import TERM_STEPS, Algebra
@@ -17,7 +15,7 @@ from cobra.language.files import DataFiles
 from cobra.language.functions import BUILTINS, CONSTANTS, Builtin, conditions, presence
 from cobra.language.relations import RELATIONS
 from cobra.language.scope import Function, Postponed, Scope
-from cobra.language.syntax import Node, label, located, names_in, nodes_in, offset
+from cobra.language.syntax import Node, Token, label, located, names_in, nodes_in, offset
 from cobra.language.text import Source, quoted, suggestion
 from cobra.language.values import (
     Filtered,
@@ -132,7 +130,7 @@ class Interpreter:
         return label(parts[0])
 
     def _on_name(self, parts: list[Token], scope: Scope) -> Value:
-        name = parts[0].value
+        name = str(parts[0])
         value = scope.find(name)
         if value is None:
             value = CONSTANTS.get(name.lower())
@@ -235,7 +233,7 @@ class Interpreter:
         return Subset(self.algebra.table(numbers), [build.all_of(pair) for pair in inside])
 
     def _on_sum(self, parts: list[Value], scope: Scope) -> Value:
-        signs = [1] + [1 if sign.value == "+" else -1 for sign in parts[1::2]]
+        signs = [1] + [1 if str(sign) == "+" else -1 for sign in parts[1::2]]
         values = [self.value(part, scope) for part in parts[::2]]
         return self.algebra.add(list(zip(signs, values, strict=True)))
 
@@ -245,7 +243,7 @@ class Interpreter:
     def _on_product(self, parts: list[Value], scope: Scope) -> Value:
         result = self.value(parts[0], scope)
         for sign, part in zip(parts[1::2], parts[2::2], strict=True):
-            result = self.algebra.operate(sign.value, result, self.value(part, scope))
+            result = self.algebra.operate(str(sign), result, self.value(part, scope))
         return result
 
     _on_power = _on_product
@@ -318,11 +316,11 @@ class Interpreter:
 
     def unpack(self, target: Node | Token, item: Value) -> dict[str, Value]:
         if isinstance(target, Token):
-            return {target.value: item}
+            return {str(target): item}
         names, parts = target.children, self.algebra.items(item)
         if len(names) != len(parts):
             raise InputError(f"an item has {len(parts)} parts, but there are {len(names)} names")
-        return {name.value: part for name, part in zip(names, parts, strict=True)}
+        return {str(name): part for name, part in zip(names, parts, strict=True)}
 
     def _arguments(self, parts: list[Node], scope: Scope) -> Sequence[Value]:
         if not parts:
@@ -332,7 +330,7 @@ class Interpreter:
         return [self.value(part, scope) for part in parts[0].children]
 
     def _on_call(self, parts: list[Value], scope: Scope) -> Value:
-        name = parts[0].value
+        name = str(parts[0])
         function = scope.find(name)
         if type(function) is not Function and name.lower() in ("min", "max"):
             return self._extreme(parts, scope)

@@ -1,4 +1,4 @@
-"""Text to a tree: a contextual lexer that feeds Lark's parser, and the messages of syntax errors.
+"""Text to a tree: a contextual lexer that feeds the parser, and the messages of syntax errors.
 
 Lark's own contextual lexer compiles a regular expression for each state of the parser, which takes
 longer than reading a game. This one compiles one, from the grammar's terminals, and asks the
@@ -12,12 +12,11 @@ from collections.abc import Container, Iterator
 from functools import cache
 from itertools import islice
 
-from lark import Token, UnexpectedToken
-
 from cobra.errors import InputError, LimitError
 from cobra.language import limits
 from cobra.language.grammar import grammar
-from cobra.language.syntax import Node
+from cobra.language.lalr import Parser, UnexpectedToken
+from cobra.language.syntax import Node, Token, new_token
 from cobra.language.text import Source, quoted, suggestion
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -68,21 +67,20 @@ def _scanned(text: str) -> Iterator[re.Match[str]]:
 def parse(source: Source) -> list[Node]:
     """The statements of a game."""
     _check_length(source)
-    parser = grammar().parser()
-    literals, states = grammar().literals, grammar().tables.states
+    parser, literals = Parser(grammar().tables), grammar().literals
     names: set[str] = set()
     brackets: list[Token] = []
-    previous = token = Token("$END", "", 0)
+    previous = token = new_token("$END", "", 0)
     try:
         for match in _scanned(source.text):
             kind, text = match.lastgroup or "", match.group()
             if kind == "sign":
                 kind = literals[text.lower()]
             elif kind == "NAME" and (keyword := literals.get(text.lower())):
-                kind = _word_kind(text, keyword, states[parser.position], names)
-            previous, token = token, Token(kind, text, match.start())
-            parser.feed_token(token)
-            if len(parser.state_stack) > _STATES_PER_LEVEL * limits.DEPTH:
+                kind = _word_kind(text, keyword, parser.acceptable, names)
+            previous, token = token, new_token(kind, text, match.start())
+            parser.feed(token)
+            if len(parser.stack) > _STATES_PER_LEVEL * limits.DEPTH:
                 cause = f"the expression is nested past the limit of {limits.DEPTH:,}"
                 raise LimitError(cause, source.place(match.start()))
             if text in _CLOSERS:
@@ -92,12 +90,13 @@ def parse(source: Source) -> list[Node]:
                     raise LimitError(cause, source.place(match.start()))
             elif text in ")]}":
                 brackets.pop()
-        previous, token = token, Token("$END", "", (token.start_pos or 0) + len(token))
-        tree: Node = parser.feed_token(token, is_end=True)
-    except UnexpectedToken as error:
-        blamed, cause = _explain(token, previous, brackets, error.expected)
-        raise InputError(cause, source.place(blamed.start_pos or 0)) from None
-    return tree.children
+        previous, token = token, new_token("$END", "", token.start_pos + len(token))
+        parser.feed(token)
+    except UnexpectedToken:
+        expected = set(filter(str.isupper, parser.acceptable))
+        blamed, cause = _explain(token, previous, brackets, expected)
+        raise InputError(cause, source.place(blamed.start_pos)) from None
+    return parser.values[0].children
 
 
 def _word_kind(word: str, keyword: str, acceptable: Container[str], names: set[str]) -> str:
@@ -145,5 +144,5 @@ def _explain(
 
 
 def _statement_keywords() -> list[str]:
-    first = grammar().tables.states[grammar().tables.start_state]
+    first = grammar().tables.states[grammar().tables.start]
     return [text for text, name in grammar().literals.items() if name in first]

@@ -5,10 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from lark import Token
-
 from cobra.errors import InputError
 from cobra.language.text import Source
+
+
+class Token(str):
+    """A word or a sign, with the name of its terminal and its place in the text."""
+
+    __slots__ = ("start_pos", "type")
+
+    type: str
+    start_pos: int
+
+
+def new_token(kind: str, text: str, start: int) -> Token:
+    token = Token(text)
+    token.type, token.start_pos = kind, start
+    return token
 
 
 class Node:
@@ -25,7 +38,7 @@ def offset(part: Node | Token) -> int:
     """Where the first token of a node is."""
     while isinstance(part, Node):
         part = part.children[0]
-    return part.start_pos or 0
+    return part.start_pos
 
 
 def nodes_in(root: Node) -> Iterator[Node]:

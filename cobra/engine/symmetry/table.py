@@ -104,7 +104,7 @@ class _Search:
             lambda kind, columns: operand_attributes([kind], PARAMS, columns),
         ):
             found = experiment_attributes(self.batch, of_type)
-            yield describe(count, found, MOST_EXPERIMENT_TRAITS)
+            yield describe(count, found, min(count - 1, MOST_EXPERIMENT_TRAITS))
         yield describe(count, [Attribute(self.batch.ids)], MOST_EXPERIMENT_TRAITS)
 
     @cached_property
