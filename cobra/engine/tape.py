@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from enum import IntEnum
 from operator import attrgetter
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,9 +16,9 @@ from cobra.engine.arrays import Array, check_range
 from cobra.kernels.tables.codebook import Codebook
 from cobra.kernels.tables.program import Program
 from cobra.model import build
-from cobra.model.formula import LEAVES, SECRET, Op, Term
+from cobra.model.formula import LEAVES, SECRET, Op, Term, is_table
 
-# Vector look-ups read this many entries at a time, so tables end in as many spare ones.
+# Vector look-ups read this many entries at a time, so tables and columns end in spare ones.
 SPARE = 16
 # Instructions times lanes between two looks at the clock.
 STRETCH = 2**27
@@ -52,6 +53,16 @@ _FUSED = {
     (Code.ADD, Op.AND): Code.ADD_MIN,
     (Code.MAX, Op.EQ): Code.MAX_EQ,
 }
+
+
+_tables: WeakKeyDictionary[Term, Array] = WeakKeyDictionary()
+
+
+def _entries(table: Term) -> Array:
+    """The letters of a word list go into several tapes."""
+    if table not in _tables:
+        _tables[table] = np.fromiter(map(attrgetter("lo"), table.args[1:]), np.int64).astype("i4")
+    return _tables[table]
 
 
 class Tape:
@@ -133,7 +144,7 @@ class Tape:
                 return [Step(Code.LOAD, args[1:]), Step(Code.GE, args[:1])]
             return [Step(Code.LOAD, args[:1]), Step(Code.LE, args[1:])]
         if term.op is Op.SELECT:
-            return self._selection(args[0], args[1:])
+            return self._selection(term)
         if term.op is Op.SUM:
             steps = self._summands(term)
         else:
@@ -186,13 +197,14 @@ class Tape:
                 steps.append(Step(Code.ADD_MUL, (part, build.const(factor))))
         return [*steps, Step(Code.ADD, (build.const(term.data[0]),))] if term.data[0] else steps
 
-    def _selection(self, index: Term, options: tuple[Term, ...]) -> list[Step]:
+    def _selection(self, term: Term) -> list[Step]:
+        index, options = term.args[0], term.args[1:]
         if self._is_shared(index):
             return [Step(Code.PICK, (index, *options))]
         if len(options) == 2:
             return [Step(Code.LOAD, options[:1]), Step(Code.BLEND, (options[1], index))]
-        table = all(option.op is Op.CONST for option in set(options))
-        return [Step(Code.LOAD, (index,)), Step(Code.LOOKUP if table else Code.GATHER, options)]
+        last = Step(Code.LOOKUP, (term,)) if is_table(term) else Step(Code.GATHER, options)
+        return [Step(Code.LOAD, (index,)), last]
 
     def _emit(self, roots: Sequence[Term], steps: dict[Term, list[Step]]) -> None:
         # A place is a register, or ~i for shared value i.
@@ -232,9 +244,9 @@ class Tape:
     def _instruction(self, step: Step, place: dict[Term, int]) -> tuple[int, int, int]:
         code, operands = step
         if code is Code.LOOKUP:
-            self._tables.append(np.fromiter(map(attrgetter("lo"), operands), np.int64).astype("i4"))
-            self._entries += len(operands)
-            return code, self._entries - len(operands), len(operands)
+            self._tables.append(entries := _entries(*operands))
+            self._entries += len(entries)
+            return code, self._entries - len(entries), len(entries)
         if code is Code.GATHER and operands in self._runs:
             return Code.LOOKUP + 1, self._runs[operands], len(operands)
         places = [place[operand] for operand in operands]
@@ -270,12 +282,14 @@ class Tape:
             relabel, book = book.as_table().clip(0), None
             code = [*code[:-1], (Code.LOOKUP, self._entries, len(relabel)), code[-1]]
             tables = [*tables, relabel]
+        columns = np.empty(loaded.size + SPARE, self.cell)[: loaded.size].reshape(loaded.shape)
+        columns[:] = loaded
         return Program(
             np.array(code, np.int32),
             np.array(self._options, np.int32),
             np.concatenate([*tables, np.zeros(SPARE, int)], dtype=self.cell, casting="unsafe"),
             self.registers,
-            np.ascontiguousarray(loaded, self.cell),
+            columns,
             shared,
             book,
         )

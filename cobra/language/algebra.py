@@ -297,9 +297,10 @@ class Algebra:
             index = from_zero(choice.index)
             return tuple(self.pick(index, column) for column in zip(*options, strict=True))
         text = list(chain.from_iterable(options))
-        codes = {letter: self.letters.code(letter) for letter in sorted(set(text))}
-        columns = (map(codes.__getitem__, text[place::length]) for place in range(length))
-        return tuple(Choice(lookup(choice.index, column), self.letters) for column in columns)
+        codes = {letter: build.const(self.letters.code(letter)) for letter in sorted(set(text))}
+        columns = (tuple(map(codes.__getitem__, text[place::length])) for place in range(length))
+        index = from_zero(choice.index)
+        return tuple(Choice(build.select(index, column), self.letters) for column in columns)
 
     def members(self, value: Value) -> Sequence[tuple[Formula, Value]]:
         """The possible members of any collection, each with the condition that it is one."""

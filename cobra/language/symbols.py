@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import product
 
@@ -31,26 +31,31 @@ class Symbols:
 
     def __init__(self, domain: Sequence[Value], aliases: Mapping[str, int] | None = None) -> None:
         self.domain = domain
-        self._exact: dict[str, int] = {}
-        self._folded: dict[str, int | None] = dict(aliases or {})
+        self._aliases = aliases or {}
+        self._keys = [] if isinstance(domain, range) else list(map(show, domain))
         self._longest = 1
-        if isinstance(domain, range):
-            return
-        texts = list(map(show, domain))
-        self._fold = Spelling(turkish=True).of if is_turkish("".join(texts)) else fold
-        for position, text in enumerate(texts):
-            words = [text] if text.isalnum() else atoms(text)
-            key = " ".join(words)
-            self._exact.setdefault(key, position)
-            folded = self._fold(key)
-            self._folded[folded] = None if folded in self._folded else position
-            self._longest = max(self._longest, len(words))
+        if not all(map(str.isalnum, self._keys)):
+            spaced = list(map(atoms, self._keys))
+            self._keys, self._longest = list(map(" ".join, spaced)), max(1, *map(len, spaced))
+        self._exact = dict(zip(reversed(self._keys), reversed(range(len(self._keys))), strict=True))
+
+    @cached_property
+    def _fold(self) -> Callable[[str], str]:
+        return Spelling(turkish=True).of if is_turkish("".join(self._keys)) else fold
+
+    @cached_property
+    def _folded(self) -> dict[str, int | None]:
+        """None where two members fold alike."""
+        positions: dict[str, int | None] = dict(self._aliases)
+        for position, folded in enumerate(map(self._fold, self._keys)):
+            positions[folded] = None if folded in positions else position
+        return positions
 
     def find(self, text: str) -> int | None:
         if isinstance(self.domain, range):
             known = _INTEGER.fullmatch(text) and int(text) in self.domain
             return self.domain.index(int(text)) if known else None
-        position = self._exact.get(text, self._folded.get(self._fold(text)))
+        position = self._exact[text] if text in self._exact else self._folded.get(self._fold(text))
         if position is None and not text.isascii():
             bare = (self._folded.get(spelling.of(text)) for spelling in self._absent_differences)
             return next((found for found in bare if found is not None), None)
@@ -79,7 +84,8 @@ class Symbols:
             return f"it is one of {self.domain[0]}..{self.domain[-1]}"
         if len(self.domain) <= 12:
             return "it is one of " + ", ".join(map(show, self.domain))
-        return f"that is not among its {len(self.domain):,} values{suggestion(word, self._exact)}"
+        hint = suggestion(word, dict.fromkeys(self._keys))
+        return f"that is not among its {len(self.domain):,} values{hint}"
 
 
 def symbols_of(domain: Sequence[Value]) -> Symbols:

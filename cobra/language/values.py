@@ -233,7 +233,7 @@ def lookup(index: Term, numbers: Iterable[int]) -> Term:
     """The term whose values are `numbers` as `index` goes from its least to its greatest."""
     numbers = list(numbers)
     constants = {number: build.const(number) for number in set(numbers)}
-    return build.select(from_zero(index), [constants[number] for number in numbers])
+    return build.select(from_zero(index), tuple(map(constants.__getitem__, numbers)))
 
 
 def from_zero(index: Term) -> Term:

@@ -260,6 +260,6 @@ def substitute(roots: Sequence[Term], replacements: Mapping[Term, Term]) -> list
     """Replace subterms, all at once. A replacement must stay within the range that it replaces."""
     changed = dict(replacements)
     for term in walk(roots, stop=replacements):
-        if not changed.keys().isdisjoint(term.args):
+        if not changed.keys().isdisjoint(term.distinct):
             changed[term] = rebuild(term, [changed.get(arg, arg) for arg in term.args])
     return [changed.get(root, root) for root in roots]

@@ -47,10 +47,12 @@ _FEW = 100_000  # values of a range, to list them
 class Term:
     """An integer between `lo` and `hi` that depends on the secret and the parameters."""
 
-    __slots__ = ("__weakref__", "args", "data", "hi", "lo", "op", "order", "reads")
+    __slots__ = ("__weakref__", "args", "data", "distinct", "hi", "lo", "op", "order", "reads")
 
     op: Op
     args: tuple[Term, ...]
+    # The arguments, without repeats after the first if they are many, as those of a table are.
+    distinct: tuple[Term, ...]
     data: tuple[int, ...]
     lo: int
     hi: int
@@ -86,7 +88,8 @@ def intern(op: Op, args: tuple[Term, ...], data: tuple[int, ...], lo: int, hi: i
         return term
     term = object.__new__(Term)
     reads = PARAMS if op is Op.ITEM else _READS.get(op, 0)
-    for arg in args:
+    distinct = args if len(args) < 64 else (args[0], *dict.fromkeys(args[1:]))
+    for arg in distinct:
         reads |= arg.reads
     # Sorting by the first leaf keeps x1, x2, x3 in that order when a formula is printed.
     lead = args[0].order[:2] if args else (int(op), data[0])
@@ -95,6 +98,7 @@ def intern(op: Op, args: tuple[Term, ...], data: tuple[int, ...], lo: int, hi: i
     put = object.__setattr__
     put(term, "op", op)
     put(term, "args", args)
+    put(term, "distinct", distinct)
     put(term, "data", data)
     put(term, "lo", lo)
     put(term, "hi", hi)
@@ -115,10 +119,7 @@ def walk(roots: Iterable[Term], stop: Iterable[Term] = ()) -> list[Term]:
                 seen.add(term)
                 if term.args:
                     owners.append(term)
-                    # A long table has few different entries.
-                    pending.append(
-                        iter(term.args if len(term.args) < 64 else dict.fromkeys(term.args))
-                    )
+                    pending.append(iter(term.distinct))
                     break
                 ordered.append(term)
         else:
@@ -142,6 +143,11 @@ def possible_values(root: Term) -> Collection[int]:
         elif term.op is Op.SUM:
             found[term] = range(term.lo, term.hi + 1, gcd(*term.data[1:]))
     return found[root]
+
+
+def is_table(term: Term) -> bool:
+    """Whether the term selects among constants."""
+    return term.op is Op.SELECT and all(option.op is Op.CONST for option in term.distinct[1:])
 
 
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:

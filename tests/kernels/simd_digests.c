@@ -125,6 +125,21 @@ static void try_count_pairs(const Simd *simd)
     for (int k = 0; k < 3; k++) absorb(out[k], lanes);
 }
 
+static void try_pick(const Simd *simd)
+{
+    static uint8_t out[ROWS + 1][BLOCK];
+    const int first = below(100), rarity = 1 + below(20);
+    int32_t ids[BLOCK];
+    int count = 0;
+    for (int lane = 0; lane < lanes; lane++)
+        if (!below(rarity)) ids[count++] = first + lane;
+    simd->pick(rows, n, ids, count, first, *out, BLOCK);
+    for (int i = 0; i < n; i++) {
+        for (int k = 0; k < count; k++) assert(out[i][k] == rows[i][ids[k] - first]);
+        absorb(out[i], count);
+    }
+}
+
 static int32_t *write_step(int32_t *code, int operation, int a, int b)
 {
     code[0] = operation, code[1] = a, code[2] = b;
@@ -194,6 +209,7 @@ int main(void)
         REPORT(renumber);
         REPORT(most_parts);
         REPORT(count_pairs);
+        REPORT(pick);
     }
     return 0;
 }

@@ -16,13 +16,21 @@ from cobra.engine.arrays import Array, Finder
 from cobra.engine.batch import Batch
 from cobra.engine.secrets import Secrets
 from cobra.engine.symmetry.bliss import PHASE, ColouredGraph
-from cobra.engine.symmetry.effects import effects, hears_outcome
+from cobra.engine.symmetry.effects import answers, effects, hears_outcome
 from cobra.engine.symmetry.forms import Generators
-from cobra.engine.symmetry.graph import SECRET, STATE, Atom, FormulaGraph, Heard, Scope
+from cobra.engine.symmetry.graph import (
+    SECRET,
+    STATE,
+    Atom,
+    FormulaGraph,
+    Heard,
+    Scope,
+    is_long_table,
+)
 from cobra.kernels.symmetry.group import Group
 from cobra.model import build
 from cobra.model.experiment import ExperimentType
-from cobra.model.formula import Term
+from cobra.model.formula import Op, Term, walk
 from cobra.model.game import Game
 from cobra.model.numbers import Number
 
@@ -39,6 +47,9 @@ class Automorphisms:
         self._types: list[int] = []
         self._nodes: list[int] = []
         if sum(game.field_sizes) + sum(sum(t.slot_sizes) for t in game.types) > MOST_NODES:
+            return
+        if _is_rigid(game):
+            self._nodes = [graph.node("rigid")]
             return
         watch.step(PHASE)
         roots = self._secret_parts()
@@ -213,6 +224,14 @@ class Automorphisms:
                 values = np.array([atom.value for atom in atoms], columns.dtype)
                 moved[atoms[0].cell] = values.take(columns[cell])
         return moved
+
+
+def _is_rigid(game: Game) -> bool:
+    """Whether the secret and the experiment each are one index of long tables, as words are."""
+    if len(game.types) != 1 or len(game.field_sizes) != 1 or len(game.types[0].slot_sizes) != 1:
+        return False
+    tables = filter(is_long_table, walk(answers(game.types[0])))
+    return {table.args[0].op for table in tables} == {Op.FIELD, Op.PARAM}
 
 
 def _places(finder: Finder, columns: Array) -> Array:

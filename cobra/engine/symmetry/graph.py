@@ -12,7 +12,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from cobra.model import build
-from cobra.model.formula import LEAVES, Op, Term, walk
+from cobra.model.formula import LEAVES, Op, Term, is_table, walk
 
 # A larger table, such as the letters of a word list, is not searched for symmetry.
 MOST_PERMUTED_ENTRIES = 256
@@ -132,7 +132,7 @@ class FormulaGraph:
         if op is Op.CONST:
             return self.node(("const", term.lo))
         if op is Op.SELECT:
-            return self._selection(args[0], args[1:], scope)
+            return self._selection(term, scope)
         if op is Op.NOT and args[0].op in LEAVES:
             return self._cases(args[0], scope)[0]
         if op is Op.EQ and any(a.op in LEAVES and scope.cell(a) in self._numbers for a in args):
@@ -157,12 +157,12 @@ class FormulaGraph:
             return self.node((op, term.data[0]), scaled)
         return self.node(op, children)
 
-    def _selection(self, index: Term, options: Sequence[Term], scope: Scope) -> int:
-        table = all(option.op is Op.CONST for option in set(options))
-        if index.op in LEAVES and table and len(options) > MOST_PERMUTED_ENTRIES:
+    def _selection(self, term: Term, scope: Scope) -> int:
+        index, options = term.args[0], term.args[1:]
+        if is_long_table(term):
             cell = scope.cell(index)
             self.rigid.add(cell)
-            return self.node(("table", cell, tuple([option.lo for option in options])))
+            return self.node(("table", cell, options))
         values = [self._value(option, scope) for option in options]
         if index.op in LEAVES:
             conditions = list(self._cases(index, scope).values())
@@ -183,6 +183,13 @@ class FormulaGraph:
             seen |= fresh
             pending += fresh
         return sorted(seen)
+
+
+def is_long_table(term: Term) -> bool:
+    """Its index is a cell whose values must then stay where they are."""
+    return (
+        len(term.args) > 1 + MOST_PERMUTED_ENTRIES and term.args[0].op in LEAVES and is_table(term)
+    )
 
 
 def _is_symbol(term: Term) -> bool:

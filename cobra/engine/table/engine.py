@@ -150,8 +150,8 @@ class TableEngine:
             for j, (target, target_columns) in enumerate(present):
                 rule = played.rules_for(target.name, played.observed)
                 if rule is not build.TRUE:
-                    program, rows = rule_program(rule, self.secrets, played_columns, target_columns)
-                    restrictions.append((i, j, program, rows))
+                    program = rule_program(rule, self.secrets, played_columns, target_columns)
+                    restrictions.append((i, j, *program))
         return Rules(self.whole.table, restrictions)
 
     @cached_property

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -122,13 +123,25 @@ class PairTape(Tape):
         return self.program(self._inputs(params), self._shared_rows, book)
 
 
-def rule_program(
-    rule: Formula, secrets: Secrets, played: Array, later: Array
-) -> tuple[Program, Array]:
-    """Lanes are later experiments. Also returns the values of each experiment that is played."""
-    tape = Tape([rule], lambda t: t.reads == LATER_PARAMS, lambda t: t.reads in (0, SECRET, PARAMS))
-    of_secret = secrets.values([term for term in tape.shared if _on_secret(term)])
-    of_played = evaluate_columns([term for term in tape.shared if not _on_secret(term)], played)
-    shared = tape.rows(of_secret, len(secrets))
-    program = tape.program(evaluate_columns(tape.loaded, later), shared)
-    return program, tape.rows(list(of_played), played.shape[1])
+class RuleProgram(NamedTuple):
+    # Works out, once for a play, the values that all lanes of `program` share.
+    prelude: Program
+    outputs: int
+    # Its lanes are the later experiments.
+    program: Program
+    # What the prelude reads of each experiment that is played, after what it reads of the secret.
+    played: Array
+
+
+def rule_program(rule: Formula, secrets: Secrets, played: Array, later: Array) -> RuleProgram:
+    tape = Tape([rule], lambda t: t.reads == LATER_PARAMS, lambda t: not t.reads & LATER_PARAMS)
+    shared = _simplified(tape.shared, secrets)
+    prelude = Tape(shared, lambda _: False, lambda t: t.reads in (0, SECRET, PARAMS))
+    of_secret = secrets.values([term for term in prelude.shared if _on_secret(term)])
+    of_played = evaluate_columns([term for term in prelude.shared if not _on_secret(term)], played)
+    return RuleProgram(
+        prelude.program(np.zeros((0, 1)), prelude.rows(of_secret, len(secrets))),
+        len(shared),
+        tape.program(evaluate_columns(tape.loaded, later), tape.rows([], 1)),
+        prelude.rows(list(of_played), played.shape[1]),
+    )

@@ -5,6 +5,7 @@ cdef extern from "simd/simd.h" nogil:
         LINE
         BLOCK
         MERIT_OFFSET
+        SPILL
 
     size_t SIZE_AT(int lane, int label, int labels)
 
@@ -29,5 +30,6 @@ cdef extern from "simd/simd.h" nogil:
         void (*count_pairs)(const uint8_t**, int, int, uint8_t*, uint8_t*, uint8_t*) noexcept nogil
         void (*renumber)(const uint8_t**, int, int, int, uint8_t*, size_t) noexcept nogil
         int (*most_parts)(const uint8_t**, int, int, int, int) noexcept nogil
+        void (*pick)(const uint8_t**, int, const int32_t*, int, int32_t, uint8_t*, size_t) noexcept nogil
 
 cdef const Simd* simd() noexcept nogil

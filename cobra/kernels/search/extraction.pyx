@@ -112,6 +112,7 @@ cdef class Extractor:
         cdef Contest contest = Contest(NEVER, -1, NEVER, 0, 0, NULL)
         cdef Stop* stop
         cdef int idle
+        self.searcher.nodes.settle_by_guess(node)
         self.searcher.nodes.open(node)
         self.searcher.ranker.look(node, &view)
         self.decide(node, &view, &contest, &trail)

@@ -18,6 +18,13 @@ ctypedef struct Effect:
     int64_t after  # the next state; -1 if the state forbids the lane
     int64_t ends  # whether it ends the play once the goal is known
 
+# A lane in one state, as the interval grows from its first secret.
+ctypedef struct Cut:
+    int64_t closed  # the value of the parts before the last
+    const Effect* effect  # of the run that holds the last part; NULL if the lane is forbidden
+    const int32_t* end  # of that run
+    int start  # of the last part
+
 
 @cython.final
 cdef class Intervals:
@@ -32,6 +39,7 @@ cdef class Intervals:
     cdef int64_t* values
     cdef int32_t* current  # each lane's run that holds the interval's first secret
     cdef int32_t* splitting
+    cdef Cut* cuts  # by state, and place in `splitting`
     cdef int64_t* best
     cdef int32_t* moves
 
@@ -41,7 +49,9 @@ cdef class Intervals:
         values = np.zeros((self.states, 1 if by_length else self.n + 1, self.n + 1), np.int64)
         current, splitting = firsts[: self.lanes].copy(), np.zeros(self.lanes, np.int32)
         best, moves = np.zeros(self.states, np.int64), np.zeros(self.states, np.int32)
-        self.arrays = (ends, current, splitting, firsts, effects, known, below, values, best, moves)
+        cuts = np.empty(self.states * self.lanes * sizeof(Cut), np.uint8)
+        self.arrays = (ends, current, splitting, firsts, effects, known, below, values, best, moves, cuts)
+        self.cuts = <Cut*>address(cuts)
         self.worst, self.by_length = worst, by_length
         self.firsts, self.ends = <int32_t*>address(firsts), <int32_t*>address(ends)
         self.known, self.below = <int32_t*>address(known), <int64_t*>address(below)
@@ -58,18 +68,29 @@ cdef class Intervals:
     cdef inline int64_t toll(self, const Effect* effect, int lo, int hi) noexcept nogil:
         return effect.cost if self.worst else effect.cost * (self.below[hi] - self.below[lo])
 
-    cdef inline int64_t split(self, const Effect* effects, int run, int lo, int hi) noexcept nogil:
-        cdef int64_t total = 0, part
-        cdef int stop
-        while lo < hi:
-            stop = min(hi, self.ends[run])
-            part = self.toll(effects + run, lo, stop)
-            if not (effects[run].ends and stop <= self.known[lo]):
-                part += (self.cell(effects[run].after, hi, lo) if stop == hi
-                         else self.cell(effects[run].after, lo, stop))[0]
-            total = max(total, part) if self.worst else min(NEVER, total + part)
-            lo, run = stop, run + 1
-        return total
+    cdef inline int64_t with_part(self, const Cut* cut, int stop, bint last) noexcept nogil:
+        """The value of the closed parts and the next one, which ends before `stop`."""
+        cdef const Effect* effect = cut.effect
+        cdef int64_t part = self.toll(effect, cut.start, stop)
+        if not (effect.ends and stop <= self.known[cut.start]):
+            part += (self.cell(effect.after, stop, cut.start) if last
+                     else self.cell(effect.after, cut.start, stop))[0]
+        return max(cut.closed, part) if self.worst else min(NEVER, cut.closed + part)
+
+    cdef void begin(self, int place, int lo) noexcept nogil:
+        """Start the cuts of the lane at this place in `splitting`."""
+        cdef size_t state, run = self.current[self.splitting[place]]
+        cdef const Effect* effect
+        for state in range(<size_t>self.states):
+            effect = self.effects + state * self.runs + run
+            if effect.after < 0:
+                effect = NULL
+            self.cuts[state * self.lanes + place] = Cut(0, effect, self.ends + run, lo)
+
+    cdef inline int64_t split(self, Cut* cut, int hi) noexcept nogil:
+        while cut.end[0] < hi:
+            cut[0] = Cut(self.with_part(cut, cut.end[0], False), cut.effect + 1, cut.end + 1, cut.end[0])
+        return self.with_part(cut, hi, True)
 
     cdef inline bint improve(self, int state, int64_t value, int lane) noexcept nogil:
         if value >= self.best[state]:
@@ -90,16 +111,17 @@ cdef class Intervals:
 
         With `anywhere`, every run that is long enough counts as holding the interval.
         """
-        cdef const Effect* effects
-        cdef int state, i, lane, run, start
+        cdef Cut* cuts
+        cdef int64_t best, value
+        cdef int state, i, lane, run, start, move
         cdef bint changed = self.states > 1 or hi <= self.known[lo]
         for state in range(self.states):
-            effects = self.effects + <size_t>state * self.runs
-            self.best[state], self.moves[state] = NEVER, -1
+            cuts, best, move = self.cuts + <size_t>state * self.lanes, NEVER, -1
             for i in range(count):
-                run = self.current[self.splitting[i]]
-                if effects[run].after >= 0:
-                    self.improve(state, self.split(effects, run, lo, hi), self.splitting[i])
+                value = NEVER if cuts[i].effect == NULL else self.split(cuts + i, hi)
+                if value < best:
+                    best, move = value, self.splitting[i]
+            self.best[state], self.moves[state] = best, move
         # Only a strict gain changes a move, so idle moves never form a circle.
         while changed:
             changed = False
@@ -135,6 +157,7 @@ cdef class Intervals:
         with nogil:
             for hi in range(first, last + 1):
                 while count < self.lanes and self.ends[self.current[self.splitting[count]]] < hi:
+                    self.begin(count, lo)
                     count += 1
                 self.settle(lo, hi, count, self.by_length)
                 for state in range(self.states):
@@ -145,5 +168,8 @@ cdef class Intervals:
 
     def move(self, int state, int lo, int hi):
         """The best lane, or -1."""
-        self.settle(lo, hi, self.aim(lo, hi), False)
+        cdef int place, count = self.aim(lo, hi)
+        for place in range(count):
+            self.begin(place, lo)
+        self.settle(lo, hi, count, False)
         return self.moves[state]

@@ -7,10 +7,10 @@ from libc.string cimport memcmp, memcpy
 from cobra.kernels.base.sets cimport contains, group_by_label, sort
 from cobra.kernels.base.vectors cimport LINE, simd
 from cobra.kernels.greedy.parts cimport Parts
-from cobra.kernels.search.bounds cimport of_part
+from cobra.kernels.search.bounds cimport GUESSED, of_part
 from cobra.kernels.search.cache cimport NEVER, Key, hash_of
 from cobra.kernels.search.problem cimport (ASK_REFEREE, FEW_LABELS, LOOKAHEAD, NORMAL_FORMS, ON_ANY_GUESS,
-                                           OWN_SYMMETRY, UNLIMITED, Sheet, by_classes, count_cuts,
+                                           OWN_GUESSES, OWN_SYMMETRY, UNLIMITED, Sheet, by_classes, count_cuts,
                                            experiment_in, uses)
 from cobra.kernels.tables.table cimport label_at
 
@@ -89,13 +89,43 @@ cdef class Nodes:
             return experiment
         return self.problem.forms.experiment_under(node.keyed_by, experiment)
 
+    cdef int is_allowed(self, const Node* node, int32_t experiment) except -1 nogil:
+        """Whether the rules leave one experiment, without working out all that they leave."""
+        cdef int32_t kept[2]
+        return contains(node.parent.ids, node.parent.count, experiment) and self.problem.rules.restrict(
+            node.played, node.secrets[0], &experiment, 1, kept, self.arena)
+
+    cdef int settle_by_guess(self, Node* node) except -1 nogil:
+        """Settle a node that is not yet open, if the rules allow a guess of its own that parts all
+        its secrets, and then each other guess. No strategy does better."""
+        cdef const uint8_t* rows[GUESSED]
+        cdef int32_t guesses[GUESSED]
+        cdef int32_t kept[2]
+        cdef int i, first
+        if not (node.count < 0 and self.ranker.bounds.has_own_guesses and uses(self.problem, OWN_GUESSES)
+                and node.n <= GUESSED and node.lower == self.problem.least_cost * (2 * node.n - 1)):
+            return False
+        for i in range(node.n):
+            rows[i], guesses[i] = node.sheet.rows[node.secrets[i]], self.problem.guesses[node.secrets[i]]
+        for first in range(node.n):
+            if self.ranker.bounds.repeats(node, rows, guesses[first], 1) == 0:
+                break
+        else:
+            return False
+        self.ranker.work += 16 * node.n
+        for i in range(node.n):
+            if not self.is_allowed(node, guesses[i]) or (i != first and not self.problem.rules.restrict(
+                    guesses[first], node.secrets[i], guesses + i, 1, kept, self.arena)):
+                return False
+        count_cuts(&self.ranker.stats, OWN_GUESSES, 1)
+        node.exact = True
+        return True
+
     cdef int finish(self, Node* node) except -2 nogil:
         """Under rules, the experiment that ends the play on the node's one secret, or -1."""
         cdef int32_t secret = node.secrets[0], usual = self.problem.finishers[secret]
-        cdef int32_t kept[2]
-        if node.count < 0 and contains(node.parent.ids, node.parent.count, usual):
-            if self.problem.rules.restrict(node.played, secret, &usual, 1, kept, self.arena):
-                return usual
+        if node.count < 0 and self.is_allowed(node, usual):
+            return usual
         if node.count < 0 and self.problem.guesses != NULL:
             return -1
         if node.count < 0:
@@ -157,7 +187,7 @@ cdef class Nodes:
             return False
         self.ranker.stats.hits += 1
         node.lower = max(node.lower, facts.lower)
-        node.exact = node.lower >= facts.upper
+        node.exact |= node.lower >= facts.upper
         return True
 
     cdef int probe(self, Node* node) except -1 nogil:
@@ -169,6 +199,8 @@ cdef class Nodes:
             if node.played >= 0:
                 node.lower = self.problem.weight_of(node.secrets, 1) * self.problem.table.costs[
                     self.problem.table.type_of(node.played)]
+            return 0
+        if self.settle_by_guess(node):
             return 0
         self.open(node)
         if self.recall(node, &facts) or by_classes(self.problem) or not uses(self.problem, LOOKAHEAD):

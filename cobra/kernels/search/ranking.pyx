@@ -6,12 +6,13 @@ from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport address
 from cobra.kernels.base.sets cimport contains, group_by_label, sort
-from cobra.kernels.base.vectors cimport BLOCK, LINE, SIZE_AT, simd
+from cobra.kernels.base.vectors cimport BLOCK, LINE, SIZE_AT, SPILL, simd
 from cobra.kernels.position.referee cimport Move
 from cobra.kernels.search.bounds cimport Leaves, of_cost_and_merit, of_part
 from cobra.kernels.search.cache cimport NEVER
 from cobra.kernels.search.problem cimport (ASK_REFEREE, FEW_LABELS, LOPSIDED, ON_ANY_GUESS, ON_GUESS, by_classes,
                                            count_cuts, cost_in, experiment_in, joined, uses)
+from cobra.kernels.tables.program cimport pick
 from cobra.kernels.tables.table cimport label_at
 
 import numpy as np
@@ -86,20 +87,17 @@ cdef class Ranker:
         return self.scan(node, view)
 
     cdef int gather(self, const Node* node, View* view, const int32_t* ids, int count) except -1 nogil:
-        cdef size_t stride = (count + LINE - 1) // LINE * LINE * (4 if view.wide else 1)
+        cdef int i, cell = 4 if view.wide else 1, done = 0
+        cdef size_t stride = (count + SPILL + LINE - 1) // LINE * LINE * cell
         cdef uint8_t* block = <uint8_t*>self.arena.take(node.n * stride)
-        cdef const uint8_t* row
-        cdef int i, lane
         view.ids, view.lanes = ids, count
         for i in range(node.n):
-            row, view.rows[i] = node.sheet.rows[node.secrets[i]], block
-            if view.wide:
-                for lane in range(count):
-                    (<int32_t*>block)[lane] = (<const int32_t*>row)[ids[lane]]
-            else:
-                for lane in range(count):
-                    block[lane] = row[ids[lane]]
-            block += stride
+            view.rows[i] = node.sheet.rows[node.secrets[i]]
+        while done < count:
+            pick(view.rows, node.n, cell, ids + done, min(<int>BLOCK, count - done), 0, block + done * cell, stride)
+            done += BLOCK
+        for i in range(node.n):
+            view.rows[i] = block + i * stride
         self.work += <int64_t>node.n * count // 4
         return 0
 

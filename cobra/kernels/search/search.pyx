@@ -6,7 +6,7 @@ the time it comes back the answer is in the cache, or it joins in further down.
 
 cimport cython
 from libc.stdint cimport uint64_t
-from libc.stdlib cimport qsort
+from libc.string cimport memcpy
 
 from cobra.kernels.base.atomics cimport add, peek
 from cobra.kernels.base.sets cimport mix
@@ -26,16 +26,36 @@ cdef extern from *:
 cdef enum:
     UNFINISHED_EFFORT = 20
     COMPARED = 32  # how many earlier lanes a lane is compared with
+    INSERTED = 8  # so few candidates are sorted by insertion
 
 
-cdef int by_promise(const void* first, const void* second) noexcept nogil:
-    cdef const Candidate* a = <const Candidate*>first
-    cdef const Candidate* b = <const Candidate*>second
-    if a.bound != b.bound:
-        return -1 if a.bound < b.bound else 1
-    if a.spread != b.spread:
-        return -1 if a.spread < b.spread else 1
-    return a.lane - b.lane
+cdef inline bint is_before(const Candidate* a, const Candidate* b) noexcept nogil:
+    return (a.bound < b.bound) | ((a.bound == b.bound) & (a.spread < b.spread))
+
+
+cdef void sort_by_promise(Candidate* items, int count, Candidate* spare) noexcept nogil:
+    """A merge sort, so ties keep the order of their lanes. `spare` has room for half of them."""
+    cdef int i, half = count // 2
+    cdef Candidate item
+    cdef bint ahead
+    if count <= INSERTED:
+        for i in range(1, count):
+            item = items[i]
+            while i and is_before(&item, items + i - 1):
+                items[i] = items[i - 1]
+                i -= 1
+            items[i] = item
+        return
+    sort_by_promise(items, half, spare)
+    sort_by_promise(items + half, count - half, spare)
+    cdef const Candidate* left = <Candidate*>memcpy(spare, items, half * sizeof(Candidate))
+    cdef const Candidate* right = items + half
+    cdef const Candidate* end = items + count
+    while left < spare + half and right < end:
+        ahead = is_before(right, left)
+        items[0] = (right if ahead else left)[0]
+        items, left, right = items + 1, left + (not ahead), right + ahead
+    memcpy(items, left, (spare + half - left) * sizeof(Candidate))
 
 
 cdef bint same_labels(const View* view, int n, int a, int b) noexcept nogil:
@@ -196,7 +216,7 @@ cdef class Searcher:
         """Try the node's experiments, the most promising first, in an order that depends neither
         on the cache nor on symmetry."""
         cdef int32_t* lanes = <int32_t*>self.arena.take(view.lanes * 4)
-        cdef Candidate* candidates = <Candidate*>self.arena.take(view.lanes * sizeof(Candidate))
+        cdef Candidate* candidates = <Candidate*>self.arena.take((view.lanes + view.lanes // 2) * sizeof(Candidate))
         cdef int hi = view.top, lo = hi if self.ranker.is_banded(node, view) else view.bottom
         cdef int count, kept, i
         cdef int64_t bound
@@ -223,7 +243,7 @@ cdef class Searcher:
                 else:
                     contest.least = min(contest.least, candidates[i].bound)
             # 4. Search what is left.
-            qsort(candidates, kept, sizeof(Candidate), by_promise)
+            sort_by_promise(candidates, kept, candidates + kept)
             self.try_candidates(node, view, candidates, kept, contest)
             hi = lo = lo - 1
         return 0

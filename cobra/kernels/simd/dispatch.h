@@ -28,6 +28,7 @@ typedef uint8_t Sixteen __attribute__((vector_size(16), aligned(1), may_alias));
 #if defined(__aarch64__)
 #include <arm_neon.h>
 #define SHUFFLE(table, index) ((Bytes)vqtbl1q_u8(vld1q_u8(table), (uint8x16_t)(index)))
+#define HAS_SHUFFLE 1
 #else
 static inline Sixteen shuffle_plainly(const uint8_t *table, Sixteen index)
 {
@@ -35,6 +36,7 @@ static inline Sixteen shuffle_plainly(const uint8_t *table, Sixteen index)
     return index;
 }
 #define SHUFFLE shuffle_plainly
+#define HAS_SHUFFLE 0
 #endif
 static inline uint64_t mask_plainly(Sixteen x, Sixteen y)
 {
@@ -44,6 +46,7 @@ static inline uint64_t mask_plainly(Sixteen x, Sixteen y)
 }
 #define NAMED(name) name##_portable
 #define TITLE "portable"
+#define SHUFFLE_SIXTEEN SHUFFLE
 #define SHUFFLE_OR_ZERO(table, index) (SHUFFLE(table, (index) & 15) & (Bytes)((index) < 128))
 #define TARGET
 #define WIDTH 16
@@ -57,11 +60,14 @@ static inline uint64_t mask_plainly(Sixteen x, Sixteen y)
 #if defined(__x86_64__)
 #include <immintrin.h>
 #define TABLE(table) _mm_loadu_si128((const __m128i *)(table))
+#define SHUFFLE_128(table, index) ((Sixteen)_mm_shuffle_epi8(TABLE(table), (__m128i)(index)))
 
 #define NAMED(name) name##_avx2
 #define TITLE "avx2"
 #define TARGET __attribute__((target("avx2,bmi")))
 #define WIDTH 32
+#define HAS_SHUFFLE 1
+#define SHUFFLE_SIXTEEN SHUFFLE_128
 #define SHUFFLE_OR_ZERO SHUFFLE
 #define SHUFFLE(table, index) \
     ((Bytes)_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(TABLE(table)), (__m256i)(index)))
@@ -76,6 +82,8 @@ static inline uint64_t mask_plainly(Sixteen x, Sixteen y)
 #define TITLE "avx512"
 #define TARGET __attribute__((target("avx512f,avx512bw,avx512vl,bmi")))
 #define WIDTH 64
+#define HAS_SHUFFLE 1
+#define SHUFFLE_SIXTEEN SHUFFLE_128
 #define SHUFFLE_OR_ZERO SHUFFLE
 #define SHUFFLE(table, index) \
     ((Bytes)_mm512_shuffle_epi8(_mm512_broadcast_i32x4(TABLE(table)), (__m512i)(index)))

@@ -328,10 +328,41 @@ TARGET static int NAMED(any_equal)(const uint8_t *values, int lanes, int wanted)
     return 0;
 }
 
+/* The ids in each sixteen bytes of a row are one shuffle, which is planned once for all rows. */
+TARGET static void NAMED(pick)(const uint8_t *const *rows, int n, const int32_t *ids, int count,
+                               int32_t first, uint8_t *out, size_t stride)
+{
+    uint8_t places[BLOCK + SPILL];
+    int32_t sources[BLOCK + 1], targets[BLOCK + 1];
+    int shuffles = 0;
+    if (!HAS_SHUFFLE || n < 3 || !count || ids[count - 1] - ids[0] > 12 * count) {
+        for (int i = 0; i < n; i++, out += stride) {
+            const uint8_t *row = rows[i];
+            for (int k = 0; k < count; k++) out[k] = row[ids[k] - first];
+        }
+        return;
+    }
+    for (int k = 0; k < count; k++) places[k] = (ids[k] - first) & 15;
+    memset(places + count, 0, SPILL);
+    for (int k = 0, last = -1; k < count; k++) {
+        const int32_t source = (ids[k] - first) & ~15;
+        sources[shuffles] = source, targets[shuffles] = k;
+        shuffles += source != last;
+        last = source;
+    }
+    for (int i = 0; i < n; i++, out += stride) {
+        const uint8_t *row = rows[i], *next = rows[i + (i + 1 < n)];
+        for (int s = 0; s < shuffles; s++) {
+            __builtin_prefetch(next + sources[s]);
+            *(Sixteen *)(out + targets[s]) = SHUFFLE_SIXTEEN(row + sources[s], *(Sixteen *)(places + targets[s]));
+        }
+    }
+}
+
 static const Simd NAMED(simd) = {
     TITLE, NAMED(run_bytes), NAMED(run_words), NAMED(count_parts), NAMED(add_sizes),
     NAMED(find_between), NAMED(any_equal), NAMED(count_sizes), NAMED(charge_excess),
-    NAMED(count_pairs), NAMED(renumber), NAMED(most_parts),
+    NAMED(count_pairs), NAMED(renumber), NAMED(most_parts), NAMED(pick),
 };
 
 #undef Bytes
@@ -347,6 +378,8 @@ static const Simd NAMED(simd) = {
 #undef WIDTH
 #undef SHUFFLE
 #undef SHUFFLE_OR_ZERO
+#undef SHUFFLE_SIXTEEN
+#undef HAS_SHUFFLE
 #undef LEAST
 #undef MOST
 #undef COUNT_EQUAL

@@ -7,7 +7,8 @@
 enum {
     LINE = 64,  /* Rows may be read up to the next multiple of this many cells. */
     BLOCK = 512, /* The most lanes that one run of a tape computes. */
-    MERIT_OFFSET = 128
+    MERIT_OFFSET = 128,
+    SPILL = 16
 };
 
 #define SIZE_AT(lane, label, labels) (((size_t)(lane) / LINE * (labels) + (label)) * LINE + (lane) % LINE)
@@ -64,6 +65,10 @@ typedef struct {
     /* The most parts that any lane has, or `most` if that is more. At most 255 rows, of bytes or,
        if `wide`, of 32-bit labels below 2^16. */
     int (*most_parts)(const uint8_t *const *rows, int n, int lanes, int wide, int most);
+    /* Writes byte `ids[k] - first` of row i to `out[i * stride + k]`, for at most BLOCK ascending
+       ids. It may read and write SPILL bytes past the last; the rows are written in their order. */
+    void (*pick)(const uint8_t *const *rows, int n, const int32_t *ids, int count, int32_t first,
+                 uint8_t *out, size_t stride);
 } Simd;
 
 #endif

@@ -83,8 +83,7 @@ cdef class Forms:
         self.walker.descend(&walk)
         for i in range(self.points):
             symmetry[walk.frame[i]] = i
-        for i in range(n):
-            image[i] = self.secrets.image(secrets[i], symmetry, 0)
+        self.secrets.images(secrets, n, symmetry, walk.sums, image)
         sort_distinct(image, n, self.secrets.items, arena)
         arena.top = mark
         return symmetry

@@ -18,6 +18,9 @@ cdef class Traits:
     cdef uint64_t* slots
     cdef uint64_t mask
 
+    cdef void images(self, const int32_t* items, int n, const Point* moved, uint64_t* scratch,
+                     int32_t* out) noexcept nogil
+
     cdef inline int32_t find(self, uint64_t key) noexcept nogil:
         """The item whose traits' keys have this sum, or -1."""
         cdef uint64_t place = key & self.mask

@@ -10,6 +10,12 @@ from cobra.kernels.base.sets cimport mix
 
 import numpy as np
 
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void*) nogil
+
+cdef enum:
+    AHEAD = 64
+
 
 @cython.final
 cdef class Traits:
@@ -39,6 +45,29 @@ cdef class Traits:
             self.slots[place] = key >> ITEM_BITS << ITEM_BITS | (item + 1)
         return True
 
+    cdef void images(self, const int32_t* items, int n, const Point* moved, uint64_t* scratch,
+                     int32_t* out) noexcept nogil:
+        """As `image`, for many items, or for the first n if they are NULL. `scratch` has room for a
+        number for each trait and the padding. Slots are fetched while other keys are summed."""
+        cdef uint64_t keys[AHEAD]
+        cdef uint64_t key
+        cdef const Point* of_item = self.of_item
+        cdef const Point* own
+        cdef int i, j, count, done = 0, width = self.width
+        for i in range(self.count + 1):
+            scratch[i] = self.keys[moved[i]]
+        while done < n:
+            count = min(<int>AHEAD, n - done)
+            for i in range(count):
+                own, key = of_item + <size_t>(done + i if items == NULL else items[done + i]) * width, 0
+                for j in range(width):
+                    key += scratch[own[j]]
+                keys[i] = key
+                prefetch(self.slots + (key & self.mask))
+            for i in range(count):
+                out[done + i] = self.find(keys[i])
+            done += count
+
     def meetings(self):
         """For each two traits, how many items have both."""
         counts = np.zeros((self.count + 1, self.count + 1), np.int32)
@@ -54,15 +83,10 @@ cdef class Traits:
 
     def items_under(self, moved):
         """The permutation of the items that one of the traits gives; None if it gives none."""
-        images = np.empty(self.items, np.int32)
-        cdef int32_t* image = <int32_t*>address(images)
-        cdef const Point* to = <Point*>address(moved)
-        cdef int32_t item
-        for item in range(self.items):
-            image[item] = self.image(item, to, 0)
-            if image[item] < 0:
-                return None
-        return images if self.agree(moved, images) else None
+        images, scratch = np.empty(self.items, np.int32), np.empty(self.count + 1, np.uint64)
+        self.images(NULL, self.items, <Point*>address(moved), <uint64_t*>address(scratch),
+                    <int32_t*>address(images))
+        return images if images.min() >= 0 and self.agree(moved, images) else None
 
     def traits_under(self, images):
         """The permutation of the traits, padding last, that one of the items gives; or None."""

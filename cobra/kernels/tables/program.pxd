@@ -23,6 +23,8 @@ cdef class Program:
     cdef object arrays
 
 
+cdef void pick(const uint8_t** rows, int n, int cell, const int32_t* ids, int count, int32_t first,
+               uint8_t* out, size_t stride) noexcept nogil
 cdef uint8_t* load(const Code* code, const int32_t* lanes, int count, int32_t first,
                    Arena arena) except NULL nogil
 cdef void run(const Code* code, uint8_t* registers, const uint8_t* fixed, int count, void* out,

@@ -11,7 +11,10 @@ from cobra.kernels.tables.codebook cimport Codebook, note
 @cython.final
 cdef class Program:
     def __init__(self, code, options, tables, int registers, columns, fixed, Codebook book):
-        """`columns` is inputs by lanes and `fixed` is rows by values, both of `tables`' type."""
+        """`columns` is inputs by lanes and `fixed` is rows by values, both of `tables`' type.
+
+        `columns` has SPILL bytes to spare after it.
+        """
         assert columns.dtype == fixed.dtype == tables.dtype
         self.arrays = (code, options, tables, columns, fixed, book)
         self.code = Code(
@@ -63,26 +66,32 @@ cdef class Program:
                 done += count
 
 
+cdef void pick(const uint8_t** rows, int n, int cell, const int32_t* ids, int count, int32_t first,
+               uint8_t* out, size_t stride) noexcept nogil:
+    """As `pick` of the vector loops, for cells of either size."""
+    cdef int i, k
+    if cell == 1:
+        simd().pick(rows, n, ids, count, first, out, stride)
+        return
+    for i in range(n):
+        for k in range(count):
+            (<int32_t*>(out + i * stride))[k] = (<const int32_t*>rows[i])[ids[k] - first]
+
+
 cdef uint8_t* load(const Code* code, const int32_t* lanes, int count, int32_t first,
                    Arena arena) except NULL nogil:
     """Registers with the inputs of `lanes[i] - first` (ascending), or else from `first` on."""
     cdef size_t cell = code.cell, k
     cdef uint8_t* registers = <uint8_t*>arena.take(code.registers * BLOCK * cell)
-    cdef const uint8_t* column
-    cdef uint8_t* target
-    cdef int i
+    cdef const uint8_t** columns = <const uint8_t**>arena.take(code.inputs * sizeof(void*))
     if lanes != NULL and lanes[count - 1] - lanes[0] == count - 1:
         lanes, first = NULL, lanes[0] - first
     for k in range(<size_t>code.inputs):
-        column, target = code.columns + k * code.lanes * cell, registers + k * BLOCK * cell
+        columns[k] = code.columns + k * code.lanes * cell
         if lanes == NULL:
-            memcpy(target, column + first * cell, count * cell)
-        elif cell == 1:
-            for i in range(count):
-                target[i] = column[lanes[i] - first]
-        else:
-            for i in range(count):
-                (<int32_t*>target)[i] = (<int32_t*>column)[lanes[i] - first]
+            memcpy(registers + k * BLOCK * cell, columns[k] + first * cell, count * cell)
+    if lanes != NULL:
+        pick(columns, code.inputs, cell, lanes, count, first, registers, BLOCK * cell)
     return registers
 
 

@@ -6,6 +6,6 @@ from cobra.kernels.tables.table import Table
 
 class Rules:
     def __init__(
-        self, table: Table, restrictions: Sequence[tuple[int, int, Program, Array]]
+        self, table: Table, restrictions: Sequence[tuple[int, int, Program, int, Program, Array]]
     ) -> None: ...
     def available(self, experiment: int, secret: int, ids: Array) -> Array: ...

@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 from cobra.kernels.base.arena cimport address
 from cobra.kernels.base.vectors cimport BLOCK, LINE, simd
 from cobra.kernels.tables.codebook cimport translate
-from cobra.kernels.tables.program cimport Program, load, run
+from cobra.kernels.tables.program cimport Program, load, pick, run
 
 import numpy as np
 
@@ -29,17 +29,6 @@ cdef void convert(const uint8_t* source, int cell, uint8_t* target, int count) n
             (<int32_t*>target)[i] = source[i]
         else:
             target[i] = (<const int32_t*>source)[i]
-
-
-cdef inline void pick(const uint8_t* row, int cell, const int32_t* ids, int count,
-                      uint8_t* target) noexcept nogil:
-    cdef int i
-    if cell == 1:
-        for i in range(count):
-            target[i] = row[ids[i]]
-    else:
-        for i in range(count):
-            (<int32_t*>target)[i] = (<const int32_t*>row)[ids[i]]
 
 
 cdef inline void transpose(const uint8_t** rows, int height, int lanes, Cell* target,
@@ -100,11 +89,13 @@ cdef class Table:
         cdef size_t stride = ((count + LINE - 1) // LINE * cell | 1) * LINE
         cdef uint8_t* block = <uint8_t*>arena.take(n * stride)
         cdef const uint8_t* row
+        if self.stored != NULL:
+            for i in range(n):
+                rows[i] = self.stored + secrets[i] * self.stride
+            pick(rows, n, cell, ids, count, 0, block, stride)
         for i in range(n):
             rows[i] = block + i * stride
         if self.stored != NULL:
-            for i in range(n):
-                pick(self.stored + secrets[i] * self.stride, cell, ids, count, block + i * stride)
             return rows
         cdef const Code* code = &self.codes[kind]
         cdef uint8_t* registers = load(code, ids, count, self.starts[kind], arena)

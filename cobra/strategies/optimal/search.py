@@ -5,20 +5,21 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from cobra.engine.table.greedy import Played
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.kernels.search.problem import IMPOSSIBLE
 from cobra.kernels.search.root import Root
 from cobra.strategies.optimal.intervals import solve_by_intervals
-from cobra.strategies.optimal.parting import ByParting
 from cobra.strategies.optimal.problem import DEFAULT_MEMORY, Setup
-from cobra.strategies.optimal.shallow import Shallow
 from cobra.strategies.optimal.shortcuts import CORES, IN_KERNELS, INTERVALS, NARROW_PASSES, YES_NO
 from cobra.strategies.optimal.threads import run_watched
-from cobra.strategies.optimal.yes_no import ByYesOrNo
 from cobra.strategies.plan import Plan
 from cobra.strategies.solution import Limits, Task
+
+if TYPE_CHECKING:
+    from cobra.strategies.optimal.shallow import Shallow
 
 WIDTHS = (2, 8, 16, 32, 64, 128, 255)
 # If a pass takes fewer steps than this, the full search is near, and is quicker than wider passes.
@@ -129,6 +130,9 @@ class Search:
         goal = self.goal
         if goal.objective != "worst" or goal.consistent or not self._is_open():
             return
+        from cobra.strategies.optimal.parting import ByParting
+        from cobra.strategies.optimal.yes_no import ByYesOrNo
+
         kind = ByParting if self.root.engine.goal is None else ByYesOrNo
         if kind.shortcut in self._without or (self._on_cluster and kind is ByParting):
             return
