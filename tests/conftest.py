@@ -33,6 +33,7 @@ def eager_search(monkeypatch):
     """Exact search does on the smallest games all that it does on large ones."""
     monkeypatch.setattr(search, "DIRECT_WORK", 1)
     monkeypatch.setattr(search, "STAGES", 4)
+    monkeypatch.setattr(search, "FEW_STAGES", 3)
     monkeypatch.setattr(search, "PATIENCE", 1)
     monkeypatch.setattr(parting, "LEAST_EXPERIMENTS", 0)
     monkeypatch.setattr(parting, "LEAST_LABELS", 0)

@@ -18,7 +18,7 @@ from cobra.kernels.tables.program import Program
 from cobra.model import build
 from cobra.model.formula import LEAVES, SECRET, Op, Term, is_table
 
-# Vector look-ups read this many entries at a time, so tables and columns end in spare ones.
+# Vector look-ups read this many entries at a time, so tables end in as many spare ones.
 SPARE = 16
 # Instructions times lanes between two looks at the clock.
 STRETCH = 2**27
@@ -93,6 +93,7 @@ class Tape:
         self._entries = 0
         self.outputs = len(roots)
         self._emit(roots, steps)
+        self._instructions = np.array(self._code, np.int32)
 
     def __len__(self) -> int:
         return len(self._code)
@@ -276,20 +277,18 @@ class Tape:
 
     def program(self, loaded: Array, shared: Array, book: Codebook | None = None) -> Program:
         """Attach the operands. A table sends the roots through `book` to get its labels."""
-        code, tables = self._code, self._tables
+        code, tables = self._instructions, self._tables
         if book is not None and self.narrow and self.outputs == 1 and book.greatest < 256:
             # A single byte is translated faster on the tape.
             relabel, book = book.as_table().clip(0), None
-            code = [*code[:-1], (Code.LOOKUP, self._entries, len(relabel)), code[-1]]
+            code = np.vstack([code[:-1], [Code.LOOKUP, self._entries, len(relabel)], code[-1]])
             tables = [*tables, relabel]
-        columns = np.empty(loaded.size + SPARE, self.cell)[: loaded.size].reshape(loaded.shape)
-        columns[:] = loaded
         return Program(
-            np.array(code, np.int32),
+            np.asarray(code, np.int32),
             np.array(self._options, np.int32),
             np.concatenate([*tables, np.zeros(SPARE, int)], dtype=self.cell, casting="unsafe"),
             self.registers,
-            columns,
+            np.ascontiguousarray(loaded, self.cell),
             shared,
             book,
         )

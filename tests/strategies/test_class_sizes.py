@@ -1,4 +1,4 @@
-"""The search on class sizes finds the worst case that brute force does."""
+"""The search on class sizes finds the optima that brute force does."""
 
 from functools import cache
 from itertools import combinations_with_replacement, count, product
@@ -50,20 +50,71 @@ def allowance(request, monkeypatch):
     monkeypatch.setattr(sizes, "ALLOWANCE", request.param)
 
 
-def test_random_pools_and_weighings(by_classes, allowance):
+@pytest.mark.parametrize(
+    ("objective", "work", "memory"),
+    [("worst", 32, None), ("worst", 2**15, 0), ("average", 0, None), ("average", 0, 0)],
+)
+def test_random_pools_and_weighings(objective, work, memory, by_classes, monkeypatch):
+    monkeypatch.setattr(sizes, "ALLOWANCE", work)
     rng, used = Random(0), 0
     texts = [f"{secret} {experiment}" for secret in SECRETS for experiment in EXPERIMENTS]
     for text in [*texts, HEAVY_AND_LIGHT]:
-        game = cobra.parse(text.format(n=rng.randint(4, 5)))
-        expected = brute_force.optimum(game, "worst")
+        text = text.format(n=rng.randint(4, 5))
+        game, expected = cobra.parse(text), by_brute_force(text, objective)
         if expected is None:
             with pytest.raises(cobra.UnsolvableError):
-                cobra.solve(game, objective="worst")
+                cobra.solve(game, objective)
             continue
-        solution = cobra.solve(game, objective="worst")
-        assert (solution.proved, solution.figures.worst) == (True, expected), text
+        solution = cobra.solve(game, objective, memory=memory)
+        assert (solution.proved, solution.upper_bound) == (True, expected), text
         used += "class-sizes" in solution.stats
     assert used >= 20
+
+
+@cache
+def by_brute_force(text, objective):
+    return brute_force.optimum(cobra.parse(text), objective)
+
+
+def test_larger_totals_are_those_of_the_general_search(by_classes):
+    rng, above_counting = Random(1), 0
+    for secret, experiment in product(SECRETS, EXPERIMENTS):
+        game = cobra.parse(f"{secret} {experiment}".format(n=rng.randint(6, 7)))
+        if cobra.check(game).solvable:
+            usual, general = (cobra.solve(game, without=off) for off in ([], ["class-sizes"]))
+            assert (usual.proved, usual.upper_bound) == (True, general.upper_bound), game.name
+            above_counting += usual.stats["positions"] > usual.figures.worst + 10
+    assert above_counting >= 10
+
+
+def test_a_total_that_is_cut_short_lies_between_its_bounds(monkeypatch):
+    game = cobra.load("additive-screening", {"items": 20})
+    whole = sizes._Average.close_gap
+
+    def only_greedy(solver):
+        solver.lower, solver.upper = solver.search.bounds(*solver.start, sizes.IMPOSSIBLE, True)
+
+    def stopped(solver):
+        only_greedy(solver)
+        solver.stop[0] = 1
+        assert solver.search.bounds(*solver.start, solver.upper, False) == (
+            solver.lower,
+            solver.upper,
+        )
+
+    for close_gap in (only_greedy, stopped, whole):
+        monkeypatch.setattr(sizes._Average, "close_gap", close_gap)
+        solution = cobra.solve(game)
+        # The general search proves 985 too.
+        assert solution.lower_bound <= 985 <= solution.upper_bound
+        assert solution.proved == (close_gap is whole)
+
+
+@pytest.mark.parametrize(("coins", "total"), [(20, 142), (120, 1200), (200, 2238)])
+def test_one_false_coin_on_average(coins, total):
+    """A recurrence on how many coins may be heavy, light or either gives these too."""
+    solution = cobra.solve(cobra.load("counterfeit-coin", {"coins": coins}))
+    assert (solution.proved, solution.upper_bound) == (True, total)
 
 
 @pytest.mark.parametrize("shortcut", ["lines", "dominance"])

@@ -90,12 +90,18 @@ class Classes:
         """Where swapping what two symbols own takes each secret; -1 if to no secret."""
         columns = self.secrets.columns
         first, second = self.symbols.shares[a], self.symbols.shares[b]
+        differ = (columns[[*first.fields]] != columns[[*second.fields]]).any(axis=0)
+        for field, value in (*first.values, *second.values):
+            differ |= columns[field] == value
+        columns = columns[:, differ]
         moved = columns.copy()
         moved[[*first.fields, *second.fields]] = columns[[*second.fields, *first.fields]]
         for (field, one), (_, other) in zip(first.values, second.values, strict=True):
             moved[field][columns[field] == one] = other
             moved[field][columns[field] == other] = one
-        return self._finder.find(moved)
+        images = np.arange(len(self.secrets), dtype=np.int32)
+        images[differ] = self._finder.find(moved)
+        return images
 
     def _marks(self) -> Array:
         columns, shares = self.secrets.columns, self.symbols.shares

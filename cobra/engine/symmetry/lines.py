@@ -14,7 +14,7 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.symmetry.supports import Supports, shares_of
-from cobra.kernels.symmetry.sizes import MOST_HEIGHTS
+from cobra.kernels.sizes.worst import MOST_HEIGHTS
 
 # Ways to share out the lines among the reaches, and depths, that are worked out.
 MOST_SHARES, MOST_DEPTHS = 2**14, 64

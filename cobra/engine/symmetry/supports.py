@@ -18,7 +18,7 @@ from cobra.engine.arrays import Array
 from cobra.engine.symmetry.bliss import PHASE
 from cobra.engine.symmetry.classes import Classes
 from cobra.engine.symmetry.roles import RoleLayout
-from cobra.kernels.symmetry.sizes import MOST_LABELS, MOST_PLACES
+from cobra.kernels.sizes.drafts import MOST_LABELS, MOST_PLACES
 from cobra.kernels.symmetry.traits import orbits
 from cobra.model.experiment import Experiment, Reading
 
@@ -88,8 +88,13 @@ class Supports:
 
 def shares_of(size: int, roles: int) -> Array:
     """The ways to share out so many symbols among the roles, the evenest first."""
-    bars = np.array(list(combinations(range(size + roles - 1), roles - 1)), np.int32)
-    shares = np.diff(bars, prepend=-1, append=size + roles - 1).astype(np.int32) - 1
+    shares = np.full((1, 1), size, np.int32)
+    for _ in range(roles - 1):
+        # What the last role has is divided between it and one more.
+        ways = shares[:, -1] + 1
+        shares = shares.repeat(ways, axis=0)
+        kept = np.arange(len(shares)) - (ways.cumsum() - ways).repeat(ways)
+        shares = np.column_stack([shares[:, :-1], kept, shares[:, -1] - kept]).astype(np.int32)
     return shares[np.argsort((shares.astype(np.int64) ** 2).sum(axis=1), kind="stable")]
 
 

@@ -184,7 +184,10 @@ class TableKnowledge(Knowledge):
         engine, kind = self.engine, experiment.type
         # Generating the classes only to find one experiment among them would be a waste.
         batch, table, _ = self.__dict__.pop("playable", engine.whole)
-        number = batch.number(experiment)
+        is_stale = (
+            engine.classes and batch is engine.whole.batch and self.count < len(engine.secrets)
+        )
+        number = None if is_stale else batch.number(experiment)
         if number is None:
             batch, number = Batch.of(batch.types, experiment), 0
             table = engine.labels.table(batch)

@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 cdef extern from *:
     const int64_t NEVER "(1LL << 60)"  # the cost of what cannot be done
+    int leading_zeros "__builtin_clzll"(uint64_t) nogil
 
 ctypedef struct Key:
     const int32_t* items  # the secrets, then the public state
@@ -49,3 +50,7 @@ cdef class Cache:
 
 
 cdef uint64_t hash_of(const int32_t* items, int length, int depth) noexcept nogil
+
+
+cdef inline uint8_t effort_of(int64_t work) noexcept nogil:
+    return 64 - leading_zeros(work | 1)

@@ -5,13 +5,12 @@ the time it comes back the answer is in the cache, or it joins in further down.
 """
 
 cimport cython
-from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from cobra.kernels.base.atomics cimport add, peek
 from cobra.kernels.base.sets cimport mix
 from cobra.kernels.search.bounds cimport GUESSED
-from cobra.kernels.search.cache cimport NEVER
+from cobra.kernels.search.cache cimport NEVER, effort_of
 from cobra.kernels.search.problem cimport (ASK_REFEREE, BUSY_SLOTS, EQUAL_COLUMNS, FEW_LABELS, HISTORY_SYMMETRY,
                                            OWN_GUESSES, OWN_SYMMETRY, SHARES, SUBSETS, by_classes,
                                            count_cuts, cost_in, experiment_in, joined, uses)
@@ -19,9 +18,6 @@ from cobra.kernels.search.stops cimport add_stop, nearest_stop
 from cobra.kernels.search.subsets cimport HardSet
 from cobra.kernels.symmetry.group cimport Subgroup
 from cobra.kernels.tables.table cimport label_at
-
-cdef extern from *:
-    int leading_zeros "__builtin_clzll"(uint64_t) nogil
 
 cdef enum:
     UNFINISHED_EFFORT = 20
@@ -144,7 +140,7 @@ cdef class Searcher:
             facts.width, facts.missed = self.width, contest.best
             self.nodes.refuted.add(node, beta, self.width)
         if self.nodes.is_cached(node):
-            facts.effort = 64 - leading_zeros(work)
+            facts.effort = effort_of(work)
             self.problem.cache.learn(&node.key, facts)
         return contest.best if found else max(beta, facts.lower)
 

@@ -4,17 +4,14 @@ cimport cython
 from libc.string cimport memcpy
 
 from cobra.kernels.base.arena cimport address
-from cobra.kernels.base.vectors cimport BLOCK, simd
+from cobra.kernels.base.vectors cimport BLOCK, SPILL, simd
 from cobra.kernels.tables.codebook cimport Codebook, note
 
 
 @cython.final
 cdef class Program:
     def __init__(self, code, options, tables, int registers, columns, fixed, Codebook book):
-        """`columns` is inputs by lanes and `fixed` is rows by values, both of `tables`' type.
-
-        `columns` has SPILL bytes to spare after it.
-        """
+        """`columns` is inputs by lanes and `fixed` is rows by values, both of `tables`' type."""
         assert columns.dtype == fixed.dtype == tables.dtype
         self.arrays = (code, options, tables, columns, fixed, book)
         self.code = Code(
@@ -83,6 +80,7 @@ cdef uint8_t* load(const Code* code, const int32_t* lanes, int count, int32_t fi
     """Registers with the inputs of `lanes[i] - first` (ascending), or else from `first` on."""
     cdef size_t cell = code.cell, k
     cdef uint8_t* registers = <uint8_t*>arena.take(code.registers * BLOCK * cell)
+    cdef int i, safe = count
     cdef const uint8_t** columns = <const uint8_t**>arena.take(code.inputs * sizeof(void*))
     if lanes != NULL and lanes[count - 1] - lanes[0] == count - 1:
         lanes, first = NULL, lanes[0] - first
@@ -90,8 +88,15 @@ cdef uint8_t* load(const Code* code, const int32_t* lanes, int count, int32_t fi
         columns[k] = code.columns + k * code.lanes * cell
         if lanes == NULL:
             memcpy(registers + k * BLOCK * cell, columns[k] + first * cell, count * cell)
-    if lanes != NULL:
-        pick(columns, code.inputs, cell, lanes, count, first, registers, BLOCK * cell)
+    if lanes == NULL:
+        return registers
+    # Nothing may be read past the last column.
+    while cell == 1 and safe and <size_t>(lanes[safe - 1] - first + SPILL) > code.lanes:
+        safe -= 1
+    pick(columns, code.inputs, cell, lanes, safe, first, registers, BLOCK * cell)
+    for k in range(<size_t>code.inputs):
+        for i in range(safe, count):
+            registers[k * BLOCK + i] = columns[k][lanes[i] - first]
     return registers
 
 

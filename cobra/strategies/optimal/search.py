@@ -27,8 +27,8 @@ WIDENING_WORK = 400_000_000
 # A full search of more steps than this goes in stages, each of which raises the lower bound.
 DIRECT_WORK = 500_000_000
 STAGES = 24
-# Each stage sends every unit again.
-CLUSTER_STAGES = 6
+# Where a search is meant to run to its end, and on a cluster, where a stage sends every unit again.
+FEW_STAGES = 6
 # Between stages, a wider pass is due when all work so far is this many times that of narrow passes.
 PATIENCE = 32
 # The search by cores gets this many steps for each of the general search.
@@ -49,6 +49,7 @@ class Search:
         self.goal = goal
         self._without = limits.without
         self._on_cluster = limits.cluster is not None
+        self._is_kept = limits.checkpoint is not None
         shared = jobs > 1 or self._on_cluster
         self.setup = Setup(root, goal, limits.memory, shared, limits.without)
         self.proofs = [self.setup.new_proof() for _ in range(jobs)]
@@ -200,7 +201,8 @@ class Search:
             return
         budget = DIRECT_WORK + self.proofs[0].work if self.budget == IMPOSSIBLE else None
         self._pass(self._upper, self.lower, 0, budget)
-        for _ in self.stages(self._upper) if budget else ():
+        in_detail = (self.deadline or self._is_kept) and not self._on_cluster
+        for _ in self.stages(self._upper, STAGES if in_detail else FEW_STAGES) if budget else ():
             if self._widths and not self._on_cluster and self.work > PATIENCE * self._narrow_work:
                 self._narrow_passes()
 
@@ -212,12 +214,11 @@ class Search:
             if not self._pass(beta, beta - 1, 0, budget):
                 return
 
-    def stages(self, last: int) -> Iterator[int]:
+    def stages(self, last: int, stages: int = STAGES) -> Iterator[int]:
         """Raise the bound on the total step by step, up to `last`, and yield each that is reached.
 
         The cache keeps what a stage has shown, so all of them cost little more than one search.
         """
-        stages = CLUSTER_STAGES if self._on_cluster else STAGES
         step = (last - self.lower) // (stages if last < IMPOSSIBLE else 1) + 1
         while self._pass(
             min(last, self._upper, self.lower + step), self.lower, 0, horizon=self._upper

@@ -1,4 +1,4 @@
-"""The worst case of pools and weighings, where a position is known by the sizes of its classes.
+"""Pools and weighings, where a position is known by the sizes of its classes.
 
 Such games have far too many experiments to generate at each position, even by classes.
 """
@@ -6,6 +6,8 @@ Such games have far too many experiments to generate at each position, even by c
 from __future__ import annotations
 
 import time
+from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +20,10 @@ from cobra.engine.symmetry.supports import Supports, experiment_with, find_suppo
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.kernels.search.cache import Cache
 from cobra.kernels.search.problem import IMPOSSIBLE
-from cobra.kernels.symmetry.dominance import Dominance
-from cobra.kernels.symmetry.sizes import SizeSearch
+from cobra.kernels.sizes.average import AverageSearch
+from cobra.kernels.sizes.dominance import Dominance
+from cobra.kernels.sizes.drafts import Drafter
+from cobra.kernels.sizes.worst import WorstSearch
 from cobra.model.experiment import Experiment
 from cobra.strategies.optimal.problem import DEFAULT_MEMORY
 from cobra.strategies.optimal.shortcuts import CLASS_SIZES, DOMINANCE, LINES
@@ -49,71 +53,67 @@ def solve_by_sizes(
     engine, game = root.engine, root.game
     plain = goal.first is None and not goal.consistent and not game.must_finish
     local = limits.checkpoint is None and limits.cluster is None
-    if goal.objective != "worst" or not plain or not local or CLASS_SIZES in limits.without:
+    if not plain or not local or CLASS_SIZES in limits.without:
         return None
     if engine.classes is None or engine.goal is not None or root.count < 2:
         return None
+    worst = goal.objective == "worst"
+    if not worst and (engine.secrets.weights is not None or goal.max_depth is not None):
+        return None
     supports = find_supports(engine.classes) if game.types[0].cost else None
-    return None if supports is None else _Solver(root, supports, limits, deadline).run(goal)
+    if supports is None:
+        return None
+    return (_Worst if worst else _Average)(root, supports, goal, limits).run(deadline)
 
 
-class _Solver:
+class _Solver(ABC):
+    """The bounds count experiments, not their cost."""
+
     def __init__(
-        self, root: TableKnowledge, supports: Supports, limits: Limits, deadline: float | None
+        self, root: TableKnowledge, supports: Supports, goal: Task, limits: Limits
     ) -> None:
-        self.root, self.supports = root, supports
-        self.deadline = min(filter(None, (deadline, watch.deadline())), default=None)
+        self.root, self.supports, self.goal, self.without = root, supports, goal, limits.without
         self.stop = np.zeros(1, np.int32)
-        symbols = len(supports.start)
-        memory = DEFAULT_MEMORY if limits.memory is None else limits.memory
-        largest = max(symbols, len(supports.kinds))
-        cache = Cache(memory - memory // 8, largest)
-        dominance = None if DOMINANCE in limits.without else Dominance(memory // 8, largest)
+        symbols, memory = len(supports.start), limits.memory
+        self.largest = max(symbols, len(supports.kinds))
+        # An eighth is kept for what each search holds besides.
+        self.spare = (DEFAULT_MEMORY if memory is None else memory) // 8
+        self.cache = Cache(7 * self.spare, self.largest)
         tables = supports.kinds, supports.outcomes, supports.totals, supports.twin_roles()
-        lines = line_limits(supports)[: 0 if LINES in limits.without else None]
-        self.search = SizeSearch(
-            cache, self.stop, *tables, symbols, supports.shares, ALLOWANCE, lines, dominance
-        )
-        # Depths: none below `lower` is enough, and `upper` is.
+        self.drafter = Drafter(*tables, symbols, supports.shares)
+        self.start = supports.blocks(root.members, supports.start), _sizes(supports.start)
+        self.most = IMPOSSIBLE if goal.max_depth is None else goal.max_depth
         self.lower, self.upper = 1, IMPOSSIBLE
 
-    def run(self, goal: Task) -> Found | None:
-        most = IMPOSSIBLE if goal.max_depth is None else goal.max_depth
+    @abstractmethod
+    def close_gap(self) -> None: ...
+
+    @abstractmethod
+    def split(self, blocks: Array, sizes: Array, depth: int) -> tuple[Array, int]:
+        """A row of shares for each class, and the depth that is left after them."""
+
+    @abstractmethod
+    def stats(self) -> dict[str, int]: ...
+
+    def run(self, deadline: float | None) -> Found | None:
+        deadline = min(filter(None, (deadline, watch.deadline())), default=None)
+
+        def tick() -> None:
+            best = "none yet" if self.upper == IMPOSSIBLE else self.upper
+            task = f"optimal {self.goal.objective}"
+            watch.show(f"{task}: at least {self.lower} experiments, best {best}")
+            if deadline is not None and time.monotonic() >= deadline:
+                self.stop[0] = 1
+
         with watch.unhurried():
-            interrupted = run_watched([lambda: self._close_gap(most)], self.stop, self._tick)
+            interrupted = run_watched([self.close_gap], self.stop, tick)
             if self.upper == IMPOSSIBLE and not interrupted:
                 return None
             self.stop[0] = 0
-            plan = self._plan() if self.upper <= min(most, self.root.count) else None
-        search, cost = self.search, self.root.game.types[0].cost
-        stats = {"positions": search.positions, "cache-hits": search.hits, CLASS_SIZES: 1}
-        stats |= {LINES: search.line_cuts, DOMINANCE: search.dominated}
-        proved = self.lower == self.upper or self.lower > most
-        return Found(plan, proved, self.lower * cost, interrupted, stats)
-
-    def _tick(self) -> None:
-        best = "none yet" if self.upper == IMPOSSIBLE else self.upper
-        watch.show(f"optimal worst: at least {self.lower} experiments, best {best}")
-        if self.deadline is not None and time.monotonic() >= self.deadline:
-            self.stop[0] = 1
-
-    def _close_gap(self, most: int) -> None:
-        """Try depths from the lowest up, with ever more work, so that a strategy comes early."""
-        start, work = self.supports.start, FIRST_WORK
-        blocks, sizes = self.supports.blocks(self.root.members, start), _sizes(start)
-        while self.lower < self.upper and not self.stop[0]:
-            if work > LAST_WORK if self.upper == IMPOSSIBLE else self.lower > most:
-                return
-            depth = self.lower
-            while depth < min(self.upper, self.root.count):
-                last = depth + 1 == self.upper and depth == self.lower
-                found = self.search.split(blocks, sizes, depth, IMPOSSIBLE if last else work)
-                if found:
-                    self.upper = depth
-                elif found is not None:
-                    self.lower = depth + 1
-                depth = max(depth + 1, 2 * depth - self.lower)
-            work = min(4 * work, IMPOSSIBLE)
+            plan = self._plan() if self.upper < IMPOSSIBLE and self.upper <= self.most else None
+        proved = self.lower == self.upper or self.lower > self.most
+        stats = {**self.stats(), CLASS_SIZES: 1}
+        return Found(plan, proved, self.lower * self.root.game.types[0].cost, interrupted, stats)
 
     def _plan(self) -> Plan:
         supports = self.supports
@@ -121,10 +121,7 @@ class _Solver:
         pending = [(self.root.members, supports.start, self.upper)]
         while pending:
             members, class_of, depth = pending.pop()
-            blocks = supports.blocks(members, class_of)
-            found = self.search.split(blocks, _sizes(class_of), depth, IMPOSSIBLE)
-            assert found
-            shares, left = found
+            shares, left = self.split(supports.blocks(members, class_of), _sizes(class_of), depth)
             role_of = supports.roles(class_of, shares)
             moves[int(members[0]), len(members)] = experiment_with(supports.layout, role_of)
             finer = np.unique(class_of * shares.shape[1] + role_of, return_inverse=True)[1]
@@ -137,6 +134,64 @@ class _Solver:
             return moves[int(known.members[0]), known.count]
 
         return Plan(self.root, choose)
+
+
+class _Worst(_Solver):
+    @cached_property
+    def search(self) -> WorstSearch:
+        limits = line_limits(self.supports)[: 0 if LINES in self.without else None]
+        dominance = None if DOMINANCE in self.without else Dominance(self.spare, self.largest)
+        return WorstSearch(self.drafter, self.cache, self.stop, ALLOWANCE, limits, dominance)
+
+    def close_gap(self) -> None:
+        """Try depths from the lowest up, with ever more work, so that a strategy comes early."""
+        work = FIRST_WORK
+        while self.lower < self.upper and not self.stop[0]:
+            if work > LAST_WORK if self.upper == IMPOSSIBLE else self.lower > self.most:
+                return
+            depth = self.lower
+            while depth < min(self.upper, self.root.count):
+                last = depth + 1 == self.upper and depth == self.lower
+                found = self.search.split(*self.start, depth, IMPOSSIBLE if last else work)
+                if found:
+                    self.upper = depth
+                elif found is not None:
+                    self.lower = depth + 1
+                depth = max(depth + 1, 2 * depth - self.lower)
+            work = min(4 * work, IMPOSSIBLE)
+
+    def split(self, blocks: Array, sizes: Array, depth: int) -> tuple[Array, int]:
+        found = self.search.split(blocks, sizes, depth, IMPOSSIBLE)
+        assert found
+        return found
+
+    def stats(self) -> dict[str, int]:
+        search = self.search
+        cuts = {LINES: search.line_cuts, DOMINANCE: search.dominated}
+        return {"positions": search.positions, "cache-hits": search.hits, **cuts}
+
+
+class _Average(_Solver):
+    @cached_property
+    def search(self) -> AverageSearch:
+        return AverageSearch(self.drafter, self.cache, self.stop, self.root.count, self.spare)
+
+    def close_gap(self) -> None:
+        """Start from a greedy strategy, and raise the lower bound by ever longer steps."""
+        self.lower, self.upper = self.search.bounds(*self.start, IMPOSSIBLE, True)
+        step = 1
+        while self.lower < self.upper < IMPOSSIBLE and not self.stop[0]:
+            lower, upper = self.search.bounds(*self.start, self.lower + step, False)
+            self.lower, self.upper = max(self.lower, lower), min(self.upper, upper)
+            step = min(2 * step, (self.upper - self.lower) // 8 + 1)
+
+    def split(self, blocks: Array, sizes: Array, depth: int) -> tuple[Array, int]:
+        shares = self.search.split(blocks, sizes, self.lower == self.upper)
+        assert shares is not None
+        return shares, depth
+
+    def stats(self) -> dict[str, int]:
+        return {"positions": self.search.positions, "cache-hits": self.search.hits}
 
 
 def _sizes(class_of: Array) -> Array:

@@ -72,7 +72,7 @@ def _begin(game: Game, goal: Task, limits: Limits, options: Options) -> Solution
 def _by_sizes(
     root: TableKnowledge, goal: Task, limits: Limits, deadline: float | None
 ) -> Solution | None:
-    if root.engine.classes is None or goal.objective != "worst":
+    if root.engine.classes is None:
         return None
     from cobra.strategies.optimal.sizes import solve_by_sizes
 

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t
 
-from cobra.kernels.symmetry.blocks cimport Block, Kind
+from cobra.kernels.sizes.blocks cimport Block, Kind
 
 cdef enum:
     HEIGHTS = 8

@@ -1,0 +1,1 @@
+"""Exact search on the sizes of classes of symbols, for pools and weighings."""

@@ -1,0 +1,12 @@
+from cobra.engine.arrays import Array
+from cobra.kernels.search.cache import Cache
+from cobra.kernels.sizes.drafts import Drafter
+
+class AverageSearch:
+    positions: int
+    hits: int
+    def __init__(
+        self, drafter: Drafter, cache: Cache, stop: Array, secrets: int, memory: int
+    ) -> None: ...
+    def bounds(self, blocks: Array, sizes: Array, beta: int, greedy: bool) -> tuple[int, int]: ...
+    def split(self, blocks: Array, sizes: Array, exact: bool) -> Array | None: ...

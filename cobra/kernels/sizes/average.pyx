@@ -1,0 +1,229 @@
+"""The least total of a game by classes, by branch and bound on the sizes of the classes.
+
+A draft is given up once its parts so far, filled up as evenly as may be, cost too much by counting.
+"""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy
+
+from cobra.kernels.base.arena cimport Arena, address
+from cobra.kernels.base.atomics cimport peek
+from cobra.kernels.search.bounds cimport least_total
+from cobra.kernels.search.cache cimport NEVER, Cache, Facts, Key, effort_of
+from cobra.kernels.sizes.blocks cimport Shape
+from cobra.kernels.sizes.drafts cimport LABELS, Draft, Drafter, Option
+
+import numpy as np
+
+# The state of the loop over a position's experiments.
+ctypedef struct Contest:
+    Draft draft
+    int64_t best  # only a total below this is of interest
+    int64_t least  # a lower bound for the experiments that did not beat `best`
+    int64_t enough  # the loop ends once `best` is this low
+    int32_t* shares  # of the experiment that achieves `best`
+
+
+@cython.final
+cdef class AverageSearch:
+    cdef object arrays
+    cdef Drafter drafter
+    cdef Arena arena
+    cdef Cache cache
+    cdef int32_t* stop
+    cdef bint greedy  # whether the first experiment that works is taken, which gives no lower bound
+    cdef int branches
+    cdef const int64_t* floors  # by size: a convex bound on the total, times `branches - 1`
+    cdef int32_t* moves  # shares, at the places that the cache has as moves
+    cdef size_t moves_used, moves_room, most_moves
+    cdef readonly int64_t positions, hits
+
+    def __init__(self, Drafter drafter, Cache cache, stop, int secrets, size_t memory):
+        """`memory` is for the best experiments that are known."""
+        self.drafter, self.arena, self.cache = drafter, drafter.arena, cache
+        self.branches, self.most_moves = max(2, drafter.labels), min(memory // 4, <size_t>1 << 30)
+        # Between two powers of the branching, each leaf that is split holds so many secrets more.
+        powers = self.branches ** np.arange(int(secrets).bit_length(), dtype=object)
+        depths = np.searchsorted(powers[powers <= secrets].astype(np.int64), np.arange(secrets + 1), "right")
+        slopes = np.where(depths > 0, (depths - 1) * (self.branches - 1) + self.branches, 0)
+        floors = np.append(0, slopes.cumsum()).astype(np.int64)
+        self.arrays, self.stop, self.floors = (stop, floors), <int32_t*>address(stop), <int64_t*>address(floors)
+
+    def __dealloc__(self):
+        free(self.moves)
+
+    def bounds(self, blocks, sizes, int64_t beta, bint greedy):
+        """Search for a total below `beta`, and return the lower and upper bounds that are then known."""
+        cdef Shape shape
+        cdef Key key
+        cdef Facts facts
+        mark = self.arena.top
+        self.drafter.read(blocks, sizes, &shape, &key)
+        self.recall(&shape, &key, &facts)
+        self.greedy = greedy
+        with nogil:
+            self.search(&shape, &key, &facts, beta, NULL)
+        self.arena.top = mark
+        return facts.lower, facts.upper
+
+    def split(self, blocks, sizes, bint exact):
+        """A row of shares for each class: the best experiment, or unless `exact` the best that is
+        known, or else a greedy one. None if there is none."""
+        cdef Shape shape
+        cdef Key key
+        cdef Facts facts
+        mark = self.arena.top
+        order = self.drafter.read(blocks, sizes, &shape, &key)
+        shares = np.zeros((shape.classes + 1, self.drafter.roles), np.int32)
+        cdef int32_t* out = <int32_t*>address(shares)
+        self.recall(&shape, &key, &facts)
+        if facts.move >= 0 and (facts.lower >= facts.upper or not exact):
+            memcpy(out, self.moves + facts.move, 4 * shape.classes * self.drafter.roles)
+        else:
+            self.greedy, facts.upper = not exact, NEVER
+            with nogil:
+                self.search(&shape, &key, &facts, NEVER, out)
+        self.arena.top = mark
+        return shares[order] if facts.upper < NEVER else None
+
+    cdef void recall(self, const Shape* shape, const Key* key, Facts* facts) noexcept nogil:
+        if self.cache.find(key, facts):
+            self.hits += 1
+        else:
+            facts[0] = Facts(least_total(shape.secrets, self.branches, False), NEVER, -1, 0, 0, 0)
+
+    cdef int64_t search(self, const Shape* shape, const Key* key, Facts* facts, int64_t beta,
+                        int32_t* shares) except -1 nogil:
+        """Below `beta`, the least total; from there up, a lower bound. If `greedy`, some strategy's
+        total. It updates `facts`, and `shares` unless NULL. Once stopped, it returns NEVER."""
+        if facts.lower >= min(beta, facts.upper):
+            return facts.lower
+        if self.greedy and facts.upper < NEVER:
+            return facts.upper
+        cdef int64_t work = self.drafter.work
+        cdef Contest contest
+        mark = self.arena.top
+        contest.best, contest.least = min(beta, facts.upper), NEVER
+        contest.enough = contest.best - 1 if self.greedy else facts.lower
+        contest.shares = shares
+        if shares == NULL:
+            contest.shares = <int32_t*>self.arena.take(4 * shape.classes * self.drafter.roles)
+        self.positions += 1
+        self.drafter.begin(&contest.draft, shape)
+        self.extend(&contest, -1, NULL)
+        if contest.best < min(beta, facts.upper):
+            facts.upper, facts.move = contest.best, self.keep(contest.shares, shape.classes)
+        self.arena.top = mark
+        if not (self.greedy or peek(self.stop)):
+            facts.lower = min(facts.upper, max(contest.best, contest.least))
+            if contest.best < beta:
+                facts.lower = contest.best
+        facts.effort = effort_of(self.drafter.work - work)
+        self.cache.learn(key, facts)
+        return NEVER if peek(self.stop) else facts.upper if self.greedy else facts.lower
+
+    cdef int32_t keep(self, const int32_t* shares, int classes) noexcept nogil:
+        """The place of a copy among the moves; -1 if there is no room."""
+        cdef size_t size = classes * self.drafter.roles, room = 2 * (self.moves_used + size)
+        cdef void* grown
+        if self.moves_used + size > self.moves_room:
+            grown = realloc(self.moves, 4 * room) if room <= self.most_moves else NULL
+            if grown == NULL:
+                return -1
+            self.moves, self.moves_room = <int32_t*>grown, room
+        memcpy(self.moves + self.moves_used, shares, 4 * size)
+        self.moves_used += size
+        return self.moves_used - size
+
+    cdef inline int64_t evenly(self, int secrets, int parts) noexcept nogil:
+        """As `floors`, for so many parts: by convexity, even ones cost least."""
+        cdef int size = secrets // parts, larger = secrets % parts
+        return (parts - larger) * self.floors[size] + larger * self.floors[size + 1]
+
+    cdef inline int64_t total_of(self, int secrets, int64_t floors) noexcept nogil:
+        return secrets + (floors + self.branches - 2) // (self.branches - 1)
+
+    cdef int64_t least_with(self, const Draft* draft) noexcept nogil:
+        """A bound for every way to finish a draft: at best the rest fills up the smaller parts."""
+        cdef int sizes[LABELS]
+        cdef int i, j, parts = self.drafter.labels, left = draft.shape.secrets
+        cdef int64_t floors = 0
+        for i in range(parts):
+            j = i
+            while j and sizes[j - 1] > draft.parts[i].secrets:
+                sizes[j] = sizes[j - 1]
+                j -= 1
+            sizes[j] = draft.parts[i].secrets
+        while <int64_t>sizes[parts - 1] * parts > left:
+            parts -= 1
+            floors, left = floors + self.floors[sizes[parts]], left - sizes[parts]
+        return self.total_of(draft.shape.secrets, floors + self.evenly(left, parts))
+
+    cdef int room(self, Contest* contest) noexcept nogil:
+        """The largest part that an experiment may have and still beat the best."""
+        cdef int n = contest.draft.shape.secrets, low = n // self.branches, high = n - 1, size
+        cdef int64_t bound
+        while low < high:
+            size = (low + high + 1) // 2
+            bound = self.total_of(n, self.floors[size] + self.evenly(n - size, self.branches - 1))
+            if bound < contest.best:
+                low = size
+            else:
+                high, contest.least = size - 1, min(contest.least, bound)
+        return low
+
+    cdef int extend(self, Contest* contest, int level, const int32_t* share) except -1 nogil:
+        """Give class `level` its share, and go on to the next."""
+        cdef Draft* draft = &contest.draft
+        cdef Option* options
+        cdef int i
+        mark = self.arena.top
+        self.drafter.give(draft, level, share)
+        cdef int64_t bound = self.least_with(draft)
+        if bound >= contest.best:
+            contest.least = min(contest.least, bound)
+        elif level + 1 == draft.shape.classes:
+            self.attempt(contest)
+        else:
+            for i in range(self.drafter.options(draft, level + 1, self.room(contest), &options)):
+                if contest.best <= contest.enough or peek(self.stop):
+                    break
+                self.extend(contest, level + 1, options[i].share)
+        self.drafter.take_back(draft, level)
+        self.arena.top = mark
+        return 0
+
+    cdef int attempt(self, Contest* contest) except -1 nogil:
+        """Raise the bounds of a complete draft's parts: by counting, by the cache, then by search."""
+        cdef const Draft* draft = &contest.draft
+        cdef const Shape* parts[LABELS]
+        cdef Shape shapes[LABELS]
+        cdef Key keys[LABELS]
+        cdef Facts facts[LABELS]
+        cdef int i, j, count = 0
+        cdef int64_t total = draft.shape.secrets
+        for i in range(self.drafter.labels):
+            if draft.parts[i].secrets > 1:
+                j, count = count, count + 1
+                while j and parts[j - 1].secrets > draft.parts[i].secrets:
+                    parts[j] = parts[j - 1]
+                    j -= 1
+                parts[j] = draft.parts + i
+                total += least_total(parts[j].secrets, self.branches, False)
+        for i in range(count):
+            if total < contest.best:
+                self.drafter.normalise(parts[i], shapes + i, keys + i)
+                self.recall(shapes + i, keys + i, facts + i)
+                total = min(NEVER, total + facts[i].lower - least_total(parts[i].secrets, self.branches, False))
+        for i in range(count):
+            if total < contest.best:
+                total -= facts[i].lower
+                total = min(NEVER, total + self.search(shapes + i, keys + i, facts + i, contest.best - total, NULL))
+        if total < contest.best:
+            contest.best = total
+            memcpy(contest.shares, draft.shares, 4 * draft.shape.classes * self.drafter.roles)
+        else:
+            contest.least = min(contest.least, total)
+        return 0
