@@ -29,9 +29,10 @@ from tests.support import brute_force, liar_oracle
 from tests.support.random_features import featured_game
 from tests.support.random_games import nearly_symmetric, random_game
 from tests.support.random_larger import larger_text
+from tests.support.random_spellings import spelled_text
 from tests.support.random_texts import parsed, playable, random_text
 
-FAMILIES = ("plain", "features", "built", "larger", "lies")
+FAMILIES = ("plain", "features", "built", "larger", "spelled", "lies")
 # Small games would skip symmetry, caches and classes, so most runs lower the thresholds.
 MODES = (
     (),
@@ -49,6 +50,8 @@ def text_of(family, seed):
         return None
     if family == "larger":
         return larger_text(seed)
+    if family == "spelled":
+        return spelled_text(seed)
     if family == "lies":
         texts = (random_text(f"{seed} {attempt}") for attempt in count())
         unruled = (re.sub(r".*(LATER|LIES).*\n", "", text) for text in texts)

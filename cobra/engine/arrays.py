@@ -122,6 +122,13 @@ def rank_among_equals(values: Array) -> Array:
     return ranks
 
 
+def scrambled(numbers: Array) -> Array:
+    """A hash of each whole number."""
+    mixed = (numbers.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
+    return mixed ^ mixed >> np.uint64(32)
+
+
 class Finder:
     """Looks columns up among distinct columns."""
 

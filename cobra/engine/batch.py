@@ -46,6 +46,10 @@ class Batch:
     def ids(self) -> Array:
         return np.arange(len(self), dtype=np.int32)
 
+    @property
+    def costs(self) -> Array:
+        return np.repeat(np.array([t.cost for t in self.types], np.int64), np.diff(self.starts))
+
     def number(self, experiment: Experiment) -> int | None:
         if experiment not in self._numbers:
             place = self.types.index(experiment.type)

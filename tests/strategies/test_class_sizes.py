@@ -76,6 +76,35 @@ def by_brute_force(text, objective):
     return brute_force.optimum(cobra.parse(text), objective)
 
 
+@pytest.mark.parametrize(
+    ("requirement", "by_sizes"),
+    [("size(left) == size(right)", True), ("size(left) <= size(right)", False)],
+)
+def test_coins_that_each_have_a_weight(requirement, by_sizes, by_classes):
+    """The genuine coins cancel out only on pans of one size."""
+    game = cobra.parse(
+        "SECRET fake : set of 1..5 CONSTRAINT size(fake) == 2 LET w(c) = 10 - (c in fake) "
+        "EXPERIMENT weigh(left, right : set of 1..5) "
+        f"REQUIRE disjoint(left, right) and {requirement} "
+        "LET d = sum(w(c) for c in left) - sum(w(c) for c in right) OBSERVE d < 0, d > 0"
+    )
+    for objective in ("average", "worst"):
+        solution = cobra.solve(game, objective)
+        assert solution.upper_bound == brute_force.optimum(game, objective)
+        assert ("class-sizes" in solution.stats) == by_sizes
+
+
+@pytest.mark.parametrize("objective", ["average", "worst"])
+@pytest.mark.parametrize("least", [0, 2])
+def test_secrets_that_no_pool_parts(objective, least, by_classes):
+    game = cobra.parse(
+        f"SECRET bad : set of 1..8, twin : bool CONSTRAINT {least} <= size(bad) <= 2 "
+        "EXPERIMENT test(pool : set of 1..8) OBSERVE count(i in bad for i in pool)"
+    )
+    with pytest.raises(cobra.UnsolvableError):
+        cobra.solve(game, objective)
+
+
 def test_larger_totals_are_those_of_the_general_search(by_classes):
     rng, above_counting = Random(1), 0
     for secret, experiment in product(SECRETS, EXPERIMENTS):
@@ -151,7 +180,7 @@ def fewest_tests(lines):
 
 def test_the_limits_of_lines_say_exactly_what_brute_force_does():
     root = table_start(cobra.load("additive-screening", {"items": 12}), cobra.Options())
-    limits = line_limits(find_supports(root.engine.classes))
+    limits = line_limits(find_supports(root.engine))
     for number, longest in ((1, 11), (2, 9), (3, 4)):
         for lines in combinations_with_replacement(range(1, longest + 1), number):
             excess = (np.array(lines)[:, None, None] - limits[:, 0]).clip(0).sum(axis=0)

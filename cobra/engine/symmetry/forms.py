@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cobra.engine.arrays import Array
+from cobra.engine.arrays import Array, scrambled
 from cobra.engine.symmetry.chain import Chain, TooManySteps
-from cobra.engine.symmetry.traits import Description, scrambled
+from cobra.engine.symmetry.traits import Description
 from cobra.kernels.symmetry.forms import Forms
 from cobra.kernels.symmetry.traits import orbits
 from cobra.kernels.symmetry.walk import Walker

@@ -11,11 +11,11 @@ from functools import cached_property
 import numpy as np
 
 from cobra import watch
-from cobra.engine.arrays import Array
+from cobra.engine.arrays import Array, scrambled
 from cobra.engine.symmetry.bliss import PHASE, ColouredGraph
 from cobra.engine.symmetry.effects import Stakes
 from cobra.engine.symmetry.forms import Generators
-from cobra.engine.symmetry.traits import scrambled
+from cobra.engine.table.sheet import fingerprints
 from cobra.kernels.symmetry.partitions import Partitions
 from cobra.kernels.symmetry.traits import Traits
 
@@ -65,11 +65,7 @@ class Reader:
         return self._by_fingerprint(np.arange(len(self.table.rows)))
 
     def _by_fingerprint(self, names: Array) -> Array:
-        """The experiments, sorted by a hash of the partitions that they make of these names."""
-        colours = self.table.colours
-        (sums,) = self.table.weigh(None, scrambled(names), 0, len(colours))
-        prints = (scrambled(sums + colours.view(np.uint64)) * (sums != 0)).sum(axis=1)
-        return np.argsort(prints, kind="stable")
+        return np.argsort(fingerprints(self.table, names), kind="stable")
 
     def _likeness(self, traits: Traits) -> Array:
         """For each two traits, a hash of how they share secrets, and the parts of partitions."""

@@ -14,13 +14,15 @@ from math import comb
 import numpy as np
 
 from cobra import watch
-from cobra.engine.arrays import Array
+from cobra.engine.arrays import Array, cell_type
+from cobra.engine.batch import Batch
 from cobra.engine.symmetry.bliss import PHASE
 from cobra.engine.symmetry.classes import Classes
 from cobra.engine.symmetry.roles import RoleLayout
+from cobra.engine.table.engine import Candidates, TableEngine
 from cobra.kernels.sizes.drafts import MOST_LABELS, MOST_PLACES
 from cobra.kernels.symmetry.traits import orbits
-from cobra.model.experiment import Experiment, Reading
+from cobra.model.experiment import Experiment
 
 # Outcomes that are worked out one by one, and ways to share out one class among the roles.
 MOST_CASES, MOST_SHARES = 1024, 2**17
@@ -104,11 +106,18 @@ def experiment_with(layout: RoleLayout, role_of: Array) -> Experiment:
     return Experiment(layout.kind, tuple(params.tolist()))
 
 
-def find_supports(classes: Classes) -> Supports | None:
+def find_supports(engine: TableEngine) -> Supports | None:
     """None unless the game has one type of experiment, which gives roles, and small supports."""
-    layout, matters, symbols = classes.symbols.layouts[0], classes.matters[0], classes.symbols.count
-    if len(classes.matters) > 1 or not isinstance(layout, RoleLayout) or matters is None:
+    classes = engine.classes
+    if classes is None or len(classes.matters) > 1:
         return None
+    layout, matters, symbols = classes.symbols.layouts[0], classes.matters[0], classes.symbols.count
+    if not isinstance(layout, RoleLayout) or matters is None:
+        return None
+    # Where every coin is said to have a weight, those that a secret treats alike only add totals.
+    by_marks = matters.sum(axis=1).max() > MOST_PLACES and classes.count == 1
+    if by_marks:
+        matters = (classes.marks != np.sort(classes.marks, axis=0)[symbols // 2]).T
     roles, places = layout.roles.shape[1], matters.sum(axis=1)
     width = int(places.max())
     if list(layout.totals) != [()] or roles < 2 or not 0 < width <= MOST_PLACES:
@@ -126,8 +135,8 @@ def find_supports(classes: Classes) -> Supports | None:
     kinds = np.stack([places[firsts], unordered], axis=1).astype(np.int32)
     if not _are_faithful(classes, kind_of, named, unordered[kind_of]):
         return None
-    outcomes = _outcomes(classes, layout, firsts, named[firsts])
-    if outcomes.max() >= MOST_LABELS:
+    outcomes = _outcomes(engine, layout, firsts, named[firsts], None if by_marks else 1)
+    if outcomes is None or outcomes.max() >= MOST_LABELS:
         return None
     start = np.unique(classes.pivots, return_inverse=True)[1]
     return Supports(layout, start, kind_of, named, kinds, outcomes)
@@ -153,16 +162,42 @@ def _sorted_where_unordered(rows: Array, unordered: Array) -> Array:
     return np.sort(runs.astype(np.int64) << 32 | rows, axis=1) & 2**32 - 1
 
 
-def _outcomes(classes: Classes, layout: RoleLayout, firsts: Array, named: Array) -> Array:
-    """Labels for one secret of each kind. Swaps keep outcomes, so they hold for the others too."""
-    roles, width = layout.roles.shape[1], named.shape[1]
-    labels: dict[Reading, int] = {}
-    outcomes = np.zeros((len(firsts), roles**width), np.int32)
-    for kind, first in enumerate(firsts.tolist()):
-        watch.step(PHASE, kind, len(firsts))
-        for case, choice in enumerate(product(range(roles), repeat=width)):
-            role_of = np.zeros(classes.symbols.count + 1, np.intp)
-            role_of[named[kind]] = choice[::-1]
-            reading = experiment_with(layout, role_of[:-1]).reading(classes.secrets[first])
-            outcomes[kind, case] = labels.setdefault(reading, len(labels))
+def _outcomes(
+    engine: TableEngine, layout: RoleLayout, firsts: Array, named: Array, most: int | None
+) -> Array | None:
+    """Labels for one secret of each kind. Swaps keep outcomes, so they hold for the others too.
+
+    The other symbols make up each allowed total, or the `most` first. None if that matters.
+    """
+    totals, (_, symbols) = layout.totals[()], layout.slots.shape
+    roles, labels = totals.shape[1], dict[int, int]()
+    outcomes = np.zeros((len(firsts), roles ** named.shape[1]), np.int32)
+    for kind, own in enumerate(named):
+        own = own[own < symbols]
+        order = np.append(own, np.setdiff1d(np.arange(symbols), own, assume_unique=True))
+        for case, choice in enumerate(product(range(roles), repeat=len(own))):
+            watch.step(PHASE, kind, len(firsts))
+            spare = totals - np.bincount(np.array(choice, int), minlength=roles)
+            spare = spare[(spare >= 0).all(axis=1)][:most]
+            others = np.tile(np.arange(roles), len(spare)).repeat(spare.ravel())
+            role_of = np.empty((symbols, len(spare)), np.intp)
+            role_of[order[: len(own)]] = np.array(choice[::-1], int)[:, None]
+            role_of[order[len(own) :]] = others.reshape(len(spare), symbols - len(own)).T
+            found = set(_labels(engine, layout, firsts[kind], role_of).tolist())
+            if len(found) > 1:
+                return None
+            # No experiment has the choices that find nothing, so any label will do for them.
+            outcomes[kind, case] = labels.setdefault(found.pop(), len(labels)) if found else 0
     return outcomes
+
+
+def _labels(engine: TableEngine, layout: RoleLayout, secret: int, role_of: Array) -> Array:
+    """One secret's, under the experiment of each column of roles."""
+    sizes, count = layout.kind.slot_sizes, role_of.shape[1]
+    if not count:
+        return np.zeros(0, int)
+    columns = np.zeros((len(sizes), count), cell_type(sizes))
+    columns[layout.slots] = layout.roles[:, role_of]
+    batch = Batch([layout.kind], [columns])
+    playable = Candidates(batch, engine.labels.table(batch), batch.ids)
+    return engine.fill(playable, engine.everyone[secret : secret + 1])[0, :count]

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 
-import numpy as np
-
 from cobra.engine.symmetry.effects import Stakes
 from cobra.engine.symmetry.forms import Generators, new_forms
 from cobra.engine.symmetry.reading import Reader, are_all_distinct
@@ -23,7 +21,6 @@ from cobra.engine.symmetry.traits import (
 from cobra.engine.table.engine import TableEngine
 from cobra.engine.table.referee import has_effects
 from cobra.kernels.symmetry.forms import Forms
-from cobra.kernels.symmetry.partitions import Partitions
 from cobra.model.formula import PARAMS, SECRET
 
 # A normal form takes some steps for each trait, however small the set.
@@ -73,7 +70,7 @@ class _Search:
             found = operand_attributes(game.types, SECRET, secrets.columns)
             self._read(describe(len(secrets), found, MOST_TRAITS))
         if self._order <= SMALL_GROUP and self.engine.cells <= MOST_OUTCOME_CELLS:
-            rows = self.table.storage[:, : len(self.batch)]
+            rows = self.engine.sheet.rows[:, : len(self.batch)]
             self._read(describe_by_outcomes(rows, MOST_TRAITS))
         return self.best
 
@@ -84,7 +81,7 @@ class _Search:
     def _read(self, description: Description | None) -> None:
         if description is None:
             return
-        traits, parts = description.traits, len(self.batch) * self.table.labels
+        traits, parts = description.traits, len(self.batch) * self.engine.sheet.labels
         steps = (self.engine.cells + traits.rows.size) * traits.width + 8 * traits.count * parts
         allowed = FIRST_READING if self._order <= SMALL_GROUP else FURTHER_READING
         if steps <= allowed and not are_all_distinct(traits):
@@ -109,8 +106,4 @@ class _Search:
 
     @cached_property
     def _reader(self) -> Reader:
-        table, batch = self.table, self.batch
-        assert table.storage is not None
-        costs = np.repeat([kind.cost for kind in batch.types], np.diff(batch.starts))
-        colours = 2 * costs.astype(np.int64)[:, None] + (np.arange(table.labels) < table.finals)
-        return Reader(Partitions(table.storage, colours), Stakes(self.engine.secrets))
+        return Reader(self.engine.sheet.partitions(), Stakes(self.engine.secrets))

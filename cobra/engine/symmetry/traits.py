@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cobra.engine.arrays import Array, rank_among_equals
+from cobra.engine.arrays import Array, rank_among_equals, scrambled
 from cobra.engine.batch import Batch
 from cobra.engine.symmetry.effects import answers
 from cobra.engine.table.pairs import operands
@@ -157,10 +157,3 @@ def _packed(columns: Sequence[Array], items: int, count: int) -> Array:
     if width < len(columns):
         rows = np.ascontiguousarray(np.sort(rows, axis=1)[:, :width])
     return rows
-
-
-def scrambled(numbers: Array) -> Array:
-    """A hash of each whole number."""
-    mixed = (numbers.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
-    return mixed ^ mixed >> np.uint64(32)

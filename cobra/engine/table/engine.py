@@ -16,7 +16,8 @@ from cobra.engine.space import Space
 from cobra.engine.table import goals
 from cobra.engine.table.labels import Labels
 from cobra.engine.table.pairs import PairTape, rule_program
-from cobra.engine.table.referee import new_referee
+from cobra.engine.table.referee import has_effects, new_referee
+from cobra.engine.table.sheet import Sheet, find_repeats, narrowed
 from cobra.engine.workers import Workers
 from cobra.kernels.position.goal import Goal
 from cobra.kernels.position.referee import Referee
@@ -99,6 +100,20 @@ class TableEngine:
             table.keep(self.fill(self.whole, self.everyone))
         assert table.storage is not None
         return table.storage
+
+    @cached_property
+    def sheet(self) -> Sheet:
+        """The whole table. It keeps its labels where effects or symmetries read them."""
+        batch, table, _ = self.whole
+        sheet = Sheet(self.store(), batch.costs, table.labels, table.finals)
+        is_read = has_effects(self.game) or any(kind.outcomes for kind in batch.types)
+        return sheet if is_read or not len(batch) else narrowed(sheet)
+
+    @cached_property
+    def repeats(self) -> Array | None:
+        """Whether each experiment does just what an earlier one does; None unless many do."""
+        hidden = self.classes or self.game.has_rules or has_effects(self.game)
+        return None if hidden or not len(self.whole.ids) else find_repeats(self.sheet)
 
     @property
     def _has_finishers(self) -> bool:

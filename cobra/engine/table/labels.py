@@ -78,6 +78,11 @@ class Coding:
             formulas = [outcomes[place].formula for place in self.readings(codes)[0]]
             label = build.linear(zip((labels - first).tolist(), formulas, strict=True), first)
             return PairTape(label, self.secrets, fits=labels.max() < 256), None
+        if len(codes) > 1 and len(np.unique(codes[0])) == codes.shape[1]:
+            # The other digits, such as whether the guess is right, follow from the first.
+            book = Codebook(self.bases[:1])
+            book.add(codes[:1], labels)
+            return PairTape(self._digits[0], self.secrets, fits=self.bases[0] <= 256), book
         return self.tape, self.book(codes, labels)
 
     def survey(self, columns: Array, members: Array, ids: Array, workers: Workers) -> Array:

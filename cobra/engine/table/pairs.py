@@ -20,6 +20,9 @@ from cobra.kernels.tables.program import Program
 from cobra.model import build
 from cobra.model.formula import LATER_PARAMS, PARAMS, SECRET, Formula, Op, Term, walk
 
+# With fewer mixed terms for each match of words, splitting those into bytes does not pay.
+LONG_FORMULA = 16
+
 
 def _on_secret(term: Term) -> bool:
     return term.reads in (0, SECRET)
@@ -87,6 +90,42 @@ def _simplified(roots: Sequence[Term], secrets: Secrets) -> list[Term]:
     return [changed.get(root, root) for root in roots]
 
 
+def _is_byte(term: Term) -> bool:
+    return term.lo >= 0 and term.hi < 256
+
+
+def _is_match_of_words(term: Term) -> bool:
+    """Whether it compares a number of the secret with one of the experiment, each of two bytes."""
+    if term.op is not Op.EQ or {arg.reads for arg in term.args} != {SECRET, PARAMS}:
+        return False
+    left, right = term.args
+    span = max(left.hi, right.hi) - min(left.lo, right.lo)
+    return span < 2**16 and not (_is_byte(left) and _is_byte(right))
+
+
+def _matched_by_bytes(match: Term) -> Formula:
+    least, constants = min(arg.lo for arg in match.args), list(map(build.const, range(256)))
+    return build.all_of(
+        build.equal(
+            *(
+                build.select(build.total([arg], -least), digits[: arg.hi - least + 1])
+                for arg in match.args
+            )
+        )
+        for digits in (constants * 256, [each for each in constants for _ in range(256)])
+    )
+
+
+def _in_bytes(roots: Sequence[Term]) -> Sequence[Term]:
+    """A tape of bytes is four times as fast, so `answer == guess` alone must not prevent one."""
+    mixed = _mixed(roots)
+    matches = set(filter(_is_match_of_words, mixed))
+    compared = (arg for t in mixed if t not in matches and t.op is not Op.SUM for arg in t.distinct)
+    if not matches or len(mixed) < LONG_FORMULA * len(matches) or not all(map(_is_byte, compared)):
+        return roots
+    return build.substitute(roots, {match: _matched_by_bytes(match) for match in matches})
+
+
 def value_range(term: Term, secrets: Secrets) -> tuple[int, int]:
     """Bounds taken secret by secret: a sum of `min(a, b)` never passes the sum of the `a`."""
 
@@ -114,7 +153,7 @@ class PairTape(Tape):
     """Lanes are experiments; a secret's values are shared."""
 
     def __init__(self, root: Term | Sequence[Term], secrets: Secrets, fits: bool = False) -> None:
-        roots = _simplified([root] if isinstance(root, Term) else root, secrets)
+        roots = _in_bytes(_simplified([root] if isinstance(root, Term) else root, secrets))
         super().__init__(roots, lambda term: term.reads == PARAMS, _on_secret, fits)
         self._inputs = ColumnTape(self.loaded)
         self._shared_rows = self.rows(secrets.values(self.shared), len(secrets))

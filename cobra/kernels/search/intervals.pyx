@@ -24,13 +24,14 @@ ctypedef struct Cut:
     const Effect* effect  # of the run that holds the last part; NULL if the lane is forbidden
     const int32_t* end  # of that run
     int start  # of the last part
+    bint may_end  # whether some part's run may end the play
 
 
 @cython.final
 cdef class Intervals:
     cdef object arrays
     cdef int n, lanes, runs, states
-    cdef bint worst, by_length
+    cdef bint worst, by_length, consistent
     cdef const int32_t* firsts
     cdef const int32_t* ends
     cdef const int32_t* known  # the goal is known on [lo, hi) if hi <= known[lo]
@@ -43,7 +44,7 @@ cdef class Intervals:
     cdef int64_t* best
     cdef int32_t* moves
 
-    def __init__(self, firsts, ends, effects, known, below, bint worst, bint by_length):
+    def __init__(self, firsts, ends, effects, known, below, bint worst, bint by_length, bint consistent):
         """`by_length`: keep one value for each length, which is then only a lower bound."""
         self.n, self.lanes, self.runs, self.states = len(known), len(firsts) - 1, len(ends), len(effects)
         values = np.zeros((self.states, 1 if by_length else self.n + 1, self.n + 1), np.int64)
@@ -52,7 +53,7 @@ cdef class Intervals:
         cuts = np.empty(self.states * self.lanes * sizeof(Cut), np.uint8)
         self.arrays = (ends, current, splitting, firsts, effects, known, below, values, best, moves, cuts)
         self.cuts = <Cut*>address(cuts)
-        self.worst, self.by_length = worst, by_length
+        self.worst, self.by_length, self.consistent = worst, by_length, consistent
         self.firsts, self.ends = <int32_t*>address(firsts), <int32_t*>address(ends)
         self.known, self.below = <int32_t*>address(known), <int64_t*>address(below)
         self.effects, self.values = <Effect*>address(effects), <int64_t*>address(values)
@@ -81,16 +82,19 @@ cdef class Intervals:
         """Start the cuts of the lane at this place in `splitting`."""
         cdef size_t state, run = self.current[self.splitting[place]]
         cdef const Effect* effect
+        cdef Cut* cut
         for state in range(<size_t>self.states):
             effect = self.effects + state * self.runs + run
+            cut = self.cuts + state * self.lanes + place
+            cut[0] = Cut(0, effect, self.ends + run, lo, effect.ends)
             if effect.after < 0:
-                effect = NULL
-            self.cuts[state * self.lanes + place] = Cut(0, effect, self.ends + run, lo)
+                cut.effect = NULL
 
     cdef inline int64_t split(self, Cut* cut, int hi) noexcept nogil:
         while cut.end[0] < hi:
-            cut[0] = Cut(self.with_part(cut, cut.end[0], False), cut.effect + 1, cut.end + 1, cut.end[0])
-        return self.with_part(cut, hi, True)
+            cut[0] = Cut(self.with_part(cut, cut.end[0], False), cut.effect + 1, cut.end + 1, cut.end[0],
+                         cut.may_end or cut.effect[1].ends)
+        return NEVER if self.consistent and not cut.may_end else self.with_part(cut, hi, True)
 
     cdef inline bint improve(self, int state, int64_t value, int lane) noexcept nogil:
         if value >= self.best[state]:
@@ -101,7 +105,7 @@ cdef class Intervals:
     cdef bint idle(self, int state, int lane, int run, int lo, int hi) noexcept nogil:
         """Try a run that holds the whole interval."""
         cdef const Effect* effect = self.effects + <size_t>state * self.runs + run
-        if effect.after < 0:
+        if effect.after < 0 or (self.consistent and not effect.ends):
             return False
         cdef bint over = effect.ends and hi <= self.known[lo]
         return self.improve(state, self.toll(effect, lo, hi) + (0 if over else self.best[effect.after]), lane)
@@ -165,6 +169,13 @@ cdef class Intervals:
 
     def value(self, int state, int lo, int hi):
         return self.cell(state, lo, hi)[0]
+
+    def opening(self, int lane):
+        """The value of the whole line in the first state, if this lane is played there."""
+        self.splitting[0], self.current[lane] = lane, self.firsts[lane]
+        self.begin(0, 0)
+        self.cuts.may_end = True  # a first experiment that is given need not be consistent
+        return NEVER if self.cuts.effect == NULL else self.split(self.cuts, self.n)
 
     def move(self, int state, int lo, int hi):
         """The best lane, or -1."""

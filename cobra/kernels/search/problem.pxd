@@ -113,6 +113,7 @@ cdef class Problem:
     # The game.
     cdef Table table
     cdef Sheet sheet
+    cdef const uint8_t* repeats  # whether an earlier experiment does just the same; or NULL
     cdef Referee referee
     cdef Rules rules
     cdef Ending ending

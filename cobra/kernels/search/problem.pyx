@@ -12,8 +12,8 @@ NO_DEPTH_LIMIT = UNLIMITED
 
 @cython.final
 cdef class Problem:
-    def __init__(self, Referee referee, Cache cache, stop, *, Ending ending, start, weights, costs,
-                 int64_t least_cost, floors, finishers, bint unique, finish_costs, bint worst,
+    def __init__(self, Referee referee, Cache cache, stop, *, sheet, repeats, Ending ending, start,
+                 weights, costs, int64_t least_cost, floors, finishers, bint unique, finish_costs, bint worst,
                  bint consistent, Group group, outcome_points, Forms forms, Swaps swaps, generate,
                  thresholds, switched_off, bint shared):
         """Secrets are numbered from the heaviest down. `shared`: several threads search.
@@ -22,12 +22,13 @@ cdef class Problem:
         """
         cdef Table table = referee.table
         ids = np.arange(table.experiments, dtype=np.int32)
-        rows = np.arange(table.secrets, dtype=np.uintp) * table.stride + <size_t>table.stored
+        rows = np.arange(table.secrets, dtype=np.uintp) * sheet.rows.strides[0] + <size_t>address(sheet.rows)
         busy = np.zeros(BUSY_SLOTS, np.int32) if shared else None
         self.arrays = (stop, start, weights, costs, floors, finishers, finish_costs, outcome_points,
-                       ids, rows, busy)
+                       ids, rows, busy, sheet, repeats)
         self.table, self.referee, self.rules, self.ending = table, referee, referee.rules, ending
-        self.sheet = Sheet(<const uint8_t**>address(rows), table.labels, table.finals, table.wide)
+        self.sheet = Sheet(<const uint8_t**>address(rows), sheet.labels, sheet.finals, sheet.rows.itemsize > 1)
+        self.repeats = <uint8_t*>address(repeats)
         self.start, self.all_ids = <int32_t*>address(start), <int32_t*>address(ids)
         self.weights = NULL if worst else <int64_t*>address(weights)
         self.costs, self.least_cost = <int64_t*>address(costs), least_cost

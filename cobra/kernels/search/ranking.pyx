@@ -10,8 +10,8 @@ from cobra.kernels.base.vectors cimport BLOCK, LINE, SIZE_AT, SPILL, simd
 from cobra.kernels.position.referee cimport Move
 from cobra.kernels.search.bounds cimport Leaves, of_cost_and_merit, of_part
 from cobra.kernels.search.cache cimport NEVER
-from cobra.kernels.search.problem cimport (ASK_REFEREE, FEW_LABELS, LOPSIDED, ON_ANY_GUESS, ON_GUESS, by_classes,
-                                           count_cuts, cost_in, experiment_in, joined, uses)
+from cobra.kernels.search.problem cimport (ASK_REFEREE, EQUAL_COLUMNS, FEW_LABELS, LOPSIDED, ON_ANY_GUESS,
+                                           ON_GUESS, by_classes, count_cuts, cost_in, experiment_in, joined, uses)
 from cobra.kernels.tables.program cimport pick
 from cobra.kernels.tables.table cimport label_at
 
@@ -345,9 +345,16 @@ cdef class Ranker:
 
     cdef int sift(self, const Node* node, const View* view, int32_t* lanes, int count, int64_t beta,
                   int64_t* least) noexcept nogil:
-        """Drop the lanes whose merit and own cost already reach `beta`; returns how many are left."""
+        """Drop the lanes that repeat an earlier experiment, and those whose merit and own cost
+        already reach `beta`; returns how many are left."""
         cdef int64_t bound
         cdef int i, kept = 0
+        if self.problem.repeats != NULL and not view.forced:
+            for i in range(count):
+                lanes[kept] = lanes[i]
+                kept += not self.problem.repeats[experiment_in(view, lanes[i])]
+            count_cuts(&self.stats, EQUAL_COLUMNS, count - kept)
+            count, kept = kept, 0
         if not self.bounds.slope or view.merits == NULL:
             return count
         for i in range(count):

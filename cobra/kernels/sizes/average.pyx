@@ -205,6 +205,8 @@ cdef class AverageSearch:
         cdef int i, j, count = 0
         cdef int64_t total = draft.shape.secrets
         for i in range(self.drafter.labels):
+            if draft.parts[i].secrets == draft.shape.secrets:
+                return 0  # secrets that name no symbol are not held to any room
             if draft.parts[i].secrets > 1:
                 j, count = count, count + 1
                 while j and parts[j - 1].secrets > draft.parts[i].secrets:
@@ -224,6 +226,8 @@ cdef class AverageSearch:
         if total < contest.best:
             contest.best = total
             memcpy(contest.shares, draft.shares, 4 * draft.shape.classes * self.drafter.roles)
+        elif self.greedy:
+            contest.enough = NEVER  # a part has no strategy, and so neither has the whole
         else:
             contest.least = min(contest.least, total)
         return 0

@@ -3,6 +3,8 @@ from collections.abc import Sequence
 from cobra.engine.arrays import Array
 from cobra.kernels.tables.program import Program
 
+def blank(secrets: int, experiments: int, wide: bool) -> Array: ...
+
 class Table:
     secrets: int
     experiments: int

@@ -39,6 +39,16 @@ cdef inline void transpose(const uint8_t** rows, int height, int lanes, Cell* ta
             target[lane * stride + i] = (<const Cell*>rows[i])[lane]
 
 
+def blank(secrets, experiments, bint wide):
+    """An array of labels whose rows start on a line."""
+    cdef size_t cell = 4 if wide else 1
+    cdef size_t stride = ((experiments * cell + LINE - 1) // LINE | 1) * LINE
+    memory = np.zeros(secrets * stride + 2 * LINE, np.uint8)
+    start = -<size_t>address(memory) % LINE
+    rows = memory[start : start + secrets * stride].reshape(secrets, stride)
+    return rows.view(np.int32) if wide else rows
+
+
 @cython.final
 cdef class Table:
     def __init__(self, programs, costs, int secrets, int labels, int finals):
@@ -155,13 +165,8 @@ cdef class Table:
         return labels
 
     def blank(self, secrets, experiments):
-        """An array for `write`, whose rows start on a line."""
-        cdef size_t cell = 4 if self.wide else 1
-        cdef size_t stride = ((experiments * cell + LINE - 1) // LINE | 1) * LINE
-        memory = np.zeros(secrets * stride + 2 * LINE, np.uint8)
-        start = -<size_t>address(memory) % LINE
-        rows = memory[start : start + secrets * stride].reshape(secrets, stride)
-        return rows.view(np.int32) if self.wide else rows
+        """An array for `write`."""
+        return blank(secrets, experiments, self.wide)
 
     def write(self, secrets, ids, out):
         """Put the labels of these secrets and ascending experiments into the rows of `out`."""

@@ -36,7 +36,7 @@ def cost_of(design: Sequence[Experiment]) -> int:
 
 def costs_of(batch: Batch) -> Array:
     """The cost of each experiment. The search measures a design by them, so all are positive."""
-    costs = np.repeat(np.array([t.cost for t in batch.types], np.int64), np.diff(batch.starts))
+    costs = batch.costs
     for kind, columns, start in zip(batch.types, batch.columns, batch.starts, strict=False):
         if kind.charge is not None:
             (own,) = evaluate_columns([kind.charge.term], columns)

@@ -7,6 +7,7 @@ no new way to split it, equal lengths have equal sub-tables, and one value serve
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,13 +20,17 @@ from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import InputError
 from cobra.kernels.search.intervals import Intervals
 from cobra.kernels.search.problem import IMPOSSIBLE
+from cobra.model.experiment import State
 from cobra.strategies.plan import Plan
+from cobra.strategies.solution import Task
 
 # Past these the general search is left to it: runs in all states, values kept, and steps taken.
 MOST_EFFECTS = 2**19
 MOST_VALUES = 2**26
 MOST_STEPS = 2**34
 _STEPS_AT_ONCE = 2**24
+# Its end and its effect.
+_RUN_BYTES = 4 * 8
 
 
 class _Line(NamedTuple):
@@ -34,6 +39,15 @@ class _Line(NamedTuple):
     order: Array
     firsts: Array
     ends: Array
+
+    @property
+    def lanes(self) -> Array:
+        """That of each run."""
+        return np.repeat(np.arange(len(self.firsts) - 1), np.diff(self.firsts))
+
+    @property
+    def starts(self) -> Array:
+        return np.where(np.diff(self.lanes, prepend=-1), 0, np.roll(self.ends, 1))
 
     def runs(self, lane: int) -> Iterator[tuple[int, int, int]]:
         """Each run's number, start and end."""
@@ -59,28 +73,58 @@ def _line(engine: TableEngine) -> _Line | None:
     return _Line(order, firsts, np.concatenate(ends).astype(np.int32))
 
 
+def _rules_by_run(
+    engine: TableEngine, secrets: Array, line: _Line, is_stopped: Callable[[], bool]
+) -> tuple[Array, Array] | None:
+    """The different sets of experiments that LATER leaves, and each run's; None if too many."""
+    ids, rules = engine.whole.ids, engine.rules
+    if rules is None:
+        return np.ones((1, len(ids)), bool), np.zeros(len(secrets), int)
+    numbers: dict[bytes, int] = {}
+    sets, by_run = list[Array](), []
+    for lane, secret in zip(line.lanes.tolist(), secrets.tolist(), strict=True):
+        left = np.zeros(len(ids), bool)
+        left[rules.available(lane, secret, ids)] = True
+        by_run.append(numbers.setdefault(np.packbits(left).tobytes(), len(numbers)))
+        sets += [left] * (len(numbers) > len(sets))
+        if len(sets) * len(secrets) > MOST_EFFECTS or is_stopped():
+            return None
+    return np.array(sets), np.array(by_run)
+
+
 def _effects(engine: TableEngine, line: _Line, is_stopped: Callable[[], bool]) -> Array | None:
     """For each public state and run: the cost, the next state, and whether it may end a play."""
-    referee, rules = engine.referee, engine.rules
-    starts = [line.order[[start for _, start, _ in line.runs(n)]] for n in engine.whole.ids]
-    states = [(engine.game.start, engine.whole.ids)]
-    numbers = {(engine.game.start, engine.whole.ids.tobytes() if rules else b""): 0}
+    referee, ids, lanes = engine.referee, engine.whole.ids, line.lanes
+    # One secret stands for each run.
+    secrets = line.order[line.starts]
+    by_run = _rules_by_run(engine, secrets, line, is_stopped)
+    if by_run is None:
+        return None
+    sets, set_of = by_run
+
+    @cache
+    def outcomes(cells: State, lane: int) -> list[tuple[int, State, bool]]:
+        parts = referee.outcomes(secrets[line.firsts[lane] : line.firsts[lane + 1]], cells, lane)
+        return [(cost, after, f or not referee.must_finish) for _, _, f, _, cost, after in parts]
+
+    states = [(engine.game.start, np.ones(len(ids), bool))]
+    numbers = {(engine.game.start, states[0][1].tobytes()): 0}
     found = []
-    for cells, ids in states:
-        if len(states) * len(line.ends) > MOST_EFFECTS or is_stopped():
-            return None
-        effects = np.full((len(line.ends), 3), -1, np.int64)
-        for lane in referee.available(cells, ids).tolist():
-            # One secret stands for each run, and the parts come in their order.
-            parts = referee.outcomes(starts[lane], cells, lane)
-            for run, (members, _, final, _, cost, after) in enumerate(parts, line.firsts[lane]):
-                left = rules.available(lane, members[0], ids) if rules else ids
-                number = numbers.setdefault((after, left.tobytes() if rules else b""), len(states))
-                if number == len(states):
-                    states.append((after, left))
-                effects[run] = cost, number, final or not referee.must_finish
-            if len(states) * len(line.ends) > MOST_EFFECTS:
+    for cells, left in states:
+        allowed = referee.available(cells, ids[left])
+        runs = np.flatnonzero(np.isin(lanes, allowed))
+        own = [each for lane in allowed.tolist() for each in outcomes(cells, lane)]
+        steps = list(zip([after for _, after, _ in own], set_of[runs].tolist(), strict=True))
+        reached = dict.fromkeys(steps, 0)
+        for after, kept in reached:
+            still = left & sets[kept]
+            reached[after, kept] = numbers.setdefault((after, still.tobytes()), len(states))
+            states += [(after, still)] * (len(numbers) > len(states))
+            if len(states) * len(line.ends) > MOST_EFFECTS or is_stopped():
                 return None
+        effects = np.full((len(line.ends), 3), -1, np.int64)
+        effects[runs, 0], effects[runs, 2] = [each[0] for each in own], [each[2] for each in own]
+        effects[runs, 1] = list(map(reached.__getitem__, steps))
         found.append(effects)
     return np.array(found)
 
@@ -101,33 +145,34 @@ def _slides(line: _Line, effects: Array, known: Array) -> bool:
     n = len(known)
     if (np.minimum(known[:-1], n - 1) + 1 < known[1:]).any():
         return False
-    lanes = [list(line.runs(lane)) for lane in range(len(line.firsts) - 1)]
+    lanes, starts, ends = line.lanes, line.starts, line.ends
 
-    def splits(rows: list[list[int]], lo: int) -> set[tuple[tuple[int, ...], ...]]:
+    def splits(rows: Array, lo: int) -> set[bytes]:
         hi = lo + n - 1
-        ways = (
-            tuple(
-                (min(end, hi) - lo, *rows[run])
-                for run, start, end in runs
-                if lo < end and start < hi
-            )
-            for runs in lanes
-            if rows[runs[0][0]][1] >= 0
-        )
-        return {way for way in ways if len(way) > 1}
+        kept = (lo < ends) & (starts < hi) & (rows[:, 1] >= 0)
+        text = np.column_stack([ends.clip(max=hi) - lo, rows])[kept].astype(np.int64).tobytes()
+        cuts = _RUN_BYTES * np.append(np.flatnonzero(np.diff(lanes[kept], prepend=-1)), kept.sum())
+        return {
+            text[start:end] for start, end in pairwise(cuts.tolist()) if end - start > _RUN_BYTES
+        }
 
-    return all(splits(rows, 1) <= splits(rows, 0) for rows in effects.tolist())
+    return all(splits(rows, 1) <= splits(rows, 0) for rows in effects)
 
 
 def _plan(
-    root: TableKnowledge, solver: Intervals, line: _Line, effects: Array, known: Array
+    root: TableKnowledge,
+    solver: Intervals,
+    line: _Line,
+    effects: Array,
+    known: Array,
+    first: int | None,
 ) -> Plan | None:
     n = root.count
     steps, costs, moves = np.full(n, -1, np.int32), np.zeros(n, np.int64), []
     pending = [(0, 0, n, 0, 0, 0)]
     while pending:
         state, lo, hi, step, cost, idle = pending.pop()
-        lane = solver.move(state, lo, hi)
+        lane = solver.move(state, lo, hi) if step or first is None else first
         if lane < 0:
             return None
         moves.append((line.order[lo:hi].min(), hi - lo, lane, idle))
@@ -144,10 +189,10 @@ def _plan(
 
 
 def solve_by_intervals(
-    root: TableKnowledge, worst: bool, most_steps: int, is_stopped: Callable[[], bool]
+    root: TableKnowledge, goal: Task, most_steps: int, is_stopped: Callable[[], bool]
 ) -> tuple[int, Plan | None] | None:
     """A lower bound, and a plan that nearly always meets it. None for another kind of game."""
-    engine, n = root.engine, root.count
+    engine, n, worst = root.engine, root.count, goal.objective == "worst"
     line = None if engine.classes or engine.referee.splits_labels or n < 2 else _line(engine)
     try:
         effects = line and _effects(engine, line, is_stopped)
@@ -161,14 +206,16 @@ def solve_by_intervals(
     steps = values * len(line.ends) // (1 if by_length else 6)
     if values > MOST_VALUES or steps > min(most_steps, MOST_STEPS):
         return None
+    consistent = goal.consistent and root.game.has_finals
     each = np.ones(n, np.int64) if weights is None else weights[line.order].astype(np.int64)
     below = np.append(0, each.cumsum())
-    solver = Intervals(line.firsts, line.ends, effects, known, below, worst, by_length)
+    solver = Intervals(line.firsts, line.ends, effects, known, below, worst, by_length, consistent)
     batch = 1 + _STEPS_AT_ONCE // effects[..., 0].size
     for lo in [0] if by_length else range(n - 1, -1, -1):
-        for first in range(lo + 1, n + 1, batch):
+        for hi in range(lo + 1, n + 1, batch):
             if is_stopped():
                 return None
-            solver.fill(lo, first, min(n, first + batch - 1))
-    bound = solver.value(0, 0, n)
-    return bound, None if bound >= IMPOSSIBLE else _plan(root, solver, line, effects, known)
+            solver.fill(lo, hi, min(n, hi + batch - 1))
+    first = None if goal.first is None else engine.whole.batch.number(goal.first)
+    bound = solver.value(0, 0, n) if first is None else solver.opening(first)
+    return bound, None if bound >= IMPOSSIBLE else _plan(root, solver, line, effects, known, first)

@@ -13,13 +13,15 @@ from cobra.engine.batch import Batch
 from cobra.engine.symmetry.table import forms_of
 from cobra.engine.table.engine import Candidates, TableEngine
 from cobra.engine.table.knowledge import TableKnowledge
+from cobra.engine.table.sheet import Sheet
 from cobra.errors import InputError, LimitError
 from cobra.kernels.search.cache import Cache
 from cobra.kernels.search.problem import IMPOSSIBLE, NO_DEPTH_LIMIT, Ending, Problem
 from cobra.kernels.search.root import Root
+from cobra.kernels.tables.table import blank
 from cobra.model.experiment import Experiment
 from cobra.strategies.optimal.floors import Shape, floors
-from cobra.strategies.optimal.shortcuts import IN_KERNELS
+from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS
 from cobra.strategies.solution import Task
 
 MOST_TABLE_BYTES = 2**32
@@ -55,11 +57,11 @@ class Setup:
         self._least_effort = LEAST_EFFORT
         self.stop = np.zeros(1, np.int32)
         game, table, weights = root.game, engine.whole.table, engine.secrets.weights
-        if engine.classes is None:
-            engine.store()
+        costs = engine.whole.batch.costs
+        unstored = Sheet(table.blank(0, 0), costs, table.labels, table.finals)
+        sheet = engine.sheet if engine.classes is None else unstored
         largest_item = max(root.count, table.experiments, *game.state_sizes)
         self.cache = Cache(DEFAULT_MEMORY if memory is None else memory, largest_item)
-        costs = _costs(engine.whole.batch)
         least_cost = min(kind.cost for kind in game.types)
         even = all(kind.cost == least_cost for kind in game.types)
         worst = goal.objective == "worst"
@@ -68,11 +70,13 @@ class Setup:
         cached, *thresholds = THRESHOLDS
         if forms is not None:
             # With few outcomes even small sets need a search, and they have few normal forms.
-            cached = min(cached, max(3, table.labels - 4))
+            cached = min(cached, max(3, sheet.labels - 4))
         problem = Problem(
             engine.referee,
             self.cache,
             self.stop,
+            sheet=sheet,
+            repeats=None if EQUAL_COLUMNS in without else engine.repeats,
             ending=finishing.ending,
             start=np.array(game.start, np.int32),
             weights=None if weights is None else weights.astype(np.int64),
@@ -94,14 +98,16 @@ class Setup:
             shared=shared,
         )
         self.firsts = batch, _, ids = _first_experiments(engine, goal.first)
-        everything = len(ids) == table.experiments and table.storage is not None
-        rows = engine.store() if everything else engine.fill(self.firsts, engine.everyone)
+        if engine.classes is not None or batch is not engine.whole.batch:
+            rows = engine.fill(self.firsts, engine.everyone)
+        else:
+            rows = sheet.rows if len(ids) == table.experiments else _columns(sheet.rows, ids)
         # A lower bound for the strategies that start with each of the first experiments.
         self.progress = np.zeros(len(ids), np.int64)
         depth = NO_DEPTH_LIMIT if goal.max_depth is None else min(goal.max_depth, NO_DEPTH_LIMIT)
         forced = goal.first is not None
         self.new_proof = partial(
-            Root, problem, engine.everyone, depth, rows, ids, _costs(batch), forced, self.progress
+            Root, problem, engine.everyone, depth, rows, ids, batch.costs, forced, self.progress
         )
 
     def costliest_facts(self, most: int) -> Array:
@@ -117,7 +123,7 @@ class Setup:
         batch, table, _ = self.engine.generated(members)
         rows = table.blank(len(members), len(batch))
         table.write(members, batch.ids, rows)
-        return rows, _costs(batch)
+        return rows, batch.costs
 
 
 def refuse_if_too_large(engine: TableEngine) -> None:
@@ -132,8 +138,10 @@ def refuse_if_too_large(engine: TableEngine) -> None:
         )
 
 
-def _costs(batch: Batch) -> Array:
-    return np.repeat(np.array([t.cost for t in batch.types], np.int64), np.diff(batch.starts))
+def _columns(rows: Array, ids: Array) -> Array:
+    own = blank(len(rows), len(ids), rows.itemsize > 1)
+    own[:, : len(ids)] = rows.take(ids, axis=1)
+    return own
 
 
 def _first_experiments(engine: TableEngine, first: Experiment | None) -> Candidates:

@@ -108,19 +108,16 @@ class Search:
 
     def go_through_intervals(self) -> None:
         """Settle a game in which every position is an interval. A limit on depth may stop that."""
-        goal, stop = self.goal, self.setup.stop
+        stop = self.setup.stop
 
         def solve() -> None:
-            found = solve_by_intervals(
-                self.root, goal.objective == "worst", self.budget, lambda: bool(stop[0])
-            )
+            found = solve_by_intervals(self.root, self.goal, self.budget, lambda: bool(stop[0]))
             if found is not None:
                 self._lower, self._counts[INTERVALS] = max(self._lower, found[0]), 1
                 if found[1] is not None:
                     self.offer(found[1])
 
-        applies = goal.first is None and not goal.consistent and INTERVALS not in self._without
-        if applies and self._is_open():
+        if INTERVALS not in self._without and self._is_open():
             self._watch([solve])
 
     def search_by_cores(self, memory: int | None) -> None:

@@ -60,7 +60,7 @@ def solve_by_sizes(
     worst = goal.objective == "worst"
     if not worst and (engine.secrets.weights is not None or goal.max_depth is not None):
         return None
-    supports = find_supports(engine.classes) if game.types[0].cost else None
+    supports = find_supports(engine) if game.types[0].cost else None
     if supports is None:
         return None
     return (_Worst if worst else _Average)(root, supports, goal, limits).run(deadline)

@@ -13,6 +13,7 @@ from cobra.engine.findings import may_block, unsolvable
 from cobra.engine.interface import Options
 from cobra.engine.space import UnlistedError, has_many_subsets, must_list
 from cobra.engine.start import table_start
+from cobra.engine.table.engine import STORED_CELLS
 from cobra.engine.table.greedy import CompiledGreedy
 from cobra.engine.table.knowledge import TableKnowledge, witnesses
 from cobra.errors import InputError, LimitError, TimeUpError
@@ -197,11 +198,11 @@ def _solution(
 
 
 def _start_reads_table(root: TableKnowledge, goal: Task) -> bool:
-    """Whether the greedy start computes so much of the table that storing it first pays."""
+    """Whether the table is small, or the greedy start computes so much that storing it pays."""
     engine = root.engine
     if engine.classes or engine.whole.table.storage is not None or goal.first is not None:
         return False
-    firsts = engine.space.representatives(())
+    firsts = None if engine.cells <= STORED_CELLS else engine.space.representatives(())
     return firsts is None or 4 * len(firsts) > len(engine.whole.ids)
 
 
@@ -213,4 +214,7 @@ def _greedy_start(root: TableKnowledge, goal: Task) -> Plan:
     def report(done: int) -> None:
         root.engine.options.report("greedy start", done, root.count)
 
+    engine = root.engine
+    if engine.whole.table.storage is not None and goal.first is None and engine.repeats is not None:
+        root = TableKnowledge(engine, root.members, root.ended, root.ids[~engine.repeats])
     return Plan(root, compiled.choose, report, compiled, goal.first)

@@ -1,0 +1,102 @@
+"""The stored table as exact search reads it, where an experiment is only a partition.
+
+A game may name its outcomes after the parameters, such as the winner of a race, and may say one
+experiment in several ways, such as `i, j` and `j, i`. Neither should cost the search anything.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cobra import watch
+from cobra.engine.arrays import Array, scrambled
+from cobra.engine.table.labels import BYTE_LABELS, FEW_LABELS
+from cobra.kernels.symmetry.partitions import Partitions
+from cobra.kernels.tables.table import blank
+
+PHASE = "reading the table"
+# So many rows mostly show that there is nothing to gain.
+SAMPLED_ROWS = 512
+BLOCK_CELLS, MOST_PARTS = 2**18, 2**26
+
+
+class Sheet(NamedTuple):
+    # A row of labels for each secret, which may be longer than `costs`.
+    rows: Array
+    costs: Array
+    labels: int
+    finals: int
+
+    def partitions(self, rows: Array | None = None) -> Partitions:
+        colours = 2 * self.costs[:, None] + (np.arange(self.labels) < self.finals)
+        return Partitions(self.rows if rows is None else rows, colours)
+
+    def sample(self) -> Array:
+        """Secrets are listed in order, so rows at even steps might all be alike."""
+        count = len(self.rows)
+        if count <= SAMPLED_ROWS:
+            return self.rows
+        return self.rows[scrambled(np.arange(SAMPLED_ROWS)) % np.uint64(count)]
+
+    def blocks(self) -> Iterator[tuple[slice, Array]]:
+        """Some rows at a time, each cell as its place in a table by experiment and label."""
+        lanes = len(self.costs)
+        height, starts = 1 + BLOCK_CELLS // lanes, np.arange(lanes) * self.labels
+        for start in range(0, len(self.rows), height):
+            watch.step(PHASE, start, len(self.rows))
+            rows = slice(start, start + height)
+            yield rows, self.rows[rows, :lanes] + starts
+
+
+def narrowed(sheet: Sheet) -> Sheet:
+    """With each experiment's own outcomes numbered from 0, if that leaves far fewer labels."""
+    lanes = len(sheet.costs)
+    most = min(sheet.labels // 2, BYTE_LABELS if sheet.labels > BYTE_LABELS else FEW_LABELS)
+    some = np.sort(sheet.sample()[:, : lanes : 1 + lanes // 64], axis=0)
+    if (some[1:] != some[:-1]).sum(axis=0).max() >= most or lanes * sheet.labels > MOST_PARTS:
+        return sheet
+    used = np.zeros((lanes, sheet.labels), bool)
+    for _, cells in sheet.blocks():
+        used.ravel()[cells] = True
+    final, other = used[:, : sheet.finals], used[:, sheet.finals :]
+    finals = int(final.sum(axis=1).max())
+    labels = finals + int(other.sum(axis=1).max())
+    if labels > most:
+        return sheet
+    names = np.hstack([final.cumsum(axis=1), finals + other.cumsum(axis=1)]) - 1
+    names, rows = names.astype(np.uint8), blank(len(sheet.rows), lanes, False)
+    for own, cells in sheet.blocks():
+        rows[own, :lanes] = names.take(cells)
+    return Sheet(rows, sheet.costs, labels, finals)
+
+
+def fingerprints(table: Partitions, names: Array) -> Array:
+    """For each experiment, a hash of the partition that it makes of the secrets' names."""
+    (sums,) = table.weigh(None, scrambled(names), 0, len(table.colours))
+    return (scrambled(sums + table.colours.view(np.uint64)) * (sums != 0)).sum(axis=1)
+
+
+def find_repeats(sheet: Sheet) -> Array | None:
+    """Whether each experiment has the parts, final parts and cost of an earlier one.
+
+    None unless many do. Hashes find them, but they are then checked cell by cell.
+    """
+    lanes = len(sheet.costs)
+    if sheet.labels > FEW_LABELS:
+        return None
+    for table in map(sheet.partitions, (sheet.sample(), None)):
+        watch.step(PHASE)
+        everyone = np.arange(len(table.rows), dtype=np.int32)
+        prints = fingerprints(table, everyone)
+        order = np.argsort(prints, kind="stable")
+        is_first = np.append(True, np.diff(prints[order]) != 0)
+        if 4 * is_first.sum() > 3 * lanes:
+            return None
+    # Equal experiments form a circle, in which each must split as the next does.
+    following, found = np.empty(lanes, np.int32), np.empty(lanes, bool)
+    following[order], found[order] = np.roll(order, -1), ~is_first
+    following[order[np.roll(is_first, -1)]] = order[is_first]
+    return found if table.are_kept(everyone, following) else None

@@ -1,0 +1,101 @@
+"""Games of the shapes that exact search recognises, in the ways that people spell them."""
+
+from random import Random
+
+# Each says, as `bad(i)`, whether an item is one of two.
+SECRETS = [
+    "SECRET two : set of 1..n CONSTRAINT size(two) == 2 LET bad(i) = i in two",
+    "SECRET flag[n] : 0..1 CONSTRAINT sum(flag) == 2 LET bad(i) = flag[i] == 1",
+    "SECRET a, b : 1..n CONSTRAINT a < b LET bad(i) = i == a or i == b",
+    "SECRET two[2] : 1..n CONSTRAINT two[1] > two[2] LET bad(i) = i in two",
+    "SECRET two : [(a, b) for a in 1..n for b in a + 1..n] LET bad(i) = i in two",
+    "SECRET low, gap : 1..n CONSTRAINT low + gap <= n LET bad(i) = i in (low, low + gap)",
+]
+# Each counts them, as `found`.
+EXPERIMENTS = [
+    "EXPERIMENT test(pool : set of 1..n) LET found = count(bad(i) for i in pool)",
+    "EXPERIMENT test(pool[n] : bool) LET found = count(bad(i) and pool[i] for i in 1..n)",
+    "EXPERIMENT test(out[n] : 0..1) LET found = sum(bad(i) * (1 - out[i]) for i in 1..n)",
+    "EXPERIMENT test(p : set of 1..n) LET found = 2 - count(bad(i) and i not in p for i in 1..n)",
+]
+WEIGHINGS = [
+    "EXPERIMENT weigh(side[n] : -1..1) REQUIRE sum(side) == 0 "
+    "LET found = sum(side[i] for i in 1..n if bad(i))",
+    "EXPERIMENT weigh(pool : set of 1..n, least : 1..2) "
+    "LET found = count(bad(i) for i in pool) >= least",
+]
+# Most of these spoil the symmetry of some items, and no other.
+TWISTS = [
+    "",
+    "CONSTRAINT not (bad(1) and bad(2))",
+    "WEIGHT 3 bad(2)",
+    "GOAL bad(1), bad(2)",
+    "GOAL i in 1..n : bad(i)",
+    "SECRET twin : bool GOAL [bad(i) for i in 1..n]",
+    "SECRET sign : bool EXPERIMENT look(pool : set of 1..n) OBSERVE sign and size(pool) >= 0",
+    "EXPERIMENT accuse(c : 1..n) OBSERVE bad(c) COST 2",
+    "EXPERIMENT first OBSERVE bad(1)",
+    "EXPERIMENT odd(pool : set of 1..n) OBSERVE any(bad(i) and i != 3 for i in pool)",
+]
+ENDS = ["OBSERVE found", "OBSERVE found > 0", "OBSERVE found FINAL found == 0"]
+
+
+def spelled(n, secret, experiment, twist="", end=ENDS[0]):
+    return f"PARAM n = {n}\n{secret}\n{twist}\n{experiment}\n{end}"
+
+
+def pools_text(seed):
+    rng = Random(seed)
+    parts = map(rng.choice, (SECRETS, EXPERIMENTS + WEIGHINGS, TWISTS, ENDS[:1] + ENDS))
+    return spelled(rng.randint(3, 4), *parts)
+
+
+def verbose_text(seed):
+    """A random table whose every experiment has several names, and outcomes of its own."""
+    rng = Random(seed)
+    secrets, tests = rng.randint(4, 7), rng.randint(3, 5)
+    table = [[rng.randrange(3) for _ in range(tests)] for _ in range(secrets)]
+    lines = [f"LET table = {table} SECRET x : 1..{secrets}"]
+    lines += rng.choice([[], ["WEIGHT x true"], ["GOAL (x % 3)"]])
+    lines += [f"EXPERIMENT ask(t : 1..{tests}, name : 0..2) LET cell = table[x][t]"]
+    # The third name sometimes gives another partition, or other final outcomes.
+    other = rng.choice(["cell", "cell", "if name == 2 and t == 1 then x % 3 else cell"])
+    lines += [f"OBSERVE {rng.choice([3, 40])} * (3 * t + name) + (({other}) + name) % 3"]
+    lines += rng.choice([[], ["FINAL cell > 0"], ["FINAL cell != name"]])
+    lines += rng.choice([[], [], ["LATER ask(u, n) : n != name or u == t"]])
+    if rng.random() < 0.4:
+        lines += [f"EXPERIMENT again(t : 1..{tests}) OBSERVE table[x][t] COST {rng.randint(1, 2)}"]
+    return "\n".join(lines)
+
+
+ON_A_LINE = [
+    "",
+    "  COST 1 + (x < g)",
+    "  COST 1 + g % 3",
+    "  REQUIRE left > 0\n  NEXT left = left - (x < g)",
+    "  LATER ask(h, f) : outcome > 0 or f != e",
+]
+
+
+def line_text(seed):
+    """Questions about a number on a line; some games end on a guess, or have a state."""
+    rng = Random(seed)
+    n, extra = rng.randint(3, 8), rng.choice(ON_A_LINE)
+    lines = [f"SECRET x : 1..{n}"]
+    lines += rng.choice([[], [], ["WEIGHT (1 + (x * 7) % 5) true"]])
+    lines += rng.choice([[], [], ["GOAL (x / 2)"], [f"GOAL y in 1..{n} : abs(x - y) <= 1"]])
+    lines += [f"STATE left : 0..2 = {rng.randint(0, 2)}"] if "left" in extra else []
+    lines += [f"EXPERIMENT ask(g : 1..{n}, e : 1..2)"]
+    lines += [f"  REQUIRE g != {rng.randint(1, n)}"] if rng.random() < 0.2 else []
+    lines += ["  OBSERVE (x >= g) + (x > g)" if rng.random() < 0.5 else "  OBSERVE 2 * (x >= g)"]
+    lines += ["  FINAL x == g"] if rng.random() < 0.4 else []
+    lines += [extra.replace("(x < g)", "(outcome == 0)")]
+    if "left" in extra and rng.random() < 0.6:
+        lines += ["EXPERIMENT buy", "  OBSERVE true", f"  COST {rng.randint(0, 2)}"]
+        lines += ["  FINAL false"] if "  FINAL x == g" in lines else []
+        lines += ["  NEXT left = (left + 1) % 3"]
+    return "\n".join(lines)
+
+
+def spelled_text(seed):
+    return (pools_text, verbose_text, line_text)[seed % 3](seed // 3)
