@@ -7,7 +7,7 @@ from tests import campaign
 
 @pytest.mark.parametrize(
     ("family", "count"),
-    [("plain", 20), ("features", 20), ("built", 10), ("larger", 5), ("lies", 10)],
+    [("plain", 20), ("features", 20), ("built", 10), ("larger", 5), ("spelled", 30), ("lies", 10)],
 )
 def test_random_games_equal_brute_force_and_their_strategies_verify(family, count, tmp_path):
     solved = [

@@ -1,5 +1,6 @@
 """Games of the shapes that exact search recognises, in the ways that people spell them."""
 
+from itertools import combinations
 from random import Random
 
 # Each says, as `bad(i)`, whether an item is one of two.
@@ -97,5 +98,30 @@ def line_text(seed):
     return "\n".join(lines)
 
 
+SHOTS = [
+    "STATE hit : set of 1..n = {} EXPERIMENT shoot(c : 1..n) REQUIRE c not in hit "
+    "OBSERVE c in ship NEXT hit = hit + {c} if outcome FINAL outcome and size(hit) == 1",
+    "STATE shot[n] : bool = false, hits : 0..2 = 0 EXPERIMENT shoot(c : 1..n) "
+    "REQUIRE not shot[c] and hits < 2 OBSERVE c in ship NEXT shot[c] = true "
+    "NEXT hits = hits + outcome FINAL outcome and hits == 1",
+    "STATE hits : 0..2 = 0 EXPERIMENT shoot(c : 1..n) REQUIRE hits < 2 OBSERVE c in ship "
+    "NEXT hits = hits + outcome FINAL outcome and hits == 1 LATER shoot(d) : d != c",
+    "STATE shot : set of 1..n = {} EXPERIMENT shoot(c : 1..n) OBSERVE c in ship "
+    "NEXT shot = shot + {c} FINAL all(d in shot or d == c for d in ship)",
+    "STATE misses : 0..3 = 0 EXPERIMENT shoot(c : 1..n) REQUIRE misses < 3 OBSERVE c in ship "
+    "NEXT misses = misses + (not outcome)",
+]
+
+
+def ships_text(seed):
+    """A ship lies on two of a few cells. The state ends the play, or limits it."""
+    rng = Random(seed)
+    n = rng.randint(4, 5)
+    ships = rng.sample(list(combinations(range(1, n + 1), 2)), rng.randint(3, 6))
+    stakes = ["", "", "WEIGHT (ship[1]) true", "GOAL ship[1]", "GOAL c in 1..n : c in ship"]
+    cost = rng.choice(["", "", "COST 2", "COST 1 + c % 2"])
+    return f"PARAM n = {n} SECRET ship : {ships}\n{rng.choice(stakes)}\n{rng.choice(SHOTS)}\n{cost}"
+
+
 def spelled_text(seed):
-    return (pools_text, verbose_text, line_text)[seed % 3](seed // 3)
+    return (pools_text, verbose_text, line_text, ships_text)[seed % 4](seed // 4)

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from cobra.kernels.position.goal cimport Goal
 from cobra.kernels.search.cache cimport NEVER
-from cobra.kernels.search.problem cimport ON_FINAL, ON_GUESS, UNLIMITED, Node, Problem, View
+from cobra.kernels.search.problem cimport ON_FINAL, ON_GUESS, UNLIMITED, Node, Problem, Stats, View
 
 cdef enum:
     GUESSED = 64  # the most secrets that `of_own_guesses` takes
@@ -18,6 +18,7 @@ ctypedef struct Leaves:
 cdef class Bounds:
     cdef Problem problem
     cdef Goal goal
+    cdef Stats* stats
     cdef bint by_size  # whether `of_part` depends on nothing but a part's size and being final
     cdef bint has_own_guesses  # whether costs and weights are equal, and each secret has its guess
     cdef int64_t slope
@@ -32,6 +33,9 @@ cdef class Bounds:
     cdef int64_t of_weighted(self, const int32_t* secrets, int n, int branches) noexcept nogil
     cdef Leaves leaves(self, const int32_t* secrets, int n) noexcept nogil
     cdef int64_t of_leaves(self, int count, int64_t weight, int branches, int depth) noexcept nogil
+    cdef int64_t of_position(self, int count, int64_t weight, int branches, int depth,
+                             const int32_t* state) noexcept nogil
+    cdef int64_t of_rooms(self, int count, int64_t weight, int depth, const int32_t* room) noexcept nogil
     cdef int64_t of_merit(self, const Node* node, const View* view, int merit) noexcept nogil
     cdef int64_t of_lopsided(self, const Node* node, int branches, int shed) noexcept nogil
     cdef int repeats(self, const Node* node, const uint8_t** rows, int experiment, int enough) noexcept nogil

@@ -11,7 +11,7 @@ from libc.string cimport memset
 from cobra.kernels.base.arena cimport Arena
 from cobra.kernels.base.sets cimport count_bits
 from cobra.kernels.base.vectors cimport MERIT_OFFSET, simd
-from cobra.kernels.search.problem cimport ASK_REFEREE, ON_ANY_GUESS
+from cobra.kernels.search.problem cimport ASK_REFEREE, ON_ANY_GUESS, STATE_COUNTING, count_cuts
 from cobra.kernels.tables.table cimport label_at
 
 
@@ -154,6 +154,40 @@ cdef class Bounds:
             total = max(total, huffman(self.weights, count, branches, self.merged))
         total *= self.problem.least_cost
         return total if floors == NULL else max(total, by_layers(self.weights, count, floors))
+
+    cdef int64_t of_position(self, int count, int64_t weight, int branches, int depth,
+                             const int32_t* state) noexcept nogil:
+        """As `of_leaves`, which holds in any state, but for one."""
+        cdef int64_t least = self.of_leaves(count, weight, branches, depth), own
+        if self.problem.rooms is None or least >= NEVER:
+            return least
+        cdef const int32_t* room = self.problem.rooms.of_state(state)
+        own = 0 if room == NULL else self.of_rooms(count, weight, depth, room)
+        count_cuts(self.stats, STATE_COUNTING, own > least)
+        return max(least, own)
+
+    cdef int64_t of_rooms(self, int count, int64_t weight, int depth, const int32_t* room) noexcept nogil:
+        """Within d experiments at most `room[d]` groups have a leaf, at best the heaviest. The
+        secrets of all others need one experiment more."""
+        cdef int i, needed = 1, depths = self.problem.rooms.depths
+        cdef int64_t total = weight
+        while needed < depths and room[needed] < count:
+            needed += 1
+        if needed > depth or (needed == depths and self.problem.rooms.closed):
+            return NEVER
+        if self.problem.worst:
+            return self.problem.least_cost * needed
+        for i in range(1, count if needed > 1 else 0):
+            if self.weights[i] > self.weights[i - 1]:
+                qsort(self.weights, count, 8, heavier)
+                break
+        cdef int64_t left = 0
+        for depth in range(needed - 1, 0, -1):
+            while count > room[depth]:
+                count -= 1
+                left += self.weights[count]
+            total += left if count else weight
+        return self.problem.least_cost * total
 
     cdef int64_t of_merit(self, const Node* node, const View* view, int merit) noexcept nogil:
         """For every lane with this merit or less.

@@ -276,8 +276,8 @@ cdef class Nodes:
         part.ended, part.over, part.exact = outcome.final, outcome.over, outcome.over
         part.cost, part.toll, part.lower = outcome.cost, outcome.cost * weight, 0
         if not part.over:
-            part.lower = self.ranker.bounds.of_leaves(
-                self.ranker.bounds.leaves(part.secrets, part.n).count, weight, branches, part.depth)
+            part.lower = self.ranker.bounds.of_position(
+                self.ranker.bounds.leaves(part.secrets, part.n).count, weight, branches, part.depth, part.state)
 
     cdef int split_by_referee(self, Node* node, const View* view, int lane, Node** parts) except -1 nogil:
         cdef Part* outcomes

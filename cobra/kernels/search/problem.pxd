@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from cobra.kernels.position.referee cimport Referee
 from cobra.kernels.search.cache cimport NEVER, Cache, Key
+from cobra.kernels.search.rooms cimport Rooms
 from cobra.kernels.symmetry.forms cimport Forms, Own
 from cobra.kernels.symmetry.group cimport Group, Subgroup
 from cobra.kernels.symmetry.swaps cimport Swaps
@@ -35,9 +36,10 @@ cpdef enum Shortcut:
     OWN_SYMMETRY
     NORMAL_FORMS
     SHARES
+    STATE_COUNTING
 
 cdef enum:
-    SHORTCUTS = 9
+    SHORTCUTS = 10
 
 # One thread's counts.
 ctypedef struct Stats:
@@ -123,6 +125,7 @@ cdef class Problem:
     cdef const int64_t* costs  # NULL if all are `least_cost`
     cdef int64_t least_cost
     cdef const int64_t* floors  # with `costs`: a bound for each number of secrets
+    cdef Rooms rooms  # None unless the state limits how many plays can end
     cdef const int32_t* finishers  # each secret's cheapest final experiment, or -1
     cdef const int32_t* guesses  # the same, if no secret has two; otherwise NULL
     cdef const int64_t* finish_costs

@@ -24,6 +24,7 @@ class Shortcut(IntEnum):
     OWN_SYMMETRY = 6
     NORMAL_FORMS = 7
     SHARES = 8
+    STATE_COUNTING = 9
 
 class Problem:
     def __init__(self, referee: Referee, cache: Cache, stop: Array, **traits: object) -> None: ...

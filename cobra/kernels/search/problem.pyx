@@ -13,7 +13,8 @@ NO_DEPTH_LIMIT = UNLIMITED
 @cython.final
 cdef class Problem:
     def __init__(self, Referee referee, Cache cache, stop, *, sheet, repeats, Ending ending, start,
-                 weights, costs, int64_t least_cost, floors, finishers, bint unique, finish_costs, bint worst,
+                 weights, costs, int64_t least_cost, floors, Rooms rooms, finishers,
+                 bint unique, finish_costs, bint worst,
                  bint consistent, Group group, outcome_points, Forms forms, Swaps swaps, generate,
                  thresholds, switched_off, bint shared):
         """Secrets are numbered from the heaviest down. `shared`: several threads search.
@@ -32,7 +33,7 @@ cdef class Problem:
         self.start, self.all_ids = <int32_t*>address(start), <int32_t*>address(ids)
         self.weights = NULL if worst else <int64_t*>address(weights)
         self.costs, self.least_cost = <int64_t*>address(costs), least_cost
-        self.floors = <int64_t*>address(floors)
+        self.floors, self.rooms = <int64_t*>address(floors), rooms
         self.finishers = <int32_t*>address(finishers)
         self.guesses = self.finishers if unique else NULL
         self.finish_costs = <int64_t*>address(finish_costs)

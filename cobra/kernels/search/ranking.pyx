@@ -56,6 +56,7 @@ cdef class Ranker:
     def __init__(self, Problem problem, Arena arena):
         cdef size_t size = (problem.table.secrets + 1) * 4
         self.problem, self.arena, self.bounds = problem, arena, Bounds(problem, arena)
+        self.bounds.stats = &self.stats
         self.tally = <int32_t*>arena.zeros(max(problem.table.labels, 256) * 8)
         self.labels, self.grouped = <int32_t*>arena.take(size), <int32_t*>arena.take(size)
         self.starts, self.names = <int32_t*>arena.take(size), <int32_t*>arena.take(size)
@@ -265,7 +266,8 @@ cdef class Ranker:
             bound = weight * parts[i].cost
             if not parts[i].over:
                 leaves = self.bounds.leaves(parts[i].secrets, parts[i].n)
-                bound += self.bounds.of_leaves(leaves.count, weight, view.branches, node.depth - 1)
+                bound += self.bounds.of_position(leaves.count, weight, view.branches, node.depth - 1,
+                                                 parts[i].state)
                 spread += leaves.mixed + parts[i].n
             consistent |= parts[i].final
             total = joined(self.problem, total, bound)

@@ -21,7 +21,8 @@ from cobra.kernels.search.root import Root
 from cobra.kernels.tables.table import blank
 from cobra.model.experiment import Experiment
 from cobra.strategies.optimal.floors import Shape, floors
-from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS
+from cobra.strategies.optimal.rooms import rooms_of
+from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS, STATE_COUNTING
 from cobra.strategies.solution import Task
 
 MOST_TABLE_BYTES = 2**32
@@ -83,6 +84,7 @@ class Setup:
             costs=None if even else costs,
             least_cost=least_cost,
             floors=None if even else _floors(engine, worst, finishing),
+            rooms=None if STATE_COUNTING in without else rooms_of(engine),
             finishers=finishing.finishers,
             unique=finishing.unique,
             finish_costs=finishing.costs,

@@ -1,0 +1,108 @@
+"""A lower bound by counting that knows the state.
+
+Plain counting lets every outcome branch again, and every play end anywhere. A state may forbid
+both: two eggs break twice, and a ship of three sinks on the third hit. So this counts the plays
+that can end within each depth from each state, whichever secrets remain.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.batch import Batch
+from cobra.engine.secrets import Secrets
+from cobra.engine.table.engine import TableEngine
+from cobra.engine.table.referee import new_referee
+from cobra.errors import InputError
+from cobra.kernels.position.referee import Referee
+from cobra.kernels.search.rooms import MOST_CELLS, Rooms, explore
+from cobra.model import build
+from cobra.model.formula import Op, Term, conjuncts, walk
+from cobra.model.game import Game
+
+MOST_STEPS = 2**24
+MOST_DEPTHS = 64
+
+
+def _table(states: int, moves: Array, secrets: int) -> Array:
+    """The room by state and depth: that of the best experiment's outcomes, each at least 1 if it
+    may end the play."""
+    state, _, after, ends = moves.T
+    firsts = np.flatnonzero(np.diff(moves[:, :2], axis=0, prepend=-1).any(axis=1))
+    rooms = [np.zeros(states, np.int64)]
+    while len(rooms) < MOST_DEPTHS and (len(rooms) < 2 or (rooms[-1] != rooms[-2]).any()):
+        room = np.zeros(states, np.int64)
+        np.maximum.at(
+            room, state[firsts], np.add.reduceat(np.maximum(rooms[-1][after], ends), firsts)
+        )
+        rooms.append(room.clip(max=secrets))
+    return np.array(rooms, np.int32).T.copy()
+
+
+def _cells_in(terms: Iterable[Term]) -> set[int]:
+    return {term.data[0] for term in walk(terms) if term.op is Op.STATE}
+
+
+def _deciding_cells(game: Game) -> set[int]:
+    """Those on which it depends, now or later, whether an outcome is final."""
+    cells, before = _cells_in(kind.final_when for kind in game.types), -1
+    while before < (before := len(cells)):
+        cells |= _cells_in(e.term for t in game.types for cell, e in t.updates if cell in cells)
+    return cells
+
+
+def _lenient(engine: TableEngine, cells: set[int]) -> Referee:
+    """One that keeps only these cells, and so allows all that the game does, and perhaps more."""
+    batch, table, _ = engine.whole
+    types = [
+        replace(
+            kind,
+            guard=build.all_of(
+                part for part in conjuncts(kind.guard) if _cells_in([part]) <= cells
+            ),
+            updates=tuple(update for update in kind.updates if update[0] in cells),
+            charge=None,
+        )
+        for kind in batch.types
+    ]
+    secrets = Secrets(replace(engine.game, types=tuple(types)), engine.secrets.columns)
+    lenient = Batch(types, batch.columns)
+    return new_referee(secrets, lenient, table, engine.labels.readings, None, None)
+
+
+def _explored(engine: TableEngine) -> tuple[Array, Array, Array] | None:
+    """The cells that are kept, the states and the outcomes. Where the states are too many, as
+    with a record of every shot, only the cells that decide the end are kept."""
+    start = np.array(engine.game.start, np.int32)
+    cells = set(range(len(start)))
+    found = explore(engine.referee, start, MOST_STEPS) if len(cells) <= MOST_CELLS else None
+    if found is None and 0 < len(cells := _deciding_cells(engine.game)) < min(
+        len(start), MOST_CELLS
+    ):
+        found = explore(_lenient(engine, cells), start, MOST_STEPS)
+    kept = np.array(sorted(cells), np.int32)
+    return None if found is None else (kept, found[0].take(kept, axis=1), found[1])
+
+
+def rooms_of(engine: TableEngine) -> Rooms | None:
+    """None without a state, with too many, and where all would have the room of plain counting."""
+    game, secrets = engine.game, len(engine.secrets)
+    if not game.state or not all(kind.cost for kind in game.types):
+        return None
+    try:
+        found = _explored(engine)
+    except InputError:
+        return None  # the fault may lie where no play goes; the search will meet it if not
+    if found is None or not len(found[2]):
+        return None
+    kept, states, moves = found
+    table = _table(len(states), moves, secrets)
+    branches = int(table[:, 1].max())
+    plain = [min(secrets, branches**depth) for depth in range(1, table.shape[1])]
+    if branches > 1 and (table[:, 1:] == plain).all():
+        return None
+    return Rooms(kept, states, table, bool((table[:, -1] == table[:, -2]).all()))
