@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 # With fewer experiments, trying them all costs less than working out the classes of every set.
 FEW_EXPERIMENTS = 1024
 FEW_FOR_EACH_SECRET = 16
-# With more, even finding out whether the experiments are few costs more than the classes.
-MANY_SLOTS = 128
 
 
 class UnlistedError(LimitError):
@@ -80,8 +78,6 @@ class Space:
         pooled = [kind for kind in self.game.types if _is_pooled(kind, self.game.has_finals)]
         room = min(max(FEW_EXPERIMENTS, FEW_FOR_EACH_SECRET * secrets), MOST_EXPERIMENTS)
         for kind in pooled:
-            if len(kind.slot_sizes) > MANY_SLOTS:
-                return True
             count = count_assignments(kind.requirement, kind.slot_sizes, room)
             if count is None:
                 return True

@@ -6,9 +6,11 @@ The two take turns, and the least time of each counts, so that the machine's dri
 import argparse
 import shlex
 import sys
+import tempfile
 from pathlib import Path
 
 from tests.benchmarks import contests, designs, lies, timing
+from tests.benchmarks.peers import core_coins
 
 ROWS = [
     "check mastermind",
@@ -17,7 +19,10 @@ ROWS = [
     "analyze counterfeit-coin -p coins=39 -s max-models",
     "solve mastermind -p colors=7",
     "solve mastermind -p pegs=5 -p colors=5",
+    "solve mastermind -p pegs=3 -p colors=10",
     "solve bulls-and-cows",
+    "analyze coins39.cbg -s max-models",
+    "solve coins20.cbg",
     "solve counterfeit-coin -p coins=20",
     *(f"design {game}" for game in designs.OTHERS),
     *(f"solve {game}" for game in lies.CASES + contests.GAMES),
@@ -30,11 +35,11 @@ def answer(run):
     return totals + [run.json.get(key) for key in ANSWERS]
 
 
-def compare(other, arguments, patience):
+def compare(other, arguments, patience, folder):
     words = [*shlex.split(arguments), "--jobs", "1", "--json"]
     rounds = []
     while len(rounds) < 15 and sum(run.seconds for pair in rounds for run in pair) < patience:
-        rounds.append([timing.run_once([build, *words]) for build in (other, timing.COBRA)])
+        rounds.append([timing.run_once([build, *words], folder) for build in (other, timing.COBRA)])
     if answer(rounds[0][0]) != answer(rounds[0][1]):
         sys.exit(f"the answers differ: {arguments}")
     before, after = (min(run.seconds for run in runs) for runs in zip(*rounds, strict=True))
@@ -43,18 +48,23 @@ def compare(other, arguments, patience):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("other", help="the other build's `cobra`")
+    parser.add_argument("other", type=Path, help="the other build's `cobra`")
     parser.add_argument("--words", type=Path, help="a folder with answers.txt and guesses.txt")
     parser.add_argument("--only", default="", help="only the rows that contain this")
     parser.add_argument("--patience", type=float, default=6, help="seconds for a row")
     options = parser.parse_args()
     rows = list(ROWS)
-    for word in ("salet", "crate", "adieu") if options.words else ():
-        rows.append(f"solve {timing.wordle(options.words)} --first {word}")
+    if options.words:
+        solve = f"solve {timing.wordle(options.words.resolve())}"
+        rows += [f"{solve} --first {word}" for word in ("salet", "crate", "adieu")]
+        rows.append(f"{solve} -p hard=true --first salet --max-depth 6")
     timing.print_header("`cobra`", "The other", "This one", "Ratio")
-    for arguments in rows:
-        if options.only in arguments:
-            compare(options.other, arguments, options.patience)
+    with tempfile.TemporaryDirectory() as folder:
+        for coins in (20, 39):
+            Path(folder, f"coins{coins}.cbg").write_text(core_coins(coins))
+        for arguments in rows:
+            if options.only in arguments:
+                compare(options.other.resolve(), arguments, options.patience, folder)
 
 
 if __name__ == "__main__":

@@ -66,11 +66,8 @@ def cluedo(n):
     def total(a, b, c):
         if a * b * c < 2:
             return 0
-        # Each card named is one that may be right, or one that is known to be wrong.
-        parts = total(a - 1, b, c) + total(1, b - 1, c) + total(1, 1, c - 1) if a > 1 else None
-        if parts is None:
-            parts = total(1, b - 1, c) + total(1, 1, c - 1) if b > 1 else total(1, 1, c - 1)
-        return a * b * c + parts
+        # A card that is shown is ruled out, and those named before it are then known.
+        return a * b * c + total(a - 1, b, c) + total(1, b - 1, c) + total(1, 1, c - 1)
 
     return total(n, n, n)
 

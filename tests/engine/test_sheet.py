@@ -34,7 +34,10 @@ def test_experiments_whose_hashes_collide_are_no_repeats(monkeypatch):
     rows = np.array([[0, 1, 0, 0], [0, 1, 1, 0], [1, 0, 1, 1]], np.uint8)
     sheet = Sheet(rows, np.ones(4, np.int64), 2, 0)
     assert find_repeats(sheet).tolist() == [False, True, False, True]
-    monkeypatch.setattr("cobra.engine.table.sheet.fingerprints", lambda *_: np.zeros(4, np.uint64))
+    monkeypatch.setattr(
+        "cobra.engine.table.sheet.fingerprints",
+        lambda table, _: np.zeros(len(table.colours), np.uint64),
+    )
     assert find_repeats(sheet) is None
 
 

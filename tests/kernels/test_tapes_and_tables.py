@@ -147,6 +147,15 @@ def test_a_long_survey_of_many_outcomes_labels_them_all(monkeypatch, tmp_path):
     assert assert_cells(word_game(tmp_path, 7, "abcdef", 200), 997).labels.count == 3**7
 
 
+def test_a_large_table_of_few_codes_is_not_surveyed(monkeypatch):
+    monkeypatch.setattr(labels, "UNSURVEYED_CELLS", 0)
+    game = cobra.parse(
+        "SECRET x : 1..9 EXPERIMENT guess(g : 1..9) OBSERVE max(-1, min(1, x - g)) FINAL x == g"
+    )
+    assert assert_cells(game, 1).labels.count == 6
+    assert cobra.solve(game).upper_bound == brute_force.optimum(game)
+
+
 def test_listing_and_the_survey_keep_the_deadline():
     game = cobra.load("sorting", {"n": 11})
     with watch.watching(0), pytest.raises(TimeUpError, match="counting"):

@@ -144,6 +144,7 @@ def test_one_false_coin_on_average(coins, total):
     """A recurrence on how many coins may be heavy, light or either gives these too."""
     solution = cobra.solve(cobra.load("counterfeit-coin", {"coins": coins}))
     assert (solution.proved, solution.upper_bound) == (True, total)
+    assert solution.stats["lookahead"] == solution.stats["narrow-passes"] == 0
 
 
 @pytest.mark.parametrize("shortcut", ["lines", "dominance"])

@@ -42,3 +42,10 @@ def test_two_eggs_and_three_hundred_floors():
     """The least k with k(k + 1) / 2 >= 300."""
     solution = cobra.solve(cobra.load("egg-drop", {"floors": 300}), "worst")
     assert (solution.proved, solution.upper_bound, solution.stats["intervals"]) == (True, 24, 1)
+
+
+def test_a_line_is_found_however_its_secrets_are_listed():
+    guess = "WEIGHT (x) true EXPERIMENT guess(g : 1..100) OBSERVE x < g, x > g FINAL x == g"
+    secrets = ["SECRET x : 1..100", "SECRET units, tens : 0..9 LET x = 10 * tens + units + 1"]
+    listed, by_digits = (cobra.solve(cobra.parse(f"{secret} {guess}")) for secret in secrets)
+    assert (by_digits.upper_bound, by_digits.stats["intervals"]) == (listed.upper_bound, 1)

@@ -35,6 +35,9 @@ TWISTS = [
     "SECRET twin : bool GOAL [bad(i) for i in 1..n]",
     "SECRET sign : bool EXPERIMENT look(pool : set of 1..n) OBSERVE sign and size(pool) >= 0",
     "EXPERIMENT accuse(c : 1..n) OBSERVE bad(c) COST 2",
+    "EXPERIMENT accuse(c : 2..n) OBSERVE bad(c)",
+    "EXPERIMENT accuse(c, d : 2..n) REQUIRE c < d OBSERVE bad(c) and not bad(d)",
+    "EXPERIMENT accuse(c : 2..n) REQUIRE c != 3 OBSERVE bad(c)",
     "EXPERIMENT first OBSERVE bad(1)",
     "EXPERIMENT odd(pool : set of 1..n) OBSERVE any(bad(i) and i != 3 for i in pool)",
 ]
@@ -82,7 +85,8 @@ def line_text(seed):
     """Questions about a number on a line; some games end on a guess, or have a state."""
     rng = Random(seed)
     n, extra = rng.randint(3, 8), rng.choice(ON_A_LINE)
-    lines = [f"SECRET x : 1..{n}"]
+    shuffled = Random(-seed).sample(range(1, n + 1), n)
+    lines = [f"SECRET x : {shuffled}" if seed % 3 == 2 else f"SECRET x : 1..{n}"]
     lines += rng.choice([[], [], ["WEIGHT (1 + (x * 7) % 5) true"]])
     lines += rng.choice([[], [], ["GOAL (x / 2)"], [f"GOAL y in 1..{n} : abs(x - y) <= 1"]])
     lines += [f"STATE left : 0..2 = {rng.randint(0, 2)}"] if "left" in extra else []

@@ -36,7 +36,7 @@ class Classes:
         ]
         self.pivots, self.images = self._find_swaps(symbols.groups, self._swap)
         self.marks = self._marks()
-        # The first may not permute the variables, and so may change how many are fixed.
+        # The first need not permute the variables, and so may change how many are fixed.
         self.swaps = self.swaps_of_variables = Swaps(self.pivots, self.images, self.marks)
         if by_outcomes and 2 * self.count > symbols.count:
             self._read_outcomes()
@@ -45,6 +45,10 @@ class Classes:
     def count(self) -> int:
         """How many classes there are at the start."""
         return len(set(self.pivots.tolist()))
+
+    @property
+    def by_outcomes(self) -> bool:
+        return self.swaps is not self.swaps_of_variables
 
     @cached_property
     def _listed(self) -> list[Array | None]:

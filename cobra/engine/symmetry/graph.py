@@ -82,7 +82,8 @@ class FormulaGraph:
     def add(self, roots: Sequence[Term], scope: Scope) -> list[int]:
         nodes = self._nodes.setdefault(scope, {})
         terms = walk(roots, stop=nodes)
-        for side in (arg for term in terms if term.op is Op.LE for arg in term.args):
+        by_size = (term for term in terms if term.op in (Op.LE, Op.MIN, Op.MAX))
+        for side in (arg for term in by_size for arg in term.args):
             for leaf in side.args if side.op is Op.SUM else [side]:
                 if leaf.op in LEAVES and leaf.hi >= MOST_ORDERED_VALUES:
                     self._numbers.add(scope.cell(leaf))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from math import factorial, prod
 
 import numpy as np
 
@@ -36,7 +37,11 @@ def summarise(root: Knowledge) -> Symmetry:
     found = space.automorphisms
     if relaxed != game.types and not game.has_rules:
         found = Automorphisms(replace(game, types=relaxed))
-    order = found.order
+    order, classes = found.order, space.classes
+    if classes is not None and classes.by_outcomes:
+        moved = (classes.images != np.arange(root.count)).any(axis=1)
+        sizes = 1 + np.bincount(classes.pivots[moved])
+        order = max(order or 0, prod(map(factorial, sizes.tolist())))
     if isinstance(root, TableKnowledge) and (forms := forms_of(root.engine)):
         order = max(order or 0, forms.order)
         firsts = first_of_orbits(forms, root.members, len(batch))

@@ -12,7 +12,7 @@ from cobra.engine.symmetry.effects import answers
 from cobra.engine.symmetry.graph import SECRET, Atom, FormulaGraph, Scope
 from cobra.engine.symmetry.roles import RoleLayout, role_layout
 from cobra.engine.symmetry.slots import SlotLayout, slot_layout
-from cobra.model.declaration import Value
+from cobra.model.declaration import Value, spans
 from cobra.model.experiment import ExperimentType
 from cobra.model.game import Game
 
@@ -40,6 +40,18 @@ def _layout(kind: ExperimentType, family: Family) -> Layout | None:
     return roles or slot_layout(kind, family.symbols)
 
 
+def _atoms_of_most(kind: ExperimentType, symbols: Sequence[Value]) -> list[list[Atom]]:
+    """For each symbol, its atoms in slots that take most of the symbols, as an accusation does
+    that leaves out a spare coin. Such a type is listed whole, but must move with the symbols."""
+    atoms: dict[Value, list[Atom]] = {symbol: [] for symbol in symbols}
+    for own, cells in spans(kind.parameters):
+        most = own.kind == "value" and len(symbols) < 2 * own.size <= 2 * len(symbols)
+        if most and all(symbol in atoms for symbol in own.domain):
+            for value, symbol in enumerate(own.domain):
+                atoms[symbol] += [Atom(kind.name, s, value) for s in range(cells.start, cells.stop)]
+    return list(atoms.values())
+
+
 class Symbols:
     """`groups` are the sets of symbols whose permutations keep the formulas of every type.
 
@@ -53,12 +65,12 @@ class Symbols:
         self.layouts = [_layout(kind, family) for kind in game.types]
         self._graph = FormulaGraph()
         self._slot_atoms: list[list[int]] = [[] for _ in family.symbols]
-        self._roots = self._add_types()
+        self._roots = self._add_types(family.symbols)
         self._nodes = self._graph.reachable(self._roots)
         self.shares = self._find_shares()
         self.groups = self._find_groups()
 
-    def _add_types(self) -> list[int]:
+    def _add_types(self, symbols: Sequence[Value]) -> list[int]:
         graph, roots = self._graph, []
         seen: set[tuple[object, int]] = set()
         for kind, layout in zip(self.game.types, self.layouts, strict=True):
@@ -77,6 +89,9 @@ class Symbols:
                     [Atom(owner, slot, v) for slot in own for v in range(kind.slot_sizes[slot])]
                     for own in layout.slots.T.tolist()
                 ]
+            else:
+                terms.append(kind.requirement)
+                atoms = _atoms_of_most(kind, symbols)
             for known, more in zip(self._slot_atoms, atoms, strict=False):
                 known += map(graph.atom, more)
             roots += graph.add(terms, Scope(owner))
@@ -136,10 +151,13 @@ class Symbols:
 
     def _find_groups(self) -> list[list[int]]:
         game = self.game
+        listed = {t.name for t, layout in zip(game.types, self.layouts, strict=True) if not layout}
+        cell_of = {node: a[:2] for a, node in self._graph.atoms.items() if a.owner in listed}
         alike: dict[object, list[int]] = defaultdict(list)
         for symbol, share in enumerate(self.shares):
             fields = tuple((game.field_sizes[f], game.boolean_fields[f]) for f in share.fields)
-            alike[fields, tuple(field for field, _ in share.values)].append(symbol)
+            slots = tuple(cell_of[node] for node in self._slot_atoms[symbol] if node in cell_of)
+            alike[fields, tuple(field for field, _ in share.values), slots].append(symbol)
         groups: list[list[int]] = []
         for symbols in alike.values():
             # One swap and one rotation generate every permutation.

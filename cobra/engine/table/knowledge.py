@@ -119,7 +119,7 @@ class TableKnowledge(Knowledge):
         With `unfixed`, a symmetry must also keep how many variables are fixed.
         """
         classes = self.engine.classes
-        if unfixed and classes is not None and classes.swaps_of_variables is not classes.swaps:
+        if unfixed and classes is not None and classes.by_outcomes:
             leaders = classes.swaps_of_variables.leaders(self.members)
             return self.engine.generated(self.members, leaders)
         playable = self.playable

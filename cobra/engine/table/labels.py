@@ -36,6 +36,8 @@ FEW_LABELS = 64
 BYTE_LABELS = 254
 SPARE_LABELS = 2**16
 SURVEYED_CELLS = 2**24
+# So few codes are all counted at one speed, and so large a table is not surveyed for them.
+FEW_CODES, UNSURVEYED_CELLS = 16, 2**27
 
 
 class Coding:
@@ -94,6 +96,8 @@ class Coding:
             self._check_outcomes(columns, members, ids, workers)
             # A symmetry may permute listed outcomes, so those not seen here can still occur.
             return self.every_code()[:, : len(self.kind.outcomes) - self._lows[0]]
+        if self.size <= FEW_CODES and len(members) * len(ids) > UNSURVEYED_CELLS:
+            return self.every_code()
         most = min(MOST_OUTCOMES, MOST_VALUES // max(len(self._sizes), 1))
         # A book for each thread: sharing one would make the cores fight over it.
         books = [Codebook(self.bases, most) for _ in range(workers.jobs)]

@@ -13,13 +13,13 @@ import numpy as np
 
 from cobra import watch
 from cobra.engine.arrays import Array, scrambled
-from cobra.engine.table.labels import BYTE_LABELS, FEW_LABELS
+from cobra.engine.table.labels import BYTE_LABELS, FEW_CODES, FEW_LABELS
 from cobra.kernels.symmetry.partitions import Partitions
 from cobra.kernels.tables.table import blank
 
 PHASE = "reading the table"
-# So many rows mostly show that there is nothing to gain.
-SAMPLED_ROWS = 512
+# So many rows, and pairs of experiments, mostly show that there is nothing to gain.
+SAMPLED_ROWS, SAMPLED_PAIRS = 256, 8
 BLOCK_CELLS, MOST_PARTS = 2**18, 2**26
 
 
@@ -54,6 +54,8 @@ class Sheet(NamedTuple):
 def narrowed(sheet: Sheet) -> Sheet:
     """With each experiment's own outcomes numbered from 0, if that leaves far fewer labels."""
     lanes = len(sheet.costs)
+    if sheet.labels <= FEW_CODES:
+        return sheet
     most = min(sheet.labels // 2, BYTE_LABELS if sheet.labels > BYTE_LABELS else FEW_LABELS)
     some = np.sort(sheet.sample()[:, : lanes : 1 + lanes // 64], axis=0)
     if (some[1:] != some[:-1]).sum(axis=0).max() >= most or lanes * sheet.labels > MOST_PARTS:
@@ -79,24 +81,37 @@ def fingerprints(table: Partitions, names: Array) -> Array:
     return (scrambled(sums + table.colours.view(np.uint64)) * (sums != 0)).sum(axis=1)
 
 
+def _by_fingerprint(table: Partitions) -> tuple[Array, Array]:
+    """The experiments in that order, and whether each is the first with its fingerprint."""
+    watch.step(PHASE)
+    prints = fingerprints(table, np.arange(len(table.rows)))
+    order = np.argsort(prints, kind="stable")
+    return order, np.append(True, np.diff(prints[order]) != 0)
+
+
+def _may_repeat(sheet: Sheet) -> bool:
+    """Whether many experiments are alike on a few secrets, and a few of those on all."""
+    order, is_first = _by_fingerprint(sheet.partitions(sheet.sample()))
+    later = np.flatnonzero(~is_first)
+    if 4 * len(later) < len(order):
+        return False
+    later = later[:: 1 + len(later) // SAMPLED_PAIRS]
+    some = np.union1d(order[later - 1], order[later])
+    pairs = sheet._replace(rows=sheet.rows.take(some, axis=1), costs=sheet.costs[some])
+    return bool(2 * (~_by_fingerprint(pairs.partitions())[1]).sum() >= len(later))
+
+
 def find_repeats(sheet: Sheet) -> Array | None:
     """Whether each experiment has the parts, final parts and cost of an earlier one.
 
     None unless many do. Hashes find them, but they are then checked cell by cell.
     """
-    lanes = len(sheet.costs)
-    if sheet.labels > FEW_LABELS:
+    if sheet.labels > FEW_LABELS or not _may_repeat(sheet):
         return None
-    for table in map(sheet.partitions, (sheet.sample(), None)):
-        watch.step(PHASE)
-        everyone = np.arange(len(table.rows), dtype=np.int32)
-        prints = fingerprints(table, everyone)
-        order = np.argsort(prints, kind="stable")
-        is_first = np.append(True, np.diff(prints[order]) != 0)
-        if 4 * is_first.sum() > 3 * lanes:
-            return None
+    table, lanes = sheet.partitions(), len(sheet.costs)
+    order, is_first = _by_fingerprint(table)
     # Equal experiments form a circle, in which each must split as the next does.
     following, found = np.empty(lanes, np.int32), np.empty(lanes, bool)
     following[order], found[order] = np.roll(order, -1), ~is_first
     following[order[np.roll(is_first, -1)]] = order[is_first]
-    return found if table.are_kept(everyone, following) else None
+    return found if table.are_kept(np.arange(len(table.rows), dtype=np.int32), following) else None

@@ -1,4 +1,4 @@
-"""Solves games whose every outcome is an interval of the secrets, in their listed order.
+"""Solves games whose every outcome is an interval of the secrets, in some order.
 
 Positions are then few enough to go through them all. If moving an interval along the line brings
 no new way to split it, equal lengths have equal sub-tables, and one value serves for each length.
@@ -29,6 +29,7 @@ MOST_EFFECTS = 2**19
 MOST_VALUES = 2**26
 MOST_STEPS = 2**34
 _STEPS_AT_ONCE = 2**24
+_SAMPLED_ROWS = 16
 # Its end and its effect.
 _RUN_BYTES = 4 * 8
 
@@ -56,10 +57,29 @@ class _Line(NamedTuple):
             yield run, start, end
 
 
-def _line(engine: TableEngine) -> _Line | None:
-    table, columns = engine.store(), engine.secrets.columns
-    order = np.lexsort(columns[::-1]).astype(np.int32)
-    lanes, ends, done = len(engine.whole.ids), [], 0
+def _by_distance(rows: Array) -> Array:
+    """If the rows lie on a line, their order: the farthest from any is an end, and from there
+    on ever more experiments tell the two apart."""
+    height, end = 1 + _STEPS_AT_ONCE // rows.shape[1], 0
+    for _ in range(2):
+        blocks = (rows[start : start + height] for start in range(0, len(rows), height))
+        distances = np.concatenate([np.count_nonzero(own != rows[end], axis=1) for own in blocks])
+        end = int(distances.argmax())
+    return np.argsort(distances, kind="stable").astype(np.int32)
+
+
+def _find_line(engine: TableEngine) -> _Line | None:
+    """The secrets as they are declared, or else as the table orders them."""
+    table = engine.store()[:, : len(engine.whole.ids)]
+    line = _line(table, np.lexsort(engine.secrets.columns[::-1]).astype(np.int32))
+    some = table[:: 1 + len(table) // _SAMPLED_ROWS]
+    if line is None and _line(some, _by_distance(some)) is not None:
+        return _line(table, _by_distance(table))
+    return line
+
+
+def _line(table: Array, order: Array) -> _Line | None:
+    lanes, ends, done = table.shape[1], [], 0
     while done < lanes:
         # Most games fail within their first few experiments.
         stop = min(lanes, done + min(done + 4, 1 + _STEPS_AT_ONCE // len(order)))
@@ -193,7 +213,7 @@ def solve_by_intervals(
 ) -> tuple[int, Plan | None] | None:
     """A lower bound, and a plan that nearly always meets it. None for another kind of game."""
     engine, n, worst = root.engine, root.count, goal.objective == "worst"
-    line = None if engine.classes or engine.referee.splits_labels or n < 2 else _line(engine)
+    line = None if engine.classes or engine.referee.splits_labels or n < 2 else _find_line(engine)
     try:
         effects = line and _effects(engine, line, is_stopped)
     except InputError:

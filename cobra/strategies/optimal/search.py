@@ -13,7 +13,7 @@ from cobra.kernels.search.problem import IMPOSSIBLE
 from cobra.kernels.search.root import Root
 from cobra.strategies.optimal.intervals import solve_by_intervals
 from cobra.strategies.optimal.problem import DEFAULT_MEMORY, Setup
-from cobra.strategies.optimal.shortcuts import CORES, IN_KERNELS, INTERVALS, NARROW_PASSES, YES_NO
+from cobra.strategies.optimal.shortcuts import BESIDE_KERNELS, IN_KERNELS, INTERVALS, NARROW_PASSES
 from cobra.strategies.optimal.threads import run_watched
 from cobra.strategies.plan import Plan
 from cobra.strategies.solution import Limits, Task
@@ -66,7 +66,7 @@ class Search:
         # No strategy costs this much, so a lower bound that reaches it shows that there is none.
         self._ceiling = _ceiling(root, goal)
         self._lower = 0
-        self._counts = dict.fromkeys((NARROW_PASSES, INTERVALS, YES_NO, CORES), 0)
+        self._counts = dict.fromkeys(BESIDE_KERNELS, 0)
         self._widths = [] if NARROW_PASSES in limits.without else list(WIDTHS)
         self._narrow_work = 0
 

@@ -26,7 +26,13 @@ from cobra.kernels.sizes.drafts import Drafter
 from cobra.kernels.sizes.worst import WorstSearch
 from cobra.model.experiment import Experiment
 from cobra.strategies.optimal.problem import DEFAULT_MEMORY
-from cobra.strategies.optimal.shortcuts import CLASS_SIZES, DOMINANCE, LINES
+from cobra.strategies.optimal.shortcuts import (
+    BESIDE_KERNELS,
+    CLASS_SIZES,
+    DOMINANCE,
+    IN_KERNELS,
+    LINES,
+)
 from cobra.strategies.optimal.threads import run_watched
 from cobra.strategies.plan import Plan
 from cobra.strategies.solution import Limits, Task
@@ -112,7 +118,9 @@ class _Solver(ABC):
             self.stop[0] = 0
             plan = self._plan() if self.upper < IMPOSSIBLE and self.upper <= self.most else None
         proved = self.lower == self.upper or self.lower > self.most
-        stats = {**self.stats(), CLASS_SIZES: 1}
+        # A program may read any count that the general search would have given.
+        unused = dict.fromkeys(("positions", "cache-hits", *IN_KERNELS, *BESIDE_KERNELS), 0)
+        stats = unused | {CLASS_SIZES: 1} | self.stats()
         return Found(plan, proved, self.lower * self.root.game.types[0].cost, interrupted, stats)
 
     def _plan(self) -> Plan:

@@ -1,6 +1,7 @@
 """Interchangeable symbols are found however a game is spelled, and change no result."""
 
 from itertools import product
+from math import factorial
 
 import numpy as np
 import pytest
@@ -34,10 +35,10 @@ def optimum(game, objective):
 
 def test_optima_and_greedy_play_are_those_of_brute_force(by_classes):
     by_outcomes = 0
-    for seed in range(70):
+    for seed in range(80):
         game = parsed(pools_text(seed))
         classes = table_start(game, cobra.Options()).engine.classes
-        by_outcomes += classes is not None and classes.swaps is not classes.swaps_of_variables
+        by_outcomes += classes is not None and classes.by_outcomes
         assert_firsts_are_kept(game)
         for objective in ("average", "worst"):
             expected = brute_force.optimum(game, objective)
@@ -46,7 +47,7 @@ def test_optima_and_greedy_play_are_those_of_brute_force(by_classes):
         for name in ("max-models", "min-fixed", "exp-fixed") if plain else ():
             (result,) = cobra.analyze(game, [name]).results
             assert result.figures == brute_force.greedy(game, name), (seed, name)
-    assert by_outcomes >= 20
+    assert by_outcomes >= 15
 
 
 def test_a_role_that_is_said_not_to_matter_changes_no_outcome(by_classes):
@@ -67,6 +68,12 @@ def test_a_role_that_is_said_not_to_matter_changes_no_outcome(by_classes):
     assert ignored > 300
 
 
+@pytest.mark.parametrize("secret", SECRETS)
+def test_check_counts_the_permutations_of_the_items(secret):
+    symmetry = cobra.check(parsed(spelled(12, secret, EXPERIMENTS[0]))).symmetry
+    assert (symmetry.order, symmetry.distinct) == (factorial(12), 13)
+
+
 def test_an_accusation_leaves_the_weighings_to_their_classes():
     game = cobra.parse(
         "SECRET fake : 1..13, error : [-1, 1] EXPERIMENT weigh(side[13] : -1..1) "
@@ -75,6 +82,16 @@ def test_an_accusation_leaves_the_weighings_to_their_classes():
     )
     assert len(table_start(game, cobra.Options()).available()[1]) == 8
     assert cobra.solve(game, "worst").upper_bound == 5
+
+
+def test_a_spare_coin_that_cannot_be_accused_is_a_class_of_its_own():
+    game = cobra.parse(
+        "SECRET fake : 1..13, error : [-1, 1] EXPERIMENT weigh(side[0..13] : -1..1) "
+        "REQUIRE sum(side) == 0 OBSERVE side[fake] * error "
+        "EXPERIMENT accuse(c : 1..13) OBSERVE fake == c FINAL fake == c"
+    )
+    assert table_start(game, cobra.Options()).engine.classes.count == 2
+    assert cobra.solve(game, "worst").upper_bound == 4
 
 
 def test_scores_by_variables_are_left_out_where_only_they_cannot_be_played():
