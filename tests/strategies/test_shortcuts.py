@@ -50,6 +50,16 @@ def test_leaving_a_shortcut_out_changes_no_optimum(shortcut, eager_search):
             assert found == optimum(seed, objective), seed
 
 
+@pytest.mark.parametrize("count", [20, 60, 150])
+def test_a_worst_case_among_many_outcomes_is_read_out_with_its_last_guesses(count, tmp_path):
+    """There a move's bound leaves out the last guess, so the most promising one may not do."""
+    for seed in range(4):
+        game = rhymes(tmp_path, seed, count, 5, 60)
+        depth = solved(game, "worst", options=ONE, without=["cores", "narrow-passes"])
+        assert solved(game, "worst", options=ONE, max_depth=depth, without=["cores"]) == depth
+        assert solved(game, "worst", options=ONE, max_depth=depth - 1) is None
+
+
 def test_an_unknown_shortcut_is_refused():
     with pytest.raises(cobra.InputError, match=r"no shortcut 'luck'; choose from .*lookahead"):
         cobra.solve(cobra.load("mastermind", {"pegs": 2}), without=["luck"])

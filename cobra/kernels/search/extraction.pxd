@@ -17,6 +17,8 @@ cdef class Extractor:
     cdef Searcher searcher
     cdef Problem problem
     cdef bint proved
+    cdef bint may_hope
+    cdef bint has_failed  # whether the hope that is under way has
     cdef int32_t* steps
     cdef int64_t* costs
     cdef object rows
@@ -29,5 +31,6 @@ cdef class Extractor:
     cdef void end(self, const Node* node, Trail trail) noexcept nogil
     cdef int finish(self, Node* node, Trail trail) except -1 nogil
     cdef int follow(self, Node* node, const View* view, int lane, Trail trail) except -1 nogil
+    cdef int hope(self, Node* node, Trail trail) except -1 nogil
     cdef int decide(self, Node* node, const View* view, Contest* contest, Trail* trail) except -1 nogil
     cdef int descend(self, Node* node, Trail trail) except -1 nogil

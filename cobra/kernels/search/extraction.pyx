@@ -12,6 +12,7 @@ import numpy as np
 
 cdef enum:
     FALLBACK_WIDTH = 2
+    HOPEFUL_SECRETS = 128
 
 
 cdef inline Trail after(Trail trail, int64_t cost, bint idle) noexcept nogil:
@@ -25,6 +26,8 @@ cdef class Extractor:
         self.rows = np.empty((0, 4), np.int32)
         searcher.width = 0 if proved else <int>FALLBACK_WIDTH
         searcher.budget, searcher.alone = NEVER, True
+        self.may_hope = (proved and self.problem.worst and self.problem.rules is None
+                         and not self.problem.referee.cells and not by_classes(self.problem))
 
     cdef object read(self, Node* root, const View* view, int lane, int64_t value):
         steps, costs = np.full(root.n, -1, np.int32), np.zeros(root.n, np.int64)
@@ -49,6 +52,7 @@ cdef class Extractor:
 
     cdef void end(self, const Node* node, Trail trail) noexcept nogil:
         cdef int i
+        self.has_failed |= self.searcher.hopeful and trail.allowed < 0
         for i in range(node.n):
             self.steps[node.secrets[i]], self.costs[node.secrets[i]] = trail.steps, trail.cost
 
@@ -60,6 +64,7 @@ cdef class Extractor:
             if self.problem.rules is not None:
                 move = self.searcher.nodes.finish(node)
             self.record(node, move if node.depth > 0 else -1, trail.idle)
+            self.has_failed |= self.searcher.hopeful and (move < 0 or node.depth < 1)
             if move < 0:
                 return 0
             trail = after(trail, self.problem.finish_costs[secret] if self.problem.rules is None
@@ -74,15 +79,43 @@ cdef class Extractor:
         cdef bint refereed = self.problem.ending == ASK_REFEREE
         cdef Trail below
         for i in range(count):
+            if self.has_failed:
+                break
             below = after(trail, parts[i].cost if refereed else cost_in(self.problem, view, lane), count == 1)
             if parts[i].over:
                 self.end(parts + i, below)
             elif parts[i].n == 1 and not refereed:
                 self.finish(parts + i, below)
-            else:
+            elif not self.hope(parts + i, below):
                 self.descend(parts + i, below)
         self.searcher.arena.top = mark
         return 0
+
+    cdef int hope(self, Node* node, Trail trail) except -1 nogil:
+        """In the worst case, play the most promising move at every node from here down; returns
+        whether that settles the node. If it keeps within the cost, a search would find the same."""
+        cdef bint is_top = not self.searcher.hopeful
+        cdef int moved = self.moved
+        cdef Contest contest = Contest(trail.allowed + 1, -1, NEVER, trail.allowed, 0, NULL)
+        cdef View view
+        if not self.may_hope or node.n > HOPEFUL_SECRETS:
+            return False
+        mark = self.searcher.arena.top
+        self.searcher.hopeful = True
+        self.searcher.ranker.look(node, &view)
+        self.searcher.compete(node, &view, &contest)
+        self.has_failed = contest.lane < 0
+        if not self.has_failed:
+            self.record(node, experiment_in(&view, contest.lane), trail.idle)
+            self.follow(node, &view, contest.lane, trail)
+        self.searcher.arena.top = mark
+        if not is_top:
+            return True
+        self.searcher.hopeful = False
+        if self.has_failed:
+            self.has_failed, self.moved = False, moved
+            return False
+        return True
 
     cdef int decide(self, Node* node, const View* view, Contest* contest, Trail* trail) except -1 nogil:
         """Find the node's move. If the value is not proved, it is the best that the cache knows,

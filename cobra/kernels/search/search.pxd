@@ -31,6 +31,7 @@ cdef class Searcher:
     cdef int64_t budget
     cdef int64_t horizon  # the total that the last stage will ask for, or 0
     cdef bint alone
+    cdef bint hopeful  # whether the most promising experiment is taken for good, unseen
     cdef bint sends_ahead  # whether a unit is sent and not waited for
     cdef int64_t* progress
 
@@ -57,7 +58,9 @@ cdef class Searcher:
     cdef int64_t hand_over(self, Node* node, int lane, int64_t own, int64_t beta, Node* parts,
                            int count) except -1 nogil
     cdef int64_t evaluate(self, Node* node, const View* view, int lane, int64_t beta) except -1 nogil
-    cdef int sort_parts(self, const View* view, Node* parts, int count, Node** waiting) noexcept nogil
+    cdef int64_t guess_parts(self, const View* view, Node* parts, int count, int64_t total,
+                             int64_t beta) noexcept nogil
+    cdef int sort_parts(self, Node* parts, int count, Node** waiting) noexcept nogil
     cdef int64_t probe_parts(self, Node** parts, int count, int64_t total, int64_t beta) except -1 nogil
     cdef int64_t sum_parts(self, Node** parts, int count, int64_t total, int64_t beta,
                            int64_t* progress) except -1 nogil

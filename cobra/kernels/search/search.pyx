@@ -332,6 +332,9 @@ cdef class Searcher:
     cdef int attempt(self, Node* node, const View* view, int lane, Contest* contest) except -1 nogil:
         cdef Facts facts
         cdef int64_t cuts = self.cuts, positions = self.ranker.stats.positions, value
+        if self.hopeful:
+            contest.best, contest.lane = contest.enough, lane
+            return 0
         if self.problem.busy != NULL and not self.alone and not self.problem.worst:
             self.adopt(node, contest)
         if node.parent == NULL and self.progress[lane] >= contest.best:
@@ -390,7 +393,6 @@ cdef class Searcher:
         cdef Node* parts
         cdef int i, count = self.nodes.split(node, view, lane, &parts)
         cdef Node** largest_first = <Node**>self.arena.take(count * sizeof(void*))
-        cdef int waiting = self.sort_parts(view, parts, count, largest_first)
         # The referee charges each part its own toll.
         cdef int64_t own = 0, total = 0
         if self.problem.ending != ASK_REFEREE:
@@ -400,6 +402,8 @@ cdef class Searcher:
         # A first experiment is probed once for all the stages to come, since splitting it is dear.
         cdef bint remote = self.is_remote(node, view)
         cdef int64_t aim = max(beta, self.horizon) if node.parent == NULL and not remote else beta
+        total = self.guess_parts(view, parts, count, total, aim - own)
+        cdef int waiting = 0 if own + total >= aim else self.sort_parts(parts, count, largest_first)
         if own + total >= aim:
             total = own + total
         elif remote:
@@ -414,17 +418,30 @@ cdef class Searcher:
         self.arena.top = mark
         return min(total, NEVER)
 
-    cdef inline int sort_parts(self, const View* view, Node* parts, int count, Node** waiting) noexcept nogil:
-        """List, largest first, the parts that their own guesses do not settle; returns how many."""
+    cdef inline int64_t guess_parts(self, const View* view, Node* parts, int count, int64_t total,
+                                    int64_t beta) noexcept nogil:
+        """Raise the parts' joint bound by the own guesses of the small ones, until it reaches `beta`."""
         cdef bint guessing = self.ranker.bounds.has_own_guesses and uses(self.problem, OWN_GUESSES)
-        cdef int i, j, listed = 0, most = min(view.branches + 2, <int>GUESSED) if guessing else 0
+        cdef int i, most = min(view.branches + 2, <int>GUESSED)
+        cdef Node* part
+        for i in range(count if guessing else 0):
+            part = parts + i
+            if total >= beta:
+                break
+            if not part.exact and 1 < part.n <= most:
+                total -= part.lower
+                self.ranker.bounds.of_own_guesses(part)
+                total += part.lower
+                self.ranker.work += part.n * part.n // 4
+                count_cuts(&self.ranker.stats, OWN_GUESSES, part.exact)
+        return total
+
+    cdef inline int sort_parts(self, Node* parts, int count, Node** waiting) noexcept nogil:
+        """List the parts that are not settled, largest first; returns how many."""
+        cdef int i, j, listed = 0
         cdef Node* part
         for i in range(count):
             part = parts + i
-            if not part.exact and 1 < part.n <= most and part.lower < NEVER:
-                self.ranker.bounds.of_own_guesses(part)
-                self.ranker.work += part.n * part.n // 4
-                count_cuts(&self.ranker.stats, OWN_GUESSES, part.exact)
             if not part.exact:
                 j = listed
                 while j and waiting[j - 1].n < part.n:
