@@ -13,6 +13,9 @@ from pathlib import Path
 
 from tests.benchmarks import timing
 
+# The most turns for one problem, and the seconds of the peer after which there is no other.
+ROUNDS, PATIENCE = 7, 15
+
 
 def core_coins(coins):
     """The thesis's example 8 at any size, as the original tool reads it."""
@@ -50,10 +53,18 @@ def total_of(run):
 
 
 def compare(peer_name, command, read_total, problems, folder):
-    """Time the peer once for some ways of giving COBRA the same problem."""
-    peer = timing.run(list(map(str, command)), cwd=folder, repeats=3)
-    for title, arguments in problems.items():
-        ours = timing.cobra(f"{arguments} --jobs 1", repeats=7)
+    """Time the peer for some ways of giving COBRA the same problem.
+
+    The two take turns, so that the machine's drift cancels.
+    """
+    theirs, own = [], {title: [] for title in problems}
+    while len(theirs) < ROUNDS and sum(run.seconds for run in theirs) < PATIENCE:
+        theirs.append(timing.run_once(list(map(str, command)), folder))
+        for title, arguments in problems.items():
+            own[title].append(timing.cobra(f"{arguments} --jobs 1", repeats=3, patience=2))
+    peer = timing.middle(theirs)
+    for title, runs in own.items():
+        ours = timing.middle(runs)
         if read_total(peer.output) != total_of(ours):
             sys.exit(f"{title}: {peer_name} finds {read_total(peer.output)}, we {total_of(ours)}")
         print_row(title, ours, peer_name, peer)

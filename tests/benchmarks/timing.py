@@ -45,6 +45,10 @@ def run(command, cwd=None, repeats=5, patience=10.0):
     runs = [run_once(command, cwd)]
     while len(runs) < repeats and sum(r.seconds for r in runs) < patience:
         runs.append(run_once(command, cwd))
+    return middle(runs)
+
+
+def middle(runs):
     return sorted(runs, key=lambda r: r.seconds)[(len(runs) - 1) // 2]
 
 

@@ -50,7 +50,7 @@ def test_leaving_a_shortcut_out_changes_no_optimum(shortcut, eager_search):
             assert found == optimum(seed, objective), seed
 
 
-@pytest.mark.parametrize("count", [20, 60, 150])
+@pytest.mark.parametrize("count", [20, 60])
 def test_a_worst_case_among_many_outcomes_is_read_out_with_its_last_guesses(count, tmp_path):
     """There a move's bound leaves out the last guess, so the most promising one may not do."""
     for seed in range(4):

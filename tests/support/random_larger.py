@@ -64,7 +64,7 @@ def _table(rng):
     )
     # These do not fit the search's whole weights, and are rounded.
     lines += _some(
-        rng, 0.25, *(f"WEIGHT ({base} ^ {column(range(9))}[x]) true" for base in (0.0123, 997))
+        rng, 0.25, *(f"WEIGHT ({base} ^ {column(range(9))}[x]) true" for base in (0.0123, 997.0))
     )
     lines += [f"EXPERIMENT test(t : 1..{tests})", "OBSERVE cell[x][t]"]
     return lines + _some(

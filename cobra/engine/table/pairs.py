@@ -7,7 +7,7 @@ so that the tape holds only what mixes the two.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -48,16 +48,23 @@ def operands(roots: Sequence[Term], side: int) -> list[Term]:
     return [term for term in dict.fromkeys([*roots, *below]) if term.reads == side]
 
 
+@lru_cache(maxsize=64)
+def _count_and_position(options: tuple[Formula, ...]) -> tuple[Term, Term]:
+    """How many are true, and which, from 1. A mapping is applied to many slots."""
+    numbered = (build.linear([(i, option)]) for i, option in enumerate(options, 1))
+    return build.total(options), build.maximum(numbered)
+
+
 def _compared_mapping(term: Term, secrets: Secrets) -> Term:
     """Where at most one variable of a mapping is ever true, `X$1` is one comparison of numbers."""
-    index, *options = term.args
+    index, options = term.args[0], term.args[1:]
     if index.reads != PARAMS or not all(o.is_formula and _on_secret(o) for o in options):
         return term
     if any(option.op is Op.SELECT for option in options):
         return term  # Columns of a table: counting them would cost as much as looking them up.
-    if secrets.values([build.total(options)])[0].max() > 1:
+    count, position = _count_and_position(options)
+    if secrets.values([count])[0].max() > 1:
         return term
-    position = build.maximum(build.linear([(i, o)]) for i, o in enumerate(options, 1))
     return build.equal(build.total([index], 1), position)
 
 
