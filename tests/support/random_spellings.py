@@ -127,5 +127,44 @@ def ships_text(seed):
     return f"PARAM n = {n} SECRET ship : {ships}\n{rng.choice(stakes)}\n{rng.choice(SHOTS)}\n{cost}"
 
 
+# Tables with symmetries that their formulas hide. The cells are 0..n - 1.
+BOARDS = [
+    "SECRET x : 0..n - 1 EXPERIMENT look(c : 0..n - 1) OBSERVE (c - x + n) % n < 2",
+    "SECRET x : 0..n - 1 EXPERIMENT look(c : 0..n - 1) OBSERVE abs(c - x) < 1",
+    "SECRET x : 0..n - 1 EXPERIMENT look(c : 0..n - 1) OBSERVE abs(c - x)",
+    "SECRET a, b : 0..n - 1 CONSTRAINT a < b EXPERIMENT look(c : 0..n - 1) OBSERVE c in (a, b)",
+]
+# A state, and what looking does. Each keeps some of those symmetries, and not all.
+SEQUELS = [
+    ("STATE seen : set of 0..n - 1 = {}", "REQUIRE c not in seen NEXT seen = seen + {c}"),
+    ("STATE seen : set of 0..n - 1 = {}", "COST size(seen) NEXT seen = seen + {c} if outcome > 0"),
+    ("STATE seen : set of 0..n - 1 = {1}", "COST 1 + 2 * (c in seen) NEXT seen = {c}"),
+    ("STATE seen : set of 0..n - 1 = {}", "COST 1 + ((c + 1) % n in seen) NEXT seen = seen + {c}"),
+    ("STATE seen : set of 0..n - 1 = {}", "COST 1 + 3 * (0 in seen) NEXT seen = seen + {c}"),
+    ("STATE on[0..n - 1] : bool = true", "COST 1 + on[n - 1 - c] NEXT on[c] = not on[c]"),
+    ("STATE last : 0..n = n", "REQUIRE last == n or (c - last) % 2 == 1 NEXT last = c"),
+    ("STATE last : 0..n = n", "COST if last == n then 1 else abs(c - last) NEXT last = c"),
+    ("STATE last : 0..n - 1 = 0", "COST (c - last + n) % n NEXT last = c"),
+    ("STATE last : 0..n = n", "COST 1 + 2 * (c < last) NEXT last = c if outcome > 0"),
+    ("STATE left : 0..2 = 2", "REQUIRE left > 0 NEXT left = left - (outcome > 0)"),
+    ("STATE left : 0..99 = 3", "REQUIRE left > c % 2 NEXT left = left - 1"),
+    ("STATE hits : 0..1 = 0", "NEXT hits = 1 if outcome > 0 FINAL hits == 1"),
+    ("", "COST outcome"),
+    ("", "COST 1 + c % 2 * outcome"),
+    ("", "LATER look(d) : d != c"),
+    ("", "LATER look(d) : d != (c + 1) % n or outcome > 0"),
+    ("", "LATER look(d) : d > c or outcome == 0"),
+]
+
+
+def board_text(seed):
+    rng = Random(seed)
+    state, sequel = SEQUELS[seed % len(SEQUELS)]
+    stakes = rng.choice(["", "", "", "WEIGHT 2 x % 2 == 0", "GOAL (x / 2)"])
+    board = rng.choice(BOARDS[:3] if stakes else BOARDS).replace("EXP", f"{stakes} EXP")
+    rule = rng.choice([later for _, later in SEQUELS[-3:]] + [""] * 9) if state else ""
+    return f"PARAM n = {rng.randint(3, 4)}\n{state}\n{board}\n{sequel}\n{rule}"
+
+
 def spelled_text(seed):
-    return (pools_text, verbose_text, line_text, ships_text)[seed % 4](seed // 4)
+    return (pools_text, verbose_text, line_text, ships_text, board_text)[seed % 5](seed // 5)

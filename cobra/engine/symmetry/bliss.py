@@ -30,3 +30,10 @@ class ColouredGraph:
     def order(self) -> int:
         watch.step(PHASE)
         return int(self._graph.count_automorphisms(**self._how))
+
+    def mapping_to(self, colours: Sequence[int]) -> list[int] | None:
+        """An isomorphism to the same graph in other colours; None if there is none."""
+        watch.step(PHASE)
+        how = {"sh1": self._how["sh"], "color1": self._how["color"], "color2": colours}
+        found, mapping, _ = self._graph.isomorphic_bliss(self._graph, return_mapping_12=True, **how)
+        return list(mapping) if found else None

@@ -14,6 +14,7 @@ from cobra.engine.symmetry.traits import Description
 from cobra.kernels.symmetry.forms import Forms
 from cobra.kernels.symmetry.traits import orbits
 from cobra.kernels.symmetry.walk import Walker
+from cobra.model.experiment import State
 
 
 class Generators(NamedTuple):
@@ -21,12 +22,15 @@ class Generators(NamedTuple):
 
     secrets: Array
     experiments: Array
+    # The values of the state's cells, end to end; None if all stay where they are.
+    atoms: Array | None = None
 
 
 def new_forms(
     generators: Generators,
     of_secrets: Iterable[Description | None],
     of_experiments: Iterable[Description | None],
+    state_sizes: Sequence[int],
 ) -> Forms | None:
     """Uses the first descriptions whose traits the generators permute; None if there are none."""
     secrets = _first_permuted(of_secrets, generators.secrets)
@@ -41,6 +45,9 @@ def new_forms(
     # Blocks make the best base points, and short orbits leave the fewest ties.
     bases = np.lexsort((leaders, sizes, np.arange(len(leaders)) < moved.shape[1]))
     points = np.concatenate([coloured, experiments[1] + len(leaders)], axis=1)
+    cells, atoms = _moved_cells(generators, state_sizes)
+    cells[:, 1] += points.shape[1]
+    points = np.concatenate([points, atoms + points.shape[1]], axis=1)
     try:
         chain = Chain(list(points), bases)
     except TooManySteps:
@@ -51,12 +58,23 @@ def new_forms(
     members = np.array([trait for block in blocks for trait in block], np.uint16)
     shades = scrambled(orbits(generators.secrets) + len(leaders))
     walker = Walker(traits, chain.steps(), (first_member, members), scrambled(leaders), shades)
-    return Forms(walker, experiments[0].traits, chain.order)
+    return Forms(walker, experiments[0].traits, cells, chain.order)
 
 
-def first_of_orbits(forms: Forms, members: Array, experiments: int) -> Array:
-    """The experiments that no symmetry of these secrets maps to a lower one."""
-    images = [forms.experiments_under(symmetry) for symmetry in forms.stabilisers(members)]
+def _moved_cells(generators: Generators, sizes: Sequence[int]) -> tuple[Array, Array]:
+    """For each cell that moves, its number and its first atom; and how those atoms move."""
+    atoms = generators.atoms
+    if atoms is None:
+        return np.zeros((0, 2), np.int32), generators.secrets[:, :0]
+    cell_of = np.arange(len(sizes)).repeat(sizes)
+    kept = np.isin(cell_of, cell_of[(atoms != np.arange(len(cell_of))).any(axis=0)])
+    cells = np.column_stack(np.unique(cell_of[kept], return_index=True)).astype(np.int32)
+    return cells, (np.cumsum(kept, dtype=np.int32) - 1)[atoms[:, kept]]
+
+
+def first_of_orbits(forms: Forms, members: Array, state: State, experiments: int) -> Array:
+    """The experiments that no symmetry of this position maps to a lower one."""
+    images = [forms.experiments_under(own) for own in forms.stabilisers(members, state)]
     leaders = orbits(np.array(images, np.int32).reshape(-1, experiments))
     return np.flatnonzero(leaders == np.arange(experiments)).astype(np.int32)
 

@@ -7,6 +7,7 @@ only a partition here: a symmetry may rename its outcomes, as swapping `i` and `
 from __future__ import annotations
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from cobra.engine.table.sheet import fingerprints
 from cobra.kernels.symmetry.partitions import Partitions
 from cobra.kernels.symmetry.traits import Traits
 
+if TYPE_CHECKING:
+    from cobra.engine.symmetry.sequels import Sequels
+
 # Sums worked out at one time; they should stay in the processor's cache.
 BLOCK_SUMS = 2**16
 # The graph has a vertex for each of at most this many pairs of traits.
@@ -26,8 +30,10 @@ MOST_PAIRS = 12_000
 
 
 class Reader:
-    def __init__(self, table: Partitions, stakes: Stakes) -> None:
-        self.table, self.stakes = table, stakes
+    def __init__(self, table: Partitions, stakes: Stakes, sequels: Sequels | None = None) -> None:
+        """A game with effects or rules needs its `sequels`."""
+        self.table = table if sequels is None else sequels.coloured(table)
+        self.stakes, self.sequels = stakes, sequels
         count = len(table.rows)
         weights = np.zeros(count) if stakes.weights is None else stakes.weights
         self._weights = scrambled(np.unique(weights, return_inverse=True)[1])
@@ -38,27 +44,29 @@ class Reader:
         proposals = [] if graph is None else graph.generators()
         if graph is None or not proposals or graph.order() <= known_order:
             return None
-        secrets, experiments = [], []
+        found = []
         for done, proposal in enumerate(proposals):
             watch.step(PHASE, done, len(proposals))
             moved = np.array([*proposal[: traits.count], traits.count], np.uint16)
             image = traits.items_under(moved)
-            matched = None if image is None else self.experiments_under(image)
-            if matched is not None:
-                secrets.append(image)
-                experiments.append(matched)
-        return Generators(np.array(secrets), np.array(experiments)) if secrets else None
+            if image is not None and (rest := self._completed(image)) is not None:
+                found.append((image, *rest))
+        return Generators(*map(np.array, zip(*found, strict=True))) if found else None
 
-    def experiments_under(self, image: Array) -> Array | None:
-        """Where a permutation of the secrets takes each experiment; None if it is no symmetry.
+    def _completed(self, image: Array) -> tuple[Array, Array] | None:
+        """Where a permutation of the secrets takes each experiment, and each atom of the state.
 
-        Hashes find the matching, but it is then checked cell by cell.
+        None if it is no symmetry. Hashes find the matching, but it is then checked cell by cell.
         """
         if not self.stakes.kept_by(image):
             return None
         matched = np.empty(len(self._sorted), np.int32)
         matched[self._by_fingerprint(image)] = self._sorted
-        return matched if self.table.are_kept(image, matched) else None
+        labels = self.table.labels_under(image, matched)
+        if labels is None:
+            return None
+        atoms = np.arange(0) if self.sequels is None else self.sequels.atoms_under(matched, labels)
+        return None if atoms is None else (matched, atoms)
 
     @cached_property
     def _sorted(self) -> Array:

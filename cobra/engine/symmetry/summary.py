@@ -44,6 +44,6 @@ def summarise(root: Knowledge) -> Symmetry:
         order = max(order or 0, prod(map(factorial, sizes.tolist())))
     if isinstance(root, TableKnowledge) and (forms := forms_of(root.engine)):
         order = max(order or 0, forms.order)
-        firsts = first_of_orbits(forms, root.members, len(batch))
+        firsts = first_of_orbits(forms, root.members, game.start, len(batch))
         ids = np.intersect1d(ids, firsts, assume_unique=True)
     return Symmetry(order, len(ids), tuple(batch[number] for number in ids[:SHOWN].tolist()))

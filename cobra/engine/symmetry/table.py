@@ -61,8 +61,7 @@ class _Search:
                 break
         if self.by_fields:
             self._offer(self.engine.space.automorphisms.generators(secrets, self.batch))
-        # The table shows neither rules nor effects.
-        if self.table.storage is None or game.has_rules or has_effects(game):
+        if self.table.storage is None:
             return self.best
         for description in self.by_fields:
             self._read(description)
@@ -84,12 +83,13 @@ class _Search:
         traits, parts = description.traits, len(self.batch) * self.engine.sheet.labels
         steps = (self.engine.cells + traits.rows.size) * traits.width + 8 * traits.count * parts
         allowed = FIRST_READING if self._order <= SMALL_GROUP else FURTHER_READING
-        if steps <= allowed and not are_all_distinct(traits):
+        if steps <= allowed and not are_all_distinct(traits) and self._reader is not None:
             self._offer(self._reader.generators(traits, self._order), description)
 
     def _offer(self, generators: Generators | None, *own: Description) -> None:
         if generators is not None:
-            forms = new_forms(generators, [*self.by_fields, *own], self._of_experiments())
+            of_secrets, sizes = [*self.by_fields, *own], self.engine.game.state_sizes
+            forms = new_forms(generators, of_secrets, self._of_experiments(), sizes)
             if forms is not None and forms.order > self._order:
                 self.best = forms
 
@@ -105,5 +105,11 @@ class _Search:
         yield describe(count, [Attribute(self.batch.ids)], MOST_EXPERIMENT_TRAITS)
 
     @cached_property
-    def _reader(self) -> Reader:
-        return Reader(self.engine.sheet.partitions(), Stakes(self.engine.secrets))
+    def _reader(self) -> Reader | None:
+        engine, sequels = self.engine, None
+        if engine.game.has_rules or has_effects(engine.game):
+            from cobra.engine.symmetry.sequels import sequels_of
+
+            if (sequels := sequels_of(engine)) is None:
+                return None
+        return Reader(engine.sheet.partitions(), Stakes(engine.secrets), sequels)

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.batch import Batch
 from cobra.engine.secrets import Secrets
-from cobra.engine.tape import evaluate_columns
-from cobra.errors import InputError, LimitError
+from cobra.engine.table.effects import SOURCES, Effects, Variants, operands
+from cobra.errors import InputError
 from cobra.kernels.position.goal import Goal
 from cobra.kernels.position.referee import Referee
-from cobra.kernels.position.script import BY_LABEL, BY_LANE, BY_SECRET, Script
+from cobra.kernels.position.script import BY_LABEL, BY_LANE, BY_SECRET, Script, Scripts
 from cobra.kernels.tables.rules import Rules
 from cobra.kernels.tables.table import Table
-from cobra.model import build
-from cobra.model.experiment import ExperimentType, State
-from cobra.model.formula import LATER_PARAMS, PARAMS, SECRET, Op, Term, walk
+from cobra.model.experiment import State
+from cobra.model.formula import Op, Term, walk
 from cobra.model.game import Game
 
-# For the terms that read only one thing: how their column is indexed, and how to work it out.
-_Sources = Mapping[int, tuple[int, Callable[[Sequence[Term]], Sequence[Array] | Array]]]
+# With more terms than this, it pays to write a script for each variant.
+SHORT_SCRIPT = 16
 
 
 def has_effects(game: Game) -> bool:
@@ -30,24 +30,14 @@ def has_effects(game: Game) -> bool:
     return bool(game.state) or any(kind.charge is not None for kind in game.types)
 
 
-def _script(roots: Sequence[Term], sources: _Sources) -> Script:
-    terms = walk(roots)
-    # A column may hold only what a tape can compute.
-    small: set[Term] = set()
-    for term in terms:
-        if max(-term.lo, term.hi) >= 2**62:
-            raise LimitError("a value in a COST or a NEXT may pass the limit of ±2^62")
-        if max(-term.lo, term.hi) < 2**31 and all(arg in small for arg in term.args):
-            small.add(term)
-    known = {term for term in small if term.reads in sources}
-    computed = walk(roots, stop=known)
-    used = dict.fromkeys([*roots, *(arg for term in computed for arg in term.args)])
+def _script(effects: Effects, roots: Sequence[Term], updated: Sequence[int] = ()) -> Script:
+    known, computed = operands(roots)
     register: dict[Term, int] = {}
     instructions: list[list[int]] = []
     columns: list[Array] = []
-    for reads, (op, evaluate) in sources.items():
-        own = [term for term in used if term in known and term.reads == reads]
-        for term, column in zip(own, evaluate(own) if own else (), strict=True):
+    for reads, op in zip(SOURCES, (BY_LANE, BY_LABEL, BY_SECRET), strict=True):
+        own = [term for term in known if term.reads == reads]
+        for term, column in zip(own, effects.columns(own), strict=True):
             register[term] = len(instructions)
             instructions.append([op, len(columns), 0])
             columns.append(column)
@@ -56,36 +46,30 @@ def _script(roots: Sequence[Term], sources: _Sources) -> Script:
         args = [n for a, f in zip(term.args, factors, strict=True) for n in (register[a], f)]
         register[term] = len(instructions)
         instructions.append([term.op, term.data[0] if term.data else 0, len(term.args), *args])
-    return Script(instructions, columns, [register[root] for root in roots])
+    return Script(instructions, columns, [register[root] for root in roots], updated)
 
 
-def _effects(
-    kind: ExperimentType, secrets: Secrets, params: Array, readings: Array
-) -> tuple[Script, Script, Array, bool, bool]:
-    """Here a LATER leaf stands for what was heard, since FINAL may read the secret's fields too."""
-    tabled = kind.tabled
-    sizes = [term.hi - term.lo + 1 for term in tabled]
-    heard = [build.later(place, size) for place, size in enumerate(sizes)]
-    final = build.FALSE
-    if kind.final_by_state:
-        told = {t: build.total([h], t.lo) for t, h in zip(tabled, heard, strict=True) if t.reads}
-        (final,) = build.substitute([kind.final_when], told)
-        heard, sizes = [*heard, final], [*sizes, 2]
-    fields = {build.field(place, size): heard[place] for place, size in enumerate(sizes)}
-    charge = build.const(kind.cost) if kind.charge is None else kind.charge.term
-    effects = build.substitute([charge, *(effect.term for _, effect in kind.updates)], fields)
-    # The rows of labels that the type does not use hold zeros, which may be out of range.
-    rows = [readings[:, p].clip(term.lo, term.hi) - term.lo for p, term in enumerate(tabled)]
-    by_label = np.array(rows, np.int32).reshape(len(rows), len(readings))
-    sources: _Sources = {
-        PARAMS: (BY_LANE, lambda terms: evaluate_columns(terms, params)),
-        LATER_PARAMS: (BY_LABEL, lambda terms: evaluate_columns(terms, by_label)),
-        SECRET: (BY_SECRET, secrets.values),
-    }
+def _variants(effects: Effects, roots: Sequence[Term]) -> Variants:
+    """A shot at one square of a board reads and changes few of its cells."""
+    is_long = len(walk(roots)) > SHORT_SCRIPT
+    return (effects.variants(roots) if is_long else None) or effects.whole(roots)
+
+
+def _scripts(effects: Effects) -> tuple[Scripts, Scripts, bool, bool]:
+    @cache
+    def guard(term: Term) -> Script:
+        return _script(effects, [term])
+
+    @cache
+    def outcome(final: Term, cost: Term, *updates: Term) -> Script:
+        changes = effects.changes(updates)
+        return _script(effects, [final, cost, *changes.values()], list(changes))
+
+    kind = effects.kind
+    guards, outcomes = _variants(effects, [kind.guard]), _variants(effects, effects.outcome)
     return (
-        _script([kind.guard], sources),
-        _script([final, *effects], sources),
-        np.array([cell for cell, _ in kind.updates], np.int32),
+        Scripts([guard(*own) for own in guards.terms], guards.by_lane, guards.by_label),
+        Scripts([outcome(*own) for own in outcomes.terms], outcomes.by_lane, outcomes.by_label),
         kind.final_by_state,
         kind.final_by_state and kind.marks_final,
     )
@@ -106,7 +90,7 @@ def new_referee(
             "--until inseparable is not supported with a FINAL that reads the state and the secret"
         )
     effects = [
-        _effects(kind, secrets, params, readings[place])
+        _scripts(Effects(kind, secrets, params, readings[place]))
         for place, (kind, params) in enumerate(zip(batch.types, batch.columns, strict=True))
         if params.shape[1] and has_effects(game)
     ]

@@ -114,4 +114,5 @@ def find_repeats(sheet: Sheet) -> Array | None:
     following, found = np.empty(lanes, np.int32), np.empty(lanes, bool)
     following[order], found[order] = np.roll(order, -1), ~is_first
     following[order[np.roll(is_first, -1)]] = order[is_first]
-    return found if table.are_kept(np.arange(len(table.rows), dtype=np.int32), following) else None
+    same = np.arange(len(table.rows), dtype=np.int32)
+    return None if table.labels_under(same, following) is None else found

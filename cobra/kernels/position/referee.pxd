@@ -3,16 +3,14 @@ from libc.stdint cimport int32_t, int64_t
 
 from cobra.kernels.base.arena cimport Arena
 from cobra.kernels.position.goal cimport Goal
-from cobra.kernels.position.script cimport Steps
+from cobra.kernels.position.script cimport Variants
 from cobra.kernels.tables.rules cimport Rules
 from cobra.kernels.tables.table cimport Table
 
 # What one type of experiment does besides splitting the secrets.
 ctypedef struct Effects:
-    Steps guard  # gives whether it may be played
-    Steps outcome  # gives whether it is final, its cost, and then the `updated` cells
-    const int32_t* updated
-    int updates
+    Variants guard  # gives whether it may be played
+    Variants outcome  # gives whether it is final, its cost, and then the updated cells
     bint final_by_state  # otherwise the label tells
     bint splits_labels  # whether secrets with one label can differ in being final
 

@@ -2,7 +2,7 @@ from collections.abc import Callable, Sequence
 
 from cobra.engine.arrays import Array
 from cobra.kernels.position.goal import Goal
-from cobra.kernels.position.script import Script
+from cobra.kernels.position.script import Scripts
 from cobra.kernels.tables.rules import Rules
 from cobra.kernels.tables.table import Table
 
@@ -22,7 +22,7 @@ class Referee:
         goal: Goal | None,
         must_finish: bool,
         sizes: Array,
-        effects: Sequence[tuple[Script, Script, Array, bool, bool]],
+        effects: Sequence[tuple[Scripts, Scripts, bool, bool]],
         blame: Callable[[_State, int, int], object],
     ) -> None: ...
     def over(self, secrets: Array, final: bool) -> bool: ...

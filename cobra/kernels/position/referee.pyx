@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 
 from cobra.kernels.base.arena cimport address
 from cobra.kernels.base.sets cimport group_by_label
-from cobra.kernels.position.script cimport LABEL, LANE, SECRET, Script, run_script
+from cobra.kernels.position.script cimport LABEL, LANE, SECRET, Scripts, Steps, run_script, variant
 
 import numpy as np
 
@@ -24,13 +24,11 @@ cdef class Referee:
         self.cells, self.sizes = len(sizes), <int32_t*>address(sizes)
         if effects:
             self.effects = <Effects*>self.memory.take(len(effects) * sizeof(Effects))
-        for kind, (guard, outcome, updated, final_by_state, splits_labels) in enumerate(effects):
-            self.effects[kind] = Effects((<Script?>guard).steps, (<Script?>outcome).steps,
-                                         <int32_t*>address(updated), len(updated), final_by_state,
-                                         splits_labels)
+        for kind, (guard, outcome, final_by_state, splits_labels) in enumerate(effects):
+            self.effects[kind] = Effects((<Scripts?>guard).variants, (<Scripts?>outcome).variants,
+                                         final_by_state, splits_labels)
             self.splits_labels |= splits_labels
-            self.registers = max(self.registers, self.effects[kind].guard.length,
-                                 self.effects[kind].outcome.length)
+            self.registers = max(self.registers, (<Scripts>guard).registers, (<Scripts>outcome).registers)
 
     @property
     def has_effects(self):
@@ -47,8 +45,8 @@ cdef class Referee:
         if not self.cells:
             return True
         cdef int kind = self.table.type_of(experiment)
-        cdef const Steps* guard = &self.effects[kind].guard
         cdef int32_t lane = experiment - self.table.starts[kind]
+        cdef const Steps* guard = variant(&self.effects[kind].guard, lane, 0)
         mark = arena.top
         cdef int64_t* registers = <int64_t*>arena.take(guard.length * 8)
         run_script(guard, &lane, state, registers)
@@ -62,8 +60,10 @@ cdef class Referee:
             return False
         if self.effects == NULL:
             return True
-        cdef int kind = self.table.type_of(a)
-        return kind == self.table.type_of(b) and not self.effects[kind].outcome.reads >> <int>LANE & 1
+        cdef int kind = self.table.type_of(a), start = self.table.starts[kind]
+        cdef const Variants* outcome = &self.effects[kind].outcome
+        return (kind == self.table.type_of(b) and not outcome.reads >> <int>LANE & 1
+                and outcome.by_lane[a - start] == outcome.by_lane[b - start])
 
     cdef int divide(self, const int32_t* secrets, int n, const int32_t* state, const Move* move,
                     int32_t* tally, Part** parts, Arena arena) except -1 nogil:
@@ -73,6 +73,7 @@ cdef class Referee:
         must be the table's own.
         """
         cdef const Effects* effects = NULL
+        cdef const Steps* steps
         cdef int i, count, doubled = 0
         cdef int32_t places[3]
         cdef int64_t* registers = <int64_t*>arena.take(self.registers * 8 + (3 * n + 1) * 4)
@@ -86,8 +87,9 @@ cdef class Referee:
             doubled = effects.splits_labels
         for i in range(n if doubled else 0):
             places[<int>LABEL], places[<int>SECRET] = move.labels[i], secrets[i]
-            run_script(&effects.outcome, places, state, registers)
-            move.labels[i] = 2 * move.labels[i] + registers[effects.outcome.outputs[0]]
+            steps = variant(&effects.outcome, places[<int>LANE], move.labels[i])
+            run_script(steps, places, state, registers)
+            move.labels[i] = 2 * move.labels[i] + registers[steps.outputs[0]]
         count = group_by_label(secrets, move.labels, n, tally, grouped, starts, names)
         parts[0] = <Part*>arena.take(count * (sizeof(Part) + self.cells * 4))
         for i in range(count):
@@ -105,24 +107,25 @@ cdef class Referee:
         """Fill in the part's cost, its state, and whether the state makes it final."""
         cdef int i, kind = self.table.type_of(experiment)
         cdef const Effects* effects = self.effects + kind
-        cdef const int64_t* outputs = effects.outcome.outputs
         cdef int32_t places[3]
         cdef int64_t value
         places[<int>LANE] = experiment - self.table.starts[kind]
         places[<int>LABEL], places[<int>SECRET] = part.label, part.secrets[0]
-        run_script(&effects.outcome, places, state, registers)
+        cdef const Steps* steps = variant(&effects.outcome, places[<int>LANE], part.label)
+        cdef const int64_t* outputs = steps.outputs
+        run_script(steps, places, state, registers)
         if effects.final_by_state:
             part.final = registers[outputs[0]]
         part.cost = registers[outputs[1]]
         if part.cost < 0:
             self.fault(state, experiment, part.secrets[0])
-        if effects.updates:
+        if steps.updates:
             part.state = <int32_t*>memcpy(after, state, self.cells * 4)
-        for i in range(effects.updates):
+        for i in range(steps.updates):
             value = registers[outputs[2 + i]]
-            if not 0 <= value < self.sizes[effects.updated[i]]:
+            if not 0 <= value < self.sizes[steps.updated[i]]:
                 self.fault(state, experiment, part.secrets[0])
-            after[effects.updated[i]] = value
+            after[steps.updated[i]] = value
         return 0
 
     cdef int fault(self, const int32_t* state, int32_t experiment, int32_t secret) except -1 with gil:

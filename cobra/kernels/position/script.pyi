@@ -12,4 +12,8 @@ class Script:
         instructions: Sequence[Sequence[int]],
         columns: Sequence[Array],
         outputs: Sequence[int],
+        updated: Sequence[int],
     ) -> None: ...
+
+class Scripts:
+    def __init__(self, scripts: Sequence[Script], by_lane: Array, by_label: Array) -> None: ...

@@ -31,15 +31,29 @@ BY_LANE, BY_LABEL, BY_SECRET = COLUMN + <int>LANE, COLUMN + <int>LABEL, COLUMN +
 
 @cython.final
 cdef class Script:
-    def __init__(self, instructions, columns, outputs):
+    def __init__(self, instructions, columns, outputs, updated):
         code = np.array([number for instruction in instructions for number in instruction], np.int64)
         columns = [np.ascontiguousarray(column, np.int64) for column in columns]
         starts = np.array([<size_t>address(column) for column in columns], np.uintp)
-        outputs = np.array(outputs, np.int64)
+        outputs, updated = np.array(outputs, np.int64), np.array(updated, np.int64)
         reads = sum({1 << (step[0] - COLUMN) for step in instructions if step[0] < 0})
-        self.arrays = (code, columns, starts, outputs)
+        self.arrays = (code, columns, starts, outputs, updated)
         self.steps = Steps(<int64_t*>address(code), len(instructions),
-                           <const int64_t**>address(starts), <int64_t*>address(outputs), reads)
+                           <const int64_t**>address(starts), <int64_t*>address(outputs),
+                           <int64_t*>address(updated), len(updated), reads)
+
+
+@cython.final
+cdef class Scripts:
+    def __init__(self, scripts, by_lane, by_label):
+        """The two int32 arrays add up to a place in `scripts`."""
+        self.arrays, self.memory = (scripts, by_lane, by_label), Arena()
+        cdef Steps* steps = <Steps*>self.memory.take(len(scripts) * sizeof(Steps))
+        self.variants = Variants(steps, <int32_t*>address(by_lane), <int32_t*>address(by_label), 0)
+        for place, script in enumerate(scripts):
+            steps[place] = (<Script?>script).steps
+            self.variants.reads |= steps[place].reads
+            self.registers = max(self.registers, steps[place].length)
 
 
 cdef void run_script(const Steps* steps, const int32_t* places, const int32_t* state,

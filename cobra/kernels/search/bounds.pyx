@@ -14,9 +14,31 @@ from cobra.kernels.base.vectors cimport MERIT_OFFSET, simd
 from cobra.kernels.search.problem cimport ASK_REFEREE, ON_ANY_GUESS, STATE_COUNTING, count_cuts
 from cobra.kernels.tables.table cimport label_at
 
+cdef enum:
+    LIGHT = 256
+
 
 cdef int heavier(const void* a, const void* b) noexcept nogil:
     return ((<int64_t*>a)[0] < (<int64_t*>b)[0]) - ((<int64_t*>a)[0] > (<int64_t*>b)[0])
+
+
+cdef void sort_heaviest_first(int64_t* weights, int n) noexcept nogil:
+    """The groups of a goal mostly weigh little, and are then sorted by counting."""
+    cdef int counts[LIGHT]
+    cdef int64_t heaviest = weights[0], weight
+    cdef int i, rises = 0
+    for i in range(1, n):
+        heaviest, rises = max(heaviest, weights[i]), rises + (weights[i] > weights[i - 1])
+    if rises and heaviest >= LIGHT:
+        qsort(weights, n, 8, heavier)
+    elif rises:
+        memset(counts, 0, (heaviest + 1) * sizeof(int))
+        for i in range(n):
+            counts[weights[i]] += 1
+        for weight in range(heaviest, -1, -1):
+            for i in range(counts[weight]):
+                weights[i] = weight
+            weights += counts[weight]
 
 
 cdef int64_t huffman(const int64_t* weights, int n, int branches, int64_t* merged) noexcept nogil:
@@ -24,6 +46,8 @@ cdef int64_t huffman(const int64_t* weights, int n, int branches, int64_t* merge
     out lightest first, as a queue."""
     cdef int take = (n - 2) % (branches - 1) + 2, head = 0, tail = 0, i
     cdef int64_t total = 0, weight
+    if weights[0] == weights[n - 1]:
+        return weights[0] * least_total(n, branches, False)
     while n + tail - head > 1:
         weight = 0
         for i in range(take):
@@ -149,7 +173,7 @@ cdef class Bounds:
         if count <= branches and floors == NULL:
             return self.problem.least_cost * weight
         if self.goal is not None:
-            qsort(self.weights, count, 8, heavier)
+            sort_heaviest_first(self.weights, count)
         if count > branches and count > 1:
             total = max(total, huffman(self.weights, count, branches, self.merged))
         total *= self.problem.least_cost
@@ -169,7 +193,7 @@ cdef class Bounds:
     cdef int64_t of_rooms(self, int count, int64_t weight, int depth, const int32_t* room) noexcept nogil:
         """Within d experiments at most `room[d]` groups have a leaf, at best the heaviest. The
         secrets of all others need one experiment more."""
-        cdef int i, needed = 1, depths = self.problem.rooms.depths
+        cdef int needed = 1, depths = self.problem.rooms.depths
         cdef int64_t total = weight
         while needed < depths and room[needed] < count:
             needed += 1
@@ -177,10 +201,8 @@ cdef class Bounds:
             return NEVER
         if self.problem.worst:
             return self.problem.least_cost * needed
-        for i in range(1, count if needed > 1 else 0):
-            if self.weights[i] > self.weights[i - 1]:
-                qsort(self.weights, count, 8, heavier)
-                break
+        if needed > 1:
+            sort_heaviest_first(self.weights, count)
         cdef int64_t left = 0
         for depth in range(needed - 1, 0, -1):
             while count > room[depth]:

@@ -68,13 +68,14 @@ cdef class Nodes:
             else:
                 node.keyed_by = self.problem.forms.normal_form(node.secrets, n, items, self.arena)
                 self.ranker.work += 8 * (n + self.problem.forms.points)
+            memcpy(items + n + left, node.state, cells * 4)
             if node.keyed_by == NULL:
                 memcpy(items + n, node.ids, left * 4)
             else:
                 for i in range(left):
                     items[n + i] = self.keyed_move(node, node.ids[i])
                 sort(items + n, left)
-            memcpy(items + n + left, node.state, cells * 4)
+                self.problem.forms.move_state(node.keyed_by, node.state, items + n + left)
             count_cuts(&self.ranker.stats, NORMAL_FORMS, normal and memcmp(items, node.secrets, n * 4) != 0)
         node.key = Key(items, n, n + left + cells, node.depth, 0)
         # Without a state to change, no play needs more experiments than there are secrets.
@@ -150,7 +151,8 @@ cdef class Nodes:
             node.has_own = True
             if self.problem.rules is not None:
                 left = node.ids
-            node.own = self.problem.forms.own_symmetry(node.secrets, node.n, left, node.count, self.arena)
+            node.own = self.problem.forms.own_symmetry(node.secrets, node.n, node.state, left, node.count,
+                                                       self.arena)
             self.ranker.work += 16 * (node.n + self.problem.forms.points)
         if node.own == NULL or self.problem.forms.is_first(node.own, experiment):
             return False

@@ -335,7 +335,7 @@ TARGET static void NAMED(pick)(const uint8_t *const *rows, int n, const int32_t 
     uint8_t places[BLOCK + SPILL];
     int32_t sources[BLOCK + 1], targets[BLOCK + 1];
     int shuffles = 0;
-    if (!HAS_SHUFFLE || n < 3 || !count || ids[count - 1] - ids[0] > 12 * count) {
+    if (!HAS_SHUFFLE || n < 3 || count < 1 || ids[count - 1] - ids[0] > 12 * count) {
         for (int i = 0; i < n; i++, out += stride) {
             const uint8_t *row = rows[i];
             for (int k = 0; k < count; k++) out[k] = row[ids[k] - first];

@@ -11,11 +11,17 @@ ctypedef struct Own:
     const Point** symmetries
     uint64_t* movers  # by trait of experiments: bit g % 64 is set if symmetry g moves it
 
+# A cell of the state that some symmetry moves, and the point of its first value.
+ctypedef struct Cell:
+    int32_t number
+    int32_t first
+
 # What such a symmetry must keep.
 ctypedef struct Position:
     const int32_t* secrets
     int n
     const uint64_t* members  # a bit for each secret
+    const int32_t* state
     const int32_t* ids  # NULL if all experiments are available
     int count
 
@@ -25,6 +31,10 @@ cdef class Forms:
     cdef Walker walker
     cdef Traits secrets, experiments
     cdef int offset  # the point of the experiments' first trait
+    cdef const Cell* cells
+    cdef const Cell* cell_at  # by point
+    cdef int moved_cells
+    cdef object arrays
     cdef readonly object order
     cdef readonly int points
 
@@ -33,8 +43,9 @@ cdef class Forms:
     cdef const Point* inverse(self, const Point* symmetry, Arena arena) except NULL nogil
     cdef int32_t secret_under(self, const Point* symmetry, int32_t secret) noexcept nogil
     cdef int32_t experiment_under(self, const Point* symmetry, int32_t experiment) noexcept nogil
-    cdef Own* own_symmetry(self, const int32_t* secrets, int n, const int32_t* ids, int count,
-                           Arena arena) except? NULL nogil
+    cdef void move_state(self, const Point* symmetry, const int32_t* state, int32_t* image) noexcept nogil
+    cdef Own* own_symmetry(self, const int32_t* secrets, int n, const int32_t* state, const int32_t* ids,
+                           int count, Arena arena) except? NULL nogil
     cdef bint is_first(self, const Own* own, int32_t experiment) noexcept nogil
     cdef bint keeps(self, const Point* symmetry, const Position* position) noexcept nogil
     cdef const Point* exchange(self, const Walk* walk, const Point* back, int level, Point point,

@@ -67,10 +67,14 @@ cdef void join_orbits(Point* leaders, const Point* symmetry, int points) noexcep
 
 @cython.final
 cdef class Forms:
-    def __init__(self, Walker walker, Traits experiments, order):
-        """The experiments' traits, and their padding, are the last of the walker's points."""
+    def __init__(self, Walker walker, Traits experiments, cells, order):
+        """The last of the walker's points are the experiments' traits, their padding, and the
+        values of the state's cells that move. The int32 array has a row for each such Cell."""
         self.walker, self.secrets, self.experiments = walker, walker.traits, experiments
         self.offset, self.points, self.order = walker.coloured, walker.points, order
+        by_point = cells[np.searchsorted(cells[:, 1], np.arange(self.points), "right") - 1] if len(cells) else cells
+        self.arrays, self.moved_cells = (cells, by_point), len(cells)
+        self.cells, self.cell_at = <Cell*>address(cells), <Cell*>address(by_point)
 
     cdef const Point* normal_form(self, const int32_t* secrets, int n, int32_t* image,
                                   Arena arena) except NULL nogil:
@@ -101,9 +105,16 @@ cdef class Forms:
     cdef int32_t experiment_under(self, const Point* symmetry, int32_t experiment) noexcept nogil:
         return self.experiments.image(experiment, symmetry, self.offset)
 
-    cdef Own* own_symmetry(self, const int32_t* secrets, int n, const int32_t* ids, int count,
-                           Arena arena) except? NULL nogil:
-        """Symmetries that keep these secrets, and the ascending `ids` unless NULL; NULL if none.
+    cdef void move_state(self, const Point* symmetry, const int32_t* state, int32_t* image) noexcept nogil:
+        """`image` must start as a copy of the state."""
+        cdef int point
+        for cell in self.cells[: self.moved_cells]:
+            point = symmetry[cell.first + state[cell.number]]
+            image[self.cell_at[point].number] = point - self.cell_at[point].first
+
+    cdef Own* own_symmetry(self, const int32_t* secrets, int n, const int32_t* state, const int32_t* ids,
+                           int count, Arena arena) except? NULL nogil:
+        """Symmetries that keep these secrets, the state, and the ascending `ids` unless NULL; or NULL.
 
         They show as ties in the walk. From the last level up, each tied point that is not yet
         known to be like the one taken is tried.
@@ -116,7 +127,7 @@ cdef class Forms:
         walk.tied = <int32_t*>memset(arena.take(steps * 4), 255, steps * 4)
         self.walker.descend(&walk)
         cdef const Point* back = self.inverse(walk.frame, arena)
-        cdef Position position = Position(secrets, n, NULL, ids, count)
+        cdef Position position = Position(secrets, n, NULL, state, ids, count)
         cdef Point* leaders = <Point*>memcpy(arena.take(self.offset * sizeof(Point)),
                                              self.walker.identity, self.offset * sizeof(Point))
         cdef Own* own = <Own*>arena.take(sizeof(Own))
@@ -176,6 +187,10 @@ cdef class Forms:
 
     cdef bint keeps(self, const Point* symmetry, const Position* position) noexcept nogil:
         cdef int i, image
+        for cell in self.cells[: self.moved_cells]:
+            image = symmetry[cell.first + position.state[cell.number]]
+            if position.state[self.cell_at[image].number] != image - self.cell_at[image].first:
+                return False
         for i in range(position.n):
             image = self.secrets.image(position.secrets[i], symmetry, 0)
             if not position.members[image >> 6] >> (image & 63) & 1:
@@ -234,17 +249,20 @@ cdef class Forms:
                                                       <int32_t*>address(image), arena)
         return image, as_array(symmetry, self.points)
 
-    def stabilisers(self, members, ids=None):
-        """Some symmetries that keep these secrets, and the available experiments if given."""
+    def stabilisers(self, members, state, ids=None):
+        """Some symmetries that keep the position, and the available experiments if given."""
         cdef Arena arena = Arena()
-        cdef Own* own = self.own_symmetry(<int32_t*>address(members), len(members),
+        cells = np.array(state, np.int32)
+        cdef Own* own = self.own_symmetry(<int32_t*>address(members), len(members), <int32_t*>address(cells),
                                           <int32_t*>address(ids), 0 if ids is None else len(ids), arena)
         return [as_array(own.symmetries[g], self.points) for g in range(own.count if own else 0)]
 
-    def firsts(self, members):
-        """The experiments that `is_first` keeps for these secrets."""
+    def firsts(self, members, state):
+        """The experiments that `is_first` keeps for this position."""
         cdef Arena arena = Arena()
-        cdef Own* own = self.own_symmetry(<int32_t*>address(members), len(members), NULL, 0, arena)
+        cells = np.array(state, np.int32)
+        cdef Own* own = self.own_symmetry(<int32_t*>address(members), len(members), <int32_t*>address(cells),
+                                          NULL, 0, arena)
         cdef int count = self.experiments.items
         return np.array([e for e in range(count) if own == NULL or self.is_first(own, e)], np.int32)
 
@@ -253,6 +271,11 @@ cdef class Forms:
 
     def experiments_under(self, symmetry):
         return images_of(self.experiments, <Point*>address(symmetry), self.offset)
+
+    def state_under(self, symmetry, state):
+        cells, image = np.array(state, np.int32), np.array(state, np.int32)
+        self.move_state(<Point*>address(symmetry), <int32_t*>address(cells), <int32_t*>address(image))
+        return tuple(image.tolist())
 
     def step(self, int number):
         """One of the symmetries that all others are products of."""

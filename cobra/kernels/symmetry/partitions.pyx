@@ -53,13 +53,14 @@ cdef class Partitions:
                         out[lane * labels + label_at(row, lane, wide)] += amount
         return sums
 
-    def are_kept(self, secret_images, experiment_images):
-        """Whether these two permutations take every part to a part of the same colour.
+    def labels_under(self, secret_images, experiment_images):
+        """By experiment and label, the label of the part's image, or -1 for an empty part. None
+        unless these two permutations take every part to a part of the same colour.
 
         It is enough that each part lands within one: an experiment then has no more parts than
         the one before it in its cycle, so all have as many.
         """
-        renamed = np.full(self.experiments * self.labels, -1, np.int32)
+        renamed = np.full((self.experiments, self.labels), -1, np.int32)
         cdef int32_t* name = <int32_t*>address(renamed)
         cdef const int32_t* secret_to = <int32_t*>address(secret_images)
         cdef const int32_t* experiment_to = <int32_t*>address(experiment_images)
@@ -77,6 +78,6 @@ cdef class Partitions:
                 label = label_at(other, experiment_to[lane], wide)
                 if name[part] != label:
                     if name[part] >= 0 or colour[part] != colour[experiment_to[lane] * labels + label]:
-                        return False
+                        return None
                     name[part] = label
-        return True
+        return renamed

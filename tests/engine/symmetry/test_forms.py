@@ -1,7 +1,6 @@
 """Normal forms and own symmetry use only true symmetries, however a game is spelled."""
 
-from collections import Counter
-from itertools import permutations
+from itertools import permutations, product
 from math import factorial
 from random import Random
 
@@ -13,9 +12,12 @@ from cobra.engine.start import table_start
 from cobra.engine.symmetry.chain import Chain
 from cobra.engine.symmetry.table import forms_of
 from cobra.model.evaluate import evaluate
+from tests.engine.symmetry.test_spellings import optimum
 from tests.support import brute_force
 from tests.support.random_features import featured_game
 from tests.support.random_games import nearly_symmetric, random_game
+from tests.support.random_spellings import SEQUELS, board_text
+from tests.support.random_texts import parsed
 
 RANKS = "SECRET rank[5] : 1..5 CONSTRAINT distinct(rank) "
 SORTING = RANKS + "EXPERIMENT compare(i, j : 1..5) REQUIRE i < j OBSERVE rank[i] < rank[j] "
@@ -57,6 +59,22 @@ SPELLINGS = {
         "or (if across then i == x + 1 and j == y else i == x and j == y + 1)",
         8,
     ),
+    "a record of the hits": (
+        "SECRET x, y : 1..2 STATE hit[3, 3] : bool = false EXPERIMENT shoot(i, j : 1..3) "
+        "REQUIRE not hit[i, j] OBSERVE i - x in 0..1 and j - y in 0..1 NEXT hit[i, j] = outcome",
+        8,
+    ),
+    "a ring, and no place twice running": (
+        "SECRET x : 0..5 STATE at : 0..6 = 6 EXPERIMENT visit(c : 0..5) "
+        "REQUIRE at != c OBSERVE (c - x + 6) % 6 < 2 NEXT at = c",
+        12,
+    ),
+    "sorting where a swap costs more": (SORTING + "COST 2 + outcome", 2),
+    "sorting with a budget": (
+        "STATE left : 0..7 = 7 " + SORTING + "REQUIRE left > 0 NEXT left = left - 1",
+        2 * 120,
+    ),
+    "sorting with no pair twice": (SORTING + "LATER compare(k, l) : (k, l) != (i, j)", 2 * 120),
 }
 
 
@@ -83,19 +101,36 @@ class Plain:
         self.secrets = [engine.secrets[number] for number in range(len(engine.secrets))]
         self.experiments = [engine.whole.batch[e] for e in engine.whole.ids]
         self.states = list(brute_force.assignments(game.state_sizes))
-        self.parts = [self.parts_of(experiment) for experiment in self.experiments]
+        self.parts = [
+            {state: self.parts_of(experiment, state) for state in self.states}
+            for experiment in self.experiments
+        ]
 
-    def parts_of(self, experiment):
-        """In each state that allows it: the secrets, cost, next state and finality of each part."""
-        found = []
-        for state in (state for state in self.states if self.game.allows(experiment, state)):
-            parts = {}
-            for number, secret in enumerate(self.secrets):
-                parts.setdefault(experiment.reading(secret, state), []).append(number)
-            for reading, part in parts.items():
-                effect = self.game.step(state, experiment, reading)
-                found.append((part, (state, effect, experiment.type.is_final(reading))))
-        return found
+    def parts_of(self, experiment, state):
+        """Each part's secrets, cost, next state, finality, and the experiments that it forbids."""
+        parts = {}
+        for number, secret in enumerate(self.secrets):
+            parts.setdefault(experiment.reading(secret, state), []).append(number)
+        return [
+            (
+                part,
+                *self.game.step(state, experiment, reading),
+                experiment.type.is_final(reading),
+                self.forbidden(experiment, reading),
+            )
+            for reading, part in parts.items()
+            if self.game.allows(experiment, state)
+        ]
+
+    def forbidden(self, played, reading):
+        heard = played.type.as_heard(reading)
+        return [
+            number
+            for rule in played.type.rules
+            for number, later in enumerate(self.experiments)
+            if rule.target == later.type.name
+            and not evaluate([rule.formula], heard, played.params, later.params)[0]
+        ]
 
     def ends(self, names):
         goal = self.game.goal
@@ -104,16 +139,25 @@ class Plain:
             return {frozenset(names[np.flatnonzero(met)]) for met in zip(*rows, strict=True)}
         return {frozenset(names[[row == other for other in rows]]) for row in rows}
 
-    def assert_symmetry(self, secrets, experiments):
+    def assert_symmetry(self, forms, symmetry):
+        secrets, experiments = forms.secrets_under(symmetry), forms.experiments_under(symmetry)
+        states = {state: forms.state_under(symmetry, state) for state in self.states}
+        assert sorted(states.values()) == sorted(self.states)
+        assert states[self.game.start] == self.game.start
         same = np.arange(len(secrets))
         assert sorted(secrets) == list(same)
         assert sorted(experiments) == list(range(len(self.parts)))
         weights = [self.game.weight_of(secret) for secret in self.secrets]
         assert [weights[image] for image in secrets] == weights
         assert self.ends(secrets) == self.ends(same)
-        for parts, image in zip(self.parts, experiments, strict=True):
-            moved = Counter((frozenset(secrets[part]), kind) for part, kind in parts)
-            assert moved == Counter((frozenset(part), kind) for part, kind in self.parts[image])
+        for (parts, image), state in product(zip(self.parts, experiments, strict=True), states):
+            assert {
+                (frozenset(secrets[part]), cost, states[after], final, frozenset(experiments[out]))
+                for part, cost, after, final, out in parts[state]
+            } == {
+                (frozenset(part), cost, after, final, frozenset(out))
+                for part, cost, after, final, out in self.parts[image][states[state]]
+            }
 
 
 def assert_sound(game, rng):
@@ -123,29 +167,40 @@ def assert_sound(game, rng):
         return False
     plain = Plain(engine)
     for _ in range(3):
-        members = some_position(rng, engine)
+        members, state = some_position(rng, engine), rng.choice(plain.states)
         image, symmetry = forms.form(members)
         moved = forms.secrets_under(symmetry)
-        plain.assert_symmetry(moved, forms.experiments_under(symmetry))
+        plain.assert_symmetry(forms, symmetry)
         assert image.tolist() == sorted(moved[members])
-        product = engine.everyone
+        composed = engine.everyone
         for number in forms.factors(symmetry):
-            product = forms.secrets_under(forms.step(number))[product]
-        assert (product == moved).all()
+            composed = forms.secrets_under(forms.step(number))[composed]
+        assert (composed == moved).all()
         lowest = engine.whole.ids
-        own = forms.stabilisers(members)
+        own = forms.stabilisers(members, state)
         for symmetry in own:
-            plain.assert_symmetry(forms.secrets_under(symmetry), forms.experiments_under(symmetry))
+            plain.assert_symmetry(forms, symmetry)
+            assert forms.state_under(symmetry, state) == state
             assert sorted(forms.secrets_under(symmetry)[members]) == members.tolist()
         for symmetry in own * len(lowest):
             lowest = np.minimum(lowest, lowest[forms.experiments_under(symmetry)])
-        assert set(lowest) <= set(forms.firsts(members))
+        assert set(lowest) <= set(forms.firsts(members, state))
     return True
 
 
 @pytest.mark.parametrize("make", [random_game, nearly_symmetric, featured_game])
 def test_every_permutation_used_is_a_symmetry(make):
     assert sum(assert_sound(make(seed), Random(seed)) for seed in range(40)) >= 12
+
+
+def test_a_symmetry_of_the_table_must_keep_costs_rules_and_state(eager_search):
+    found = 0
+    for seed in range(5 * len(SEQUELS)):
+        game = parsed(board_text(seed))
+        found += assert_sound(game, Random(seed))
+        for objective in ("average", "worst"):
+            assert optimum(game, objective) == brute_force.optimum(game, objective), seed
+    assert 30 <= found <= 80
 
 
 @pytest.mark.parametrize("name", SPELLINGS)
@@ -173,13 +228,13 @@ def test_ruled_out_colours_are_alike_though_the_history_tells_them_apart():
     engine, forms = prepared(cobra.load("mastermind", {"pegs": 2, "colors": 8}))
     members = np.flatnonzero((engine.secrets.columns >= 4).all(axis=0)).astype(np.int32)
     # Two colours are equal or not, and each is possible or ruled out.
-    assert len(forms.firsts(members)) == 5
+    assert len(forms.firsts(members, ())) == 5
 
 
 def test_own_symmetry_keeps_the_experiments_that_rules_have_left():
     engine, forms = prepared(cobra.parse("SECRET x : 1..5 EXPERIMENT ask(g : 1..5) OBSERVE x == g"))
     ids = np.array([0, 1, 4], np.int32)
-    own = forms.stabilisers(engine.everyone, ids)
+    own = forms.stabilisers(engine.everyone, (), ids)
     assert own and all(sorted(forms.experiments_under(g)[ids]) == ids.tolist() for g in own)
 
 
