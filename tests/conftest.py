@@ -4,7 +4,7 @@ import signal
 import pytest
 
 from cobra.engine import space
-from cobra.engine.table import engine, greedy
+from cobra.engine.table import engine, greedy, referee
 from cobra.strategies.optimal import parting, problem, search
 
 # Brute force makes millions of tuples, which the collector would go through again and again.
@@ -20,6 +20,7 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(engine, "STORED_CELLS", 0)
     monkeypatch.setattr(greedy, "UNIT_CELLS", 0)
     monkeypatch.setattr(greedy, "UNIT_SECRETS", 2)
+    monkeypatch.setattr(referee, "SHORT_SCRIPT", 0)
 
 
 @pytest.fixture

@@ -166,5 +166,44 @@ def board_text(seed):
     return f"PARAM n = {rng.randint(3, 4)}\n{state}\n{board}\n{sequel}\n{rule}"
 
 
+# A state, and what guessing does.
+TURNS = [
+    ("STATE left : 0..4 = {k}", "REQUIRE left > 0 NEXT left = left - 1"),
+    ("STATE left : 0..4 = {k}", "REQUIRE left > 0 NEXT left = left - (outcome == 1)"),
+    ("STATE left : 0..4 = {k}", "REQUIRE left > 0 or g % 2 == 0 NEXT left = max(left - 1, 0)"),
+    ("STATE side : 0..1 = 0", "REQUIRE g % 2 == side or g == 1 NEXT side = 1 - side"),
+    ("STATE last : 0..n = 0", "REQUIRE abs(g - last) <= {k} NEXT last = g"),
+    ("STATE last : 0..n = 0", "COST 1 + 2 * (g < last) NEXT last = g"),
+    ("STATE turn : 1..3 = 1", "COST turn NEXT turn = min(turn + 1, 3)"),
+    ("", "COST 1 + g % {k}"),
+    ("", "COST 1 + (outcome == 0)"),
+    ("", "COST 2 - (outcome == 0)"),
+]
+HINTS = [
+    "",
+    "",
+    "EXPERIMENT hint(m : 2..3) OBSERVE x % m FINAL false",
+    "STATE hints : 0..1 = 1 EXPERIMENT hint(m : 2..4) REQUIRE hints > 0 OBSERVE x % m FINAL false "
+    "NEXT hints = 0",
+    "STATE key : bool = false EXPERIMENT buy OBSERVE 0 FINAL false NEXT key = true "
+    "EXPERIMENT hint REQUIRE key OBSERVE x FINAL false NEXT key = false",
+]
+
+
+def guess_text(seed):
+    """A random table in which each secret has its guess, with a state or costs that vary."""
+    rng = Random(seed)
+    n, k = rng.randint(3, 7), rng.randint(2, 4)
+    table = [[rng.randint(1, k) * (x != g) for g in range(n)] for x in range(n)]
+    state, turn = (text.format(k=rng.randint(2, 4)) for text in TURNS[seed % len(TURNS)])
+    lines = [f"PARAM n = {n} LET table = {table} SECRET x : 1..n", state]
+    lines += [rng.choice(["", "", "", "WEIGHT x true"]), rng.choice(HINTS)]
+    lines += ["EXPERIMENT guess(g : 1..n) OBSERVE table[x][g]", turn]
+    lines += [rng.choice(["FINAL outcome == 0"] * 4 + ["FINAL outcome < 2"])]
+    lines += [rng.choice([""] * 4 + ["LATER guess(h) : table[h][g] == outcome or h == 1"])]
+    return "\n".join(lines)
+
+
 def spelled_text(seed):
-    return (pools_text, verbose_text, line_text, ships_text, board_text)[seed % 5](seed // 5)
+    makers = (pools_text, verbose_text, line_text, ships_text, board_text, guess_text)
+    return makers[seed % len(makers)](seed // len(makers))

@@ -10,6 +10,7 @@ cdef enum:
 
 # The groups of secrets that a strategy must part, whose weights are then in `Bounds.weights`.
 ctypedef struct Leaves:
+    const int32_t* secrets
     int count
     double mixed  # the ordered pairs of secrets that lie in two groups
 
@@ -32,8 +33,8 @@ cdef class Bounds:
 
     cdef int64_t of_weighted(self, const int32_t* secrets, int n, int branches) noexcept nogil
     cdef Leaves leaves(self, const int32_t* secrets, int n) noexcept nogil
-    cdef int64_t of_leaves(self, int count, int64_t weight, int branches, int depth) noexcept nogil
-    cdef int64_t of_position(self, int count, int64_t weight, int branches, int depth,
+    cdef int64_t of_leaves(self, Leaves leaves, int64_t weight, int branches, int depth) noexcept nogil
+    cdef int64_t of_position(self, Leaves leaves, int64_t weight, int branches, int depth,
                              const int32_t* state) noexcept nogil
     cdef int64_t of_rooms(self, int count, int64_t weight, int depth, const int32_t* room) noexcept nogil
     cdef int64_t of_merit(self, const Node* node, const View* view, int merit) noexcept nogil

@@ -92,7 +92,7 @@ cdef class Bounds:
     """One thread's, since it has scratch space."""
 
     def __init__(self, Problem problem, Arena arena):
-        cdef size_t n = problem.table.secrets + 1
+        cdef int64_t n = problem.table.secrets + 1
         cdef int size
         self.problem, self.goal = problem, problem.referee.goal
         self.weights, self.merged = <int64_t*>arena.take(8 * n), <int64_t*>arena.take(8 * n)
@@ -131,12 +131,12 @@ cdef class Bounds:
         """Secrets with two values of the goal never share a leaf. With answers, a leaf holds at
         most `widest` secrets, but which is unknown: the groups are then given no weight."""
         cdef const int64_t* weights = self.problem.weights
-        cdef Leaves found = Leaves(0, <double>n * n)
+        cdef Leaves found = Leaves(secrets, 0, <double>n * n)
         cdef int i, value, place
         if self.goal is None:
             for i in range(0 if self.problem.worst else n):
                 self.weights[i] = 1 if weights == NULL else weights[secrets[i]]
-            return Leaves(n, found.mixed - n)
+            return Leaves(secrets, n, found.mixed - n)
         if self.goal.words:
             found.count = 1 if self.goal.is_known(secrets, n) else max(2, (n - 1) // self.goal.widest + 1)
             memset(self.weights, 0, found.count * 8)
@@ -156,14 +156,16 @@ cdef class Bounds:
             found.mixed -= <double>self.sizes[i] * self.sizes[i]
         return found
 
-    cdef int64_t of_leaves(self, int count, int64_t weight, int branches, int depth) noexcept nogil:
-        """With ASK_REFEREE, for a play that is not over, on the groups that `leaves` just found.
+    cdef int64_t of_leaves(self, Leaves leaves, int64_t weight, int branches, int depth) noexcept nogil:
+        """For a refereed play that is not over, on the groups that `leaves` just found.
 
         Take each group's shallowest leaf: these make a tree with a leaf for each group, in which
         no secret is deeper than it was. Every secret needs one more experiment in any case.
         """
+        if self.problem.ending != ASK_REFEREE:
+            return of_part(self, leaves.secrets, leaves.count, False, branches, depth)
         cdef const int64_t* floors = self.problem.floors
-        cdef int needed = max(1, least_depth(count, branches, False))
+        cdef int count = leaves.count, needed = max(1, least_depth(count, branches, False))
         cdef int64_t total = weight
         if needed > depth:
             return NEVER
@@ -179,14 +181,14 @@ cdef class Bounds:
         total *= self.problem.least_cost
         return total if floors == NULL else max(total, by_layers(self.weights, count, floors))
 
-    cdef int64_t of_position(self, int count, int64_t weight, int branches, int depth,
+    cdef int64_t of_position(self, Leaves leaves, int64_t weight, int branches, int depth,
                              const int32_t* state) noexcept nogil:
         """As `of_leaves`, which holds in any state, but for one."""
-        cdef int64_t least = self.of_leaves(count, weight, branches, depth), own
+        cdef int64_t least = self.of_leaves(leaves, weight, branches, depth), own
         if self.problem.rooms is None or least >= NEVER:
             return least
         cdef const int32_t* room = self.problem.rooms.of_state(state)
-        own = 0 if room == NULL else self.of_rooms(count, weight, depth, room)
+        own = 0 if room == NULL else self.of_rooms(leaves.count, weight, depth, room)
         count_cuts(self.stats, STATE_COUNTING, own > least)
         return max(least, own)
 

@@ -4,7 +4,7 @@ cimport cython
 
 from cobra.kernels.base.arena cimport address
 from cobra.kernels.search.cache cimport NEVER, Facts
-from cobra.kernels.search.problem cimport ASK_REFEREE, by_classes, cost_in, experiment_in
+from cobra.kernels.search.problem cimport by_classes, cost_in, experiment_in
 from cobra.kernels.search.ranking cimport Candidate
 from cobra.kernels.search.stops cimport Stop
 
@@ -57,7 +57,7 @@ cdef class Extractor:
             self.steps[node.secrets[i]], self.costs[node.secrets[i]] = trail.steps, trail.cost
 
     cdef int finish(self, Node* node, Trail trail) except -1 nogil:
-        """End the play on one secret, unless the ending is ASK_REFEREE."""
+        """End the play on one secret, unless it is refereed."""
         cdef int32_t secret = node.secrets[0], move
         if self.problem.referee.must_finish and not node.ended:
             move = self.problem.finishers[secret]
@@ -76,7 +76,7 @@ cdef class Extractor:
         mark = self.searcher.arena.top
         cdef Node* parts
         cdef int i, count = self.searcher.nodes.split(node, view, lane, &parts)
-        cdef bint refereed = self.problem.ending == ASK_REFEREE
+        cdef bint refereed = self.problem.refereed
         cdef Trail below
         for i in range(count):
             if self.has_failed:
@@ -133,6 +133,7 @@ cdef class Extractor:
             for lane in range(0 if by_classes(self.problem) else view.lanes):
                 if self.searcher.nodes.keyed_move(node, experiment_in(view, lane)) == facts.move:
                     self.searcher.ranker.measure(node, view, lane, &cached)
+                    self.searcher.ranker.refine(node, view, &cached, NEVER)
                     if cached.bound < NEVER:
                         contest.lane = lane
                         return 0

@@ -24,6 +24,8 @@ cdef class Nodes:
     cdef int make_key(self, Node* node) except -1 nogil
     cdef int32_t keyed_move(self, const Node* node, int32_t experiment) noexcept nogil
     cdef int is_allowed(self, const Node* node, int32_t experiment) except -1 nogil
+    cdef int follows(self, int32_t secret, int32_t experiment, const int32_t** state) except -1 nogil
+    cdef int is_guessed(self, const Node* node, int first) except -1 nogil
     cdef int settle_by_guess(self, Node* node) except -1 nogil
     cdef int finish(self, Node* node) except -2 nogil
     cdef Subgroup* group_of(self, Node* node) except? NULL nogil

@@ -7,9 +7,10 @@ from libc.string cimport memcmp, memcpy
 from cobra.kernels.base.sets cimport contains, group_by_label, sort
 from cobra.kernels.base.vectors cimport LINE, simd
 from cobra.kernels.greedy.parts cimport Parts
+from cobra.kernels.position.referee cimport Move
 from cobra.kernels.search.bounds cimport GUESSED, of_part
 from cobra.kernels.search.cache cimport NEVER, Key, hash_of
-from cobra.kernels.search.problem cimport (ASK_REFEREE, FEW_LABELS, LOOKAHEAD, NORMAL_FORMS, ON_ANY_GUESS,
+from cobra.kernels.search.problem cimport (FEW_LABELS, LOOKAHEAD, NORMAL_FORMS, ON_ANY_GUESS, ON_FINAL,
                                            OWN_GUESSES, OWN_SYMMETRY, UNLIMITED, Sheet, by_classes, count_cuts,
                                            experiment_in, uses)
 from cobra.kernels.tables.table cimport label_at
@@ -96,31 +97,59 @@ cdef class Nodes:
         return contains(node.parent.ids, node.parent.count, experiment) and self.problem.rules.restrict(
             node.played, node.secrets[0], &experiment, 1, kept, self.arena)
 
-    cdef int settle_by_guess(self, Node* node) except -1 nogil:
-        """Settle a node that is not yet open, if the rules allow a guess of its own that parts all
-        its secrets, and then each other guess. No strategy does better."""
-        cdef const uint8_t* rows[GUESSED]
-        cdef int32_t guesses[GUESSED]
+    cdef int follows(self, int32_t secret, int32_t experiment, const int32_t** state) except -1 nogil:
+        """Whether the state allows an experiment, at the least cost of its type; then moves it on."""
+        cdef int32_t label = label_at(self.problem.sheet.rows[secret], experiment, self.problem.sheet.wide)
+        cdef Move move = Move(experiment, &label, self.problem.sheet.finals,
+                              self.problem.table.costs[self.problem.table.type_of(experiment)])
+        cdef Part* outcome
+        if not self.problem.referee.allows(state[0], experiment, self.arena):
+            return False
+        self.problem.referee.divide(&secret, 1, state[0], &move, self.ranker.tally, &outcome, self.arena)
+        state[0] = outcome.state
+        return outcome.cost == move.cost
+
+    cdef int is_guessed(self, const Node* node, int first) except -1 nogil:
+        """Whether the finisher of one secret may be played, and then each other's, at no extra cost."""
+        cdef int32_t opening = self.problem.finishers[node.secrets[first]], secret, own
+        cdef const int32_t* state
         cdef int32_t kept[2]
-        cdef int i, first
-        if not (node.count < 0 and self.ranker.bounds.has_own_guesses and uses(self.problem, OWN_GUESSES)
-                and node.n <= GUESSED and node.lower == self.problem.least_cost * (2 * node.n - 1)):
-            return False
-        for i in range(node.n):
-            rows[i], guesses[i] = node.sheet.rows[node.secrets[i]], self.problem.guesses[node.secrets[i]]
-        for first in range(node.n):
-            if self.ranker.bounds.repeats(node, rows, guesses[first], 1) == 0:
-                break
-        else:
-            return False
+        cdef int i
         self.ranker.work += 16 * node.n
-        for i in range(node.n):
-            if not self.is_allowed(node, guesses[i]) or (i != first and not self.problem.rules.restrict(
-                    guesses[first], node.secrets[i], guesses + i, 1, kept, self.arena)):
+        for i in range(0 if self.problem.rules is None else node.n):
+            secret, own = node.secrets[i], self.problem.finishers[node.secrets[i]]
+            if not self.is_allowed(node, own) or (
+                    i != first and not self.problem.rules.restrict(opening, secret, &own, 1, kept, self.arena)):
                 return False
-        count_cuts(&self.ranker.stats, OWN_GUESSES, 1)
-        node.exact = True
+        for i in range(node.n if self.problem.refereed else 0):
+            secret, own, state = node.secrets[i], self.problem.finishers[node.secrets[i]], node.state
+            if not self.follows(secret, opening, &state) or (i != first and not self.follows(secret, own, &state)):
+                return False
         return True
+
+    cdef int settle_by_guess(self, Node* node) except -1 nogil:
+        """Settle a node whose moves are in doubt, if the rules and the state allow a guess of its
+        own that parts all its secrets, and then each other guess. No strategy does better."""
+        cdef const uint8_t* rows[GUESSED]
+        cdef int i, first = 0
+        if not ((node.count < 0 or self.problem.refereed) and self.problem.ending >= ON_FINAL
+                and node.lower < NEVER and uses(self.problem, OWN_GUESSES)):
+            return False
+        if node.n > 1:
+            if not (self.ranker.bounds.has_own_guesses and node.n <= GUESSED
+                    and node.lower == self.problem.least_cost * (2 * node.n - 1)):
+                return False
+            for i in range(node.n):
+                rows[i] = node.sheet.rows[node.secrets[i]]
+            while self.ranker.bounds.repeats(node, rows, self.problem.guesses[node.secrets[first]], 1):
+                first += 1
+                if first == node.n:
+                    return False
+        mark = self.arena.top
+        node.exact = self.is_guessed(node, first)
+        self.arena.top = mark
+        count_cuts(&self.ranker.stats, OWN_GUESSES, node.exact)
+        return node.exact
 
     cdef int finish(self, Node* node) except -2 nogil:
         """Under rules, the experiment that ends the play on the node's one secret, or -1."""
@@ -195,7 +224,7 @@ cdef class Nodes:
     cdef int probe(self, Node* node) except -1 nogil:
         """Raise the node's bound by what is cheap: the cache, or a look one experiment ahead."""
         cdef Facts facts
-        if node.n == 1 and self.problem.ending != ASK_REFEREE:
+        if node.n == 1 and not self.problem.refereed:
             node.played = self.finish(node)
             node.exact, node.lower = True, NEVER
             if node.played >= 0:
@@ -244,7 +273,7 @@ cdef class Nodes:
 
     cdef int split(self, Node* node, const View* view, int lane, Node** parts) except -1 nogil:
         """Make a node of each part, with the bound that counting gives; returns how many."""
-        if self.problem.ending == ASK_REFEREE:
+        if self.problem.refereed:
             return self.split_by_referee(node, view, lane, parts)
         cdef int i, count, n = node.n
         cdef int32_t* grouped = <int32_t*>self.arena.take(n * 4)
@@ -279,7 +308,7 @@ cdef class Nodes:
         part.cost, part.toll, part.lower = outcome.cost, outcome.cost * weight, 0
         if not part.over:
             part.lower = self.ranker.bounds.of_position(
-                self.ranker.bounds.leaves(part.secrets, part.n).count, weight, branches, part.depth, part.state)
+                self.ranker.bounds.leaves(part.secrets, part.n), weight, branches, part.depth, part.state)
 
     cdef int split_by_referee(self, Node* node, const View* view, int lane, Node** parts) except -1 nogil:
         cdef Part* outcomes

@@ -17,9 +17,10 @@ cdef enum:
     FEW_LABELS = 64  # so few that it pays to count each by itself
 
 # How much can be told of the end of a play without the referee. From ON_FINAL on, each kind is a
-# special case of the one before it, and allows sharper bounds.
+# special case of the one before it, and allows sharper bounds. These hold with a state and with
+# costs that vary, since a strategy loses nothing if all is allowed, at the least cost of its type.
 cpdef enum Ending:
-    ASK_REFEREE  # there is a goal, a state or a cost that varies
+    ASK_REFEREE  # there is a goal, FINAL reads the state, or an outcome may be free
     WHEN_ALONE  # a play ends once one secret is left
     ON_FINAL  # and the last outcome was final
     ON_GUESS  # no experiment is final for two secrets, and no secret for two experiments
@@ -68,8 +69,8 @@ cdef struct Node:
     const int32_t* state
     int depth  # how many more experiments a play may take
     bint ended  # whether the outcome that led here was final
-    bint over  # with ASK_REFEREE: whether the play has ended
-    int64_t cost  # with ASK_REFEREE: of the outcome that led here; otherwise 0
+    bint over  # if `refereed`: whether the play has ended
+    int64_t cost  # if `refereed`: of the outcome that led here; otherwise 0
     int64_t toll  # what that cost adds to the objective
     int64_t lower
     bint exact  # whether `lower` is the value
@@ -119,11 +120,13 @@ cdef class Problem:
     cdef Referee referee
     cdef Rules rules
     cdef Ending ending
+    cdef bint refereed  # whether the referee makes each move: with ASK_REFEREE, or with effects
     cdef const int32_t* start
     cdef const int32_t* all_ids
     cdef const int64_t* weights  # NULL if all are 1, and in the worst case
     cdef const int64_t* costs  # NULL if all are `least_cost`
     cdef int64_t least_cost
+    cdef bint costs_vary  # whether an outcome may cost more than `costs` says
     cdef const int64_t* floors  # with `costs`: a bound for each number of secrets
     cdef Rooms rooms  # None unless the state limits how many plays can end
     cdef const int32_t* finishers  # each secret's cheapest final experiment, or -1

@@ -13,8 +13,8 @@ NO_DEPTH_LIMIT = UNLIMITED
 @cython.final
 cdef class Problem:
     def __init__(self, Referee referee, Cache cache, stop, *, sheet, repeats, Ending ending, start,
-                 weights, costs, int64_t least_cost, floors, Rooms rooms, finishers,
-                 bint unique, finish_costs, bint worst,
+                 weights, costs, int64_t least_cost, bint costs_vary, floors, Rooms rooms,
+                 finishers, bint unique, finish_costs, bint worst,
                  bint consistent, Group group, outcome_points, Forms forms, Swaps swaps, generate,
                  thresholds, switched_off, bint shared):
         """Secrets are numbered from the heaviest down. `shared`: several threads search.
@@ -28,11 +28,12 @@ cdef class Problem:
         self.arrays = (stop, start, weights, costs, floors, finishers, finish_costs, outcome_points,
                        ids, rows, busy, sheet, repeats)
         self.table, self.referee, self.rules, self.ending = table, referee, referee.rules, ending
+        self.refereed = ending == ASK_REFEREE or referee.effects != NULL
         self.sheet = Sheet(<const uint8_t**>address(rows), sheet.labels, sheet.finals, sheet.rows.itemsize > 1)
         self.repeats = <uint8_t*>address(repeats)
         self.start, self.all_ids = <int32_t*>address(start), <int32_t*>address(ids)
         self.weights = NULL if worst else <int64_t*>address(weights)
-        self.costs, self.least_cost = <int64_t*>address(costs), least_cost
+        self.costs, self.least_cost, self.costs_vary = <int64_t*>address(costs), least_cost, costs_vary
         self.floors, self.rooms = <int64_t*>address(floors), rooms
         self.finishers = <int32_t*>address(finishers)
         self.guesses = self.finishers if unique else NULL

@@ -39,6 +39,8 @@ cdef class Ranker:
     cdef int measure(self, const Node* node, const View* view, int lane, Candidate* out) except -1 nogil
     cdef int measure_by_referee(self, const Node* node, const View* view, int lane,
                                 Candidate* out) except -1 nogil
+    cdef int refine(self, const Node* node, const View* view, Candidate* candidate,
+                    int64_t beta) except -1 nogil
     cdef int measure_all(self, const Node* node, const View* view, const int32_t* lanes, int count,
                          Candidate* out) except -1 nogil
     cdef int measure_by_pairs(self, const Node* node, const View* view, const int32_t* lanes,

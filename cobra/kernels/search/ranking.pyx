@@ -32,6 +32,11 @@ cdef inline bint may_wait(Problem problem, const Node* node) noexcept nogil:
     return problem.referee.cells and node.parent == NULL
 
 
+cdef inline bint is_counted(Problem problem, const Node* node) noexcept nogil:
+    """Whether lanes are measured by their labels alone, which leaves the effects to `refine`."""
+    return not problem.refereed or (problem.ending != ASK_REFEREE and node.n > 1 and node.parent != NULL)
+
+
 cdef inline Candidate by_sizes(Problem problem, const View* view, int lane, const int64_t* bounds,
                                const Size* sizes, size_t step) noexcept nogil:
     """Measure a lane whose part with some label has `sizes[label * step]` secrets."""
@@ -135,12 +140,12 @@ cdef class Ranker:
                 view.top = simd().count_parts(view.rows, node.n, view.lanes, view.labels, view.merits)
             view.branches = view.top
         view.bottom = 1 if view.forced else 2
+        if self.problem.refereed and (self.problem.referee.splits_labels or may_wait(self.problem, node)
+                                      or self.problem.referee.is_known(node.secrets, node.n)):
+            view.bottom = 1
         if self.problem.ending == ASK_REFEREE:
             view.branches = view.labels if view.forced else view.branches
             view.branches <<= self.problem.referee.splits_labels
-            if (self.problem.referee.splits_labels or may_wait(self.problem, node)
-                    or self.problem.referee.is_known(node.secrets, node.n)):
-                view.bottom = 1
             return 0
         if view.wide:
             return 0
@@ -231,7 +236,7 @@ cdef class Ranker:
         cdef int64_t total = 0, bound
         cdef double spread = 0
         cdef bint consistent = False
-        if self.problem.ending == ASK_REFEREE:
+        if not is_counted(self.problem, node):
             return self.measure_by_referee(node, view, lane, out)
         for i in range(node.n):
             self.labels[i] = label_at(view.rows[i], lane, view.wide)
@@ -266,8 +271,7 @@ cdef class Ranker:
             bound = weight * parts[i].cost
             if not parts[i].over:
                 leaves = self.bounds.leaves(parts[i].secrets, parts[i].n)
-                bound += self.bounds.of_position(leaves.count, weight, view.branches, node.depth - 1,
-                                                 parts[i].state)
+                bound += self.bounds.of_position(leaves, weight, view.branches, node.depth - 1, parts[i].state)
                 spread += leaves.mixed + parts[i].n
             consistent |= parts[i].final
             total = joined(self.problem, total, bound)
@@ -279,13 +283,27 @@ cdef class Ranker:
         self.arena.top = mark
         return 0
 
+    cdef inline int refine(self, const Node* node, const View* view, Candidate* candidate,
+                           int64_t beta) except -1 nogil:
+        """Add what the state and the true costs say of a measured lane that may be below `beta`."""
+        cdef int largest = candidate.largest
+        if not self.problem.refereed or candidate.bound >= beta or not is_counted(self.problem, node):
+            return 0
+        if self.problem.rooms is not None or self.problem.costs_vary:
+            self.measure_by_referee(node, view, candidate.lane, candidate)
+            candidate.largest = largest
+        elif not self.problem.referee.allows(node.state, experiment_in(view, candidate.lane), self.arena):
+            candidate.bound = NEVER
+        return 0
+
     cdef int measure_all(self, const Node* node, const View* view, const int32_t* lanes, int count,
                          Candidate* out) except -1 nogil:
         """The lanes must ascend."""
         cdef int i
-        if self.goes_by_pairs(node, view):
+        cdef bint counted = is_counted(self.problem, node)
+        if counted and self.goes_by_pairs(node, view):
             return self.measure_by_pairs(node, view, lanes, count, out)
-        if (self.bounds.by_size and not view.wide and not view.forced and view.labels <= FEW_LABELS
+        if (counted and self.bounds.by_size and not view.wide and not view.forced and view.labels <= FEW_LABELS
                 and (view.sizes != NULL or 400 * count >= view.lanes * view.labels)):
             return self.measure_by_sizes(node, view, lanes, count, out)
         for i in range(count):
@@ -393,14 +411,15 @@ cdef class Ranker:
             count = self.sift(node, view, lanes, self.lanes_between(view, lo, hi, lanes), least, &least)
             self.measure_all(node, view, lanes, count, measured)
             for i in range(count):
+                self.refine(node, view, measured + i, least)
                 least, largest = min(least, measured[i].bound), min(largest, measured[i].largest)
             hi = lo = lo - 1
         if self.problem.referee.cells:
             # A move that only changes the state leaves the same secrets, at a cost.
-            bound = self.bounds.of_leaves(self.bounds.leaves(node.secrets, node.n).count, view.weight,
+            bound = self.bounds.of_leaves(self.bounds.leaves(node.secrets, node.n), view.weight,
                                           view.branches, node.depth - 1)
             least = min(least, bound + view.weight * self.problem.least_cost)
-        elif self.lopsided(node, view, largest) > least:
+        if self.lopsided(node, view, largest) > least:
             # The bound needs every lane that splits the node, and some were passed over.
             if banded or self.bounds.slope:
                 count = self.lanes_between(view, view.bottom, view.top, lanes)

@@ -11,7 +11,7 @@ from cobra.kernels.base.atomics cimport add, peek
 from cobra.kernels.base.sets cimport mix
 from cobra.kernels.search.bounds cimport GUESSED
 from cobra.kernels.search.cache cimport NEVER, effort_of
-from cobra.kernels.search.problem cimport (ASK_REFEREE, BUSY_SLOTS, EQUAL_COLUMNS, FEW_LABELS, HISTORY_SYMMETRY,
+from cobra.kernels.search.problem cimport (BUSY_SLOTS, EQUAL_COLUMNS, FEW_LABELS, HISTORY_SYMMETRY,
                                            OWN_GUESSES, OWN_SYMMETRY, SHARES, SUBSETS, by_classes,
                                            count_cuts, cost_in, experiment_in, joined, uses)
 from cobra.kernels.search.stops cimport add_stop, nearest_stop
@@ -162,7 +162,7 @@ cdef class Searcher:
         cdef Facts facts
         cdef View own
         cdef int64_t lower = self.ranker.bounds.of_leaves(
-            self.ranker.bounds.leaves(node.secrets, node.n).count, view.weight, view.branches, node.depth - 1)
+            self.ranker.bounds.leaves(node.secrets, node.n), view.weight, view.branches, node.depth - 1)
         add_stop(&stops, &first, self.arena)
         self.add_stops(nearest_stop(&stops), view, &stops, lower, contest)
         while stops.waiting and contest.best > contest.enough and not self.is_stopped():
@@ -233,6 +233,7 @@ cdef class Searcher:
             self.ranker.measure_all(node, view, lanes, count, candidates)
             kept = 0
             for i in range(count):
+                self.ranker.refine(node, view, candidates + i, contest.best)
                 if candidates[i].bound < contest.best:
                     candidates[kept] = candidates[i]
                     kept += 1
@@ -395,7 +396,7 @@ cdef class Searcher:
         cdef Node** largest_first = <Node**>self.arena.take(count * sizeof(void*))
         # The referee charges each part its own toll.
         cdef int64_t own = 0, total = 0
-        if self.problem.ending != ASK_REFEREE:
+        if not self.problem.refereed:
             own = view.weight * cost_in(self.problem, view, lane)
         for i in range(count):
             total = joined(self.problem, total, parts[i].toll + parts[i].lower)

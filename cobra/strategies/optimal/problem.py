@@ -83,6 +83,7 @@ class Setup:
             weights=None if weights is None else weights.astype(np.int64),
             costs=None if even else costs,
             least_cost=least_cost,
+            costs_vary=any(kind.charge is not None for kind in game.types),
             floors=None if even else _floors(engine, worst, finishing),
             rooms=None if STATE_COUNTING in without else rooms_of(engine),
             finishers=finishing.finishers,
@@ -162,8 +163,9 @@ def _first_experiments(engine: TableEngine, first: Experiment | None) -> Candida
 
 def _finishing(engine: TableEngine, costs: Array, all_equal: bool) -> Finishing:
     """`all_equal`: no cost or weight differs from another."""
-    count = len(engine.secrets)
-    if engine.goal is not None or engine.referee.has_effects:
+    count, has_effects = len(engine.secrets), engine.referee.has_effects
+    is_murky = any(kind.final_by_state or not kind.cost for kind in engine.game.types)
+    if engine.goal is not None or (has_effects and is_murky):
         return Finishing(
             Ending.ASK_REFEREE, np.full(count, -1, np.int32), np.zeros(count, np.int64), False
         )
@@ -179,7 +181,7 @@ def _finishing(engine: TableEngine, costs: Array, all_equal: bool) -> Finishing:
     ending = Ending.ON_FINAL if engine.game.must_finish else Ending.WHEN_ALONE
     apart = np.bincount(cheapest[cheapest >= 0], minlength=1).max() <= 1
     if ending == Ending.ON_FINAL and unique and apart:
-        always = all_equal and engine.rules is None and cheapest.min() >= 0
+        always = all_equal and engine.rules is None and not has_effects and cheapest.min() >= 0
         ending = Ending.ON_ANY_GUESS if always else Ending.ON_GUESS
     return Finishing(ending, cheapest, finish_costs, unique)
 
