@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 import cobra
+from cobra.engine.table.engine import TableEngine
 from tests.strategies.test_optimal_agreement import OBJECTIVES, solved
 from tests.support import brute_force
 from tests.support.random_spellings import TURNS, guess_text
@@ -37,3 +38,20 @@ def test_a_count_of_the_turns_is_a_limit_on_depth(most):
     limited = cobra.solve(cobra.load("mastermind", {"pegs": 3, "colors": 5}), max_depth=most)
     assert counted.proved and counted.upper_bound == limited.upper_bound
     assert counted.stats["positions"] < 500
+
+
+def greedy_figures(game, name):
+    try:
+        return cobra.analyze(game, [name]).results[0].figures
+    except cobra.UnsolvableError:
+        return None
+
+
+@pytest.mark.parametrize("name", ["max-models", "exp-models", "ent-models", "parts", "min-fixed"])
+def test_greedy_play_by_labels_is_that_by_the_referee(name, monkeypatch):
+    games = [parsed(guess_text(seed)) for seed in range(6 * len(TURNS))]
+    games = [game for game in games if all(kind.charge is None for kind in game.types)]
+    by_labels = [greedy_figures(game, name) for game in games]
+    monkeypatch.setattr(TableEngine, "goes_by_labels", False)
+    assert [greedy_figures(game, name) for game in games] == by_labels
+    assert sum(figures is not None for figures in by_labels) >= 15

@@ -27,7 +27,7 @@ def test_optima_are_those_of_brute_force(steps, eager_search, monkeypatch):
         assert solved(game, objective, without=["intervals"], **task) == expected, seed
         if expected:
             raised += cobra.solve(game, objective, **task).stats["state-counting"] > 0
-            explored = rooms._explored(table_start(game, cobra.Options()).engine)
+            explored = rooms._explored(table_start(game, cobra.Options()).engine, steps)
             lenient += explored is not None and len(explored[0]) < len(game.start)
     assert raised >= 10
     assert (lenient >= 3) == (steps == 5000)
@@ -35,7 +35,7 @@ def test_optima_are_those_of_brute_force(steps, eager_search, monkeypatch):
 
 def room_at_the_start(game):
     engine = table_start(game, cobra.Options()).engine
-    _, states, moves = rooms._explored(engine)
+    _, states, moves = rooms._explored(engine, rooms.MOST_STEPS)
     return rooms._table(len(states), moves, len(engine.secrets))[0]
 
 

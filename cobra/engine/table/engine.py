@@ -192,7 +192,13 @@ class TableEngine:
         return new_referee(self.secrets, batch, table, self.labels.readings, None, self.goal)
 
     @cached_property
-    def is_plain(self) -> bool:
-        """Whether the goal is the whole secret, with no state, and costs fixed and positive."""
-        fixed = not self.referee.has_effects and all(kind.cost for kind in self.game.types)
+    def goes_by_labels(self) -> bool:
+        """Whether the goal is the whole secret, costs are fixed and positive, and a state can do
+        no more than forbid experiments."""
+        types = self.game.types
+        fixed = all(t.cost and t.charge is None and not t.final_by_state for t in types)
         return fixed and self.goal is None
+
+    @cached_property
+    def is_plain(self) -> bool:
+        return self.goes_by_labels and not self.referee.has_effects

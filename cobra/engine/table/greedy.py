@@ -57,14 +57,17 @@ class CompiledGreedy:
 
     def _chooser(self, knowledge: TableKnowledge) -> Chooser:
         engine = self.engine
-        if engine.is_plain:
-            return self._scorer(knowledge, engine.whole.table, engine.game.must_finish)
-        return knowledge.appraiser(engine.whole, self.rule, self.prefer, self.consistent)
+        scorer = None
+        if engine.goes_by_labels:
+            scorer = self._scorer(knowledge, engine.whole.table, engine.game.must_finish)
+        if scorer and engine.is_plain:
+            return scorer
+        return knowledge.appraiser(engine.whole, self.rule, self.prefer, self.consistent, scorer)
 
     def choose(self, knowledge: Knowledge) -> Experiment | None:
         """The best experiment that splits the secrets."""
         assert isinstance(knowledge, TableKnowledge)
-        if self.engine.is_plain:
+        if self.engine.goes_by_labels:
             return self._by_score(knowledge)
         among = knowledge.candidates(self._by_variables)
         merits = knowledge.merits(self.rule, among, self.consistent)
@@ -89,7 +92,7 @@ class CompiledGreedy:
             # The first experiment that will do is usually near the start.
             [slice(None)] if self.rule == "first" else pieces,
         )
-        if bests and all(parts for *_, parts in bests):
+        if bests and all(parts for *_, parts in bests) and not knowledge.state:
             knowledge.most_parts = max(parts for *_, parts in bests)
         bests = [best for best in bests if best[2] >= 0]
         if not bests:

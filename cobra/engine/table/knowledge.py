@@ -164,10 +164,12 @@ class TableKnowledge(Knowledge):
             found.consistent[:] = self.merits("first", Candidates(batch, table, ids))["consistent"]
         return found
 
-    def appraiser(self, among: Candidates, rule: str, prefer: bool, only: bool) -> Appraiser:
+    def appraiser(
+        self, among: Candidates, rule: str, prefer: bool, only: bool, scorer: Scorer | None = None
+    ) -> Appraiser:
         referee = self.engine.referee_for(among.batch, among.table)
         parts = self.parts(among.table, rule.endswith("unfixed"))
-        return Appraiser(parts, referee, rule, prefer, only)
+        return Appraiser(parts, referee, rule, prefer, only, scorer)
 
     def merits(self, rule: str, among: Candidates, consistent_only: bool = False) -> Array:
         """What each of these experiments is worth by a built-in score."""

@@ -16,6 +16,7 @@ from cobra.kernels.greedy.chooser cimport (
 from cobra.kernels.greedy.moves cimport Moves
 from cobra.kernels.greedy.parts cimport Parts, x_log_x
 from cobra.kernels.greedy.runs cimport Runs
+from cobra.kernels.greedy.scoring cimport Scorer
 from cobra.kernels.position.referee cimport Part, Referee
 
 import numpy as np
@@ -48,6 +49,7 @@ cdef class Appraiser(Chooser):
     cdef Parts parts
     cdef Moves moves
     cdef Runs runs
+    cdef Scorer scorer
     cdef Arena arena
     cdef Mark empty
     cdef const int32_t* values  # NULL if the goal is the whole secret
@@ -57,9 +59,11 @@ cdef class Appraiser(Chooser):
     cdef double noise
     cdef bint unbeatable  # of the last move appraised
 
-    def __init__(self, Parts parts, Referee referee, rule, bint prefer, bint only=False):
+    def __init__(self, Parts parts, Referee referee, rule, bint prefer, bint only=False,
+                 Scorer scorer=None):
+        """A `scorer` chooses the same moves far sooner, where a state only forbids some."""
         super().__init__(parts.table, rule, prefer, only)
-        self.parts, self.referee, self.arena = parts, referee, Arena()
+        self.parts, self.referee, self.scorer, self.arena = parts, referee, scorer, Arena()
         self.moves, self.runs = Moves(self.table, referee, only), Runs(self.table, referee, only)
         self.empty = self.arena.top
         if referee.goal is not None:
@@ -68,10 +72,13 @@ cdef class Appraiser(Chooser):
 
     cdef int move(self, const Position* position) except -2 nogil:
         cdef int found = -1
-        if self.referee.is_known(position.secrets, position.n):
+        if self.scorer is not None:
+            self.moves.start(position, True)
+            found = self.scorer.move(&self.moves.position)
+        if found < 0 and self.referee.is_known(position.secrets, position.n):
             found = self.runs.first_move(position, True)
         if found < 0 and position.n > 1:
-            found = self.best_split(position)
+            found = self.best_split(position) if self.scorer is None else -1
             if found < 0 and self.referee.cells:
                 found = self.runs.first_move(position, False)
         return found

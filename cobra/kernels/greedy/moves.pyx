@@ -18,16 +18,14 @@ cdef class Moves:
     cdef int start(self, const Position* position, bint splitting) except -1 nogil:
         """With `splitting`, moves that have only one outcome are passed over."""
         cdef int32_t* allowed
-        cdef int i
         self.arena.top = self.empty
         self.position, self.splitting = position[0], splitting
         self.labels = <int32_t*>self.arena.take(position.n * 4)
         if self.referee.cells:
             allowed = <int32_t*>self.arena.take((position.count + 1) * 4)
-            self.position.ids, self.position.count = allowed, 0
-            for i in range(position.count):
-                allowed[self.position.count] = position.ids[i]
-                self.position.count += self.referee.allows(position.state, position.ids[i], self.arena)
+            self.position.ids = allowed
+            self.position.count = self.referee.allowed(position.state, position.ids, position.count,
+                                                       allowed, self.arena)
         self.listed = self.arena.top
         self.done = self.lane = self.lanes = 0
         return 0

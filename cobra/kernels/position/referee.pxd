@@ -49,6 +49,8 @@ cdef class Referee:
     cdef bint is_known(self, const int32_t* secrets, int n) noexcept nogil
     cdef bint is_over(self, const int32_t* secrets, int n, bint final) noexcept nogil
     cdef int allows(self, const int32_t* state, int32_t experiment, Arena arena) except -1 nogil
+    cdef int allowed(self, const int32_t* state, const int32_t* ids, int count, int32_t* out,
+                     Arena arena) except -1 nogil
     cdef bint have_same_effects(self, int32_t a, int32_t b) noexcept nogil
     cdef int divide(self, const int32_t* secrets, int n, const int32_t* state, const Move* move,
                     int32_t* tally, Part** parts, Arena arena) except -1 nogil

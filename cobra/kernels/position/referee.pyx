@@ -53,6 +53,22 @@ cdef class Referee:
         arena.top = mark
         return registers[guard.outputs[0]]
 
+    cdef int allowed(self, const int32_t* state, const int32_t* ids, int count, int32_t* out,
+                     Arena arena) except -1 nogil:
+        """Write those of the ascending `ids` that the state's cells allow; returns how many."""
+        cdef int i, kind, run, done = 0, kept = 0
+        while done < count:
+            kind, run = self.table.type_of(ids[done]), self.table.run_length(ids + done, count - done, count)
+            if self.effects[kind].guard.count > 1 or self.effects[kind].guard.reads >> <int>LANE & 1:
+                for i in range(done, done + run):
+                    out[kept] = ids[i]
+                    kept += self.allows(state, ids[i], arena)
+            elif self.allows(state, ids[done], arena):
+                memcpy(out + kept, ids + done, run * 4)
+                kept += run
+            done += run
+        return kept
+
     cdef bint have_same_effects(self, int32_t a, int32_t b) noexcept nogil:
         """Whether, label for label, two experiments are sure to leave the same public state, and
         to differ in cost only as their types do."""
@@ -140,15 +156,8 @@ cdef class Referee:
         if not self.cells:
             return ids
         cells, kept = np.array(state, np.int32), np.empty(len(ids), np.int32)
-        cdef const int32_t* now = <int32_t*>address(cells)
-        cdef const int32_t* given = <int32_t*>address(ids)
-        cdef int32_t* out = <int32_t*>address(kept)
-        cdef int i, count = 0
-        cdef Arena arena = Arena()
-        for i in range(len(ids)):
-            out[count] = given[i]
-            count += self.allows(now, given[i], arena)
-        return kept[:count]
+        return kept[: self.allowed(<int32_t*>address(cells), <int32_t*>address(ids), len(ids),
+                                   <int32_t*>address(kept), Arena())]
 
     def outcomes(self, secrets, state, int experiment):
         """For each part: its secrets, label, whether it is final and over, its cost and state."""

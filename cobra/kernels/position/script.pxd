@@ -22,6 +22,7 @@ ctypedef struct Variants:
     const int32_t* by_lane
     const int32_t* by_label
     int reads  # what any of them does
+    int count
 
 
 @cython.final

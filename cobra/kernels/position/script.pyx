@@ -49,7 +49,7 @@ cdef class Scripts:
         """The two int32 arrays add up to a place in `scripts`."""
         self.arrays, self.memory = (scripts, by_lane, by_label), Arena()
         cdef Steps* steps = <Steps*>self.memory.take(len(scripts) * sizeof(Steps))
-        self.variants = Variants(steps, <int32_t*>address(by_lane), <int32_t*>address(by_label), 0)
+        self.variants = Variants(steps, <int32_t*>address(by_lane), <int32_t*>address(by_label), 0, len(scripts))
         for place, script in enumerate(scripts):
             steps[place] = (<Script?>script).steps
             self.variants.reads |= steps[place].reads

@@ -42,6 +42,10 @@ class Finishing(NamedTuple):
     # Whether no secret has two final experiments.
     unique: bool
 
+    @property
+    def guessed(self) -> bool:
+        return self.ending >= Ending.ON_GUESS
+
 
 class Setup:
     """The kernels' view of one task in one game. Each thread that searches takes a `new_proof`."""
@@ -85,7 +89,7 @@ class Setup:
             least_cost=least_cost,
             costs_vary=any(kind.charge is not None for kind in game.types),
             floors=None if even else _floors(engine, worst, finishing),
-            rooms=None if STATE_COUNTING in without else rooms_of(engine),
+            rooms=None if STATE_COUNTING in without else rooms_of(engine, finishing.guessed),
             finishers=finishing.finishers,
             unique=finishing.unique,
             finish_costs=finishing.costs,
@@ -187,7 +191,7 @@ def _finishing(engine: TableEngine, costs: Array, all_equal: bool) -> Finishing:
 
 
 def _floors(engine: TableEngine, worst: bool, finishing: Finishing) -> Array:
-    guessed, times = finishing.ending >= Ending.ON_GUESS, 1 + engine.referee.splits_labels
+    guessed, times = finishing.guessed, 1 + engine.referee.splits_labels
     shapes = {
         Shape(kind.cost, others, finals > 0)
         if guessed

@@ -25,6 +25,8 @@ from cobra.model.formula import Op, Term, conjuncts, walk
 from cobra.model.game import Game
 
 MOST_STEPS = 2**24
+# Where each play ends on a guess of its own, plain counting is near the mark, so this gets fewer.
+GUESSING_SHARE = 8
 MOST_DEPTHS = 64
 
 
@@ -74,27 +76,27 @@ def _lenient(engine: TableEngine, cells: set[int]) -> Referee:
     return new_referee(secrets, lenient, table, engine.labels.readings, None, None)
 
 
-def _explored(engine: TableEngine) -> tuple[Array, Array, Array] | None:
+def _explored(engine: TableEngine, steps: int) -> tuple[Array, Array, Array] | None:
     """The cells that are kept, the states and the outcomes. Where the states are too many, as
     with a record of every shot, only the cells that decide the end are kept."""
     start = np.array(engine.game.start, np.int32)
     cells = set(range(len(start)))
-    found = explore(engine.referee, start, MOST_STEPS) if len(cells) <= MOST_CELLS else None
+    found = explore(engine.referee, start, steps) if len(cells) <= MOST_CELLS else None
     if found is None and 0 < len(cells := _deciding_cells(engine.game)) < min(
         len(start), MOST_CELLS
     ):
-        found = explore(_lenient(engine, cells), start, MOST_STEPS)
+        found = explore(_lenient(engine, cells), start, steps)
     kept = np.array(sorted(cells), np.int32)
     return None if found is None else (kept, found[0].take(kept, axis=1), found[1])
 
 
-def rooms_of(engine: TableEngine) -> Rooms | None:
+def rooms_of(engine: TableEngine, guessed: bool) -> Rooms | None:
     """None without a state, with too many, and where all would have the room of plain counting."""
     game, secrets = engine.game, len(engine.secrets)
     if not game.state or not all(kind.cost for kind in game.types):
         return None
     try:
-        found = _explored(engine)
+        found = _explored(engine, MOST_STEPS // GUESSING_SHARE if guessed else MOST_STEPS)
     except InputError:
         return None  # the fault may lie where no play goes; the search will meet it if not
     if found is None or not len(found[2]):
