@@ -148,7 +148,10 @@ class Lanes:
             self.params.append(np.concatenate(blocks))
         self.starts = list(accumulate(map(len, self.params), initial=0))
         self._varies = any(kind.final_by_state for kind in self.game.types)
-        self._start = self._tabulate(self.game.start)
+        self._tables = lru_cache(max(2, 2**28 // (len(board.secrets) * self.count + 1)))(
+            self._tabulate
+        )
+        self._start = self._table_in(self.game.start)
         size = self.count * (
             len(board.secrets) + 8 * self._start.labels * (1 + len(self.game.start))
         )
@@ -171,11 +174,15 @@ class Lanes:
         now = {build.state(cell, size): build.const(value) for cell, (size, value) in cells}
         return build.substitute(terms, now) if now else list(terms)
 
-    def _tabulate(self, state: State) -> Table:
-        types = []
-        for kind, params in zip(self.game.types, self.params, strict=True):
-            final, *observed = self._in(state, [kind.final, *kind.observed])
-            types.append(Asked(params, observed, final))
+    def _table_in(self, state: State) -> Table:
+        """Many states leave FINAL the same formula, and so share a table."""
+        return self._tables(
+            *(tuple(self._in(state, [t.final, *t.observed])) for t in self.game.types)
+        )
+
+    def _tabulate(self, *terms: Sequence[Term]) -> Table:
+        pairs = zip(self.params, terms, strict=True)
+        types = [Asked(params, observed, final) for params, (final, *observed) in pairs]
         table = tabulate(self.board.secrets, types)
         for kind, readings in zip(self.game.types, table.readings, strict=True):
             if kind.outcomes and len(kind.outcomes) in readings[:, 0]:
@@ -189,7 +196,7 @@ class Lanes:
         return {Op.FIELD: heard, Op.PARAM: self.params[place]}
 
     def _moves(self, state: State) -> Moves:
-        table = self._tabulate(state) if self._varies and state != self.game.start else self._start
+        table = self._table_in(state) if self._varies else self._start
         varied = any(kind.charge is not None for kind in self.game.types)
         guards = np.empty(self.count, bool)
         costs = np.empty((self.count, table.labels if varied else 1), np.int64)

@@ -18,6 +18,7 @@ import numpy as np
 
 from cobra import watch
 from cobra.checker.board import Board, Lanes
+from cobra.checker.rooms import Rooms
 from cobra.checker.scan import GREATEST_BOUND, Scan
 from cobra.checker.symmetry import Symmetries
 from cobra.model.experiment import State
@@ -63,6 +64,9 @@ class _Checker:
         self._check_start(task)
         self.symmetries.test()
         self.rules = board.rules(None if proof.by_classes else board.everything.finishers)
+        self.rooms = Rooms(board.everything) if proof.by_state and self.game.state else None
+        if self.rooms is not None and not self.rooms.explore():
+            raise InvalidError("the states of the game are too many to count by, or out of range")
         self.known = proof.members.lengths == 1
         for claim in range(0 if board.groups is None else len(proof.bounds)):
             self.known[claim] = board.is_known(proof.members[claim])
@@ -110,14 +114,17 @@ class _Checker:
             if (available[self.symmetries.points[kept]] != available).any():
                 raise InvalidError("a symmetry that it uses does not keep the experiments left")
             tried = tried & available
+        if self.rooms is not None and not self.rooms.holds(state, members):
+            raise InvalidError("no play brings all its secrets to its state")
         moves = lanes.moves(state)
+        sheet = moves.sheet if self.rooms is None else self.rooms.sheet(state)
         steps = np.arange(proof.lanes.starts[claim], proof.lanes.starts[claim + 1])
         size = max(1, MOST_GATHERED // max(len(members), lanes.count * self.game.has_rules))
         cited = [
             self._cite(claim, inside, lanes, state, steps[start : start + size])
             for start in range(0, len(steps), size)
         ]
-        short = Scan(self.rules, moves.sheet).first_short(
+        short = Scan(self.rules, sheet).first_short(
             members.astype(np.int32),
             int(proof.depths[situation]),
             first is not None,

@@ -35,6 +35,9 @@ cdef class Sheet:
     cdef const int64_t* costs  # by lane; and by label too if `varied`
     cdef bint varied
     cdef const uint8_t* stays  # by lane and label; NULL without state
+    cdef const int32_t* after  # likewise: the row of `rooms`, or -1; NULL without them
+    cdef const int32_t* rooms
+    cdef int depths
 
 
 @cython.final
@@ -64,6 +67,7 @@ cdef class Scan:
     cdef bint is_over(self, const int32_t* secrets, int n, bint final) noexcept nogil
     cdef int find_rivals(self, const int32_t* secrets, int n) noexcept nogil
     cdef int64_t floor(self, const int32_t* secrets, int n) noexcept nogil
+    cdef int64_t by_room(self, const Part* part, const int32_t* room) noexcept nogil
     cdef int64_t huffman(self, int n) noexcept nogil
     cdef int guess(self, Part* part) noexcept nogil
     cdef bint split(self, int lane) noexcept nogil

@@ -38,12 +38,18 @@ cdef class Rules:
 @cython.final
 cdef class Sheet:
     def __init__(self, table, labels, finals, costs, stays):
-        self.arrays = (table, costs, stays)
+        self.arrays = (table, labels, finals, costs, stays)
         self.table = <uint8_t*>address(table)
         self.stride, self.wide = table.shape[1] * table.itemsize, table.itemsize > 1
         self.lanes, self.labels, self.finals = len(costs), labels, finals
         self.costs, self.varied = <int64_t*>address(costs), costs.ndim > 1
         self.stays = <uint8_t*>address(stays)
+
+    def with_rooms(self, after, rooms):
+        cdef Sheet sheet = Sheet(*self.arrays)
+        sheet.arrays += (after, rooms)
+        sheet.after, sheet.rooms, sheet.depths = <int32_t*>address(after), <int32_t*>address(rooms), rooms.shape[1]
+        return sheet
 
 
 @cython.final
@@ -246,6 +252,20 @@ cdef class Scan:
         self.floors[n] = total
         return total
 
+    cdef int64_t by_room(self, const Part* part, const int32_t* room) noexcept nogil:
+        """As `floor`, if at most `room[d - 1]` plays can end within d experiments."""
+        cdef int i, steps = 1
+        cdef int64_t total = 0
+        for i in range(self.find_rivals(part.secrets, part.n)):
+            while i >= room[steps - 1]:
+                steps += 1
+                if steps > self.sheet.depths:
+                    return NEVER
+            total = plus(total, times(steps, self.rivals[i]))
+        if 0 < self.depth <= steps:
+            return NEVER
+        return times(self.rules.least_cost, steps if self.rules.worst else total)
+
     cdef int64_t huffman(self, int n) noexcept nogil:
         """The least weighted depth of any tree on the rivals. Merged nodes queue up by weight."""
         cdef int take = (n - 2) % (self.branches - 1) + 2 if n > 1 else 0, head = 0, tail = 0, i
@@ -317,6 +337,9 @@ cdef class Scan:
             part.own = times(self.sheet.costs[cell if self.sheet.varied else lane], weight)
             part.over = self.is_over(part.secrets, part.n, part.label < self.sheet.finals)
             part.floor = 0 if part.over else self.floor(part.secrets, part.n)
+            if self.sheet.after != NULL and self.sheet.after[cell] >= 0 and not part.over:
+                room = self.sheet.rooms + <size_t>self.sheet.after[cell] * self.sheet.depths
+                part.floor = max(part.floor, self.by_room(part, room))
         self.count = count
         return (count > 1 or self.parts.over or self.forced
                 or not (self.sheet.stays == NULL or self.sheet.stays[cell]))
@@ -330,7 +353,8 @@ cdef class Scan:
 
     cdef int64_t measure(self, int lane) noexcept nogil:
         """As `split` and `total`, but from the sizes of the parts where those say all."""
-        if self.sizes == NULL or not self.by_size or self.sheet.varied or self.parts_in[lane] < 2:
+        if (self.sizes == NULL or not self.by_size or self.sheet.varied or self.sheet.after != NULL
+                or self.parts_in[lane] < 2):
             return self.total() if self.split(lane) else NEVER
         cdef int label, size
         cdef int64_t total = 0, cost

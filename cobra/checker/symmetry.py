@@ -8,21 +8,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from itertools import accumulate
+from itertools import accumulate, product
+from math import prod
 
 import numpy as np
 
 from cobra import watch
 from cobra.checker.board import Board, Lanes
-from cobra.checker.table import BLOCK_CELLS
+from cobra.checker.table import BLOCK_CELLS, Table
 from cobra.model import build
-from cobra.model.experiment import Experiment, ExperimentType
+from cobra.model.experiment import Experiment, ExperimentType, State
 from cobra.model.formula import Formula, Term
 from cobra.storage.proof import Lists
 from cobra.verify.columns import Column
 from cobra.verify.replay import InvalidError
 
 MOST_IMAGES = 2**27
+# A symmetry is tested in each.
+MOST_STATES = 256
 
 
 class Symmetries:
@@ -33,8 +36,10 @@ class Symmetries:
     ) -> None:
         game, count = board.game, len(secrets) + len(products)
         self.board, self.by_classes = board, by_classes
-        if (count and game.state) or (by_classes and (game.state or game.has_rules)):
-            raise InvalidError("a proof has no symmetry with STATE, and no classes with LATER")
+        if by_classes and (game.state or game.has_rules):
+            raise InvalidError("a proof has no classes with STATE or LATER")
+        if count and prod(game.state_sizes) > MOST_STATES:
+            raise InvalidError(f"a proof has no symmetry with more than {MOST_STATES} states")
         self._slots = list(accumulate((len(kind.slot_sizes) for kind in game.types), initial=0))
         sizes = len(board.secrets), self._slots[-1] if by_classes else board.everything.count
         if count * sum(sizes) > MOST_IMAGES or len(points) != len(secrets):
@@ -72,42 +77,59 @@ class Symmetries:
         return (self._test_formulas if self.by_classes else self._test_table)(secrets, points)
 
     def _test_table(self, secrets: Column, lanes: Column) -> str | None:
-        """Each outcome of a lane must go to one outcome of its image.
+        """In every state. A symmetry leaves the state as it is."""
+        listed, table = self.board.everything, None
+        for state in product(*map(range, listed.game.state_sizes)):
+            moves = listed.moves(state)
+            if moves.table is not table:
+                table, names = moves.table, self._names(moves.table, secrets, lanes)
+                if names is None:
+                    return "the outcomes"
+                lane, label = np.nonzero(names >= 0)
+                outcomes, images = (lane, label), (lanes[lane], names[lane, label])
+                if ((label < table.finals) != (images[1] < table.finals)).any():
+                    return "the final outcomes"
+                if not self._keeps_rules(state, lanes, outcomes, images):
+                    return "the LATER rules"
+            costs = moves.costs
+            if (costs[outcomes[: costs.ndim]] != costs[images[: costs.ndim]]).any():
+                return "the costs"
+            if (moves.guards != moves.guards[lanes]).any():
+                return "the requirements"
+            if (moves.states[outcomes] != moves.states[images]).any():
+                return "the next state"
+        return None
+
+    def _names(self, table: Table, secrets: Column, lanes: Column) -> Column | None:
+        """By lane and label, the label of the image, or -1; None if an outcome goes to two.
 
         The image then has no more parts; and no fewer, since repeating the permutation leads back.
         """
-        listed = self.board.everything
-        table, _, guards, costs, _ = listed.moves(())
         size = max(1, BLOCK_CELLS // max(1, len(lanes)))
         blocks = [slice(start, start + size) for start in range(0, len(secrets), size)]
 
         def labels(block: slice) -> tuple[Column, Column]:
             return table.cells[block, : len(lanes)], table.cells[secrets[block]].take(lanes, axis=1)
 
-        names = np.tile(np.arange(table.labels), (len(lanes), 1))
-        if listed.game.has_rules or not all(np.array_equal(*labels(block)) for block in blocks):
-            names[:], every = -1, np.arange(len(lanes))
+        names, every = np.tile(np.arange(table.labels), (len(lanes), 1)), np.arange(len(lanes))
+        if self.board.game.has_rules or not all(np.array_equal(*labels(b)) for b in blocks):
+            names[:] = -1
             for own, image in map(labels, blocks):
                 before = names[every, own]
                 names[every, own] = image
                 if ((names[every, own] != image) | ((before >= 0) & (before != image))).any():
-                    return "the outcomes"
-        lane, label = np.nonzero(names >= 0)
-        outcomes, images = (lane, label), (lanes[lane], names[lane, label])
-        if ((label < table.finals) != (images[1] < table.finals)).any():
-            return "the final outcomes"
-        if (costs[outcomes[: costs.ndim]] != costs[images[: costs.ndim]]).any():
-            return "the costs"
-        if (guards != guards[lanes]).any():
-            return "the requirements"
-        for start in range(0, len(lane) if listed.game.has_rules else 0, size):
-            own, image = (
-                listed.left_by((), e[start : start + size], o[start : start + size])
-                for e, o in (outcomes, images)
-            )
+                    return None
+        return names
+
+    def _keeps_rules(self, state: State, lanes: Column, *outcomes: tuple[Column, Column]) -> bool:
+        """`outcomes` are the lanes and labels of all, and then those of their images."""
+        listed, size = self.board.everything, max(1, BLOCK_CELLS // max(1, len(lanes)))
+        for start in range(0, len(outcomes[0][0]) if listed.game.has_rules else 0, size):
+            block = slice(start, start + size)
+            own, image = (listed.left_by(state, e[block], o[block]) for e, o in outcomes)
             if (own != image[:, lanes]).any():
-                return "the LATER rules"
-        return None
+                return False
+        return True
 
     def _test_formulas(self, secrets: Column, slots: Column) -> str | None:
         """With the secret filled in, moving the slots must give the very terms of its image.

@@ -10,7 +10,9 @@ import numpy as np
 
 from cobra import watch
 from cobra.checker.board import Board
+from cobra.checker.rooms import Rooms
 from cobra.checker.scan import GREATEST_BOUND, Sheet
+from cobra.checker.symmetry import MOST_STATES
 from cobra.errors import LimitError
 from cobra.model.experiment import State
 from cobra.model.game import Game
@@ -24,6 +26,9 @@ from cobra.verify.columns import Column
 # With more ways than this to fill in the sets and arrays of a type, classes are tried first.
 FEW_ASSIGNMENTS = 2**12
 DEEPEST = 2**30
+# Counting by state has to go through all states, which a short proof never meets. So it does this
+# many at each look at the clock, and the claims count by state from when it is done.
+STATES_AT_A_TIME = 32
 
 
 class Producer:
@@ -38,6 +43,9 @@ class Producer:
         everything = np.ones(board.everything.count if game.has_rules else 0, bool)
         self._public = [(game.start, np.packbits(everything).tobytes())]
         self._numbers = {self._public[0]: 0}
+        self._rooms, self._by_state = Rooms(board.everything) if game.state else None, False
+        self._views = lru_cache(64 if self._lanes is None else 1024)(self._view)
+        self._explore()
         self._provers = self._attempts()
         self._prover = self._new_prover(*self._provers.pop(0))
         self._shown = 0
@@ -51,7 +59,7 @@ class Producer:
             swaps = Swaps(self._board, True)
             if len(swaps.secret_images):
                 return swaps
-        return Swaps(self._board, False, symmetry and not game.state)
+        return Swaps(self._board, False, symmetry and prod(game.state_sizes) <= MOST_STATES)
 
     def _attempts(self) -> list[tuple[Column, bool]]:
         """Where to start, and whether to take guessing for granted. The last way always works."""
@@ -88,13 +96,20 @@ class Producer:
             forced=self._task.first is not None,
             plain=plain,
             stateful=bool(game.state),
-            view=lru_cache(64 if self._lanes is None else 1024)(self._view),
+            ruled=game.has_rules,
+            view=self._views,
             after=lru_cache(2**18)(self._after) if game.state or game.has_rules else None,
             tick=self._tick,
         )
 
     def _tick(self) -> None:
         watch.step(f"writing a proof: at least {written(self.bound)}, {len(self._prover):,} claims")
+        self._explore()
+
+    def _explore(self) -> None:
+        if self._rooms is not None and not self._by_state and self._rooms.explore(STATES_AT_A_TIME):
+            self._by_state = True
+            self._views.cache_clear()
 
     def _available(self, public: int) -> Column:
         bits = np.frombuffer(self._public[public][1], np.uint8)
@@ -108,8 +123,10 @@ class Producer:
             available = left = self._available(public)
             kept = tuple(s for s in kept if (left[self._symmetries.points[s]] == left).all())
         lanes, tried = self._symmetries.lanes(kept, self._task.first if forced else None)
-        moves = lanes.moves(self._public[public][0])
-        return moves.sheet, (tried & moves.guards & available).tobytes(), kept
+        state = self._public[public][0]
+        moves = lanes.moves(state)
+        sheet = self._rooms.sheet(state) if self._rooms and self._by_state else moves.sheet
+        return sheet, (tried & moves.guards & available).tobytes(), kept
 
     def _after(self, public: int, lane: int, label: int) -> int:
         lanes, (state, left) = self._board.everything, self._public[public]
@@ -156,6 +173,7 @@ class Producer:
         return Proof(
             self._board.measure,
             self._symmetries.by_classes,
+            self._by_state,
             self._swaps.secret_images,
             self._swaps.point_images,
             self._swaps.products,

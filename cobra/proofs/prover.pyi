@@ -14,6 +14,7 @@ class Prover:
         forced: bool,
         plain: bool,
         stateful: bool,
+        ruled: bool,
         view: Callable[[int, tuple[int, ...], bool], tuple[Sheet, bytes, tuple[int, ...]]],
         after: Callable[[int, int, int], int] | None,
         tick: Callable[[], None],

@@ -20,6 +20,7 @@ import numpy as np
 
 cdef enum:
     HEAD = 2  # a key starts with the public knowledge and the depth, and goes on with the secrets
+    SLIDE = -2  # in place of the value of a move that changes only the state
     SHARED = 10  # a smaller part is searched for all that is missing
     TICK = 1 << 22  # cells of the table between two looks at the clock
 
@@ -60,7 +61,7 @@ cdef class Claim:
     cdef tuple kept
     cdef int64_t lower, upper
     cdef int32_t number
-    cdef bint probed, forced
+    cdef bint probed, forced, is_splitting
     # With state: the moves that split nothing, and the position if it may not make them.
     cdef list slides
     cdef Claim splitting
@@ -102,17 +103,17 @@ cdef class Prover:
     cdef object view, after, tick
     cdef dict known, words
     cdef list claims
-    cdef bint plain, stateful
+    cdef bint plain, stateful, ruled
     cdef int64_t work
 
     def __init__(self, Rules rules, Forms forms, members, int depth, *, bint forced, bint plain,
-                 bint stateful, view, after, tick):
+                 bint stateful, bint ruled, view, after, tick):
         """`view(public, swaps, forced)` gives a sheet, the lanes to try, and the swaps that it used.
 
         `after(public, lane, label)` is what is publicly known next; None if that never changes.
-        `plain`: costs are equal, and any secret that remains may be guessed.
+        `plain`: costs are equal, and any secret that remains may be guessed. `ruled`: there is LATER.
         """
-        self.rules, self.forms, self.plain, self.stateful = rules, forms, plain, stateful
+        self.rules, self.forms, self.plain, self.stateful, self.ruled = rules, forms, plain, stateful, ruled
         self.view, self.after, self.tick, self.arena = view, after, tick, Arena()
         self.known, self.words, self.claims = {}, {b"": 0}, []
         cdef Claim root = self.claim_for(np.array([0, depth, *members], np.int32).tobytes())
@@ -173,7 +174,7 @@ cdef class Prover:
         items[1] = depth if depth > 0 and (depth < part.n or self.stateful) else 0
         memcpy(items + HEAD, part.secrets, 4 * part.n)
         cdef Claim claim
-        if self.forms is None or self.after is not None:
+        if self.forms is None or self.ruled or (self.stateful and part.n == contest.scan.n):
             claim = self.claim_for(key)
         else:
             found = contest.parts.get(key)
@@ -253,11 +254,12 @@ cdef class Prover:
         cdef int64_t enough = beta - 1 if self.rules.worst else max(counted, claim.lower)
         if claim.lower >= beta or claim.upper <= enough:
             return 0
-        if self.stateful and not claim.forced and self.slides_of(claim):
-            return self.search_states(claim, beta)
-        return self.choose(claim, beta, enough)
+        if claim.slides or not self.choose(claim, beta, enough):
+            self.search_states(claim, beta)
+        return 0
 
     cdef int choose(self, Claim claim, int64_t beta, int64_t enough) except -1:
+        """As `search`; but returns False as soon as it meets a slide that counting does not rule out."""
         cdef Contest contest = self.open(claim)
         mark = self.arena.top
         cdef Candidate* candidates = <Candidate*>self.arena.take(
@@ -277,13 +279,16 @@ cdef class Prover:
                 value = candidates[i].bound
                 if value < contest.best:
                     value = self.evaluate(contest, candidates[i].lane)
+                if value == SLIDE:
+                    self.arena.top = mark
+                    return False
                 contest.least = min(contest.least, value)
                 if value < contest.best:
                     claim.upper = contest.best = value
                     if value <= enough:
                         break
         self.arena.top = mark
-        return 0
+        return True
 
     cdef int gather(self, Contest contest, int64_t low, int64_t high, Candidate* out) noexcept:
         """Of the lanes with a rough bound above `low` and up to `high`, those that may win."""
@@ -322,7 +327,7 @@ cdef class Prover:
         cdef Scan scan = contest.scan
         scan.split(lane)
         if scan.count == 1 and not scan.parts.over and not scan.forced:
-            return NEVER  # left to `search_states`
+            return NEVER if contest.claim.is_splitting else SLIDE
         mark = self.arena.top
         cdef Branch* branches = <Branch*>self.arena.take(scan.count * sizeof(Branch))
         cdef int i, j, count = 0
@@ -351,7 +356,7 @@ cdef class Prover:
         share of what is missing, and then for all of it. The order is that of the main search."""
         cdef int64_t before, wanted
         cdef int i, turn, round, secrets = 0
-        cdef bint few_outcomes = contest.scan.sheet.labels <= 64 and self.after is None
+        cdef bint few_outcomes = contest.scan.sheet.labels <= 64 and not self.ruled
         cdef Branch* branch
         cdef Claim claim
         for i in range(count):
@@ -414,7 +419,10 @@ cdef class Prover:
             if (contest.tried[lane] and scan.parts_in[lane] == 1 and rough_bound(scan, lane) < NEVER
                     and scan.split(lane) and not scan.parts.over and scan.total() < NEVER):
                 slides.append((lane, scan.parts.own, self.look_up(contest, lane, &branch).number))
-        claim.slides, claim.splitting = slides, Claim.__new__(Claim, claim.key) if slides else None
+        claim.slides = slides
+        if slides:
+            claim.splitting = Claim.__new__(Claim, claim.key)
+            claim.splitting.is_splitting = True
         return slides
 
     cdef int search_states(self, Claim start, int64_t beta) except -1:

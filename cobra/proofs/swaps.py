@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import pairwise, product, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,8 @@ class Use(NamedTuple):
 
     values: bool
     indices: bool
+    # The one field whose values are renamed; None for all.
+    field: int | None = None
 
 
 class _Generator(NamedTuple):
@@ -83,8 +85,13 @@ class Swaps:
         if not self._classes:
             return None
         symbols = [(own.use, symbol) for own in self._classes for symbol in own.symbols]
-        as_value = {s: number for number, (use, s) in enumerate(symbols) if use.values}
+        as_value = {(use.field, s): number for number, (use, s) in enumerate(symbols) if use.values}
         as_index = {s: number for number, (use, s) in enumerate(symbols) if use.indices}
+        # Fields may change places, so it must not show which has a class of its own.
+        classes = [
+            -1 if u.field is not None else n
+            for (u, _), n in zip(symbols, self._leaders, strict=True)
+        ]
         cells = [(d, index) for d in self._board.game.unknowns for index in product(*d.axes)]
         width = 1 + max((len(index) for _, index in cells), default=0)
         atom_of = np.empty(self._board.secrets.shape, np.int32)
@@ -97,11 +104,15 @@ class Swaps:
             places, atoms = np.unique(self._board.secrets[:, field], return_inverse=True)
             atom_of[:, field] = len(owners) + atoms
             for place in places.tolist():
-                named = declaration.kind == "value"
                 own = [as_index.get(step, -1) for step in index]
-                own.append(as_value.get(declaration.domain[place], -1) if named else -1)
+                names = [declaration.domain[place]] if declaration.kind == "value" else []
+                own.append(
+                    max(
+                        (as_value.get(key, -1) for key in product((field, None), names)), default=-1
+                    )
+                )
                 rest = zip(own, (*index, place), strict=True)
-                kind = (declaration.name, *((x,) if s < 0 else self._leaders[s] for s, x in rest))
+                kind = (declaration.name, *((x,) if s < 0 else classes[s] for s, x in rest))
                 marks.append(kinds.setdefault(kind, len(kinds)))
                 owners.append([s % (len(symbols) + 1) for s in own + [-1] * (width - len(own))])
         tables = (np.array(t, np.int32) for t in (self._leaders, self._stars, self._neighbours))
@@ -127,17 +138,35 @@ class _Finder:
         ]
         taken: set[tuple[str, Value]] = set()
         room = MOST_IMAGES // (3 * (len(self._board.secrets) + self._tester.points.shape[1]))
+        for found in self._each_field(room):
+            taken.update(product(["values"], found.symbols))
+            room -= len(found.symbols)
+            yield found
         for use in (Use(True, False), Use(False, True), Use(True, True)):
             domains = [d.domain for d in declared if d.kind == "value" and use.values]
             domains += [axis for d in declared for axis in d.axes if use.indices]
             small = dict.fromkeys(tuple(d) for d in domains if len(d) <= MOST_SYMBOLS)
-            places = [place for place, used in zip(Use._fields, use, strict=True) if used]
+            places = [place for place, used in zip(Use._fields, use[:2], strict=False) if used]
             for domain in sorted(small, key=len, reverse=True):
                 free = [s for s in domain if not any((place, s) in taken for place in places)]
                 for found in self._runs(use, free) if 1 < len(free) <= room else ():
                     taken.update(product(places, found.symbols))
                     room -= len(found.symbols)
                     yield found
+
+    def _each_field(self, room: int) -> list[_Class]:
+        """A class for every field, if the values of each can be renamed without the others'."""
+        cells = [d for d in self._game.unknowns for _ in range(d.cells)]
+        fields = {f: d.domain for f, d in enumerate(cells) if d.kind == "value" and d.size > 1}
+        if (
+            self._by_classes
+            or len(fields) < 2
+            or sum(map(len, fields.values())) > min(room, MOST_SYMBOLS)
+        ):
+            return []
+        found = (self._class(Use(True, False, f), tuple(domain)) for f, domain in fields.items())
+        classes = [own for own in takewhile(bool, found) if own]
+        return classes if len(classes) == len(fields) else []
 
     def _runs(self, use: Use, symbols: Sequence[Value]) -> Iterator[_Class]:
         """All the symbols if they are interchangeable; otherwise each run that is."""
@@ -175,12 +204,10 @@ class _Finder:
         secrets, unknowns = self._board.secrets, self._game.unknowns
         moved = np.empty_like(secrets)
         moved[:, _moved_cells(unknowns, renaming if use.indices else {})] = secrets
-        start = 0
-        for declaration in unknowns:
-            own = moved[:, start : start + declaration.cells]
+        for declaration, cells in spans(unknowns):
+            own = [f for f in range(cells.start, cells.stop) if use.field in (None, f)]
             if use.values and declaration.kind == "value" and declaration.size <= MOST_SYMBOLS:
-                own[:] = _moved_places(declaration.domain, renaming)[own]
-            start += declaration.cells
+                moved[:, own] = _moved_places(declaration.domain, renaming)[moved[:, own]]
         for fields in self._sorted:
             moved[:, fields] = np.sort(moved[:, fields], axis=1)
         order, images = _row_order(moved), np.empty(len(secrets), np.int32)
@@ -206,7 +233,7 @@ class _Finder:
 
     def _hashes(self, keys: Column) -> Column:
         lanes = self._board.everything
-        moves = lanes.moves(())
+        moves = lanes.moves(self._game.start)
         table, costs = moves.table, moves.costs.reshape(lanes.count, -1)
         self._work += table.cells.size * (lanes.count if self._game.has_rules else 1)
         hashes = partition_hashes(table.cells, keys, lanes.count, table.labels, table.finals)

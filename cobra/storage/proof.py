@@ -50,6 +50,7 @@ class Lists:
 class Proof:
     measure: Measure
     by_classes: bool
+    by_state: bool
     # For each generator, and then for each further symmetry.
     secret_images: Lists
     point_images: Lists
@@ -111,13 +112,14 @@ def proof_record(proof: Proof) -> dict[str, Any]:
     return record
 
 
-def proof_of(record: object) -> Proof:
+def proof_of(record: Any) -> Proof:
     version = member(record, "version", int, "the proof")
     if version != VERSION:
         raise DocumentError(f"the proof has version {version}, and this release reads {VERSION}")
     values: dict[str, Any] = {
         "measure": member(record, "measure", str, "the proof"),
         "by_classes": member(record, "by_classes", bool, "the proof"),
+        "by_state": "by_state" in record and member(record, "by_state", bool, "the proof"),
     }
     if values["measure"] not in ("average", "worst", "existence"):
         raise DocumentError("the 'measure' of a proof is 'average', 'worst' or 'existence'")

@@ -11,6 +11,14 @@ from cobra.strategies.solution import Task
 from tests.support import brute_force
 from tests.support.random_features import featured_game
 from tests.support.random_games import nearly_symmetric, random_game
+from tests.support.random_spellings import (
+    board_text,
+    fields_text,
+    guess_text,
+    line_text,
+    ships_text,
+)
+from tests.support.random_texts import parsed
 
 
 class Case(NamedTuple):
@@ -40,8 +48,16 @@ class Case(NamedTuple):
 
 
 def random_case(seed):
-    rng = Random(seed)
     game = (featured_game, nearly_symmetric, featured_game, random_game)[seed % 4](seed)
+    return with_a_task(game, Random(seed))
+
+
+def spelled_case(seed):
+    makers = (line_text, ships_text, board_text, guess_text, fields_text)
+    return with_a_task(parsed(makers[seed % len(makers)](seed // len(makers))), Random(seed))
+
+
+def with_a_task(game, rng):
     if rng.random() < 0.15:
         experiment = rng.choice(brute_force.experiments(game))
         if game.allows(experiment, game.start):

@@ -7,7 +7,7 @@ from cobra.proofs import producer
 from cobra.storage.proof import proof_of, proof_record
 from cobra.strategies.solution import Task
 from cobra.verify.replay import InvalidError
-from tests.proofs.cases import Case, random_case
+from tests.proofs.cases import Case, random_case, spelled_case
 from tests.support import brute_force
 from tests.support.random_games import nearly_symmetric, subsets
 from tests.support.random_words import rhymes
@@ -26,6 +26,32 @@ def agrees(case):
 @pytest.mark.parametrize("seed", range(24))
 def test_random_games(seed):
     agrees(random_case(seed))
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(70), pytest.param(range(70, 1500), marks=pytest.mark.slow)]
+)
+def test_random_games_with_a_state_or_fields_of_their_own(seeds):
+    proofs = [agrees(spelled_case(seed)) for seed in seeds]
+    assert sum(proof.by_state for proof in proofs) >= 20
+    assert sum(bool(proof.states.size and len(proof.secret_images)) for proof in proofs) >= 3
+
+
+def test_counting_by_state_may_start_in_the_middle_of_a_proof(monkeypatch):
+    monkeypatch.setattr(producer, "STATES_AT_A_TIME", 1)
+    case = Case(cobra.load("egg-drop", {"floors": 100}), Task())
+    claims = case.producer()
+    assert not claims.proof().by_state
+    assert claims.reach(1045) and claims.proof().by_state
+    assert case.checked(claims.proof()) == 1045
+
+
+def test_a_proof_that_does_not_say_whether_it_counts_by_state_does_not(monkeypatch):
+    monkeypatch.setattr(producer, "STATES_AT_A_TIME", 0)
+    case = Case(cobra.load("egg-drop", {"floors": 10}), Task("worst"))
+    record = proof_record(case.proof())
+    assert record.pop("by_state") is False
+    assert case.checked(proof_of(record)) == 4
 
 
 @pytest.mark.slow
@@ -81,6 +107,7 @@ def test_experiments_by_classes(monkeypatch):
         ("counterfeit-coin", {"coins": 13}, Task("worst"), 4),
         # With two eggs, k drops cover k(k + 1) / 2 floors.
         ("egg-drop", {"floors": 16}, Task("worst"), 6),
+        ("egg-drop", {"floors": 301}, Task("worst"), 25),
     ],
 )
 def test_library_games(name, parameters, task, value):

@@ -16,7 +16,7 @@ from cobra.storage.document import DocumentError
 from cobra.storage.proof import Lists
 from cobra.strategies.solution import Task
 from cobra.verify.replay import InvalidError
-from tests.proofs.cases import Case, random_case
+from tests.proofs.cases import Case, random_case, spelled_case
 from tests.support import brute_force
 from tests.support.random_games import cells, random_formula
 
@@ -87,6 +87,10 @@ def forbid_experiments(rng, proof):
     return replace(proof, available=Lists.of(rows(proof.available)[:1] + left[1:]))
 
 
+def count_otherwise(_, proof):
+    return replace(proof, by_state=not proof.by_state)
+
+
 MUTATIONS = (
     lambda _, proof: proof,
     redirect_steps,
@@ -98,6 +102,7 @@ MUTATIONS = (
     change_situations,
     shorten_depths,
     forbid_experiments,
+    count_otherwise,
 )
 
 
@@ -136,10 +141,10 @@ def is_refused(case, proof, optimum):
     return False
 
 
-def mutate(seeds, repeats):
+def mutate(seeds, repeats, case_of=random_case):
     tally = Counter()
     for seed in seeds:
-        rng, case = Random(seed), random_case(seed)
+        rng, case = Random(seed), case_of(seed)
         proof, optimum = case.proof(), case.optimum()
         for mutation, _ in product(MUTATIONS if len(proof.bounds) else (), range(repeats)):
             for mutant in (own := mutation(rng, proof), raise_bounds(rng, own)):
@@ -149,8 +154,9 @@ def mutate(seeds, repeats):
     return tally
 
 
-def test_mutations():
-    tally = mutate(range(100, 112), 1)
+@pytest.mark.parametrize("case_of", [random_case, spelled_case])
+def test_mutations(case_of):
+    tally = mutate(range(100, 112), 1, case_of)
     assert tally[True] > 100
     assert tally[False] > 20
 
@@ -168,6 +174,8 @@ TRAPS = {
     "the final outcomes": "FINAL x == g and g > 0",
     "the costs": "COST 1 + (g == 0)",
     "the LATER rules": "LATER ask(h) : g != 0 or h != 1",
+    "the requirements": "REQUIRE left != 1 or g != 0",
+    "the next state": "NEXT left = 0 if g == 0 and left == 1",
 }
 
 
@@ -176,6 +184,7 @@ def test_a_permutation_that_is_no_symmetry(broken):
     """Swapping 0 with 2 keeps the game, but for one line."""
     head, ask = "SECRET x : 0..3\n", "\nEXPERIMENT ask(g : 0..3) OBSERVE x == g\n"
     line = TRAPS[broken]
+    head += "STATE left : 0..2 = 2\n" * ("left" in line)
     text = head + line + ask if line.startswith(("WEIGHT", "GOAL")) else head + ask + line
     case = Case(cobra.parse(text), Task())
     lanes = [2, 1, 0, 3, 4][: len(brute_force.experiments(case.game))]
@@ -186,6 +195,25 @@ def test_a_permutation_that_is_no_symmetry(broken):
         point_images=Lists.of([lanes, *rows(proof.point_images)[1:]]),
     )
     with pytest.raises(InvalidError, match=f"symmetry 0 does not keep {broken}"):
+        case.checked(forged)
+
+
+def test_a_claim_about_secrets_that_never_reach_its_state():
+    """An egg breaks only if the top floor is not safe."""
+    case = Case(cobra.load("egg-drop", {"floors": 10}), Task())
+    proof = case.proof()
+    spent = np.flatnonzero(proof.states[proof.situations] < 2)[0]
+    members = rows(proof.members)
+    members[spent] = [*members[spent], 10]
+    forged = replace(
+        proof,
+        members=Lists.of(members),
+        bounds=0 * proof.bounds,
+        lanes=Lists.of([[]] * len(members)),
+        cited=proof.cited[:0],
+        by=proof.by[:0],
+    )
+    with pytest.raises(InvalidError, match="no play brings"):
         case.checked(forged)
 
 

@@ -204,6 +204,18 @@ def guess_text(seed):
     return "\n".join(lines)
 
 
+def fields_text(seed):
+    """The values of each field can be renamed by themselves, unless a twist ties them."""
+    rng = Random(seed)
+    twist = rng.choice(["", "", "WEIGHT 2 x[1] == 1", "GOAL x[1]", "CONSTRAINT x[1] != x[2]"])
+    told = rng.choice(["count(x[i] == g[i] for i in 1..2)", "x[1] == g[1], x[2] == g[2]"])
+    turn = rng.choice(["", "", "COST 1 + (g[1] == g[2])", "REQUIRE left > 0 NEXT left = left - 1"])
+    lines = [f"PARAM n = {rng.randint(2, 3)} SECRET x[2] : 1..n {twist}"]
+    lines += [f"STATE left : 0..5 = {rng.randint(2, 5)}"] if "left" in turn else []
+    lines += [f"EXPERIMENT guess(g[2] : 1..n) OBSERVE {told} {turn}"]
+    return "\n".join(lines + rng.choice([[], ["FINAL x == g"]]))
+
+
 def spelled_text(seed):
-    makers = (pools_text, verbose_text, line_text, ships_text, board_text, guess_text)
+    makers = (pools_text, verbose_text, line_text, ships_text, board_text, guess_text, fields_text)
     return makers[seed % len(makers)](seed // len(makers))
