@@ -18,8 +18,8 @@ from cobra.kernels.symmetry.partitions import Partitions
 from cobra.kernels.tables.table import blank
 
 PHASE = "reading the table"
-# So many rows, and pairs of experiments, mostly show that there is nothing to gain.
-SAMPLED_ROWS, SAMPLED_PAIRS = 256, 8
+# So many rows, columns and pairs of experiments mostly show that there is nothing to gain.
+SAMPLED_ROWS, SAMPLED_COLUMNS, SAMPLED_PAIRS = 256, 32, 8
 BLOCK_CELLS, MOST_PARTS = 2**18, 2**26
 
 
@@ -57,7 +57,7 @@ def narrowed(sheet: Sheet) -> Sheet:
     if sheet.labels <= FEW_CODES:
         return sheet
     most = min(sheet.labels // 2, BYTE_LABELS if sheet.labels > BYTE_LABELS else FEW_LABELS)
-    some = np.sort(sheet.sample()[:, : lanes : 1 + lanes // 64], axis=0)
+    some = np.sort(sheet.rows[:, : lanes : 1 + lanes // SAMPLED_COLUMNS], axis=0, kind="stable")
     if (some[1:] != some[:-1]).sum(axis=0).max() >= most or lanes * sheet.labels > MOST_PARTS:
         return sheet
     used = np.zeros((lanes, sheet.labels), bool)
