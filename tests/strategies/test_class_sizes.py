@@ -12,7 +12,10 @@ from cobra.engine.start import table_start
 from cobra.engine.symmetry.lines import line_limits
 from cobra.engine.symmetry.supports import find_supports
 from cobra.strategies.optimal import sizes
+from tests.strategies.test_optimal_agreement import solved
 from tests.support import brute_force
+from tests.support.random_spellings import TWINS, twins_text
+from tests.support.random_texts import parsed
 
 SECRETS = [
     "SECRET bad : set of 1..{n} CONSTRAINT size(bad) == 2",
@@ -211,3 +214,14 @@ def test_at_the_edge(name, parameters, worst, allowance):
     assert solution.stats["class-sizes"]
     too_shallow = cobra.solve(game, objective="worst", max_depth=worst - 1)
     assert too_shallow.proved and too_shallow.figures is None
+
+
+@pytest.mark.parametrize("objective", ["average", "worst"])
+def test_twins_that_the_goal_joins_count_as_one(objective, by_classes):
+    by_sizes = 0
+    for seed in range(5 * len(TWINS)):
+        game = parsed(twins_text(seed))
+        expected = brute_force.optimum(game, objective)
+        assert solved(game, objective) == expected, seed
+        by_sizes += bool(expected) and "class-sizes" in cobra.solve(game, objective).stats
+    assert by_sizes >= 8

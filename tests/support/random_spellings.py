@@ -12,6 +12,15 @@ SECRETS = [
     "SECRET two : [(a, b) for a in 1..n for b in a + 1..n] LET bad(i) = i in two",
     "SECRET low, gap : 1..n CONSTRAINT low + gap <= n LET bad(i) = i in (low, low + gap)",
 ]
+# With these, each pair is two secrets or more.
+TWINS = [
+    "SECRET a, b : 1..n CONSTRAINT a != b LET bad(i) = i in (a, b) GOAL {a, b}",
+    "SECRET two[2] : 1..n LET bad(i) = i in two GOAL [bad(i) for i in 1..n]",
+    "SECRET a, b : 1..n CONSTRAINT a != b LET bad(i) = i in (a, b) GOAL min(a, b), max(a, b)",
+    "SECRET a, b : 1..n CONSTRAINT a != b LET bad(i) = i in (a, b) GOAL a + b",
+    "SECRET a, b : 1..n, twin : bool CONSTRAINT a < b LET bad(i) = i in (a, b) GOAL a, b",
+    "SECRET a : 1..n, twin : bool LET bad(i) = (i == a) != twin GOAL a",
+]
 # Each counts them, as `found`.
 EXPERIMENTS = [
     "EXPERIMENT test(pool : set of 1..n) LET found = count(bad(i) for i in pool)",
@@ -52,6 +61,12 @@ def pools_text(seed):
     rng = Random(seed)
     parts = map(rng.choice, (SECRETS, EXPERIMENTS + WEIGHINGS, TWISTS, ENDS[:1] + ENDS))
     return spelled(rng.randint(3, 4), *parts)
+
+
+def twins_text(seed):
+    rng = Random(seed)
+    secret, experiment = TWINS[seed % len(TWINS)], rng.choice(EXPERIMENTS + WEIGHINGS[:1])
+    return spelled(rng.randint(3, 4), secret, experiment, end=rng.choice(ENDS[:2]))
 
 
 def verbose_text(seed):
@@ -217,5 +232,14 @@ def fields_text(seed):
 
 
 def spelled_text(seed):
-    makers = (pools_text, verbose_text, line_text, ships_text, board_text, guess_text, fields_text)
+    makers = (
+        pools_text,
+        verbose_text,
+        line_text,
+        ships_text,
+        board_text,
+        guess_text,
+        fields_text,
+        twins_text,
+    )
     return makers[seed % len(makers)](seed // len(makers))

@@ -2,6 +2,7 @@
 
 The outcome then follows from the roles of those symbols, the secret's *support*. A position is
 known by the sizes of its classes of symbols, and by which classes its secrets draw on.
+Twins that no experiment or goal tells apart, such as (a, b) and (b, a), count as one secret.
 """
 
 from __future__ import annotations
@@ -17,7 +18,6 @@ from cobra import watch
 from cobra.engine.arrays import Array, cell_type
 from cobra.engine.batch import Batch
 from cobra.engine.symmetry.bliss import PHASE
-from cobra.engine.symmetry.classes import Classes
 from cobra.engine.symmetry.roles import RoleLayout
 from cobra.engine.table.engine import Candidates, TableEngine
 from cobra.kernels.sizes.drafts import MOST_LABELS, MOST_PLACES
@@ -33,6 +33,8 @@ class Supports:
     layout: RoleLayout
     # The class of each symbol at the start.
     start: Array
+    # The number here of each of the game's secrets.
+    merged: Array
     # For each secret its kind, and its symbols by place, padded with the number of symbols.
     kind_of: Array
     symbols_of: Array
@@ -116,41 +118,54 @@ def find_supports(engine: TableEngine) -> Supports | None:
         return None
     # Where every coin is said to have a weight, those that a secret treats alike only add totals.
     by_marks = matters.sum(axis=1).max() > MOST_PLACES and classes.count == 1
+    merged, images, marks = engine.everyone, classes.images, classes.marks
     if by_marks:
-        matters = (classes.marks != np.sort(classes.marks, axis=0)[symbols // 2]).T
+        matters = (marks != np.sort(marks, axis=0)[symbols // 2]).T
+    if engine.goal is not None:
+        if engine.goal.answers is not None:
+            return None
+        merged = engine.goal.values
+        order = np.argsort(merged, kind="stable")
+        heads = np.flatnonzero(np.diff(merged[order], prepend=-1))
+        images = merged[images[:, order[heads]]]
+        marks = np.add.reduceat(marks[:, order], heads, axis=1, dtype=np.uint32)
+        matters = np.logical_or.reduceat(matters[order], heads)
     roles, places = layout.roles.shape[1], matters.sum(axis=1)
     width = int(places.max())
     if list(layout.totals) != [()] or roles < 2 or not 0 < width <= MOST_PLACES:
         return None
-    firsts, kind_of = np.unique(orbits(classes.images), return_inverse=True)
+    firsts, kind_of = np.unique(orbits(np.ascontiguousarray(images)), return_inverse=True)
     if len(firsts) * roles**width > MOST_CASES or comb(symbols + roles - 1, symbols) > MOST_SHARES:
         return None
     # Places go by pivot and mark, and are unordered where both are equal.
-    marks = classes.pivots.astype(np.int64)[:, None] << 32 | classes.marks
+    marks = classes.pivots.astype(np.int64)[:, None] << 32 | marks
     marks = np.where(matters, marks.T, 2**62)
     named = np.argsort(marks, axis=1, kind="stable")[:, :width]
     marks = np.take_along_axis(marks, named, axis=1)[firsts]
     named[np.arange(width) >= places[:, None]] = symbols
     unordered = ((marks[:, 1:] == marks[:, :-1]) << np.arange(1, width)).sum(axis=1)
     kinds = np.stack([places[firsts], unordered], axis=1).astype(np.int32)
-    if not _are_faithful(classes, kind_of, named, unordered[kind_of]):
+    if not _are_faithful(classes.pivots, images, kind_of, named, unordered[kind_of]):
         return None
-    outcomes = _outcomes(engine, layout, firsts, named[firsts], None if by_marks else 1)
+    twins = [engine.everyone[merged == first] for first in firsts]
+    outcomes = _outcomes(engine, layout, twins, named[firsts], None if by_marks else 1)
     if outcomes is None or outcomes.max() >= MOST_LABELS:
         return None
     start = np.unique(classes.pivots, return_inverse=True)[1]
-    return Supports(layout, start, kind_of, named, kinds, outcomes)
+    return Supports(layout, start, merged, kind_of, named, kinds, outcomes)
 
 
-def _are_faithful(classes: Classes, kind_of: Array, named: Array, unordered: Array) -> bool:
+def _are_faithful(
+    pivots: Array, images: Array, kind_of: Array, named: Array, unordered: Array
+) -> bool:
     """Whether kind and support identify a secret, and every swap moves the two alike.
 
     Each kind is one orbit, so it then has exactly one secret for each choice of symbols.
     """
     if len(set(map(tuple, np.column_stack([kind_of, named]).tolist()))) < len(named):
         return False
-    for symbol, (pivot, image) in enumerate(zip(classes.pivots, classes.images, strict=True)):
-        swap = np.arange(len(classes.pivots) + 1)
+    for symbol, (pivot, image) in enumerate(zip(pivots, images, strict=True)):
+        swap = np.arange(len(pivots) + 1)
         swap[symbol], swap[pivot] = pivot, symbol
         if (_sorted_where_unordered(swap[named], unordered) != named[image]).any():
             return False
@@ -163,27 +178,28 @@ def _sorted_where_unordered(rows: Array, unordered: Array) -> Array:
 
 
 def _outcomes(
-    engine: TableEngine, layout: RoleLayout, firsts: Array, named: Array, most: int | None
+    engine: TableEngine, layout: RoleLayout, twins: list[Array], named: Array, most: int | None
 ) -> Array | None:
     """Labels for one secret of each kind. Swaps keep outcomes, so they hold for the others too.
 
-    The other symbols make up each allowed total, or the `most` first. None if that matters.
+    The other symbols make up each allowed total, or the `most` first. None if that matters, or
+    if it matters which of a kind's `twins` is the secret.
     """
     totals, (_, symbols) = layout.totals[()], layout.slots.shape
     roles, labels = totals.shape[1], dict[int, int]()
-    outcomes = np.zeros((len(firsts), roles ** named.shape[1]), np.int32)
+    outcomes = np.zeros((len(twins), roles ** named.shape[1]), np.int32)
     for kind, own in enumerate(named):
         own = own[own < symbols]
         order = np.append(own, np.setdiff1d(np.arange(symbols), own, assume_unique=True))
         for case, choice in enumerate(product(range(roles), repeat=len(own))):
-            watch.step(PHASE, kind, len(firsts))
+            watch.step(PHASE, kind, len(twins))
             spare = totals - np.bincount(np.array(choice, int), minlength=roles)
             spare = spare[(spare >= 0).all(axis=1)][:most]
             others = np.tile(np.arange(roles), len(spare)).repeat(spare.ravel())
             role_of = np.empty((symbols, len(spare)), np.intp)
             role_of[order[: len(own)]] = np.array(choice[::-1], int)[:, None]
             role_of[order[len(own) :]] = others.reshape(len(spare), symbols - len(own)).T
-            found = set(_labels(engine, layout, firsts[kind], role_of).tolist())
+            found = set(_labels(engine, layout, twins[kind], role_of).ravel().tolist())
             if len(found) > 1:
                 return None
             # No experiment has the choices that find nothing, so any label will do for them.
@@ -191,8 +207,8 @@ def _outcomes(
     return outcomes
 
 
-def _labels(engine: TableEngine, layout: RoleLayout, secret: int, role_of: Array) -> Array:
-    """One secret's, under the experiment of each column of roles."""
+def _labels(engine: TableEngine, layout: RoleLayout, secrets: Array, role_of: Array) -> Array:
+    """Of these secrets, under the experiment of each column of roles."""
     sizes, count = layout.kind.slot_sizes, role_of.shape[1]
     if not count:
         return np.zeros(0, int)
@@ -200,4 +216,4 @@ def _labels(engine: TableEngine, layout: RoleLayout, secret: int, role_of: Array
     columns[layout.slots] = layout.roles[:, role_of]
     batch = Batch([layout.kind], [columns])
     playable = Candidates(batch, engine.labels.table(batch), batch.ids)
-    return engine.fill(playable, engine.everyone[secret : secret + 1])[0, :count]
+    return engine.fill(playable, secrets)[:, :count]

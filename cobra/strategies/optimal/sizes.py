@@ -61,19 +61,19 @@ def solve_by_sizes(
     local = limits.checkpoint is None and limits.cluster is None
     if not plain or not local or CLASS_SIZES in limits.without:
         return None
-    if engine.classes is None or engine.goal is not None or root.count < 2:
+    if engine.classes is None or root.over:
         return None
     worst = goal.objective == "worst"
     if not worst and (engine.secrets.weights is not None or goal.max_depth is not None):
         return None
     supports = find_supports(engine) if game.types[0].cost else None
-    if supports is None:
+    if supports is None or not (worst or np.ptp(np.bincount(supports.merged)) == 0):
         return None
     return (_Worst if worst else _Average)(root, supports, goal, limits).run(deadline)
 
 
 class _Solver(ABC):
-    """The bounds count experiments, not their cost."""
+    """The bounds count experiments, not their cost, and twins as one secret."""
 
     def __init__(
         self, root: TableKnowledge, supports: Supports, goal: Task, limits: Limits
@@ -87,7 +87,8 @@ class _Solver(ABC):
         self.cache = Cache(7 * self.spare, self.largest)
         tables = supports.kinds, supports.outcomes, supports.totals, supports.twin_roles()
         self.drafter = Drafter(*tables, symbols, supports.shares)
-        self.start = supports.blocks(root.members, supports.start), _sizes(supports.start)
+        self.everyone = np.arange(len(supports.kind_of))
+        self.start = supports.blocks(self.everyone, supports.start), _sizes(supports.start)
         self.most = IMPOSSIBLE if goal.max_depth is None else goal.max_depth
         self.lower, self.upper = 1, IMPOSSIBLE
 
@@ -121,12 +122,14 @@ class _Solver(ABC):
         # A program may read any count that the general search would have given.
         unused = dict.fromkeys(("positions", "cache-hits", *IN_KERNELS, *BESIDE_KERNELS), 0)
         stats = unused | {CLASS_SIZES: 1} | self.stats()
-        return Found(plan, proved, self.lower * self.root.game.types[0].cost, interrupted, stats)
+        twins = self.root.count // len(self.everyone) if self.goal.objective == "average" else 1
+        lower = self.lower * twins * self.root.game.types[0].cost
+        return Found(plan, proved, lower, interrupted, stats)
 
     def _plan(self) -> Plan:
         supports = self.supports
         moves: dict[tuple[int, int], Experiment] = {}
-        pending = [(self.root.members, supports.start, self.upper)]
+        pending = [(self.everyone, supports.start, self.upper)]
         while pending:
             members, class_of, depth = pending.pop()
             shares, left = self.split(supports.blocks(members, class_of), _sizes(class_of), depth)
@@ -139,7 +142,8 @@ class _Solver(ABC):
 
         def choose(known: Knowledge) -> Experiment:
             assert isinstance(known, TableKnowledge)
-            return moves[int(known.members[0]), known.count]
+            members = np.unique(supports.merged[known.members])
+            return moves[int(members[0]), len(members)]
 
         return Plan(self.root, choose)
 
@@ -158,7 +162,7 @@ class _Worst(_Solver):
             if work > LAST_WORK if self.upper == IMPOSSIBLE else self.lower > self.most:
                 return
             depth = self.lower
-            while depth < min(self.upper, self.root.count):
+            while depth < min(self.upper, len(self.everyone)):
                 last = depth + 1 == self.upper and depth == self.lower
                 found = self.search.split(*self.start, depth, IMPOSSIBLE if last else work)
                 if found:
@@ -182,7 +186,7 @@ class _Worst(_Solver):
 class _Average(_Solver):
     @cached_property
     def search(self) -> AverageSearch:
-        return AverageSearch(self.drafter, self.cache, self.stop, self.root.count, self.spare)
+        return AverageSearch(self.drafter, self.cache, self.stop, len(self.everyone), self.spare)
 
     def close_gap(self) -> None:
         """Start from a greedy strategy, and raise the lower bound by ever longer steps."""
