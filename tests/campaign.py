@@ -150,7 +150,10 @@ def check_solved(game, objective, task, options, optimum, path):
         assert optimum is None, "said to be unsolvable"
         return
     assert solution.proved, "not proved"
-    assert solution.lower_bound == solution.upper_bound, "the bounds differ"
+    if solution.figures is None or solution.figures.exact or objective == "worst":
+        assert solution.lower_bound == solution.upper_bound, "the bounds differ"
+    elif optimum is not None:
+        assert solution.lower_bound <= optimum, "rounded weights raise the lower bound"
     if solution.figures is not None:
         check_saved(solution, objective, path)
     assert agrees(solution, optimum), f"{objective}: {solution.upper_bound}, not {optimum}"
