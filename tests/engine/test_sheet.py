@@ -8,7 +8,7 @@ import pytest
 import cobra
 from cobra.engine.start import table_start
 from cobra.engine.table.pairs import PairTape
-from cobra.engine.table.sheet import Sheet, find_repeats
+from cobra.engine.table.sheet import Sheet, find_originals
 from tests.strategies.test_optimal_agreement import OBJECTIVES, solved
 from tests.support import brute_force
 from tests.support.random_spellings import verbose_text
@@ -33,12 +33,12 @@ def test_optima_are_those_of_brute_force(eager_search):
 def test_experiments_whose_hashes_collide_are_no_repeats(monkeypatch):
     rows = np.array([[0, 1, 0, 0], [0, 1, 1, 0], [1, 0, 1, 1]], np.uint8)
     sheet = Sheet(rows, np.ones(4, np.int64), 2, 0)
-    assert find_repeats(sheet).tolist() == [False, True, False, True]
+    assert find_originals(sheet).tolist() == [0, 0, 2, 0]
     monkeypatch.setattr(
         "cobra.engine.table.sheet.fingerprints",
         lambda table, _: np.zeros(len(table.colours), np.uint64),
     )
-    assert find_repeats(sheet) is None
+    assert find_originals(sheet) is None
 
 
 @pytest.mark.parametrize("last", [255, 256, 700])

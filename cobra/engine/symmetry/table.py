@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 
+import numpy as np
+
+from cobra.engine.arrays import numbered
 from cobra.engine.symmetry.effects import Stakes
 from cobra.engine.symmetry.forms import Generators, new_forms
 from cobra.engine.symmetry.reading import Reader, are_all_distinct
@@ -84,7 +87,18 @@ class _Search:
         steps = (self.engine.cells + traits.rows.size) * traits.width + 8 * traits.count * parts
         allowed = FIRST_READING if self._order <= SMALL_GROUP else FURTHER_READING
         if steps <= allowed and not are_all_distinct(traits) and self._reader is not None:
-            self._offer(self._reader.generators(traits, self._order), description)
+            found = self._reader.generators(traits, self._order)
+            self._offer(found and self._with_repeats(found), description)
+
+    def _with_repeats(self, generators: Generators) -> Generators:
+        """The reader sees only the originals. Their repeats follow them, in order."""
+        if self.engine.originals is None:
+            return generators
+        places = np.unique(self.engine.originals, return_inverse=True)[1]
+        images = np.empty((len(generators.secrets), len(places)), np.int32)
+        sources = np.argsort(generators.experiments[:, places], axis=1, kind="stable")
+        np.put_along_axis(images, sources, np.argsort(places, kind="stable")[None], axis=1)
+        return generators._replace(experiments=images)
 
     def _offer(self, generators: Generators | None, *own: Description) -> None:
         if generators is not None:
@@ -112,4 +126,12 @@ class _Search:
 
             if (sequels := sequels_of(engine)) is None:
                 return None
-        return Reader(engine.sheet.partitions(), Stakes(engine.secrets), sequels)
+        sheet = engine.sheet
+        if engine.originals is not None:
+            lanes, copies = np.unique(engine.originals, return_counts=True)
+            sheet = sheet.only(lanes)
+            # An experiment and its image must have as many repeats.
+            sheet = sheet._replace(
+                costs=numbered(np.column_stack([sheet.costs, copies])).astype(np.int64)
+            )
+        return Reader(sheet.partitions(), Stakes(engine.secrets), sequels)

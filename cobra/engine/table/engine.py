@@ -17,7 +17,7 @@ from cobra.engine.table import goals
 from cobra.engine.table.labels import Labels
 from cobra.engine.table.pairs import PairTape, rule_program
 from cobra.engine.table.referee import has_effects, new_referee
-from cobra.engine.table.sheet import Sheet, find_repeats, narrowed
+from cobra.engine.table.sheet import Sheet, find_originals, narrowed
 from cobra.engine.workers import Workers
 from cobra.kernels.position.goal import Goal
 from cobra.kernels.position.referee import Referee
@@ -110,10 +110,14 @@ class TableEngine:
         return sheet if is_read or not len(batch) else narrowed(sheet)
 
     @cached_property
-    def repeats(self) -> Array | None:
-        """Whether each experiment does just what an earlier one does; None unless many do."""
+    def originals(self) -> Array | None:
+        """For each experiment, the first that does just the same; None unless many repeat one."""
         hidden = self.classes or self.game.has_rules or has_effects(self.game)
-        return None if hidden or not len(self.whole.ids) else find_repeats(self.sheet)
+        return None if hidden or not len(self.whole.ids) else find_originals(self.sheet)
+
+    @cached_property
+    def repeats(self) -> Array | None:
+        return None if self.originals is None else self.originals != self.whole.ids
 
     @property
     def _has_finishers(self) -> bool:

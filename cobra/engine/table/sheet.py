@@ -34,6 +34,9 @@ class Sheet(NamedTuple):
         colours = 2 * self.costs[:, None] + (np.arange(self.labels) < self.finals)
         return Partitions(self.rows if rows is None else rows, colours)
 
+    def only(self, lanes: Array) -> Sheet:
+        return self._replace(rows=self.rows.take(lanes, axis=1), costs=self.costs[lanes])
+
     def sample(self) -> Array:
         """Secrets are listed in order, so rows at even steps might all be alike."""
         count = len(self.rows)
@@ -96,23 +99,22 @@ def _may_repeat(sheet: Sheet) -> bool:
     if 4 * len(later) < len(order):
         return False
     later = later[:: 1 + len(later) // SAMPLED_PAIRS]
-    some = np.union1d(order[later - 1], order[later])
-    pairs = sheet._replace(rows=sheet.rows.take(some, axis=1), costs=sheet.costs[some])
+    pairs = sheet.only(np.union1d(order[later - 1], order[later]))
     return bool(2 * (~_by_fingerprint(pairs.partitions())[1]).sum() >= len(later))
 
 
-def find_repeats(sheet: Sheet) -> Array | None:
-    """Whether each experiment has the parts, final parts and cost of an earlier one.
+def find_originals(sheet: Sheet) -> Array | None:
+    """For each experiment, the first that has its parts, final parts and cost.
 
-    None unless many do. Hashes find them, but they are then checked cell by cell.
+    None unless many repeat an earlier one. Hashes find them, and the cells confirm it.
     """
     if sheet.labels > FEW_LABELS or not _may_repeat(sheet):
         return None
     table, lanes = sheet.partitions(), len(sheet.costs)
     order, is_first = _by_fingerprint(table)
     # Equal experiments form a circle, in which each must split as the next does.
-    following, found = np.empty(lanes, np.int32), np.empty(lanes, bool)
-    following[order], found[order] = np.roll(order, -1), ~is_first
+    following, found = np.empty((2, lanes), np.int32)
+    following[order], found[order] = np.roll(order, -1), order[is_first][is_first.cumsum() - 1]
     following[order[np.roll(is_first, -1)]] = order[is_first]
     same = np.arange(len(table.rows), dtype=np.int32)
     return None if table.labels_under(same, following) is None else found

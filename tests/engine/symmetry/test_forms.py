@@ -43,6 +43,15 @@ SPELLINGS = {
         "OBSERVE rank[a] < rank[b], rank[a] < rank[c], rank[b] < rank[c]",
         2 * 120,
     ),
+    "horses in any order, by their finish": (
+        RANKS + "EXPERIMENT race(h[3] : 1..5) REQUIRE distinct(h) OBSERVE "
+        "[sum(x for x in h if count(rank[o] < rank[x] for o in h) == r) for r in 0..2]",
+        2 * 120,
+    ),
+    "one pair with a name more": (
+        SORTING.replace("i < j", "i != j") + "EXPERIMENT again OBSERVE rank[1] < rank[2]",
+        2 * 12,
+    ),
     "codes as tuples": (
         "LET codes = [(a, b, c) for a in 1..7 for b in 1..7 for c in 1..7] SECRET code : codes "
         "EXPERIMENT guess(g : codes) OBSERVE count(code[i] == g[i] for i in 1..3)",
