@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from cobra.engine.arrays import numbered
+from cobra.engine.space import must_list
 from cobra.engine.symmetry.effects import Stakes
 from cobra.engine.symmetry.forms import Generators, new_forms
 from cobra.engine.symmetry.reading import Reader, are_all_distinct
@@ -22,7 +23,6 @@ from cobra.engine.symmetry.traits import (
     operand_attributes,
 )
 from cobra.engine.table.engine import TableEngine
-from cobra.engine.table.referee import has_effects
 from cobra.kernels.symmetry.forms import Forms
 from cobra.model.formula import PARAMS, SECRET
 
@@ -121,7 +121,7 @@ class _Search:
     @cached_property
     def _reader(self) -> Reader | None:
         engine, sequels = self.engine, None
-        if engine.game.has_rules or has_effects(engine.game):
+        if must_list(engine.game):
             from cobra.engine.symmetry.sequels import sequels_of
 
             if (sequels := sequels_of(engine)) is None:

@@ -12,7 +12,7 @@ from cobra.engine.arrays import Array
 from cobra.engine.batch import Batch
 from cobra.engine.interface import Options
 from cobra.engine.secrets import Secrets
-from cobra.engine.space import Space
+from cobra.engine.space import Space, must_list
 from cobra.engine.table import goals
 from cobra.engine.table.labels import Labels
 from cobra.engine.table.pairs import PairTape, rule_program
@@ -112,7 +112,7 @@ class TableEngine:
     @cached_property
     def originals(self) -> Array | None:
         """For each experiment, the first that does just the same; None unless many repeat one."""
-        hidden = self.classes or self.game.has_rules or has_effects(self.game)
+        hidden = self.classes or must_list(self.game)
         return None if hidden or not len(self.whole.ids) else find_originals(self.sheet)
 
     @cached_property

@@ -142,8 +142,8 @@ class _Solver(ABC):
 
         def choose(known: Knowledge) -> Experiment:
             assert isinstance(known, TableKnowledge)
-            members = np.unique(supports.merged[known.members])
-            return moves[int(members[0]), len(members)]
+            members = set(supports.merged[known.members].tolist())
+            return moves[min(members), len(members)]
 
         return Plan(self.root, choose)
 
