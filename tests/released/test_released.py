@@ -1,4 +1,4 @@
-"""What commit 0a76b60 offered and wrote. Its files in this folder must never be regenerated."""
+"""What earlier releases offered and wrote. Their files in this folder must never be regenerated."""
 
 import json
 import re
@@ -12,6 +12,7 @@ from cobra.cli.main import main
 from tests.released.api import describe
 
 FOLDER = Path(__file__).parent / "0a76b60"
+WITH_PROOFS = Path(__file__).parent / "3fd86d6"
 API = json.loads((FOLDER / "api.json").read_text())
 FLAGS = json.loads((FOLDER / "flags.json").read_text())
 
@@ -67,12 +68,29 @@ def test_a_saved_result_still_verifies(game, file, capsys):
 @pytest.mark.parametrize(
     ("name", "parameters", "file"),
     [
-        ("mastermind", {"colors": 4}, "checkpoint"),
-        ("counterfeit-coin", {"coins": 13}, "checkpoint-classes"),
-        ("wordle", {"hard": True}, "checkpoint-rules"),
+        ("mastermind", {"colors": 4}, FOLDER / "checkpoint.json"),
+        ("counterfeit-coin", {"coins": 13}, FOLDER / "checkpoint-classes.json"),
+        ("wordle", {"hard": True}, FOLDER / "checkpoint-rules.json"),
+        ("mastermind", {"colors": 5}, WITH_PROOFS / "checkpoint.json"),
     ],
 )
 def test_a_checkpoint_still_resumes(name, parameters, file, tmp_path):
-    game, path = cobra.load(name, parameters), shutil.copy(FOLDER / f"{file}.json", tmp_path)
+    game, path = cobra.load(name, parameters), shutil.copy(file, tmp_path)
     resumed = cobra.solve(game, checkpoint=path)
     assert resumed.proved and resumed.figures.total == cobra.solve(game).figures.total
+
+
+@pytest.mark.parametrize(
+    ("game", "file", "bound"),
+    [
+        ("mastermind", "plain", 73),
+        ("egg-drop", "state", 40),
+        ("selection", "goal", 96),
+        ("counterfeit-coin", "classes", 4),
+        (str(WITH_PROOFS / "lamp.csv"), "table", 1.8),
+    ],
+)
+def test_a_proof_still_checks(game, file, bound, capsys):
+    assert main(["verify", game, str(WITH_PROOFS / f"proof-{file}.json"), "--json"]) == 0
+    verdict = json.loads(capsys.readouterr().out)
+    assert verdict["optimal"] is True and verdict["lower_bound"] == bound
