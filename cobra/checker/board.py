@@ -26,6 +26,7 @@ from cobra.verify.secrets import list_secrets, list_weights, parametrizations
 MOST_SECRETS = MOST_EXPERIMENTS = 2**22
 MOST_CELLS = 2**32
 MOST_WEIGHT = GREATEST_BOUND // 4
+GREATEST_COST = 2**62
 
 
 class Board:
@@ -49,9 +50,9 @@ class Board:
         whole = [int(weight / unit) for weight in true]
         if sum(whole) > MOST_WEIGHT or min(whole) < 0:
             raise LimitError("the weights are too fine for a proof, which never rounds them")
-        order = np.argsort(-np.array(whole), kind="stable")
+        order = np.argsort(-np.array(whole, object), kind="stable")
         self.secrets, self.unit = self.secrets[order], self.unit * unit
-        self.weights = None if set(whole) == {1} else np.array(whole, np.int64)[order]
+        self.weights = None if set(whole) == {1} else np.array(whole, object)[order]
 
     @cached_property
     def everything(self) -> Lanes:
@@ -96,7 +97,7 @@ class Board:
     @cached_property
     def least_cost(self) -> int:
         costs = [t.cost if t.charge is None else max(0, t.charge.term.lo) for t in self.game.types]
-        return 0 if self.measure == "existence" else min(*costs, GREATEST_BOUND)
+        return 0 if self.measure == "existence" else min(*costs, GREATEST_COST)
 
     def rules(self, finishers: Column | None) -> Rules:
         varying = [kind for kind in self.game.types if kind.final_by_state]
@@ -256,4 +257,4 @@ def _cost(kind: ExperimentType) -> Term:
 
 
 def _clipped(values: Column, least: int) -> Column:
-    return np.clip(values.astype(np.result_type(values, np.int64)), least, GREATEST_BOUND)
+    return np.clip(values.astype(np.result_type(values, np.int64)), least, GREATEST_COST)

@@ -19,7 +19,7 @@ import numpy as np
 from cobra import watch
 from cobra.checker.board import Board, Lanes
 from cobra.checker.rooms import Rooms
-from cobra.checker.scan import GREATEST_BOUND, Scan
+from cobra.checker.scan import GREATEST_BOUND, Scan, as_totals
 from cobra.checker.symmetry import Symmetries
 from cobra.model.experiment import State
 from cobra.model.game import Game
@@ -61,6 +61,7 @@ class _Checker:
         available = board.everything.count if self.game.has_rules else 0
         proof.check_ranges(len(board.secrets), available, self.game.state_sizes, GREATEST_BOUND)
         self.states = proof.states.reshape(len(proof.depths), len(self.game.start))
+        self.bounds = as_totals(proof.bounds)
         self._check_start(task)
         self.symmetries.test()
         self.rules = board.rules(None if proof.by_classes else board.everything.finishers)
@@ -131,6 +132,7 @@ class _Checker:
             bound,
             (tried & moves.guards).view(np.uint8),
             np.concatenate([np.empty((0, 3), np.int64), *cited]),
+            self.bounds,
         )
         if short is not None:
             raise InvalidError(f"it says {bound}, but {lanes[short[0]]} is shown only {short[1]}")
@@ -138,7 +140,7 @@ class _Checker:
     def _cite(
         self, claim: int, inside: Column, lanes: Lanes, state: State, steps: Column
     ) -> Column:
-        """For each step its lane, the label of the part that it bounds, and the bound.
+        """For each step its lane, the label of the part that it bounds, and the claim.
 
         A strategy for a part also serves for a subset of it, with more depth and more experiments,
         at no greater cost. So a claim about that easier position bounds the part.
@@ -180,7 +182,7 @@ class _Checker:
                 axis=1
             )
             demand(~lost & (proof.words.lengths[word] == 0), "which allows other experiments")
-        return np.stack([lane, label, proof.bounds[other].astype(np.int64)], axis=1)
+        return np.stack([lane, label, other], axis=1)
 
     def _images(self, claims: Column, words: Column) -> tuple[Column, Column, Column]:
         """The claims' secrets, moved by their words; whose each is; and where each claim starts."""

@@ -2,24 +2,28 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
 
 cdef extern from *:
-    const int64_t NEVER "(1LL << 61)"  # no bound is greater; sums and products stop here
-    bint overflows "__builtin_mul_overflow"(int64_t, int64_t, int64_t*) nogil
+    """
+    typedef __int128 checker_total __attribute__((aligned(8)));
+    """
+    ctypedef long long Total "checker_total"  # of weights times costs, in 128 bits
+    const Total NEVER "((checker_total)1 << 125)"  # no bound is greater; sums and products stop here
+    bint overflows "__builtin_mul_overflow"(Total, Total, Total*) nogil
 
 ctypedef struct Part:
     const int32_t* secrets
     int n
     int label
     bint over
-    int64_t own  # what the experiment itself adds to the objective
-    int64_t floor  # the least that the rest of the play adds
+    Total own  # what the experiment itself adds to the objective
+    Total floor  # the least that the rest of the play adds
 
 
 @cython.final
 cdef class Rules:
     cdef object arrays
     cdef bint worst, must_finish, consistent, finals_vary, finals_split
-    cdef int64_t least_cost
-    cdef const int64_t* weights  # NULL if all are 1, and in the worst case
+    cdef Total least_cost
+    cdef const Total* weights  # NULL if all are 1, and in the worst case
     cdef const int32_t* groups  # a row for each secret, padded with -1; NULL if each is alone
     cdef int width, group_count
     cdef const int32_t* finishers  # NULL unless no secret has two final experiments
@@ -52,13 +56,13 @@ cdef class Scan:
     cdef uint16_t* parts_in  # by lane, as in count.h
     cdef uint16_t* ends_in
     cdef uint16_t* sizes  # NULL unless they were counted
-    cdef int64_t* floors  # by size, or -1; they hold only `by_size`
-    cdef int64_t* rough  # by the number of parts, and by whether one is final
+    cdef Total* floors  # by size, or -1; they hold only `by_size`
+    cdef Total* rough  # by the number of parts, and by whether one is final
     cdef int32_t* tally  # by label; zeros between calls
     cdef int32_t* marks  # by group; likewise
     cdef int32_t* grouped
-    cdef int64_t* rivals
-    cdef int64_t* merged
+    cdef Total* rivals
+    cdef Total* merged
     cdef Part* parts
 
     cdef int load(self, const int32_t* secrets, int n, int depth, bint forced) except -1
@@ -66,21 +70,21 @@ cdef class Scan:
     cdef void bound_roughly(self) noexcept nogil
     cdef bint is_over(self, const int32_t* secrets, int n, bint final) noexcept nogil
     cdef int find_rivals(self, const int32_t* secrets, int n) noexcept nogil
-    cdef int64_t floor(self, const int32_t* secrets, int n) noexcept nogil
-    cdef int64_t by_room(self, const Part* part, const int32_t* room) noexcept nogil
-    cdef int64_t huffman(self, int n) noexcept nogil
+    cdef Total floor(self, const int32_t* secrets, int n) noexcept nogil
+    cdef Total by_room(self, const Part* part, const int32_t* room) noexcept nogil
+    cdef Total huffman(self, int n) noexcept nogil
     cdef int guess(self, Part* part) noexcept nogil
     cdef bint split(self, int lane) noexcept nogil
-    cdef int64_t total(self) noexcept nogil
-    cdef int64_t measure(self, int lane) noexcept nogil
+    cdef Total total(self) noexcept nogil
+    cdef Total measure(self, int lane) noexcept nogil
 
 
-cdef inline int64_t plus(int64_t a, int64_t b) noexcept nogil:
+cdef inline Total plus(Total a, Total b) noexcept nogil:
     return min(a + b, NEVER)
 
 
-cdef inline int64_t times(int64_t a, int64_t b) noexcept nogil:
-    cdef int64_t product
+cdef inline Total times(Total a, Total b) noexcept nogil:
+    cdef Total product
     return NEVER if overflows(a, b, &product) else min(product, NEVER)
 
 
@@ -88,7 +92,7 @@ cdef inline int label_at(Sheet sheet, const uint8_t* row, int lane) noexcept nog
     return (<const uint16_t*>row)[lane] if sheet.wide else row[lane]
 
 
-cdef inline int64_t rough_bound(Scan scan, int lane) noexcept nogil:
+cdef inline Total rough_bound(Scan scan, int lane) noexcept nogil:
     return scan.rough[2 * scan.parts_in[lane] + (scan.ends_in[lane] > 0)]
 
 

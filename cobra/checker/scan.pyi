@@ -2,6 +2,8 @@ from cobra.verify.columns import Column
 
 GREATEST_BOUND: int
 
+def as_totals(numbers: Column) -> Column: ...
+
 class Rules:
     def __init__(
         self,
@@ -34,5 +36,12 @@ class Sheet:
 class Scan:
     def __init__(self, rules: Rules, sheet: Sheet) -> None: ...
     def first_short(
-        self, secrets: Column, depth: int, forced: bool, bound: int, tried: Column, cited: Column
+        self,
+        secrets: Column,
+        depth: int,
+        forced: bool,
+        bound: int,
+        tried: Column,
+        cited: Column,
+        bounds: Column,
     ) -> tuple[int, int] | None: ...

@@ -7,6 +7,8 @@ cimport cython
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
+import numpy as np
+
 cdef extern from "count.h" nogil:
     void count_by_label(const uint8_t**, int, int, int, int, uint16_t*, uint16_t*, uint16_t*)
     void count_by_pairs(const uint8_t**, int, int, int, uint16_t*, uint16_t*)
@@ -22,14 +24,23 @@ cdef void* address(array) except? NULL:
     return NULL if array is None else <void*><size_t>array.ctypes.data
 
 
+def as_totals(numbers):
+    array = np.empty(len(numbers), "V16")
+    cdef Total* totals = <Total*>address(array)
+    for i, number in enumerate(numbers.tolist()):
+        totals[i] = number
+    return array
+
+
 @cython.final
 cdef class Rules:
     def __init__(self, *, worst, must_finish, consistent, finals_vary, finals_split, least_cost,
                  weights, groups, finishers):
         self.worst, self.must_finish, self.consistent = worst, must_finish, consistent
         self.finals_vary, self.finals_split, self.least_cost = finals_vary, finals_split, least_cost
+        weights = None if weights is None else as_totals(weights)
         self.arrays = (weights, groups, finishers)
-        self.weights, self.groups = <int64_t*>address(weights), <int32_t*>address(groups)
+        self.weights, self.groups = <Total*>address(weights), <int32_t*>address(groups)
         self.finishers = <int32_t*>address(finishers)
         if groups is not None:
             self.width, self.group_count = groups.shape[1], max(0, groups.max()) + 1
@@ -60,14 +71,16 @@ cdef class Scan:
     def __dealloc__(self):
         free(self.memory)
 
-    def first_short(self, const int32_t[::1] secrets, int depth, bint forced, int64_t bound,
-                    const uint8_t[::1] tried, const int64_t[:, ::1] cited):
+    def first_short(self, const int32_t[::1] secrets, int depth, bint forced, Total bound,
+                    const uint8_t[::1] tried, const int64_t[:, ::1] cited, bounds):
         """The first of the `tried` lanes that may cost less than `bound`, and what it does reach.
 
-        A row of `cited` is a lane, a label and a bound for that part, in the order of the lanes.
+        A row of `cited` is a lane, a label and the claim that bounds that part, in the order of the
+        lanes. `bounds` has those of all claims, from `as_totals`.
         """
         cdef int lane, i, short = -1
         cdef Py_ssize_t row = 0
+        cdef const Total* claimed = <Total*>address(bounds)
         self.load(&secrets[0], len(secrets), depth, forced)
         with nogil:
             for lane in range(self.sheet.lanes):
@@ -78,7 +91,7 @@ cdef class Scan:
                 while row < cited.shape[0] and cited[row, 0] <= lane:
                     for i in range(self.count if cited[row, 0] == lane else 0):
                         if self.parts[i].label == cited[row, 1]:
-                            self.parts[i].floor = max(self.parts[i].floor, cited[row, 2])
+                            self.parts[i].floor = max(self.parts[i].floor, claimed[cited[row, 2]])
                     row += 1
                 for i in range(self.count):
                     self.guess(self.parts + i)
@@ -94,20 +107,20 @@ cdef class Scan:
         cdef size_t marks = self.rules.group_count + sheet.labels * (1 if n < 256 else <int>SIDE_BY_SIDE)
         cdef bint sized = not sheet.wide and sheet.labels <= min(48, n // 2) and n < 65536
         self.secrets, self.n, self.depth, self.forced, self.padded = secrets, n, depth, forced, lanes
-        self.memory = malloc(room * (sizeof(Part) + 52) + 4 * marks
+        self.memory = malloc(room * (sizeof(Part) + 5 * sizeof(Total) + 12) + 4 * marks
                              + 2 * lanes * (2 + sized * sheet.labels))
         if self.memory == NULL:
             raise MemoryError
         self.parts = <Part*>self.memory
-        self.floors = <int64_t*>(self.parts + room)
+        self.floors = <Total*>(self.parts + room)
         self.rivals, self.merged = self.floors + room, self.floors + 2 * room
         self.rough, self.rows = self.floors + 3 * room, <const uint8_t**>(self.floors + 5 * room)
-        self.grouped = <int32_t*>(self.floors + 6 * room)
+        self.grouped = <int32_t*>(self.rows + room)
         self.marks, self.tally = self.grouped + room, self.grouped + room + self.rules.group_count
         self.parts_in = <uint16_t*>(self.marks + marks)
         self.ends_in, self.sizes = self.parts_in + lanes, self.parts_in + 2 * lanes if sized else NULL
         memset(self.marks, 0, 4 * marks)
-        memset(self.floors, -1, 8 * room)
+        memset(self.floors, -1, sizeof(Total) * room)
         self.by_size = self.rules.weights == NULL and self.rules.groups == NULL
         for i in range(n):
             self.rows[i] = sheet.table + secrets[i] * sheet.stride
@@ -155,9 +168,9 @@ cdef class Scan:
 
     cdef void bound_roughly(self) noexcept nogil:
         """What `split` and `total` would give at least, from a lane's number of parts alone."""
-        cdef const int64_t* weights = self.rules.weights
-        cdef int64_t weight = 0, top = 0, cost = self.rules.least_cost, bound
-        cdef int64_t heaviest = 1 if weights == NULL else weights[self.secrets[0]]
+        cdef const Total* weights = self.rules.weights
+        cdef Total weight = 0, top = 0, cost = self.rules.least_cost, bound
+        cdef Total heaviest = 1 if weights == NULL else weights[self.secrets[0]]
         cdef int parts, ends, size, n = self.n
         for i in range(n):
             weight += 1 if weights == NULL else weights[self.secrets[i]]
@@ -205,7 +218,7 @@ cdef class Scan:
         """
         cdef int i, j, k, count = 0, width = self.rules.width
         cdef const int32_t* own
-        cdef int64_t weight
+        cdef Total weight
         for i in range(n):
             weight = 1 if self.rules.weights == NULL else self.rules.weights[secrets[i]]
             own = self.rules.groups + <size_t>secrets[i] * width
@@ -228,12 +241,13 @@ cdef class Scan:
             self.rivals[j] = weight
         return count
 
-    cdef int64_t floor(self, const int32_t* secrets, int n) noexcept nogil:
+    cdef Total floor(self, const int32_t* secrets, int n) noexcept nogil:
         """The counting bound for a part whose play is not over."""
         if self.by_size and self.floors[n] >= 0:
             return self.floors[n]
         cdef int i, rivals = self.find_rivals(secrets, n), steps = 1
-        cdef int64_t weight = 0, total = 0, level = 1 if self.lone else self.branches
+        cdef Total weight = 0, total = 0
+        cdef int64_t level = 1 if self.lone else self.branches
         cdef int64_t reach = level  # how many plays can end within `steps` experiments
         for i in range(rivals):
             while i >= reach and self.branches > 1 - self.lone:
@@ -252,10 +266,10 @@ cdef class Scan:
         self.floors[n] = total
         return total
 
-    cdef int64_t by_room(self, const Part* part, const int32_t* room) noexcept nogil:
+    cdef Total by_room(self, const Part* part, const int32_t* room) noexcept nogil:
         """As `floor`, if at most `room[d - 1]` plays can end within d experiments."""
         cdef int i, steps = 1
-        cdef int64_t total = 0
+        cdef Total total = 0
         for i in range(self.find_rivals(part.secrets, part.n)):
             while i >= room[steps - 1]:
                 steps += 1
@@ -266,10 +280,10 @@ cdef class Scan:
             return NEVER
         return times(self.rules.least_cost, steps if self.rules.worst else total)
 
-    cdef int64_t huffman(self, int n) noexcept nogil:
+    cdef Total huffman(self, int n) noexcept nogil:
         """The least weighted depth of any tree on the rivals. Merged nodes queue up by weight."""
         cdef int take = (n - 2) % (self.branches - 1) + 2 if n > 1 else 0, head = 0, tail = 0, i
-        cdef int64_t total = 0, weight
+        cdef Total total = 0, weight
         while n + tail - head > 1:
             weight = 0
             for i in range(take):
@@ -312,7 +326,7 @@ cdef class Scan:
     cdef bint split(self, int lane) noexcept nogil:
         """Fill `parts`. False if the lane only leads back to this position, at no gain."""
         cdef int i, j, label, start = 0, count = 0
-        cdef int64_t weight
+        cdef Total weight
         cdef size_t cell = 0
         cdef Part* part
         for i in range(self.n):
@@ -344,20 +358,20 @@ cdef class Scan:
         return (count > 1 or self.parts.over or self.forced
                 or not (self.sheet.stays == NULL or self.sheet.stays[cell]))
 
-    cdef int64_t total(self) noexcept nogil:
-        cdef int64_t total = 0, cost
+    cdef Total total(self) noexcept nogil:
+        cdef Total total = 0, cost
         for i in range(self.count):
             cost = plus(self.parts[i].own, self.parts[i].floor)
             total = max(total, cost) if self.rules.worst else plus(total, cost)
         return total
 
-    cdef int64_t measure(self, int lane) noexcept nogil:
+    cdef Total measure(self, int lane) noexcept nogil:
         """As `split` and `total`, but from the sizes of the parts where those say all."""
         if (self.sizes == NULL or not self.by_size or self.sheet.varied or self.sheet.after != NULL
                 or self.parts_in[lane] < 2):
             return self.total() if self.split(lane) else NEVER
         cdef int label, size
-        cdef int64_t total = 0, cost
+        cdef Total total = 0, cost
         for label in range(self.sheet.labels):
             size = self.sizes[<size_t>label * self.padded + lane]
             if size > (label < self.sheet.finals or not self.rules.must_finish):

@@ -64,7 +64,7 @@ class Secrets:
 
     @property
     def weights(self) -> Array | None:
-        """Each secret's weight as a whole number of `weighing.unit`, or None if all are 1."""
+        """Each secret's weight, in proportion and perhaps rounded; None if all are equal."""
         return self.weighing.whole
 
     @cached_property

@@ -9,27 +9,24 @@ from math import gcd, lcm
 import numpy as np
 
 from cobra.engine.arrays import Array
-from cobra.errors import LimitError
 from cobra.model.game import Game
 from cobra.model.numbers import Number, exact
 
-# Totals of weight times cost then stay exact, in doubles and in 64-bit sums over a whole play.
+# Sums of weights then stay exact in doubles.
 MOST_WEIGHT = 2**48
-# Costs that leave less room than this would make rounded weights too coarse to choose moves by.
-LEAST_ROOM = 2**24
 
 
 class Weights:
-    """`whole[s] * unit` is the weight of secret `s`; unless `exact`, it is rounded down.
+    """`whole` has a double for each secret, by which greedy play chooses.
 
-    Rounding down keeps a lower bound on the whole numbers true of the weights themselves.
+    If `exact`, `whole[s] * unit` is the true weight. Otherwise they are rounded, but two are equal
+    only if the true weights are, and in the same order: symmetry and the bounds rely on that.
     """
 
     def __init__(
         self, game: Game, count: int, terms: Sequence[Array], choices: Sequence[Array]
     ) -> None:
         """`terms` has the values of the game's `weights`, and `choices` those of its `factors`."""
-        self._room = MOST_WEIGHT // max(_greatest_cost(game), 1)
         self.unit: Number = 1
         self.exact = True
         # The true weights as Python's integers over one denominator, unless `whole` has them.
@@ -39,7 +36,7 @@ class Weights:
         with np.errstate(over="ignore", invalid="ignore"):
             for values in terms:
                 whole *= values
-            fits = whole.sum() <= self._room
+            fits = whole.sum() <= MOST_WEIGHT
         if choices or not fits:
             factors = [_tabulated(values) for values in terms]
             factors += [(at, f.values) for at, f in zip(choices, game.factors, strict=True)]
@@ -52,21 +49,27 @@ class Weights:
         self._numerators = values[places]
         total = int(values @ np.bincount(places, minlength=len(values)).astype(object))
         divisor = gcd(*values) or 1
-        if total // divisor <= self._room:
+        if total // divisor <= MOST_WEIGHT:
             self.unit = exact(divisor, self._denominator)
             return np.asarray((values // divisor).astype(float)[places])
-        if self._room < max(LEAST_ROOM, count):
-            raise LimitError("the total weight times the greatest cost passes the limit of 2^48")
-        self.unit, self.exact = exact(total, self._room * self._denominator), False
-        return np.asarray((values * self._room // total).astype(float)[places])
+        self.unit, self.exact = exact(divisor, self._denominator), False
+        ranks = np.argsort(np.argsort(values)) + bool(values.all())
+        return np.asarray(((values * (MOST_WEIGHT // 2) // total).astype(float) + ranks)[places])
 
     @cached_property
     def positive(self) -> Array | None:
         """What greedy scores weigh. A secret of weight 0 must be found too: it gets a speck."""
         if self.whole is None or self.whole.all():
             return self.whole
-        spread = max(1, self._room // max(int(self.whole.sum()), 1) // 2)
+        spread = max(1, MOST_WEIGHT // max(int(self.whole.sum()), 1) // 2)
         return np.asarray(np.maximum(self.whole * spread, 1))
+
+    def as_integers(self) -> Array | None:
+        """The true weights, as Python's integers of `unit`; None if all are 1."""
+        if self.whole is None:
+            return None
+        divisor = int(self.unit * self._denominator)
+        return self._integers(np.arange(len(self.whole))) // divisor
 
     def of(self, members: Array) -> list[Number]:
         """The true weights of these secrets."""
@@ -89,11 +92,6 @@ class Weights:
             return np.asarray(self._numerators[members])
         whole = np.ones(len(members)) if self.whole is None else self.whole[members]
         return whole.astype(np.int64).astype(object)
-
-
-def _greatest_cost(game: Game) -> int:
-    costs = (kind.cost if kind.charge is None else kind.charge.term.hi for kind in game.types)
-    return max(costs, default=1)
 
 
 def _tabulated(values: Array) -> tuple[Array, Sequence[Number]]:

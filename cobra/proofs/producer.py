@@ -181,7 +181,7 @@ class Producer:
             depths,
             np.array([self._public[public][0] for public in publics], np.int64).ravel(),
             Lists.of(left),
-            np.array(bounds, np.int64),
+            np.array(bounds, np.int64 if max(bounds, default=0) < 2**63 else object),
             np.array(situations, np.int64),
             _lists([key[8:] for key in keys]),
             Lists(np.array(list(map(len, kept))), np.array([s for own in kept for s in own], int)),

@@ -10,7 +10,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
-from cobra.checker.scan cimport NEVER, Part, Rules, Scan, plus, rough_bound
+from cobra.checker.scan cimport NEVER, Part, Rules, Scan, Total, plus, rough_bound
 from cobra.kernels.base.arena cimport Arena
 from cobra.proofs.forms cimport Forms
 
@@ -30,14 +30,14 @@ ctypedef struct Step:
     int32_t word
 
 ctypedef struct Candidate:
-    int64_t bound
+    Total bound
     int64_t spread  # breaks ties: the sum of the parts' squared sizes
     int32_t lane
 
 # A part that counting does not settle.
 ctypedef struct Branch:
     Part* part
-    int64_t counted
+    Total counted
     int32_t claim  # -1 until it is looked up
     int32_t word
 
@@ -59,7 +59,7 @@ cdef int by_lane(const void* first, const void* second) noexcept nogil:
 cdef class Claim:
     cdef bytes key, steps
     cdef tuple kept
-    cdef int64_t lower, upper
+    cdef Total lower, upper
     cdef int32_t number
     cdef bint probed, forced, is_splitting
     # With state: the moves that split nothing, and the position if it may not make them.
@@ -75,7 +75,7 @@ cdef class Claim:
     cdef inline int size(self) noexcept:
         return len(self.key) // 4 - HEAD
 
-    cdef int show(self, int64_t lower, steps) except -1:
+    cdef int show(self, Total lower, steps) except -1:
         if lower > self.lower:
             self.lower, self.steps = lower, bytes(memoryview(steps))
             qsort(PyBytes_AS_STRING(self.steps), len(steps) // sizeof(Step), sizeof(Step), by_lane)
@@ -91,8 +91,8 @@ cdef class Contest:
     cdef bytes tried
     cdef bytearray steps
     cdef dict parts  # the claim and the word of each part that was looked up: many lanes share one
-    cdef int64_t best  # only a cost below this is of interest
-    cdef int64_t least  # what the lanes so far are shown to cost
+    cdef Total best  # only a cost below this is of interest
+    cdef Total least  # what the lanes so far are shown to cost
 
 
 @cython.final
@@ -124,7 +124,7 @@ cdef class Prover:
     def __len__(self):
         return len(self.claims)
 
-    def reach(self, int64_t target):
+    def reach(self, Total target):
         """Raise the first claim's bound to `target`, unless a strategy is cheaper. Returns it."""
         cdef Claim root = self.claims[0]
         if not root.probed:
@@ -210,9 +210,9 @@ cdef class Prover:
             self.tick()
         return contest
 
-    cdef int64_t least_rough(self, Contest contest, int64_t above) noexcept:
+    cdef Total least_rough(self, Contest contest, Total above) noexcept:
         cdef const uint8_t* tried = contest.tried
-        cdef int64_t least = NEVER, possible = NEVER, bound
+        cdef Total least = NEVER, possible = NEVER, bound
         cdef Scan scan = contest.scan
         for kind in range(2, 2 * scan.most_parts + 2):
             if above < scan.rough[kind] < possible:
@@ -230,12 +230,12 @@ cdef class Prover:
         return (self.rules.groups == NULL and not self.rules.worst
                 and scan.n <= (2 + scan.lone) * scan.branches)
 
-    cdef int probe(self, Claim claim, int64_t counted) except -1:
+    cdef int probe(self, Claim claim, Total counted) except -1:
         """Look one experiment ahead, unless that shows no more than counting did."""
         cdef Contest contest = self.open(claim)
         cdef Scan scan = contest.scan
         cdef const uint8_t* tried = contest.tried
-        cdef int64_t least = NEVER
+        cdef Total least = NEVER
         claim.probed = True
         if scan.by_size and self.is_banded(scan):
             return claim.show(self.least_rough(contest, -1), b"")
@@ -246,26 +246,26 @@ cdef class Prover:
                     return 0
         return claim.show(least, b"")
 
-    cdef int search(self, Claim claim, int64_t beta, int64_t counted) except -1:
+    cdef int search(self, Claim claim, Total beta, Total counted) except -1:
         """Raise `lower` to `beta`, or find a strategy below it: the best, or in the worst case any.
 
         A strategy that costs `counted`, which the caller can show by itself, needs no claim.
         """
-        cdef int64_t enough = beta - 1 if self.rules.worst else max(counted, claim.lower)
+        cdef Total enough = beta - 1 if self.rules.worst else max(counted, claim.lower)
         if claim.lower >= beta or claim.upper <= enough:
             return 0
         if claim.slides or not self.choose(claim, beta, enough):
             self.search_states(claim, beta)
         return 0
 
-    cdef int choose(self, Claim claim, int64_t beta, int64_t enough) except -1:
+    cdef int choose(self, Claim claim, Total beta, Total enough) except -1:
         """As `search`; but returns False as soon as it meets a slide that counting does not rule out."""
         cdef Contest contest = self.open(claim)
         mark = self.arena.top
         cdef Candidate* candidates = <Candidate*>self.arena.take(
             (len(contest.tried) + 1) * sizeof(Candidate))
         cdef bint banded = self.is_banded(contest.scan)
-        cdef int64_t low = -1, high, value
+        cdef Total low = -1, high, value
         cdef int i, count
         contest.best, contest.steps = min(beta, claim.upper), bytearray()
         while contest.best > enough:
@@ -290,11 +290,12 @@ cdef class Prover:
         self.arena.top = mark
         return True
 
-    cdef int gather(self, Contest contest, int64_t low, int64_t high, Candidate* out) noexcept:
+    cdef int gather(self, Contest contest, Total low, Total high, Candidate* out) noexcept:
         """Of the lanes with a rough bound above `low` and up to `high`, those that may win."""
         cdef Scan scan = contest.scan
         cdef const uint8_t* tried = contest.tried
-        cdef int64_t bound, spread, size
+        cdef Total bound
+        cdef int64_t spread, size
         cdef int i, count = 0
         for lane in range(scan.sheet.lanes):
             if not (low < rough_bound(scan, lane) <= high and tried[lane]):
@@ -322,7 +323,7 @@ cdef class Prover:
         return part.n <= 2 or repeats == 0 or (
             repeats == 1 and not self.rules.worst and not 0 < scan.depth < 4)
 
-    cdef int64_t evaluate(self, Contest contest, int lane) except -1:
+    cdef Total evaluate(self, Contest contest, int lane) except -1:
         """Below `best`, what a strategy with this lane costs; otherwise a bound, with its steps."""
         cdef Scan scan = contest.scan
         scan.split(lane)
@@ -331,7 +332,7 @@ cdef class Prover:
         mark = self.arena.top
         cdef Branch* branches = <Branch*>self.arena.take(scan.count * sizeof(Branch))
         cdef int i, j, count = 0
-        cdef int64_t value = scan.total(), before
+        cdef Total value = scan.total(), before
         for i in range(scan.count):
             if value >= contest.best:
                 break
@@ -350,11 +351,11 @@ cdef class Prover:
         self.arena.top = mark
         return value
 
-    cdef int64_t sum_parts(self, Contest contest, int lane, Branch* branches, int count,
-                           int64_t total) except -1:
+    cdef Total sum_parts(self, Contest contest, int lane, Branch* branches, int count,
+                           Total total) except -1:
         """Raise the parts' bounds by what is known, by looking ahead, by searching each for its
         share of what is missing, and then for all of it. The order is that of the main search."""
-        cdef int64_t before, wanted
+        cdef Total before, wanted
         cdef int i, turn, round, secrets = 0
         cdef bint few_outcomes = contest.scan.sheet.labels <= 64 and not self.ruled
         cdef Branch* branch
@@ -371,7 +372,7 @@ cdef class Prover:
             if round == 1 and not claim.probed:
                 self.probe(claim, branch.counted)
             if round == 2 and branch.part.n >= SHARED and contest.best < NEVER // 2:
-                wanted = min(wanted, <int64_t>(1.2 * wanted * branch.part.n / secrets) + 1)
+                wanted = min(wanted, <Total>(1.2 * wanted * branch.part.n / secrets) + 1)
             if round >= 2:
                 self.search(claim, before + wanted, branch.counted)
                 secrets -= branch.part.n
@@ -381,8 +382,8 @@ cdef class Prover:
             self.cite(contest, lane, branches + i)
         return total
 
-    cdef int64_t worst_part(self, Contest contest, int lane, Branch* branches, int count,
-                            int64_t worst) except -1:
+    cdef Total worst_part(self, Contest contest, int lane, Branch* branches, int count,
+                            Total worst) except -1:
         cdef int turn
         cdef Branch* branch
         cdef Claim claim
@@ -425,12 +426,12 @@ cdef class Prover:
             claim.splitting.is_splitting = True
         return slides
 
-    cdef int search_states(self, Claim start, int64_t beta) except -1:
+    cdef int search_states(self, Claim start, Total beta) except -1:
         """As `search`, by Dijkstra's method over the slides, since free ones may go round in circles.
 
         A state at distance d is shown to cost `best` - d, which no slide contradicts.
         """
-        cdef int64_t best = min(beta, start.upper), distance
+        cdef Total best = min(beta, start.upper), distance
         cdef Claim claim, inner
         cdef Step step
         queue, reached = [(0, start.number)], {}

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from cobra.storage.document import DocumentError, member
 
-VERSION = 1
+# Version 2 differs only in that a bound may pass 2^61. A proof that needs none has version 1.
+VERSION = 2
 # The kind of a saved result that has a proof and no strategy.
 KIND = "bound"
 # "existence" takes every cost as 0, so that a bound of 1 says that there is no strategy.
@@ -102,7 +103,8 @@ class Proof:
 
 
 def proof_record(proof: Proof) -> dict[str, Any]:
-    record: dict[str, Any] = {"version": VERSION}
+    is_long = int(proof.bounds.max(initial=0)) > 2**61
+    record: dict[str, Any] = {"version": VERSION if is_long else 1}
     for name, value in vars(proof).items():
         if isinstance(value, Lists):
             items = _gaps(value) if name in _ASCENDING else value.items
@@ -114,8 +116,10 @@ def proof_record(proof: Proof) -> dict[str, Any]:
 
 def proof_of(record: Any) -> Proof:
     version = member(record, "version", int, "the proof")
-    if version != VERSION:
-        raise DocumentError(f"the proof has version {version}, and this release reads {VERSION}")
+    if not 1 <= version <= VERSION:
+        raise DocumentError(
+            f"the proof has version {version}, and this release reads up to {VERSION}"
+        )
     values: dict[str, Any] = {
         "measure": member(record, "measure", str, "the proof"),
         "by_classes": member(record, "by_classes", bool, "the proof"),
@@ -125,7 +129,10 @@ def proof_of(record: Any) -> Proof:
         raise DocumentError("the 'measure' of a proof is 'average', 'worst' or 'existence'")
     for field in fields(Proof)[len(values) :]:
         own, where = member(record, field.name, dict, "the proof"), f"{field.name!r} of the proof"
-        values[field.name] = (_lists if field.type == "Lists" else _unpacked)(own, where)
+        if field.type == "Lists":
+            values[field.name] = _lists(own, where)
+        else:
+            values[field.name] = _unpacked(own, where, 16 if field.name == "bounds" else 8)
     for name in _ASCENDING:
         values[name] = _summed(values[name], name)
     if max(values[name].lengths.max(initial=0) for name in ("words", "products")) > LONGEST_WORD:
@@ -150,8 +157,12 @@ def _summed(gaps: Lists, name: str) -> Lists:
 
 
 def _packed(numbers: Numbers) -> dict[str, Any]:
-    width = np.min_scalar_type(int(numbers.max(initial=0))).itemsize
-    planes = numbers.astype(f"<u{width}").view(np.uint8).reshape(-1, width).T.tobytes()
+    if numbers.dtype == object:
+        width, raw = 16, b"".join(number.to_bytes(16, "little") for number in numbers)
+    else:
+        width = np.min_scalar_type(int(numbers.max(initial=0))).itemsize
+        raw = numbers.astype(f"<u{width}").tobytes()
+    planes = np.frombuffer(raw, np.uint8).reshape(-1, width).T.tobytes()
     data = zlib.compress(planes, 2)
     if len(numbers) > FEW + DENSEST * len(data):
         packer = zlib.compressobj(strategy=zlib.Z_HUFFMAN_ONLY)
@@ -159,10 +170,10 @@ def _packed(numbers: Numbers) -> dict[str, Any]:
     return {"count": len(numbers), "width": width, "data": base64.b64encode(data).decode()}
 
 
-def _unpacked(record: object, where: str) -> Numbers:
+def _unpacked(record: object, where: str, widest: int = 8) -> Numbers:
     count, width = (member(record, key, int, where) for key in ("count", "width"))
     text = member(record, "data", str, where)
-    if width not in (1, 2, 4, 8) or not 0 <= count <= FEW + DENSEST * len(text):
+    if width not in (1, 2, 4, 8, widest) or not 0 <= count <= FEW + DENSEST * len(text):
         raise DocumentError(f"{where} is oversized: {count:,} numbers of {width} bytes")
     unpacker = zlib.decompressobj()
     try:
@@ -172,6 +183,8 @@ def _unpacked(record: object, where: str) -> Numbers:
     if len(planes) != count * width or not unpacker.eof or unpacker.unused_data:
         raise DocumentError(f"{where} does not hold the {count:,} numbers that it announces")
     rows = np.frombuffer(planes, np.uint8).reshape(width, count).T
+    if width == 16:
+        return np.array([int.from_bytes(row.tobytes(), "little") for row in rows], object)
     return np.ascontiguousarray(rows).view(f"<u{width}").ravel()
 
 

@@ -104,15 +104,17 @@ class Plan:
             costs[known.members] = cost
         return np.asarray(costs[root.members])
 
-    def whole_cost(self, worst: bool) -> int:
-        """The worst case or the total as the kernels count it: by whole weights and costs."""
-        if worst:
-            return self._worst
+    @property
+    def worst(self) -> int:
+        """In units of 1 / `cost_scale`."""
+        return self._worst
+
+    def weighted_cost(self, weights: Array | None) -> int:
+        """The total in those units, by whole weights; None stands for all 1."""
         root = self.root
         assert isinstance(root, TableKnowledge)
-        weights = root.engine.secrets.weights
-        times = 1 if weights is None else weights[root.members].astype(np.int64).astype(object)
-        return int((self._costs(root) * times).sum())
+        costs = self._costs(root).astype(object)
+        return int((costs if weights is None else costs * weights[root.members]).sum())
 
     def _total(self) -> Number:
         root = self.root

@@ -50,13 +50,15 @@ def test_figures_come_from_the_true_weights(prevalence, is_exact, strategy):
     assert 0 < analysis.lower_bound_total <= figures.total
 
 
-def test_rounded_weights_are_rounded_down_and_close():
-    game = pools(10, Fraction("0.01"))
+def test_rounded_weights_are_close_and_keep_the_order_of_the_true_ones():
+    game = pools(10, Fraction("0.001"))
     secrets = listed_secrets(game)
-    unit = secrets.weighing.unit
     assert not secrets.weighing.exact and secrets.weights.sum() <= 2**48
-    lost = [game.weight_of(secrets[s]) - int(w) * unit for s, w in enumerate(secrets.weights)]
-    assert min(lost) >= 0 and sum(lost) < 1e-11
+    true = [game.weight_of(secrets[s]) for s in range(len(secrets))]
+    assert true == sorted(true, reverse=True)
+    assert len(set(zip(true, secrets.weights, strict=True))) == len(set(secrets.weights)) == 11
+    shares = secrets.weights / secrets.weights.sum()
+    assert sum(abs(share - weight) for share, weight in zip(shares, true, strict=True)) < 1e-9
 
 
 def test_whole_weights_past_the_limit_are_rounded():

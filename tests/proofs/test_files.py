@@ -93,7 +93,7 @@ def test_no_strategy(run, task):
         ("mastermind --lies 1 --proof p", "with lies"),
         ("guess-who --proof p", "two players"),
         ("ulam -p lies=0 --proof p", "by counting"),
-        ("pooled-testing -p prevalence=0.0000001 --proof p", "too fine"),
+        ("pooled-testing -p prevalence=0.000000000000001 --proof p", "too fine"),
         ("mastermind --check", "--check needs --proof"),
     ],
 )
@@ -156,7 +156,7 @@ DAMAGE = [
     (changed(products=lambda p: Lists(p.lengths, p.items * 0 + 5)), "not a product of earlier"),
     (changed(point_images=lambda p: Lists(p.lengths, p.items // 2)), "not a permutation"),
     (changed(depths=lambda d: d + 1), "claim 0 is not about the start"),
-    (lambda body: body["proof"].update(version=2), "version 2"),
+    (lambda body: body["proof"].update(version=3), "version 3"),
     (lambda body: body["proof"].update(measure="best"), "'measure'"),
     (lambda body: body["proof"].pop("words"), "has no 'words'"),
     (lambda body: body.update(proof=[]), "must be an object"),

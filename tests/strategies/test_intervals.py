@@ -7,6 +7,7 @@ import pytest
 import cobra
 from cobra.engine.start import table_start
 from cobra.strategies.optimal.intervals import solve_by_intervals
+from cobra.strategies.optimal.units import units_of
 from cobra.strategies.solution import Task
 from cobra.verify.replay import replay
 from tests.support import brute_force
@@ -25,16 +26,17 @@ def test_bounds_and_plans_against_brute_force(objective, restricted):
             first = rng.choice([None, rng.choice(brute_force.experiments(game))])
             task = {"first": first, "consistent": first is None or rng.random() < 0.3}
         goal = Task(objective, **task)
-        found = None if root.over else solve_by_intervals(root, goal, 2**40, bool)
+        units = units_of(root.engine.secrets, objective)
+        found = None if root.over else solve_by_intervals(root, goal, units, 2**40, bool)
         if found is None:
             continue
         (bound, plan), best = found, brute_force.optimum(game, objective, **task)
         assert best is None or bound <= best, seed
         if plan is not None:
             assert replay(game, plan.strategy()) == plan.figures(), seed
-            assert best <= plan.whole_cost(objective == "worst"), seed
+            assert best <= units.cost(plan), seed
             assert goal.first in (None, plan.strategy().experiment), seed
-            met += plan.whole_cost(objective == "worst") == bound
+            met += units.cost(plan) == bound
     assert met >= 40
 
 
@@ -49,3 +51,12 @@ def test_a_line_is_found_however_its_secrets_are_listed():
     secrets = ["SECRET x : 1..100", "SECRET units, tens : 0..9 LET x = 10 * tens + units + 1"]
     listed, by_digits = (cobra.solve(cobra.parse(f"{secret} {guess}")) for secret in secrets)
     assert (by_digits.upper_bound, by_digits.stats["intervals"]) == (listed.upper_bound, 1)
+
+
+def test_an_experiment_that_may_end_the_play_is_not_thereby_consistent():
+    game = parsed("""
+        SECRET x : 1..4
+        EXPERIMENT guess(g : 1..4) OBSERVE x >= g, x > g FINAL x == g COST 3
+        EXPERIMENT ask(g : 1..4) OBSERVE x <= g""")
+    solution = cobra.solve(cobra.vary(game, until="known"), consistent=True)
+    assert (solution.proved, solution.upper_bound, solution.stats["intervals"]) == (True, 18, 1)

@@ -1,8 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.position.goal cimport Goal
-from cobra.kernels.search.cache cimport NEVER
 from cobra.kernels.search.problem cimport ON_FINAL, ON_GUESS, UNLIMITED, Node, Problem, Stats, View
 
 cdef enum:
@@ -22,26 +22,26 @@ cdef class Bounds:
     cdef Stats* stats
     cdef bint by_size  # whether `of_part` depends on nothing but a part's size and being final
     cdef bint has_own_guesses  # whether costs and weights are equal, and each secret has its guess
-    cdef int64_t slope
-    cdef int64_t* weights
-    cdef int64_t* merged
+    cdef Total slope
+    cdef Total* weights
+    cdef Total* merged
     cdef int32_t* sizes
     cdef int32_t* places
     cdef int32_t* present
     cdef int64_t* stamps  # by label: the number of the last guess that gave it
     cdef int64_t stamp
 
-    cdef int64_t of_weighted(self, const int32_t* secrets, int n, int branches) noexcept nogil
+    cdef Total of_weighted(self, const int32_t* secrets, int n, int branches) noexcept nogil
     cdef Leaves leaves(self, const int32_t* secrets, int n) noexcept nogil
-    cdef int64_t of_leaves(self, Leaves leaves, int64_t weight, int branches, int depth) noexcept nogil
-    cdef int64_t of_position(self, Leaves leaves, int64_t weight, int branches, int depth,
+    cdef Total of_leaves(self, Leaves leaves, Total weight, int branches, int depth) noexcept nogil
+    cdef Total of_position(self, Leaves leaves, Total weight, int branches, int depth,
                              const int32_t* state) noexcept nogil
-    cdef int64_t of_rooms(self, int count, int64_t weight, int depth, const int32_t* room) noexcept nogil
-    cdef int64_t of_merit(self, const Node* node, const View* view, int merit) noexcept nogil
-    cdef int64_t of_lopsided(self, const Node* node, int branches, int shed) noexcept nogil
+    cdef Total of_rooms(self, int count, Total weight, int depth, const int32_t* room) noexcept nogil
+    cdef Total of_merit(self, const Node* node, const View* view, int merit) noexcept nogil
+    cdef Total of_lopsided(self, const Node* node, int branches, int shed) noexcept nogil
     cdef int repeats(self, const Node* node, const uint8_t** rows, int experiment, int enough) noexcept nogil
     cdef int fewest_own_repeats(self, const Node* node, const uint8_t** rows, int enough) noexcept nogil
-    cdef int64_t of_most_parts(self, const Node* node, const uint8_t** rows) noexcept nogil
+    cdef Total of_most_parts(self, const Node* node, const uint8_t** rows) noexcept nogil
     cdef void of_own_guesses(self, Node* node) noexcept nogil
 
 
@@ -70,7 +70,7 @@ cdef inline int64_t least_total(int64_t n, int branches, bint guessed) noexcept 
     return total - (level - n) // (branches - 1)
 
 
-cdef inline int64_t of_count(Problem problem, int n, int branches, int depth) noexcept nogil:
+cdef inline Total of_count(Problem problem, int n, int branches, int depth) noexcept nogil:
     """For n secrets of weight 1 that must all be parted: no tree is shallower than a full one.
 
     From ON_GUESS on, a part that ends the play is not counted among the `branches`.
@@ -79,35 +79,36 @@ cdef inline int64_t of_count(Problem problem, int n, int branches, int depth) no
     cdef int needed = least_depth(n, branches, guessed)
     if needed > depth:
         return NEVER
-    return problem.least_cost * (needed if problem.worst else least_total(n, branches, guessed))
+    return <Total>problem.least_cost * (needed if problem.worst else least_total(n, branches, guessed))
 
 
-cdef inline int64_t of_one_secret(Problem problem, const int32_t* secret, bint ended,
+cdef inline Total of_one_secret(Problem problem, const int32_t* secret, bint ended,
                                   int depth) noexcept nogil:
     """A known secret costs its cheapest final experiment, if it needs one. LATER may forbid it."""
     if ended or problem.ending < ON_FINAL:
         return 0
-    if depth < 1 or problem.finish_costs[secret[0]] == NEVER:
+    if depth < 1 or problem.finish_costs[secret[0]] < 0:
         return NEVER
-    return problem.finish_costs[secret[0]] * (1 if problem.weights == NULL else problem.weights[secret[0]])
+    cdef Total cost = problem.finish_costs[secret[0]]
+    return cost if problem.weights == NULL else cost * problem.weights[secret[0]]
 
 
-cdef inline int64_t of_part(Bounds bounds, const int32_t* secrets, int n, bint ended, int branches,
+cdef inline Total of_part(Bounds bounds, const int32_t* secrets, int n, bint ended, int branches,
                             int depth) noexcept nogil:
     """The best of the counting bounds for a set, unless the ending is ASK_REFEREE."""
     if n == 1:
         return of_one_secret(bounds.problem, secrets, ended, depth)
-    cdef int64_t total = of_count(bounds.problem, n, branches, depth)
+    cdef Total total = of_count(bounds.problem, n, branches, depth)
     if bounds.problem.weights != NULL and total < NEVER:
         return bounds.of_weighted(secrets, n, branches)
     return total if bounds.problem.floors == NULL else max(total, bounds.problem.floors[n])
 
 
-cdef inline int64_t of_cost_and_merit(Bounds bounds, int n, int64_t cost, int merit) noexcept nogil:
+cdef inline Total of_cost_and_merit(Bounds bounds, int n, Total cost, int merit) noexcept nogil:
     """For a lane, if there is a `slope`: m secrets then cost at least floors[1] + (m - 1) * slope.
 
     Were every secret to cost `slope` more after this experiment, each part would save at most
     `slope - floors[1]` of that, and a final one, which has 2 of merit, all of its `slope`.
     """
-    cdef int64_t slope = bounds.slope
+    cdef Total slope = bounds.slope
     return (cost + slope) * n - merit * max(slope - bounds.problem.floors[1], (slope + 1) // 2)

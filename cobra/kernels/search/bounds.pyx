@@ -19,33 +19,33 @@ cdef enum:
 
 
 cdef int heavier(const void* a, const void* b) noexcept nogil:
-    return ((<int64_t*>a)[0] < (<int64_t*>b)[0]) - ((<int64_t*>a)[0] > (<int64_t*>b)[0])
+    return ((<Total*>a)[0] < (<Total*>b)[0]) - ((<Total*>a)[0] > (<Total*>b)[0])
 
 
-cdef void sort_heaviest_first(int64_t* weights, int n) noexcept nogil:
+cdef void sort_heaviest_first(Total* weights, int n) noexcept nogil:
     """The groups of a goal mostly weigh little, and are then sorted by counting."""
     cdef int counts[LIGHT]
-    cdef int64_t heaviest = weights[0], weight
-    cdef int i, rises = 0
+    cdef Total heaviest = weights[0]
+    cdef int i, weight, rises = 0
     for i in range(1, n):
         heaviest, rises = max(heaviest, weights[i]), rises + (weights[i] > weights[i - 1])
     if rises and heaviest >= LIGHT:
-        qsort(weights, n, 8, heavier)
+        qsort(weights, n, sizeof(Total), heavier)
     elif rises:
-        memset(counts, 0, (heaviest + 1) * sizeof(int))
+        memset(counts, 0, (<int>heaviest + 1) * sizeof(int))
         for i in range(n):
-            counts[weights[i]] += 1
-        for weight in range(heaviest, -1, -1):
+            counts[<int>weights[i]] += 1
+        for weight in range(<int>heaviest, -1, -1):
             for i in range(counts[weight]):
                 weights[i] = weight
             weights += counts[weight]
 
 
-cdef int64_t huffman(const int64_t* weights, int n, int branches, int64_t* merged) noexcept nogil:
+cdef Total huffman(const Total* weights, int n, int branches, Total* merged) noexcept nogil:
     """The least weighted depth of the leaves of any tree. Weights descend, and merged nodes come
     out lightest first, as a queue."""
     cdef int take = (n - 2) % (branches - 1) + 2, head = 0, tail = 0, i
-    cdef int64_t total = 0, weight
+    cdef Total total = 0, weight
     if weights[0] == weights[n - 1]:
         return weights[0] * least_total(n, branches, False)
     while n + tail - head > 1:
@@ -62,9 +62,10 @@ cdef int64_t huffman(const int64_t* weights, int n, int branches, int64_t* merge
     return total
 
 
-cdef int64_t by_levels(const int64_t* weights, int n, int branches) noexcept nogil:
+cdef Total by_levels(const Total* weights, int n, int branches) noexcept nogil:
     """From ON_GUESS on, each node of the tree ends one play: the heaviest take the top levels."""
-    cdef int64_t total = 0, level = 1, left = 1
+    cdef Total total = 0
+    cdef int64_t level = 1, left = 1
     cdef int i, steps = 1
     for i in range(n):
         if not left:
@@ -74,12 +75,12 @@ cdef int64_t by_levels(const int64_t* weights, int n, int branches) noexcept nog
     return total
 
 
-cdef int64_t by_layers(const int64_t* weights, int n, const int64_t* floors) noexcept nogil:
+cdef Total by_layers(const Total* weights, int n, const Total* floors) noexcept nogil:
     """With unequal costs. Weights are a stack of layers, each giving the heaviest i weight 1, and
     no strategy costs less than `floors[i]` on a layer."""
-    cdef int64_t total = 0, below = 0
+    cdef Total total = 0, below = 0
     cdef int i
-    if floors[n] >= NEVER // 2:
+    if floors[n] == NEVER:
         return floors[n]
     for i in range(n, 0, -1):
         total += (weights[i - 1] - below) * floors[i]
@@ -95,7 +96,8 @@ cdef class Bounds:
         cdef int64_t n = problem.table.secrets + 1
         cdef int size
         self.problem, self.goal = problem, problem.referee.goal
-        self.weights, self.merged = <int64_t*>arena.take(8 * n), <int64_t*>arena.take(8 * n)
+        self.weights = <Total*>arena.take(2 * n * sizeof(Total))
+        self.merged = self.weights + n
         self.stamps = <int64_t*>arena.zeros(8 * max(problem.table.labels, 256))
         if self.goal is not None:
             self.sizes, self.present = <int32_t*>arena.take(4 * n), <int32_t*>arena.take(4 * n)
@@ -105,17 +107,17 @@ cdef class Bounds:
             self.by_size &= problem.finish_costs[size] == problem.finish_costs[0]
         self.has_own_guesses = problem.ending == ON_ANY_GUESS or (
             problem.ending == ON_GUESS and self.by_size and problem.costs == NULL and not problem.worst
-            and problem.finish_costs[0] < NEVER)
+            and problem.finish_costs[0] >= 0)
         if (problem.floors != NULL and problem.ending >= ON_GUESS and problem.weights == NULL
-                and not problem.worst and n > 2 and problem.floors[n - 1] < NEVER // 2):
+                and not problem.worst and n > 2 and problem.floors[n - 1] < NEVER):
             self.slope = NEVER
             for size in range(2, n):
                 self.slope = min(self.slope, (problem.floors[size] - problem.floors[1]) // (size - 1))
             self.slope = max(0, self.slope)
 
-    cdef int64_t of_weighted(self, const int32_t* secrets, int n, int branches) noexcept nogil:
+    cdef Total of_weighted(self, const int32_t* secrets, int n, int branches) noexcept nogil:
         """For two or more weighted secrets that must all be parted, and can be."""
-        cdef int64_t total
+        cdef Total total
         cdef int i
         for i in range(n):
             self.weights[i] = self.problem.weights[secrets[i]]
@@ -130,7 +132,7 @@ cdef class Bounds:
     cdef Leaves leaves(self, const int32_t* secrets, int n) noexcept nogil:
         """Secrets with two values of the goal never share a leaf. With answers, a leaf holds at
         most `widest` secrets, but which is unknown: the groups are then given no weight."""
-        cdef const int64_t* weights = self.problem.weights
+        cdef const Total* weights = self.problem.weights
         cdef Leaves found = Leaves(secrets, 0, <double>n * n)
         cdef int i, value, place
         if self.goal is None:
@@ -139,7 +141,7 @@ cdef class Bounds:
             return Leaves(secrets, n, found.mixed - n)
         if self.goal.words:
             found.count = 1 if self.goal.is_known(secrets, n) else max(2, (n - 1) // self.goal.widest + 1)
-            memset(self.weights, 0, found.count * 8)
+            memset(self.weights, 0, found.count * sizeof(Total))
             return found
         for i in range(n):
             value = self.goal.value_of[secrets[i]]
@@ -156,7 +158,7 @@ cdef class Bounds:
             found.mixed -= <double>self.sizes[i] * self.sizes[i]
         return found
 
-    cdef int64_t of_leaves(self, Leaves leaves, int64_t weight, int branches, int depth) noexcept nogil:
+    cdef Total of_leaves(self, Leaves leaves, Total weight, int branches, int depth) noexcept nogil:
         """For a refereed play that is not over, on the groups that `leaves` just found.
 
         Take each group's shallowest leaf: these make a tree with a leaf for each group, in which
@@ -164,13 +166,13 @@ cdef class Bounds:
         """
         if self.problem.ending != ASK_REFEREE:
             return of_part(self, leaves.secrets, leaves.count, False, branches, depth)
-        cdef const int64_t* floors = self.problem.floors
+        cdef const Total* floors = self.problem.floors
         cdef int count = leaves.count, needed = max(1, least_depth(count, branches, False))
-        cdef int64_t total = weight
+        cdef Total total = weight
         if needed > depth:
             return NEVER
         if self.problem.worst:
-            total = self.problem.least_cost * needed
+            total = <Total>self.problem.least_cost * needed
             return total if floors == NULL else max(total, floors[count])
         if count <= branches and floors == NULL:
             return self.problem.least_cost * weight
@@ -181,10 +183,10 @@ cdef class Bounds:
         total *= self.problem.least_cost
         return total if floors == NULL else max(total, by_layers(self.weights, count, floors))
 
-    cdef int64_t of_position(self, Leaves leaves, int64_t weight, int branches, int depth,
+    cdef Total of_position(self, Leaves leaves, Total weight, int branches, int depth,
                              const int32_t* state) noexcept nogil:
         """As `of_leaves`, which holds in any state, but for one."""
-        cdef int64_t least = self.of_leaves(leaves, weight, branches, depth), own
+        cdef Total least = self.of_leaves(leaves, weight, branches, depth), own
         if self.problem.rooms is None or least >= NEVER:
             return least
         cdef const int32_t* room = self.problem.rooms.of_state(state)
@@ -192,20 +194,20 @@ cdef class Bounds:
         count_cuts(self.stats, STATE_COUNTING, own > least)
         return max(least, own)
 
-    cdef int64_t of_rooms(self, int count, int64_t weight, int depth, const int32_t* room) noexcept nogil:
+    cdef Total of_rooms(self, int count, Total weight, int depth, const int32_t* room) noexcept nogil:
         """Within d experiments at most `room[d]` groups have a leaf, at best the heaviest. The
         secrets of all others need one experiment more."""
         cdef int needed = 1, depths = self.problem.rooms.depths
-        cdef int64_t total = weight
+        cdef Total total = weight
         while needed < depths and room[needed] < count:
             needed += 1
         if needed > depth or (needed == depths and self.problem.rooms.closed):
             return NEVER
         if self.problem.worst:
-            return self.problem.least_cost * needed
+            return <Total>self.problem.least_cost * needed
         if needed > 1:
             sort_heaviest_first(self.weights, count)
-        cdef int64_t left = 0
+        cdef Total left = 0
         for depth in range(needed - 1, 0, -1):
             while count > room[depth]:
                 count -= 1
@@ -213,14 +215,14 @@ cdef class Bounds:
             total += left if count else weight
         return self.problem.least_cost * total
 
-    cdef int64_t of_merit(self, const Node* node, const View* view, int merit) noexcept nogil:
+    cdef Total of_merit(self, const Node* node, const View* view, int merit) noexcept nogil:
         """For every lane with this merit or less.
 
         From ON_GUESS on, one secret of each part may end with the next experiment, one may end with
         this one, and the others need three. Before it, only a secret alone in its part ends now.
         """
         cdef int parts = min(merit, node.n)
-        cdef int64_t cost = self.problem.least_cost, top
+        cdef Total cost = self.problem.least_cost, top
         cdef bint guessed = self.problem.ending >= ON_GUESS
         if view.charged:
             return cost * (3 * node.n - merit + MERIT_OFFSET) if merit else NEVER
@@ -240,13 +242,13 @@ cdef class Bounds:
         parts -= parts < node.n
         return cost * (2 * view.weight - (parts if view.heaviest == NULL else view.heaviest[parts]))
 
-    cdef int64_t of_lopsided(self, const Node* node, int branches, int shed) noexcept nogil:
+    cdef Total of_lopsided(self, const Node* node, int branches, int shed) noexcept nogil:
         """If all secrets must be parted, and every lane keeps all but `shed` of them in one part.
 
         It then does so on every subset too. So after t experiments some play still has n - t * shed
         secrets, none of which has ended unless it is alone; they are at best the lightest.
         """
-        cdef int64_t total = 0, weight = 0
+        cdef Total total = 0, weight = 0
         cdef int left = node.n, steps = 0, i, needed = 0
         cdef bint guessed = self.problem.ending >= ON_GUESS
         while left > 1:
@@ -255,7 +257,7 @@ cdef class Bounds:
         if needed > node.depth:
             return NEVER
         if self.problem.worst:
-            return self.problem.least_cost * needed
+            return <Total>self.problem.least_cost * needed
         for i in range(1, node.n + 1):
             weight += 1 if self.problem.weights == NULL else self.problem.weights[node.secrets[node.n - i]]
             if i > 1 and (node.n - i) % shed == 0:
@@ -291,7 +293,7 @@ cdef class Bounds:
                 break
         return enough
 
-    cdef int64_t of_most_parts(self, const Node* node, const uint8_t** rows) noexcept nogil:
+    cdef Total of_most_parts(self, const Node* node, const uint8_t** rows) noexcept nogil:
         """With ON_ANY_GUESS, what `of_merit` gives on average for the best experiment.
 
         Only the greatest merit is wanted, so an experiment is given up once it cannot have it.
@@ -304,7 +306,7 @@ cdef class Bounds:
         elif fewest > 0:
             for lane in range(lanes):
                 fewest = self.repeats(node, rows, lane, fewest)
-        return self.problem.least_cost * (2 * n + fewest)
+        return <Total>self.problem.least_cost * (2 * n + fewest)
 
     cdef void of_own_guesses(self, Node* node) noexcept nogil:
         """With `has_own_guesses`, settle a small set if one of its own secrets splits it well enough.
@@ -318,6 +320,6 @@ cdef class Bounds:
         if self.problem.worst:
             node.exact = fewest == 0
         else:
-            node.lower = max(node.lower, self.problem.least_cost * (2 * n - (fewest == 0)))
+            node.lower = max(node.lower, <Total>self.problem.least_cost * (2 * n - (fewest == 0)))
             node.exact = self.problem.ending == ON_ANY_GUESS and (
                 fewest == 0 or (fewest == 1 and node.depth >= 3))

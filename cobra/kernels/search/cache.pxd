@@ -1,8 +1,9 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
+from cobra.kernels.base.totals cimport Total
+
 cdef extern from *:
-    const int64_t NEVER "(1LL << 60)"  # the cost of what cannot be done
     int leading_zeros "__builtin_clzll"(uint64_t) nogil
 
 ctypedef struct Key:
@@ -13,12 +14,12 @@ ctypedef struct Key:
     uint64_t hash
 
 ctypedef struct Facts:
-    int64_t lower
-    int64_t upper  # the cost of a strategy that starts with `move`
+    Total lower
+    Total upper  # the cost of a strategy that starts with `move`
     int32_t move
     uint8_t width  # a search this narrow found nothing below `missed`
     uint8_t effort  # the logarithm of the work that went into these bounds
-    int64_t missed
+    Total missed
 
 ctypedef struct Slot:
     uint32_t tag
@@ -39,6 +40,7 @@ ctypedef struct Shard:
 cdef class Cache:
     cdef Shard* shards
     cdef int item_size
+    cdef bint is_long  # whether totals take 128 bits
     cdef size_t allowance
 
     cdef bint find(self, const Key* key, Facts* facts) noexcept nogil

@@ -11,20 +11,27 @@ from libc.string cimport memmove, memset
 from cobra.kernels.base.arena cimport address
 from cobra.kernels.base.atomics cimport lock, unlock
 from cobra.kernels.base.sets cimport mix
+from cobra.kernels.base.totals cimport NEVER, SHORT_NEVER, load_total, shortened, store_total
 
 import numpy as np
 
 cdef enum:
     SHARDS = 64
     HEAD = 8  # numbers before the items in an exported entry
+    LONG = 256  # in an exported width: the high halves of both bounds come before the items
+
+cdef enum:
+    LOWER, UPPER, MISSED, TOTALS
 
 ctypedef struct Entry:
-    Facts facts
+    int32_t move
+    uint8_t width
+    uint8_t effort
     uint32_t tag
     int32_t secrets
     int32_t length
     int32_t depth
-    # The items follow.
+    # The totals follow, and then the items.
 
 
 cdef uint64_t hash_of(const int32_t* items, int length, int depth) noexcept nogil:
@@ -35,20 +42,66 @@ cdef uint64_t hash_of(const int32_t* items, int length, int depth) noexcept nogi
     return mix(mix(total) + (items[length - 1] if length % 2 else -1))
 
 
-cdef inline size_t size_of(int length, int item_size) noexcept nogil:
-    return sizeof(Entry) + (<size_t>length * item_size + 7) // 8 * 8
+cdef inline size_t items_at(Cache cache) noexcept nogil:
+    return sizeof(Entry) + (TOTALS * 8 << cache.is_long)
 
 
-cdef inline int32_t item_at(const Entry* entry, int i, int item_size) noexcept nogil:
-    return (<uint16_t*>(entry + 1))[i] if item_size == 2 else (<int32_t*>(entry + 1))[i]
+cdef inline size_t size_of(Cache cache, int length) noexcept nogil:
+    return items_at(cache) + (<size_t>length * cache.item_size + 7) // 8 * 8
 
 
-cdef inline void write_head(int64_t* out, const Facts* facts, int depth, int secrets,
-                            int length) noexcept nogil:
-    out[0], out[1], out[2] = facts.lower, facts.upper, facts.move
+cdef inline int32_t item_at(const uint8_t* items, int i, int item_size) noexcept nogil:
+    return (<uint16_t*>items)[i] if item_size == 2 else (<int32_t*>items)[i]
+
+
+cdef inline Facts facts_of(Cache cache, const Entry* entry) noexcept nogil:
+    return Facts(load_total(entry + 1, LOWER, cache.is_long), load_total(entry + 1, UPPER, cache.is_long),
+                 entry.move, entry.width, entry.effort, load_total(entry + 1, MISSED, cache.is_long))
+
+
+cdef inline void set_facts(Cache cache, Entry* entry, const Facts* facts) noexcept nogil:
+    entry.move, entry.width, entry.effort = facts.move, facts.width, facts.effort
+    store_total(entry + 1, LOWER, cache.is_long, facts.lower)
+    store_total(entry + 1, UPPER, cache.is_long, facts.upper)
+    store_total(entry + 1, MISSED, cache.is_long, facts.missed)
+
+
+cdef inline Facts merged(Facts old, const Facts* new) noexcept nogil:
+    old.lower, old.effort = max(old.lower, new.lower), max(old.effort, new.effort)
+    if new.width > old.width:
+        old.width, old.missed = new.width, new.missed
+    elif new.width == old.width:
+        old.missed = max(old.missed, new.missed)
+    if new.upper < old.upper:
+        old.upper, old.move = new.upper, new.move
+    return old
+
+
+cdef inline int head_size(bint is_long) noexcept nogil:
+    return HEAD + 2 * is_long
+
+
+cdef void write_head(int64_t* out, bint is_long, Facts facts, int depth, int secrets, int length) noexcept nogil:
+    out[0], out[1], out[2] = shortened(facts.lower), shortened(facts.upper), facts.move
     # Outside the cache, a width says that nothing was found below `upper`.
     out[3] = facts.width if facts.missed >= facts.upper else 0
     out[4], out[5], out[6], out[7] = facts.effort, depth, secrets, length
+    if is_long:
+        out[0], out[1], out[3] = <int64_t>facts.lower, <int64_t>facts.upper, out[3] + LONG
+        out[8], out[9] = <int64_t>(facts.lower >> 64), <int64_t>(facts.upper >> 64)
+
+
+cdef inline Total from_halves(Total high, uint64_t low) noexcept nogil:
+    return (high << 64) + <Total>low
+
+
+cdef Facts read_head(const int64_t* head) noexcept nogil:
+    """A short lower bound that says "never" is true as a number, even where totals are long."""
+    cdef Total lower = head[0], upper = NEVER if head[1] >= SHORT_NEVER else <Total>head[1]
+    cdef uint8_t width = head[3] % LONG
+    if head[3] >= LONG:
+        lower, upper = from_halves(head[8], head[0]), from_halves(head[9], head[1])
+    return Facts(lower, upper, head[2], width, head[4], upper if width else 0)
 
 
 cdef inline void index(Shard* shard, uint32_t tag, size_t offset) noexcept nogil:
@@ -61,8 +114,8 @@ cdef inline void index(Shard* shard, uint32_t tag, size_t offset) noexcept nogil
 
 @cython.final
 cdef class Cache:
-    def __init__(self, size_t memory, int largest_item):
-        self.item_size = 2 if largest_item < 65536 else 4
+    def __init__(self, size_t memory, int largest_item, bint is_long=False):
+        self.item_size, self.is_long = 2 if largest_item < 65536 else 4, is_long
         self.allowance = min(memory // SHARDS, <size_t>1 << 34)
         self.shards = <Shard*>calloc(SHARDS, sizeof(Shard))
         if self.shards == NULL:
@@ -85,7 +138,7 @@ cdef class Cache:
                 differs = (entry.secrets ^ key.secrets) | (entry.length ^ key.length)
                 differs |= entry.depth ^ key.depth
                 for i in range(0 if differs else key.length):
-                    differs |= item_at(entry, i, self.item_size) ^ key.items[i]
+                    differs |= item_at(<uint8_t*>entry + items_at(self), i, self.item_size) ^ key.items[i]
                 if not differs:
                     return entry
             at = (at + 1) & shard.mask
@@ -96,34 +149,32 @@ cdef class Cache:
         lock(&shard.lock)
         cdef Entry* entry = <Entry*>self.locate(shard, key)
         if entry != NULL:
-            facts[0] = entry.facts
+            facts[0] = facts_of(self, entry)
         unlock(&shard.lock)
         return entry != NULL
 
     cdef void learn(self, const Key* key, const Facts* facts) noexcept nogil:
         """Add to what is known. If there is no room, it is simply not remembered."""
         cdef Shard* shard = &self.shards[(key.hash >> 32) % SHARDS]
-        cdef size_t size = size_of(key.length, self.item_size)
+        cdef size_t size = size_of(self, key.length)
+        cdef uint8_t* items
+        cdef Facts known
         cdef int i
         lock(&shard.lock)
         cdef Entry* entry = <Entry*>self.locate(shard, key)
         if entry != NULL:
-            entry.facts.lower = max(entry.facts.lower, facts.lower)
-            entry.facts.effort = max(entry.facts.effort, facts.effort)
-            if facts.width > entry.facts.width:
-                entry.facts.width, entry.facts.missed = facts.width, facts.missed
-            elif facts.width == entry.facts.width:
-                entry.facts.missed = max(entry.facts.missed, facts.missed)
-            if facts.upper < entry.facts.upper:
-                entry.facts.upper, entry.facts.move = facts.upper, facts.move
+            known = merged(facts_of(self, entry), facts)
+            set_facts(self, entry, &known)
         elif self.make_room(shard, size):
             entry = <Entry*>(shard.pool + shard.used)
-            entry[0] = Entry(facts[0], <uint32_t>key.hash, key.secrets, key.length, key.depth)
+            entry[0] = Entry(0, 0, 0, <uint32_t>key.hash, key.secrets, key.length, key.depth)
+            set_facts(self, entry, facts)
+            items = <uint8_t*>entry + items_at(self)
             for i in range(key.length):
                 if self.item_size == 2:
-                    (<uint16_t*>(entry + 1))[i] = key.items[i]
+                    (<uint16_t*>items)[i] = key.items[i]
                 else:
-                    (<int32_t*>(entry + 1))[i] = key.items[i]
+                    (<int32_t*>items)[i] = key.items[i]
             index(shard, entry.tag, shard.used)
             shard.used += size
         unlock(&shard.lock)
@@ -166,9 +217,9 @@ cdef class Cache:
         memset(count_at, 0, sizeof(count_at))
         while offset < shard.used:
             entry = <Entry*>(shard.pool + offset)
-            size = size_of(entry.length, self.item_size)
-            bytes_at[entry.facts.effort] += size
-            count_at[entry.facts.effort] += 1
+            size = size_of(self, entry.length)
+            bytes_at[entry.effort] += size
+            count_at[entry.effort] += 1
             offset += size
         while least >= 0 and bytes_at[least] <= spare and count_at[least] <= spare_count:
             spare, spare_count = spare - bytes_at[least], spare_count - count_at[least]
@@ -178,8 +229,8 @@ cdef class Cache:
         shard.count = offset = 0
         while offset < shard.used:
             entry = <Entry*>(shard.pool + offset)
-            size = size_of(entry.length, self.item_size)
-            if entry.facts.effort > least:
+            size = size_of(self, entry.length)
+            if entry.effort > least:
                 index(shard, entry.tag, kept)
                 memmove(shard.pool + kept, entry, size)
                 kept += size
@@ -203,21 +254,22 @@ cdef class Cache:
         cdef size_t used = 0, offset
         cdef Shard* shard
         cdef Entry* entry
-        cdef int i, number
+        cdef int i, number, head = head_size(self.is_long)
         with nogil:
             for number in range(SHARDS):
                 shard, offset = &self.shards[number], 0
                 lock(&shard.lock)
                 while offset < shard.used and used <= most:
                     entry = <Entry*>(shard.pool + offset)
-                    offset += size_of(entry.length, self.item_size)
-                    if entry.facts.effort < least_effort:
+                    offset += size_of(self, entry.length)
+                    if entry.effort < least_effort:
                         continue
-                    if used + HEAD + entry.length <= most:
-                        write_head(out + used, &entry.facts, entry.depth, entry.secrets, entry.length)
+                    if used + head + entry.length <= most:
+                        write_head(out + used, self.is_long, facts_of(self, entry), entry.depth, entry.secrets,
+                                   entry.length)
                         for i in range(entry.length):
-                            out[used + HEAD + i] = item_at(entry, i, self.item_size)
-                    used += HEAD + entry.length
+                            out[used + head + i] = item_at(<uint8_t*>entry + items_at(self), i, self.item_size)
+                    used += head + entry.length
                 unlock(&shard.lock)
         return result[:used].copy() if used <= most else None
 
@@ -226,11 +278,12 @@ cdef class Cache:
         cdef Facts facts
         if not self.find(key, &facts):
             return np.empty(0, np.int64)
-        result = np.empty(HEAD + key.length, np.int64)
+        cdef int head = head_size(self.is_long)
+        result = np.empty(head + key.length, np.int64)
         cdef int64_t* out = <int64_t*>address(result)
-        write_head(out, &facts, key.depth, key.secrets, key.length)
+        write_head(out, self.is_long, facts, key.depth, key.secrets, key.length)
         for i in range(key.length):
-            out[HEAD + i] = key.items[i]
+            out[head + i] = key.items[i]
         return result
 
     def absorb(self, exported):
@@ -243,10 +296,11 @@ cdef class Cache:
         cdef Facts facts
         while at < total:
             head = numbers + at
-            if at + HEAD > total or not 0 < head[6] <= head[7] <= total - at - HEAD:
+            at += head_size(at + HEAD <= total and head[3] >= LONG)
+            if at > total or not 0 < head[6] <= head[7] <= total - at:
                 raise ValueError("the entries are cut short")
-            key = Key(<int32_t*>address(items) + at + HEAD, head[6], head[7], head[5], 0)
+            key = Key(<int32_t*>address(items) + at, head[6], head[7], head[5], 0)
             key.hash = hash_of(key.items, key.length, key.depth)
-            facts = Facts(head[0], head[1], head[2], head[3], head[4], head[1] if head[3] else 0)
+            facts = read_head(head)
             self.learn(&key, &facts)
-            at += HEAD + key.length
+            at += key.length

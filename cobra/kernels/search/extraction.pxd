@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from cobra.kernels.base.totals cimport Total
 from cobra.kernels.search.problem cimport Node, Problem, View
 from cobra.kernels.search.search cimport Contest, Searcher
 
@@ -9,7 +10,7 @@ ctypedef struct Trail:
     int steps
     int idle  # how many of the last steps split nothing
     int64_t cost
-    int64_t allowed  # in the worst case, the most that the rest may cost
+    Total allowed  # in the worst case, the most that the rest may cost
 
 
 @cython.final
@@ -25,7 +26,7 @@ cdef class Extractor:
     cdef int32_t* moves
     cdef size_t moved, room
 
-    cdef object read(self, Node* root, const View* view, int lane, int64_t value)
+    cdef object read(self, Node* root, const View* view, int lane, Total value)
     cdef int grow(self) except -1 with gil
     cdef int record(self, const Node* node, int32_t move, int idle) except -1 nogil
     cdef void end(self, const Node* node, Trail trail) noexcept nogil

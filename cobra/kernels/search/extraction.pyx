@@ -3,8 +3,9 @@
 cimport cython
 
 from cobra.kernels.base.arena cimport address
-from cobra.kernels.search.cache cimport NEVER, Facts
-from cobra.kernels.search.problem cimport by_classes, cost_in, experiment_in
+from cobra.kernels.base.totals cimport NEVER
+from cobra.kernels.search.cache cimport Facts
+from cobra.kernels.search.problem cimport ENDLESS, by_classes, cost_in, experiment_in
 from cobra.kernels.search.ranking cimport Candidate
 from cobra.kernels.search.stops cimport Stop
 
@@ -25,11 +26,11 @@ cdef class Extractor:
         self.searcher, self.problem, self.proved = searcher, searcher.problem, proved
         self.rows = np.empty((0, 4), np.int32)
         searcher.width = 0 if proved else <int>FALLBACK_WIDTH
-        searcher.budget, searcher.alone = NEVER, True
+        searcher.budget, searcher.alone = ENDLESS, True
         self.may_hope = (proved and self.problem.worst and self.problem.rules is None
                          and not self.problem.referee.cells and not by_classes(self.problem))
 
-    cdef object read(self, Node* root, const View* view, int lane, int64_t value):
+    cdef object read(self, Node* root, const View* view, int lane, Total value):
         steps, costs = np.full(root.n, -1, np.int32), np.zeros(root.n, np.int64)
         self.steps, self.costs = <int32_t*>address(steps), <int64_t*>address(costs)
         with nogil:

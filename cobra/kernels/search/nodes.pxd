@@ -1,7 +1,8 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
 from cobra.kernels.base.arena cimport Arena
+from cobra.kernels.base.totals cimport Total
 from cobra.kernels.greedy.scoring cimport Scorer
 from cobra.kernels.position.referee cimport Part
 from cobra.kernels.search.cache cimport Facts
@@ -34,7 +35,7 @@ cdef class Nodes:
     cdef bint is_cached(self, const Node* node) noexcept nogil
     cdef bint recall(self, Node* node, Facts* facts) noexcept nogil
     cdef int probe(self, Node* node) except -1 nogil
-    cdef int64_t look_ahead(self, Node node) except -1 nogil
+    cdef Total look_ahead(self, Node node) except -1 nogil
     cdef void link(self, Node* part, Node* node, int32_t experiment, int32_t label) noexcept nogil
     cdef void take_over(self, Node* part, const Part* outcome, int branches) noexcept nogil
     cdef int split(self, Node* node, const View* view, int lane, Node** parts) except -1 nogil

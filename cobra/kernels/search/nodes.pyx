@@ -1,15 +1,16 @@
 """Makes the nodes of an exact search, and learns what can be learnt of each without searching."""
 
 cimport cython
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcmp, memcpy
 
 from cobra.kernels.base.sets cimport contains, group_by_label, sort
+from cobra.kernels.base.totals cimport NEVER
 from cobra.kernels.base.vectors cimport LINE, simd
 from cobra.kernels.greedy.parts cimport Parts
 from cobra.kernels.position.referee cimport Move
 from cobra.kernels.search.bounds cimport GUESSED, of_part
-from cobra.kernels.search.cache cimport NEVER, Key, hash_of
+from cobra.kernels.search.cache cimport Key, hash_of
 from cobra.kernels.search.problem cimport (FEW_LABELS, LOOKAHEAD, NORMAL_FORMS, ON_ANY_GUESS, ON_FINAL,
                                            OWN_GUESSES, OWN_SYMMETRY, UNLIMITED, Sheet, by_classes, count_cuts,
                                            experiment_in, uses)
@@ -137,7 +138,7 @@ cdef class Nodes:
             return False
         if node.n > 1:
             if not (self.ranker.bounds.has_own_guesses and node.n <= GUESSED
-                    and node.lower == self.problem.least_cost * (2 * node.n - 1)):
+                    and node.lower == <Total>self.problem.least_cost * (2 * node.n - 1)):
                 return False
             for i in range(node.n):
                 rows[i] = node.sheet.rows[node.secrets[i]]
@@ -245,7 +246,7 @@ cdef class Nodes:
             self.problem.cache.learn(&node.key, &facts)
         return 0
 
-    cdef int64_t look_ahead(self, Node node) except -1 nogil:
+    cdef Total look_ahead(self, Node node) except -1 nogil:
         cdef View view
         cdef int64_t cells = <int64_t>node.n * node.count
         if (self.problem.ending == ON_ANY_GUESS and not self.problem.worst and not self.problem.consistent
@@ -302,7 +303,7 @@ cdef class Nodes:
 
     cdef void take_over(self, Node* part, const Part* outcome, int branches) noexcept nogil:
         """Fill in what the referee has said of a linked part."""
-        cdef int64_t weight = self.problem.weight_of(outcome.secrets, outcome.n)
+        cdef Total weight = self.problem.weight_of(outcome.secrets, outcome.n)
         part.secrets, part.n, part.state = outcome.secrets, outcome.n, outcome.state
         part.ended, part.over, part.exact = outcome.final, outcome.over, outcome.over
         part.cost, part.toll, part.lower = outcome.cost, outcome.cost * weight, 0

@@ -1,8 +1,9 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.position.referee cimport Referee
-from cobra.kernels.search.cache cimport NEVER, Cache, Key
+from cobra.kernels.search.cache cimport Cache, Key
 from cobra.kernels.search.rooms cimport Rooms
 from cobra.kernels.symmetry.forms cimport Forms, Own
 from cobra.kernels.symmetry.group cimport Group, Subgroup
@@ -10,6 +11,9 @@ from cobra.kernels.symmetry.swaps cimport Swaps
 from cobra.kernels.symmetry.traits cimport Point
 from cobra.kernels.tables.rules cimport Rules
 from cobra.kernels.tables.table cimport Table
+
+cdef extern from *:
+    const int64_t ENDLESS "(1LL << 60)"  # as a budget of work
 
 cdef enum:
     UNLIMITED = 1 << 30  # as a depth
@@ -71,8 +75,8 @@ cdef struct Node:
     bint ended  # whether the outcome that led here was final
     bint over  # if `refereed`: whether the play has ended
     int64_t cost  # if `refereed`: of the outcome that led here; otherwise 0
-    int64_t toll  # what that cost adds to the objective
-    int64_t lower
+    Total toll  # what that cost adds to the objective
+    Total lower
     bint exact  # whether `lower` is the value
     bint asked  # whether it has been searched for its share
     Node* parent
@@ -106,8 +110,8 @@ ctypedef struct View:
     int bottom  # the least that a useful lane can have
     bint charged  # whether merits are less what large parts cost, plus MERIT_OFFSET
     int branches  # no experiment has more parts, on these secrets or on fewer
-    int64_t weight
-    int64_t* heaviest  # the weight of the i heaviest secrets
+    Total weight
+    Total* heaviest  # the weight of the i heaviest secrets
 
 
 @cython.final
@@ -123,15 +127,15 @@ cdef class Problem:
     cdef bint refereed  # whether the referee makes each move: with ASK_REFEREE, or with effects
     cdef const int32_t* start
     cdef const int32_t* all_ids
-    cdef const int64_t* weights  # NULL if all are 1, and in the worst case
+    cdef const Total* weights  # NULL if all are 1, and in the worst case
     cdef const int64_t* costs  # NULL if all are `least_cost`
     cdef int64_t least_cost
     cdef bint costs_vary  # whether an outcome may cost more than `costs` says
-    cdef const int64_t* floors  # with `costs`: a bound for each number of secrets
+    cdef const Total* floors  # with `costs`: a bound for each number of secrets
     cdef Rooms rooms  # None unless the state limits how many plays can end
     cdef const int32_t* finishers  # each secret's cheapest final experiment, or -1
     cdef const int32_t* guesses  # the same, if no secret has two; otherwise NULL
-    cdef const int64_t* finish_costs
+    cdef const int64_t* finish_costs  # -1 likewise
     # What is asked.
     cdef bint worst
     cdef bint consistent
@@ -147,9 +151,8 @@ cdef class Problem:
     cdef int switched_off  # a bit for each Shortcut
     cdef int32_t* stop
     cdef int32_t* busy  # how many threads work on what hashes here; NULL with one thread
-    cdef int64_t incumbent  # the least total that any thread has found at the root
 
-    cdef int64_t weight_of(self, const int32_t* secrets, int n) noexcept nogil
+    cdef Total weight_of(self, const int32_t* secrets, int n) noexcept nogil
 
 
 cdef inline bint uses(Problem problem, Shortcut shortcut) noexcept nogil:
@@ -161,7 +164,7 @@ cdef inline bint by_classes(Problem problem) noexcept nogil:
     return problem.generate is not None
 
 
-cdef inline int64_t joined(Problem problem, int64_t total, int64_t part) noexcept nogil:
+cdef inline Total joined(Problem problem, Total total, Total part) noexcept nogil:
     """The value of some parts, with one part more."""
     return max(total, part) if problem.worst else min(NEVER, total + part)
 

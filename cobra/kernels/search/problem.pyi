@@ -4,7 +4,7 @@ from cobra.engine.arrays import Array
 from cobra.kernels.position.referee import Referee
 from cobra.kernels.search.cache import Cache
 
-IMPOSSIBLE: int
+NO_WORK_LIMIT: int
 NO_DEPTH_LIMIT: int
 
 class Ending(IntEnum):

@@ -6,7 +6,7 @@ from cobra.kernels.base.arena cimport address
 
 import numpy as np
 
-IMPOSSIBLE = NEVER
+NO_WORK_LIMIT = ENDLESS
 NO_DEPTH_LIMIT = UNLIMITED
 
 
@@ -32,9 +32,9 @@ cdef class Problem:
         self.sheet = Sheet(<const uint8_t**>address(rows), sheet.labels, sheet.finals, sheet.rows.itemsize > 1)
         self.repeats = <uint8_t*>address(repeats)
         self.start, self.all_ids = <int32_t*>address(start), <int32_t*>address(ids)
-        self.weights = NULL if worst else <int64_t*>address(weights)
+        self.weights = NULL if worst else <Total*>address(weights)
         self.costs, self.least_cost, self.costs_vary = <int64_t*>address(costs), least_cost, costs_vary
-        self.floors, self.rooms = <int64_t*>address(floors), rooms
+        self.floors, self.rooms = <Total*>address(floors), rooms
         self.finishers = <int32_t*>address(finishers)
         self.guesses = self.finishers if unique else NULL
         self.finish_costs = <int64_t*>address(finish_costs)
@@ -44,11 +44,10 @@ cdef class Problem:
         self.cache, self.stop, self.busy = cache, <int32_t*>address(stop), <int32_t*>address(busy)
         self.thresholds = Thresholds(thresholds[0], thresholds[1], thresholds[2], thresholds[3])
         self.switched_off = sum({1 << shortcut for shortcut in switched_off})
-        self.incumbent = NEVER
 
-    cdef int64_t weight_of(self, const int32_t* secrets, int n) noexcept nogil:
+    cdef Total weight_of(self, const int32_t* secrets, int n) noexcept nogil:
         """What one unit of cost adds to the objective."""
-        cdef int64_t total = 0
+        cdef Total total = 0
         cdef int i
         if self.weights == NULL:
             return 1 if self.worst else n

@@ -2,12 +2,13 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from cobra.kernels.base.arena cimport Arena
+from cobra.kernels.base.totals cimport Total
 from cobra.kernels.position.referee cimport Part
 from cobra.kernels.search.bounds cimport Bounds
 from cobra.kernels.search.problem cimport Node, Problem, Stats, View
 
 ctypedef struct Candidate:
-    int64_t bound
+    Total bound
     double spread  # breaks ties: the sum of the parts' squared sizes
     int32_t lane
     int32_t largest  # the size of its largest part; 0 if that is not known
@@ -40,15 +41,15 @@ cdef class Ranker:
     cdef int measure_by_referee(self, const Node* node, const View* view, int lane,
                                 Candidate* out) except -1 nogil
     cdef int refine(self, const Node* node, const View* view, Candidate* candidate,
-                    int64_t beta) except -1 nogil
+                    Total beta) except -1 nogil
     cdef int measure_all(self, const Node* node, const View* view, const int32_t* lanes, int count,
                          Candidate* out) except -1 nogil
     cdef int measure_by_pairs(self, const Node* node, const View* view, const int32_t* lanes,
                               int count, Candidate* out) except -1 nogil
     cdef int measure_by_sizes(self, const Node* node, const View* view, const int32_t* lanes,
                               int count, Candidate* out) except -1 nogil
-    cdef int sift(self, const Node* node, const View* view, int32_t* lanes, int count, int64_t beta,
-                  int64_t* least) noexcept nogil
+    cdef int sift(self, const Node* node, const View* view, int32_t* lanes, int count, Total beta,
+                  Total* least) noexcept nogil
     cdef int lanes_between(self, const View* view, int lo, int hi, int32_t* lanes) noexcept nogil
-    cdef int64_t one_ply(self, const Node* node, const View* view) except -1 nogil
-    cdef int64_t lopsided(self, const Node* node, const View* view, int largest) noexcept nogil
+    cdef Total one_ply(self, const Node* node, const View* view) except -1 nogil
+    cdef Total lopsided(self, const Node* node, const View* view, int largest) noexcept nogil

@@ -6,10 +6,10 @@ from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport address
 from cobra.kernels.base.sets cimport contains, group_by_label, sort
+from cobra.kernels.base.totals cimport NEVER, SHORT_NEVER, lengthened, shortened
 from cobra.kernels.base.vectors cimport BLOCK, LINE, SIZE_AT, SPILL, simd
 from cobra.kernels.position.referee cimport Move
 from cobra.kernels.search.bounds cimport Leaves, of_cost_and_merit, of_part
-from cobra.kernels.search.cache cimport NEVER
 from cobra.kernels.search.problem cimport (ASK_REFEREE, EQUAL_COLUMNS, FEW_LABELS, LOPSIDED, ON_ANY_GUESS,
                                            ON_GUESS, by_classes, count_cuts, cost_in, experiment_in, joined, uses)
 from cobra.kernels.tables.program cimport pick
@@ -39,7 +39,7 @@ cdef inline bint is_counted(Problem problem, const Node* node) noexcept nogil:
 
 cdef inline Candidate by_sizes(Problem problem, const View* view, int lane, const int64_t* bounds,
                                const Size* sizes, size_t step) noexcept nogil:
-    """Measure a lane whose part with some label has `sizes[label * step]` secrets."""
+    """Measure a lane whose part with some label has `sizes[label * step]` secrets. Totals are short."""
     cdef int64_t total = 0, spread = 0
     cdef int label, size, largest = 0
     cdef bint consistent = False, worst = problem.worst
@@ -51,9 +51,9 @@ cdef inline Candidate by_sizes(Problem problem, const View* view, int lane, cons
             consistent = True
             if size == 1:
                 continue
-        total = max(total, bounds[size]) if worst else min(NEVER, total + bounds[size])
-    total += view.weight * cost_in(problem, view, lane)
-    return Candidate(min(NEVER, total), spread - 0.5 * consistent, lane, largest)
+        total = max(total, bounds[size]) if worst else min(SHORT_NEVER, total + bounds[size])
+    total += <int64_t>view.weight * cost_in(problem, view, lane)
+    return Candidate(lengthened(total), spread - 0.5 * consistent, lane, largest)
 
 
 @cython.final
@@ -126,7 +126,7 @@ cdef class Ranker:
         view.weight = self.problem.weight_of(node.secrets, node.n)
         view.heaviest, view.merits, view.sizes, view.charged = NULL, NULL, NULL, False
         if self.problem.weights != NULL:
-            view.heaviest = <int64_t*>self.arena.zeros((node.n + 1) * 8)
+            view.heaviest = <Total*>self.arena.zeros((node.n + 1) * sizeof(Total))
             for i in range(node.n):
                 view.heaviest[i + 1] = view.heaviest[i] + self.problem.weights[node.secrets[i]]
         self.work += 16 + <int64_t>node.n * view.lanes // (1 if view.wide else LINE)
@@ -233,7 +233,7 @@ cdef class Ranker:
     cdef int measure(self, const Node* node, const View* view, int lane, Candidate* out) except -1 nogil:
         """The bound is NEVER for a lane that may not be played, or is of no use."""
         cdef int i, size, parts, largest = 0
-        cdef int64_t total = 0, bound
+        cdef Total total = 0, bound
         cdef double spread = 0
         cdef bint consistent = False
         if not is_counted(self.problem, node):
@@ -263,7 +263,7 @@ cdef class Ranker:
         cdef Part* parts
         cdef Leaves leaves
         cdef int i, count = self.divide(node, view, lane, node.n, &parts)
-        cdef int64_t total = 0, bound, weight
+        cdef Total total = 0, bound, weight
         cdef double spread = 0
         cdef bint consistent = False
         for i in range(count):
@@ -284,7 +284,7 @@ cdef class Ranker:
         return 0
 
     cdef inline int refine(self, const Node* node, const View* view, Candidate* candidate,
-                           int64_t beta) except -1 nogil:
+                           Total beta) except -1 nogil:
         """Add what the state and the true costs say of a measured lane that may be below `beta`."""
         cdef int largest = candidate.largest
         if not self.problem.refereed or candidate.bound >= beta or not is_counted(self.problem, node):
@@ -304,7 +304,7 @@ cdef class Ranker:
         if counted and self.goes_by_pairs(node, view):
             return self.measure_by_pairs(node, view, lanes, count, out)
         if (counted and self.bounds.by_size and not view.wide and not view.forced and view.labels <= FEW_LABELS
-                and (view.sizes != NULL or 400 * count >= view.lanes * view.labels)):
+                and not self.problem.cache.is_long and (view.sizes != NULL or 400 * count >= view.lanes * view.labels)):
             return self.measure_by_sizes(node, view, lanes, count, out)
         for i in range(count):
             self.measure(node, view, lanes[i], out + i)
@@ -316,7 +316,7 @@ cdef class Ranker:
         cdef uint8_t* largest = <uint8_t*>self.arena.take(view.lanes)
         cdef uint8_t* low = <uint8_t*>self.arena.take(view.lanes)
         cdef uint8_t* high = <uint8_t*>self.arena.take(view.lanes)
-        cdef int64_t bounds[SLICE + 1]
+        cdef Total bounds[SLICE + 1]
         cdef int i, lane
         for i in range(1, node.n):
             bounds[i] = of_part(self.bounds, node.secrets, i, True, view.branches, node.depth - 1)
@@ -339,8 +339,8 @@ cdef class Ranker:
         cdef uint32_t* sizes = <uint32_t*>self.arena.take(view.labels * BLOCK * 4)
         cdef const uint8_t** rows = <const uint8_t**>self.arena.take(SLICE * sizeof(void*))
         for size in range(1, n):
-            bounds[size] = of_part(self.bounds, node.secrets, size, False, view.branches, node.depth - 1)
-        bounds[n] = NEVER
+            bounds[size] = shortened(of_part(self.bounds, node.secrets, size, False, view.branches, node.depth - 1))
+        bounds[n] = SHORT_NEVER
         while done < count and view.sizes != NULL:
             out[done] = by_sizes(self.problem, view, lanes[done], bounds,
                                  view.sizes + SIZE_AT(lanes[done], 0, view.labels), LINE)
@@ -363,11 +363,11 @@ cdef class Ranker:
         self.arena.top = mark
         return 0
 
-    cdef int sift(self, const Node* node, const View* view, int32_t* lanes, int count, int64_t beta,
-                  int64_t* least) noexcept nogil:
+    cdef int sift(self, const Node* node, const View* view, int32_t* lanes, int count, Total beta,
+                  Total* least) noexcept nogil:
         """Drop the lanes that repeat an earlier experiment, and those whose merit and own cost
         already reach `beta`; returns how many are left."""
-        cdef int64_t bound
+        cdef Total bound
         cdef int i, kept = 0
         if self.problem.repeats != NULL and not view.forced:
             for i in range(count):
@@ -396,9 +396,9 @@ cdef class Ranker:
             lanes[lane] = lane
         return view.lanes
 
-    cdef int64_t one_ply(self, const Node* node, const View* view) except -1 nogil:
+    cdef Total one_ply(self, const Node* node, const View* view) except -1 nogil:
         """A lower bound for the node: the least over its lanes, if merit does not say enough."""
-        cdef int64_t least = NEVER, bound
+        cdef Total least = NEVER, bound
         cdef int i, count, largest = node.n
         cdef bint banded = self.is_banded(node, view)
         if banded and self.problem.weights == NULL and self.problem.floors == NULL and not self.problem.worst:
@@ -432,7 +432,7 @@ cdef class Ranker:
         self.arena.top = mark
         return least
 
-    cdef inline int64_t lopsided(self, const Node* node, const View* view, int largest) noexcept nogil:
+    cdef inline Total lopsided(self, const Node* node, const View* view, int largest) noexcept nogil:
         """The bound if every lane has a part of `largest` secrets or more; 0 if that is not half."""
         if not (node.n < 2 * largest < 2 * node.n and uses(self.problem, LOPSIDED)):
             return 0

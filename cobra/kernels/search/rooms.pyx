@@ -4,8 +4,9 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 from cobra.kernels.base.arena cimport Arena, address
+from cobra.kernels.base.totals cimport NEVER
 from cobra.kernels.position.referee cimport Move, Part, Referee
-from cobra.kernels.search.cache cimport NEVER, Facts, Key, hash_of
+from cobra.kernels.search.cache cimport Facts, Key, hash_of
 from cobra.kernels.tables.table cimport Table
 
 from collections import deque

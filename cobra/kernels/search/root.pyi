@@ -1,4 +1,5 @@
 from cobra.engine.arrays import Array
+from cobra.kernels.search.opening import Opening
 from cobra.kernels.search.problem import Problem
 from cobra.kernels.search.units import Courier
 
@@ -15,7 +16,7 @@ class Root:
         ids: Array,
         costs: Array,
         forced: bool,
-        progress: Array,
+        opening: Opening,
     ) -> None: ...
     def send_units(self, courier: Courier | None) -> None: ...
     def work_on(self, unit: tuple[object, ...], beta: int) -> tuple[int, Array, int] | None: ...

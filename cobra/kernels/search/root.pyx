@@ -4,9 +4,10 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from cobra.kernels.base.arena cimport address
-from cobra.kernels.search.cache cimport NEVER
+from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.search.extraction cimport Extractor
-from cobra.kernels.search.problem cimport SHORTCUTS, Node, Problem, View
+from cobra.kernels.search.opening cimport Opening
+from cobra.kernels.search.problem cimport ENDLESS, SHORTCUTS, Node, Problem, View
 from cobra.kernels.search.ranking cimport Candidate
 from cobra.kernels.search.search cimport Contest, Searcher
 from cobra.kernels.search.units cimport Courier, facts_about
@@ -23,14 +24,10 @@ cdef class Root:
     cdef View view
     cdef Contest contest
 
-    def __init__(self, Problem problem, secrets, int depth, rows, ids, costs, bint forced, progress):
-        """`rows` has the lanes' labels; `ids` their experiments, which index `costs`.
-
-        `progress` is kept up to date with a lower bound for each lane.
-        """
-        self.problem, self.searcher = problem, Searcher(problem)
-        self.arrays = (secrets, rows, ids, costs, progress)
-        self.searcher.progress = <int64_t*>address(progress)
+    def __init__(self, Problem problem, secrets, int depth, rows, ids, costs, bint forced, Opening opening):
+        """`rows` has the lanes' labels; `ids` their experiments, which index `costs`."""
+        self.problem, self.searcher = problem, Searcher(problem, opening)
+        self.arrays = (secrets, rows, ids, costs)
         self.root.secrets, self.root.n, self.root.depth = <int32_t*>address(secrets), len(secrets), depth
         self.root.sheet, self.root.ids, self.root.state = &problem.sheet, problem.all_ids, problem.start
         self.root.count, self.root.has_group = problem.table.experiments, True
@@ -63,7 +60,7 @@ cdef class Root:
     def send_units(self, Courier courier):
         self.searcher.courier = courier
 
-    def work_on(self, unit, int64_t beta):
+    def work_on(self, unit, Total beta):
         """Do a unit that a `Courier` sent: its value, what is now known of its parts, and its steps."""
         points, secrets, state, ids, depth, lane = unit
         cdef Searcher searcher = self.searcher
@@ -72,9 +69,10 @@ cdef class Root:
         cdef Node* parts
         cdef View view = self.view
         cdef int i, count, chosen = lane
-        cdef int64_t value, work = self.searcher.ranker.work
+        cdef int64_t work = self.searcher.ranker.work
+        cdef Total value
         mark = searcher.arena.top
-        searcher.width, searcher.budget, searcher.alone = 0, NEVER, False
+        searcher.width, searcher.budget, searcher.alone = 0, ENDLESS, False
         if points:
             node.secrets, node.n, node.depth = <int32_t*>address(secrets), len(secrets), depth
             node.parent, node.state = &self.root, <int32_t*>address(state)
@@ -95,22 +93,22 @@ cdef class Root:
         return None if searcher.is_stopped() else (value, facts, searcher.ranker.work - work)
 
     def bound_lanes(self):
-        """Start `progress` off with the bounds that counting gives."""
-        cdef int lane
+        """Start the opening off with the bounds that counting gives."""
+        cdef int lane, done = 0
         mark = self.searcher.arena.top
         cdef int32_t* lanes = <int32_t*>self.searcher.arena.take(self.view.lanes * 4)
         cdef Candidate* measured = <Candidate*>self.searcher.arena.take(
             self.view.lanes * sizeof(Candidate))
-        for lane in range(self.view.lanes):
-            self.searcher.progress[lane] = NEVER
         cdef int count = self.searcher.ranker.lanes_between(&self.view, self.view.bottom, 255, lanes)
         with nogil:
             self.searcher.ranker.measure_all(&self.root, &self.view, lanes, count, measured)
-        for lane in range(count):
-            self.searcher.progress[lanes[lane]] = measured[lane].bound
+        for lane in range(self.view.lanes):
+            is_useful = done < count and lanes[done] == lane
+            self.searcher.opening.raise_lower(lane, measured[done].bound if is_useful else NEVER)
+            done += is_useful
         self.searcher.arena.top = mark
 
-    def run(self, int64_t beta, int64_t enough, int width, int64_t budget, int64_t horizon):
+    def run(self, Total beta, Total enough, int width, int64_t budget, Total horizon):
         """Look for a strategy below `beta`, and for better ones until one costs `enough`.
 
         `width`, unless 0, is the most experiments to try at a node. `horizon` is the greatest `beta`
@@ -127,17 +125,17 @@ cdef class Root:
         self.searcher.arena.top, self.searcher.horizon = mark, 0
         return None if self.searcher.is_stopped() else self.searcher.cuts == 0
 
-    def first_lane(self, int64_t value):
+    def first_lane(self, Total value):
         """The first lane, in the search's order, that achieves the optimal `value`."""
         cdef Contest contest = Contest(value + 1, -1, NEVER, value, 0, NULL)
-        self.searcher.width, self.searcher.budget, self.searcher.alone = 0, NEVER, True
+        self.searcher.width, self.searcher.budget, self.searcher.alone = 0, ENDLESS, True
         mark = self.searcher.arena.top
         with nogil:
             self.searcher.choose(&self.root, &self.view, &contest)
         self.searcher.arena.top = mark
         return contest.lane
 
-    def extract(self, int lane, int64_t value, bint proved):
+    def extract(self, int lane, Total value, bint proved):
         """Each secret's steps and cost, and the moves below the root, as a greedy playout has them.
 
         If `value` is proved, so is every move. Otherwise a move is the best that the cache knows,

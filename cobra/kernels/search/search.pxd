@@ -2,8 +2,10 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from cobra.kernels.base.arena cimport Arena
+from cobra.kernels.base.totals cimport Total
 from cobra.kernels.search.cache cimport Facts
 from cobra.kernels.search.nodes cimport Nodes
+from cobra.kernels.search.opening cimport Opening
 from cobra.kernels.search.problem cimport Node, Problem, View
 from cobra.kernels.search.ranking cimport Candidate, Ranker
 from cobra.kernels.search.stops cimport Stop, Stops
@@ -11,10 +13,10 @@ from cobra.kernels.search.units cimport Courier
 
 # The state of the loop over a node's experiments.
 ctypedef struct Contest:
-    int64_t best  # only a cost below this is of interest
+    Total best  # only a cost below this is of interest
     int32_t lane  # that achieves `best`; -1 if none has yet
-    int64_t least  # a lower bound for the lanes that did not beat `best`
-    int64_t enough  # the loop ends once `best` is this low
+    Total least  # a lower bound for the lanes that did not beat `best`
+    Total enough  # the loop ends once `best` is this low
     int tried
     Stop* stop  # where `lane` is played, after idle moves; NULL for the node itself
 
@@ -29,21 +31,21 @@ cdef class Searcher:
     cdef int width
     cdef int64_t cuts
     cdef int64_t budget
-    cdef int64_t horizon  # the total that the last stage will ask for, or 0
+    cdef Total horizon  # the total that the last stage will ask for, or 0
     cdef bint alone
     cdef bint hopeful  # whether the most promising experiment is taken for good, unseen
     cdef bint sends_ahead  # whether a unit is sent and not waited for
-    cdef int64_t* progress
+    cdef Opening opening
 
     cdef bint is_stopped(self) noexcept nogil
     cdef bint is_remote(self, const Node* node, const View* view) noexcept nogil
-    cdef int64_t search(self, Node* node, int64_t beta) except -1 nogil
+    cdef Total search(self, Node* node, Total beta) except -1 nogil
     cdef bint is_too_wide(self, const Contest* contest) noexcept nogil
-    cdef int64_t remember(self, Node* node, const Contest* contest, int64_t beta, Facts* facts,
+    cdef Total remember(self, Node* node, const Contest* contest, Total beta, Facts* facts,
                           bint exhaustive, int64_t work) noexcept nogil
     cdef int compete(self, Node* node, const View* view, Contest* contest) except -1 nogil
     cdef int wait(self, Node* node, const View* view, Contest* contest) except -1 nogil
-    cdef int add_stops(self, Stop* stop, const View* view, Stops* stops, int64_t lower,
+    cdef int add_stops(self, Stop* stop, const View* view, Stops* stops, Total lower,
                        Contest* contest) except -1 nogil
     cdef int drop_symmetric(self, Node* node, const View* view, int32_t* lanes, int count) except -1 nogil
     cdef bint is_repeat(self, const Node* node, const View* view, int lane, const int32_t* seen,
@@ -55,13 +57,13 @@ cdef class Searcher:
                        Contest* contest) except -1 nogil
     cdef int attempt(self, Node* node, const View* view, int lane, Contest* contest) except -1 nogil
     cdef void adopt(self, Node* node, Contest* contest) noexcept nogil
-    cdef int64_t hand_over(self, Node* node, int lane, int64_t own, int64_t beta, Node* parts,
+    cdef Total hand_over(self, Node* node, int lane, Total own, Total beta, Node* parts,
                            int count) except -1 nogil
-    cdef int64_t evaluate(self, Node* node, const View* view, int lane, int64_t beta) except -1 nogil
-    cdef int64_t guess_parts(self, const View* view, Node* parts, int count, int64_t total,
-                             int64_t beta) noexcept nogil
+    cdef Total evaluate(self, Node* node, const View* view, int lane, Total beta) except -1 nogil
+    cdef Total guess_parts(self, const View* view, Node* parts, int count, Total total,
+                             Total beta) noexcept nogil
     cdef int sort_parts(self, Node* parts, int count, Node** waiting) noexcept nogil
-    cdef int64_t probe_parts(self, Node** parts, int count, int64_t total, int64_t beta) except -1 nogil
-    cdef int64_t sum_parts(self, Node** parts, int count, int64_t total, int64_t beta,
-                           int64_t* progress) except -1 nogil
-    cdef int64_t worst_part(self, Node** parts, int count, int64_t beta) except -1 nogil
+    cdef Total probe_parts(self, Node** parts, int count, Total total, Total beta) except -1 nogil
+    cdef Total sum_parts(self, Node** parts, int count, Total total, Total beta,
+                           int first) except -1 nogil
+    cdef Total worst_part(self, Node** parts, int count, Total beta) except -1 nogil

@@ -9,9 +9,10 @@ from libc.string cimport memcpy
 
 from cobra.kernels.base.atomics cimport add, peek
 from cobra.kernels.base.sets cimport mix
+from cobra.kernels.base.totals cimport NEVER
 from cobra.kernels.search.bounds cimport GUESSED
-from cobra.kernels.search.cache cimport NEVER, effort_of
-from cobra.kernels.search.problem cimport (BUSY_SLOTS, EQUAL_COLUMNS, FEW_LABELS, HISTORY_SYMMETRY,
+from cobra.kernels.search.cache cimport effort_of
+from cobra.kernels.search.problem cimport (BUSY_SLOTS, ENDLESS, EQUAL_COLUMNS, FEW_LABELS, HISTORY_SYMMETRY,
                                            OWN_GUESSES, OWN_SYMMETRY, SHARES, SUBSETS, by_classes,
                                            count_cuts, cost_in, experiment_in, joined, uses)
 from cobra.kernels.search.stops cimport add_stop, nearest_stop
@@ -64,11 +65,11 @@ cdef bint same_labels(const View* view, int n, int a, int b) noexcept nogil:
 
 @cython.final
 cdef class Searcher:
-    def __init__(self, Problem problem):
-        self.problem, self.arena = problem, Arena()
+    def __init__(self, Problem problem, Opening opening):
+        self.problem, self.opening, self.arena = problem, opening, Arena()
         self.ranker = Ranker(problem, self.arena)
         self.nodes = Nodes(self.ranker)
-        self.budget = NEVER
+        self.budget = ENDLESS
 
     @property
     def work(self):
@@ -88,7 +89,7 @@ cdef class Searcher:
             return True
         return False
 
-    cdef int64_t search(self, Node* node, int64_t beta) except -1 nogil:
+    cdef Total search(self, Node* node, Total beta) except -1 nogil:
         """Below `beta`, the cost of a strategy: the best one, or in the worst case any.
 
         From `beta` up, a lower bound. If `cuts` grows meanwhile, some experiments were left out
@@ -127,7 +128,7 @@ cdef class Searcher:
             return NEVER
         return self.remember(node, &contest, beta, &facts, self.cuts == cuts, self.ranker.work - work)
 
-    cdef int64_t remember(self, Node* node, const Contest* contest, int64_t beta, Facts* facts,
+    cdef Total remember(self, Node* node, const Contest* contest, Total beta, Facts* facts,
                           bint exhaustive, int64_t work) noexcept nogil:
         """Returns what `search` does."""
         cdef bint found = contest.best < beta
@@ -161,7 +162,7 @@ cdef class Searcher:
         cdef Contest there
         cdef Facts facts
         cdef View own
-        cdef int64_t lower = self.ranker.bounds.of_leaves(
+        cdef Total lower = self.ranker.bounds.of_leaves(
             self.ranker.bounds.leaves(node.secrets, node.n), view.weight, view.branches, node.depth - 1)
         add_stop(&stops, &first, self.arena)
         self.add_stops(nearest_stop(&stops), view, &stops, lower, contest)
@@ -186,10 +187,10 @@ cdef class Searcher:
             self.add_stops(stop, &own, &stops, lower, contest)
         return 0
 
-    cdef int add_stops(self, Stop* stop, const View* view, Stops* stops, int64_t lower,
+    cdef int add_stops(self, Stop* stop, const View* view, Stops* stops, Total lower,
                        Contest* contest) except -1 nogil:
         """Those one idle move after `stop`. `lower` is a bound for these secrets in any state."""
-        cdef int64_t least = stop.toll + view.weight * self.problem.least_cost + lower
+        cdef Total least = stop.toll + view.weight * self.problem.least_cost + lower
         cdef Stop after
         cdef int lane
         if stop.node.depth < 2 or contest.best <= contest.enough:
@@ -215,7 +216,7 @@ cdef class Searcher:
         cdef Candidate* candidates = <Candidate*>self.arena.take((view.lanes + view.lanes // 2) * sizeof(Candidate))
         cdef int hi = view.top, lo = hi if self.ranker.is_banded(node, view) else view.bottom
         cdef int count, kept, i
-        cdef int64_t bound
+        cdef Total bound
         node.has_own = False
         while hi >= view.bottom and contest.best > contest.enough and not self.is_stopped():
             # 1. Take the next band of lanes by merit, unless that already rules it out.
@@ -323,7 +324,7 @@ cdef class Searcher:
                 break
             self.sends_ahead = True
             while ahead and sent < min(count, i + ahead):
-                if node.parent != NULL or self.progress[lanes[sent]] < contest.best:
+                if node.parent != NULL or self.opening.lower_of(lanes[sent]) < contest.best:
                     self.evaluate(node, view, lanes[sent], contest.best)
                 sent += 1
             self.sends_ahead = False
@@ -332,13 +333,14 @@ cdef class Searcher:
 
     cdef int attempt(self, Node* node, const View* view, int lane, Contest* contest) except -1 nogil:
         cdef Facts facts
-        cdef int64_t cuts = self.cuts, positions = self.ranker.stats.positions, value
+        cdef int64_t cuts = self.cuts, positions = self.ranker.stats.positions
+        cdef Total value
         if self.hopeful:
             contest.best, contest.lane = contest.enough, lane
             return 0
         if self.problem.busy != NULL and not self.alone and not self.problem.worst:
             self.adopt(node, contest)
-        if node.parent == NULL and self.progress[lane] >= contest.best:
+        if node.parent == NULL and self.opening.lower_of(lane) >= contest.best:
             return 0
         value = self.evaluate(node, view, lane, contest.best)
         if self.is_stopped():
@@ -346,13 +348,13 @@ cdef class Searcher:
         if value >= contest.best:
             contest.least = min(contest.least, value)
             if node.parent == NULL and self.cuts == cuts:
-                self.progress[lane] = max(self.progress[lane], value)
+                self.opening.raise_lower(lane, value)
             if self.nodes.refuted.applies and node.parent != NULL and self.ranker.stats.positions == positions:
                 contest.tried -= 1  # what fails at a glance takes up none of the width
             return 0
         contest.best, contest.lane = value, lane
         if node.parent == NULL:
-            self.problem.incumbent = min(self.problem.incumbent, value)
+            self.opening.offer(value)
         elif node.n >= self.problem.thresholds.shared:
             # If the search is stopped before this node is done, this strategy is not lost.
             facts = Facts(0, value, self.nodes.keyed_move(node, experiment_in(view, lane)), 0,
@@ -364,17 +366,17 @@ cdef class Searcher:
     cdef void adopt(self, Node* node, Contest* contest) noexcept nogil:
         """Take over a better total that another thread has found for this node."""
         cdef Facts facts
-        facts.upper = self.problem.incumbent if node.parent == NULL else NEVER
+        facts.upper = self.opening.best() if node.parent == NULL else NEVER
         if node.parent != NULL and node.n >= self.problem.thresholds.shared and self.nodes.is_cached(node):
             self.problem.cache.find(&node.key, &facts)
         if facts.upper < contest.best:
             contest.best, contest.lane = facts.upper, -1
 
-    cdef int64_t hand_over(self, Node* node, int lane, int64_t own, int64_t beta, Node* parts,
+    cdef Total hand_over(self, Node* node, int lane, Total own, Total beta, Node* parts,
                            int count) except -1 nogil:
         """As `evaluate`, but by another process, unless the cache settles it."""
         cdef Facts facts
-        cdef int64_t total = 0
+        cdef Total total = 0
         cdef bint exact = True
         cdef int i
         for i in range(count):
@@ -388,21 +390,21 @@ cdef class Searcher:
         return self.courier.deliver(self.problem.cache, node, self.problem.referee.cells, lane, beta,
                                     parts, count, NULL if self.sends_ahead else &self.ranker.work)
 
-    cdef int64_t evaluate(self, Node* node, const View* view, int lane, int64_t beta) except -1 nogil:
+    cdef Total evaluate(self, Node* node, const View* view, int lane, Total beta) except -1 nogil:
         """As `search`, for the strategies that start with one experiment."""
         mark = self.arena.top
         cdef Node* parts
         cdef int i, count = self.nodes.split(node, view, lane, &parts)
         cdef Node** largest_first = <Node**>self.arena.take(count * sizeof(void*))
         # The referee charges each part its own toll.
-        cdef int64_t own = 0, total = 0
+        cdef Total own = 0, total = 0
         if not self.problem.refereed:
             own = view.weight * cost_in(self.problem, view, lane)
         for i in range(count):
             total = joined(self.problem, total, parts[i].toll + parts[i].lower)
         # A first experiment is probed once for all the stages to come, since splitting it is dear.
         cdef bint remote = self.is_remote(node, view)
-        cdef int64_t aim = max(beta, self.horizon) if node.parent == NULL and not remote else beta
+        cdef Total aim = max(beta, self.horizon) if node.parent == NULL and not remote else beta
         total = self.guess_parts(view, parts, count, total, aim - own)
         cdef int waiting = 0 if own + total >= aim else self.sort_parts(parts, count, largest_first)
         if own + total >= aim:
@@ -414,13 +416,12 @@ cdef class Searcher:
         else:
             total = self.probe_parts(largest_first, waiting, own + total, aim)
             if total < beta:
-                total = self.sum_parts(largest_first, waiting, total, beta,
-                                       self.progress + lane if node.parent == NULL else NULL)
+                total = self.sum_parts(largest_first, waiting, total, beta, lane if node.parent == NULL else -1)
         self.arena.top = mark
         return min(total, NEVER)
 
-    cdef inline int64_t guess_parts(self, const View* view, Node* parts, int count, int64_t total,
-                                    int64_t beta) noexcept nogil:
+    cdef inline Total guess_parts(self, const View* view, Node* parts, int count, Total total,
+                                    Total beta) noexcept nogil:
         """Raise the parts' joint bound by the own guesses of the small ones, until it reaches `beta`."""
         cdef bint guessing = self.ranker.bounds.has_own_guesses and uses(self.problem, OWN_GUESSES)
         cdef int i, most = min(view.branches + 2, <int>GUESSED)
@@ -451,7 +452,7 @@ cdef class Searcher:
                 waiting[j], listed = part, listed + 1
         return listed
 
-    cdef int64_t probe_parts(self, Node** parts, int count, int64_t total, int64_t beta) except -1 nogil:
+    cdef Total probe_parts(self, Node** parts, int count, Total total, Total beta) except -1 nogil:
         """Raise a sum of bounds by probes, the cheapest for what it gains first.
 
         With few outcomes that is the smallest part's. With many, small parts gain next to nothing,
@@ -469,20 +470,22 @@ cdef class Searcher:
                 break
         return total
 
-    cdef int64_t sum_parts(self, Node** parts, int count, int64_t total, int64_t beta,
-                           int64_t* progress) except -1 nogil:
+    cdef Total sum_parts(self, Node** parts, int count, Total total, Total beta,
+                           int first) except -1 nogil:
         """Raise a sum of bounds by searches, smallest part first, until it reaches `beta` or is exact.
 
         The last points of a part's value are the dearest to prove. So at first each part is asked
         only for its share of what is missing, and a little more, in case a later one falls short.
+        At the root, `first` is the lane that made the parts; elsewhere it is -1.
         """
         cdef int i, round, secrets = 0
-        cdef int64_t wanted, value, cuts = self.cuts
+        cdef Total wanted, value
+        cdef int64_t cuts = self.cuts
         cdef int32_t* busy
         cdef Node* part
         cdef bint shared, by_shares = uses(self.problem, SHARES) and beta < NEVER // 2
         # What a narrow search says of a part is no bound, and so is kept from its node.
-        cdef int64_t* counted = <int64_t*>self.arena.take(count * 8)
+        cdef Total* counted = <Total*>self.arena.take(count * sizeof(Total))
         for i in range(count):
             counted[i] = parts[i].lower
             secrets += 0 if parts[i].exact else parts[i].n
@@ -493,8 +496,8 @@ cdef class Searcher:
                     return total
                 if part.exact or (round == 1 and part.asked):
                     continue
-                if progress != NULL and self.cuts == cuts:
-                    progress[0] = max(progress[0], total)
+                if first >= 0 and self.cuts == cuts:
+                    self.opening.raise_lower(first, total)
                 # Rounds 1 and 3 come back to the parts that another thread was busy with.
                 shared = (self.problem.busy != NULL and part.n >= self.problem.thresholds.cached
                           and part.parent.n >= self.problem.thresholds.shared)
@@ -503,7 +506,7 @@ cdef class Searcher:
                     continue
                 wanted = beta - total
                 if round < 2 and by_shares and part.n >= self.problem.thresholds.cached:
-                    wanted = min(wanted, <int64_t>(1.2 * wanted * part.n / secrets) + 1)
+                    wanted = min(wanted, <Total>(1.2 * wanted * part.n / secrets) + 1)
                 if shared:
                     add(busy, 1)
                 value = self.search(part, counted[i] + wanted)
@@ -515,10 +518,10 @@ cdef class Searcher:
                 total, counted[i] = min(NEVER, total + value - counted[i]), value
         return total
 
-    cdef int64_t worst_part(self, Node** parts, int count, int64_t beta) except -1 nogil:
+    cdef Total worst_part(self, Node** parts, int count, Total beta) except -1 nogil:
         """Look for a part that reaches `beta`, by cheap steps first."""
         cdef int i
-        cdef int64_t worst = 0, value
+        cdef Total worst = 0, value
         cdef const HardSet* hard
         cdef Node* part
         # 1. A subset that has failed before.

@@ -1,12 +1,13 @@
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from cobra.kernels.base.arena cimport Arena
+from cobra.kernels.base.totals cimport Total
 from cobra.kernels.search.problem cimport Node
 
 # A position that idle moves reach: the same secrets in another state.
 cdef struct Stop:
     Node node  # first, so that the `parent` of a stop's node is a stop too
-    int64_t toll  # of all the idle moves
+    Total toll  # of all the idle moves
     int lane  # of the last one
     uint64_t hash
     Stop* next  # in its bucket

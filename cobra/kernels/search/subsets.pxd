@@ -1,6 +1,7 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, uint8_t
 
+from cobra.kernels.base.totals cimport Total
 from cobra.kernels.search.problem cimport Node
 
 cdef enum:
@@ -9,7 +10,7 @@ cdef enum:
     LARGEST = 28  # secrets in a set
 
 ctypedef struct HardSet:
-    int64_t lower
+    Total lower
     int32_t depth
     uint8_t width  # 0 if the bound is proved; otherwise a search this narrow did not get below it
     uint8_t n
@@ -23,7 +24,7 @@ cdef class Refuted:
     cdef HardSet* sets
     cdef uint8_t* counts
     cdef uint8_t* present
-    cdef int64_t highest
+    cdef Total highest
 
-    cdef void add(self, const Node* node, int64_t lower, int width) noexcept nogil
-    cdef const HardSet* within(self, const Node* node, int64_t beta, int width) noexcept nogil
+    cdef void add(self, const Node* node, Total lower, int width) noexcept nogil
+    cdef const HardSet* within(self, const Node* node, Total beta, int width) noexcept nogil

@@ -35,10 +35,10 @@ cdef class Refuted:
             self.sets, self.counts = <HardSet*>address(sets), <uint8_t*>address(counts)
             self.present = <uint8_t*>address(present)
 
-    cdef void add(self, const Node* node, int64_t lower, int width) noexcept nogil:
+    cdef void add(self, const Node* node, Total lower, int width) noexcept nogil:
         if not self.applies or not 1 < node.n <= LARGEST:
             return
-        cdef int i, shelf = node.secrets[0] * LEVELS + lower % LEVELS
+        cdef int i, shelf = node.secrets[0] * LEVELS + <int>(lower % LEVELS)
         cdef HardSet* own = self.sets + shelf * KEPT
         cdef HardSet* place = own + self.counts[shelf]
         cdef HardSet hard
@@ -54,7 +54,7 @@ cdef class Refuted:
         place[0] = hard
         self.highest = max(self.highest, lower)
 
-    cdef const HardSet* within(self, const Node* node, int64_t beta, int width) noexcept nogil:
+    cdef const HardSet* within(self, const Node* node, Total beta, int width) noexcept nogil:
         """A subset on which a search of this width cannot get below `beta`, or NULL."""
         cdef const HardSet* hard
         cdef const HardSet* found = NULL

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from cobra.kernels.base.totals cimport Total
 from cobra.kernels.search.cache cimport Cache
 from cobra.kernels.search.problem cimport Node
 
@@ -11,7 +12,7 @@ cdef class Courier:
     cdef int least, many, ahead
 
     cdef bint takes(self, const Node* node, int lanes) noexcept nogil
-    cdef int64_t deliver(self, Cache cache, const Node* node, int cells, int lane, int64_t beta,
+    cdef Total deliver(self, Cache cache, const Node* node, int cells, int lane, Total beta,
                          Node* parts, int count, int64_t* work) except -1 with gil
 
 

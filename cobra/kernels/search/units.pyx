@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
 from cobra.kernels.base.arena cimport address
-from cobra.kernels.search.cache cimport NEVER
+from cobra.kernels.base.totals cimport NEVER
 
 import numpy as np
 
@@ -40,7 +40,7 @@ cdef class Courier:
     cdef bint takes(self, const Node* node, int lanes) noexcept nogil:
         return lanes >= self.many if node.parent == NULL else node.n >= self.least
 
-    cdef int64_t deliver(self, Cache cache, const Node* node, int cells, int lane, int64_t beta,
+    cdef Total deliver(self, Cache cache, const Node* node, int cells, int lane, Total beta,
                          Node* parts, int count, int64_t* work) except -1 with gil:
         """Adds the unit's steps to `work`. If that is NULL, the unit is only sent."""
         cdef const Node* step = node

@@ -10,8 +10,9 @@ from libc.string cimport memcpy
 
 from cobra.kernels.base.arena cimport Arena, address
 from cobra.kernels.base.atomics cimport peek
+from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.search.bounds cimport least_total
-from cobra.kernels.search.cache cimport NEVER, Cache, Facts, Key, effort_of
+from cobra.kernels.search.cache cimport Cache, Facts, Key, effort_of
 from cobra.kernels.sizes.blocks cimport Shape
 from cobra.kernels.sizes.drafts cimport LABELS, Draft, Drafter, Option
 
@@ -20,9 +21,9 @@ import numpy as np
 # The state of the loop over a position's experiments.
 ctypedef struct Contest:
     Draft draft
-    int64_t best  # only a total below this is of interest
-    int64_t least  # a lower bound for the experiments that did not beat `best`
-    int64_t enough  # the loop ends once `best` is this low
+    Total best  # only a total below this is of interest
+    Total least  # a lower bound for the experiments that did not beat `best`
+    Total enough  # the loop ends once `best` is this low
     int32_t* shares  # of the experiment that achieves `best`
 
 
@@ -54,7 +55,7 @@ cdef class AverageSearch:
     def __dealloc__(self):
         free(self.moves)
 
-    def bounds(self, blocks, sizes, int64_t beta, bint greedy):
+    def bounds(self, blocks, sizes, Total beta, bint greedy):
         """Search for a total below `beta`, and return the lower and upper bounds that are then known."""
         cdef Shape shape
         cdef Key key
@@ -94,7 +95,7 @@ cdef class AverageSearch:
         else:
             facts[0] = Facts(least_total(shape.secrets, self.branches, False), NEVER, -1, 0, 0, 0)
 
-    cdef int64_t search(self, const Shape* shape, const Key* key, Facts* facts, int64_t beta,
+    cdef Total search(self, const Shape* shape, const Key* key, Facts* facts, Total beta,
                         int32_t* shares) except -1 nogil:
         """Below `beta`, the least total; from there up, a lower bound. If `greedy`, some strategy's
         total. It updates `facts`, and `shares` unless NULL. Once stopped, it returns NEVER."""
@@ -203,7 +204,7 @@ cdef class AverageSearch:
         cdef Key keys[LABELS]
         cdef Facts facts[LABELS]
         cdef int i, j, count = 0
-        cdef int64_t total = draft.shape.secrets
+        cdef Total total = draft.shape.secrets
         for i in range(self.drafter.labels):
             if draft.parts[i].secrets == draft.shape.secrets:
                 return 0  # secrets that name no symbol are not held to any room

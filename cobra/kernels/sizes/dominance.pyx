@@ -7,7 +7,8 @@ solved within a depth if the other can, and the other cannot if it cannot.
 cimport cython
 from libc.string cimport memcpy, memset
 
-from cobra.kernels.search.cache cimport NEVER, Facts, hash_of
+from cobra.kernels.base.totals cimport NEVER
+from cobra.kernels.search.cache cimport Facts, hash_of
 
 cdef extern from *:
     const uint64_t TOP_BITS "0x8000800080008000ULL"

@@ -13,7 +13,8 @@ from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport Arena, address
 from cobra.kernels.base.atomics cimport peek
-from cobra.kernels.search.cache cimport NEVER, Cache, Facts, Key, effort_of
+from cobra.kernels.base.totals cimport NEVER
+from cobra.kernels.search.cache cimport Cache, Facts, Key, effort_of
 from cobra.kernels.sizes.blocks cimport Block, Shape, renumber
 from cobra.kernels.sizes.dominance cimport Dominance
 from cobra.kernels.sizes.drafts cimport LABELS, Draft, Drafter, Extent, Option
@@ -78,7 +79,7 @@ cdef class WorstSearch:
         mark = self.arena.top
         order = self.drafter.read(blocks, sizes, &shape, &key)
         if self.cache.find(&key, &facts):
-            depth = min(depth, facts.upper)
+            depth = <int>min(depth, facts.upper)
         shares = np.zeros((shape.classes + 1, self.drafter.roles), np.int32)
         cdef int32_t* out = <int32_t*>address(shares)
         with nogil:

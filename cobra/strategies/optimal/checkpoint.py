@@ -18,19 +18,21 @@ import numpy as np
 from cobra.engine.arrays import Array
 from cobra.engine.table.engine import TableEngine
 from cobra.errors import InputError
-from cobra.model.game import Game
 from cobra.storage.atomic import check_writable
 from cobra.storage.document import DocumentError, member, read_document, write_document
 from cobra.storage.fingerprint import fingerprint
 from cobra.strategies.optimal.search import Search
+from cobra.strategies.optimal.units import greatest_cost
 
 KIND = "checkpoint"
 # Of the search that found the bounds. The first had no number.
-REVISION = 2
+REVISION = 3
 MOST_NUMBERS = 2**22
 FIRST_SAVE_SECONDS = 1.0
 # Later saves are this many times further apart than one takes, and than a tenth of a second.
 PATIENCE = 30
+# A bound on a first experiment is stored as its remainder and quotient by this.
+_LOW = 2**62
 
 
 class Keeper:
@@ -67,14 +69,16 @@ class Keeper:
         if member(body, "goal", dict) != self._goal:
             raise DocumentError(f"it belongs to a search with another goal: {body['goal']}")
         sets, firsts = (_unpack(member(body, key, dict)) for key in ("sets", "firsts"))
-        if "revision" not in body and _restricts_itself(self._engine.game):
-            return  # such a file's bounds may rest on a symmetry that the game does not have
+        revision = member(body, "revision", int) if "revision" in body else 1
+        if not _is_trusted(revision, self._engine):
+            return
         self._cache.absorb(sets)
         if self._table is not None and body.get("opening") == self._opening:
-            ids, progress = self._setup.firsts.ids, self._setup.progress
-            saved_ids, bounds = firsts.reshape(2, -1)
-            _, lanes, places = np.intersect1d(ids, saved_ids, return_indices=True)
-            progress[lanes] = np.maximum(progress[lanes], bounds[places])
+            ids, low, *high = firsts.reshape(3 if revision > 2 else 2, -1).astype(object)
+            bounds = low + sum(high) * _LOW
+            _, lanes, places = np.intersect1d(self._setup.firsts.ids, ids, return_indices=True)
+            for lane, bound in zip(lanes, bounds[places], strict=True):
+                self._setup.opening.learn(lane, bound)
 
     def save_if_due(self) -> None:
         start = time.monotonic()
@@ -85,7 +89,8 @@ class Keeper:
 
     def save(self) -> None:
         setup = self._setup
-        firsts = np.array([setup.firsts.ids, setup.progress])
+        bounds = np.array(setup.opening.bounds(), object)
+        firsts = np.array([setup.firsts.ids, bounds % _LOW, bounds // _LOW])
         body = {
             "revision": REVISION,
             "goal": self._goal,
@@ -97,8 +102,16 @@ class Keeper:
         write_document(self._path, KIND, self._engine.game, {}, body)
 
 
-def _restricts_itself(game: Game) -> bool:
-    return any(rule.target == kind.name for kind in game.types for rule in kind.rules)
+def _is_trusted(revision: int, engine: TableEngine) -> bool:
+    """Earlier searches found false bounds in two kinds of game. Those start afresh."""
+    game, weights = engine.game, engine.secrets.weights
+    # The first could use a symmetry that a LATER rule on its own type breaks.
+    if revision < 2 and any(rule.target == kind.name for kind in game.types for rule in kind.rules):
+        return False
+    # The first two rounded the weights past this.
+    total = len(engine.secrets) if weights is None else int(weights.sum())
+    is_rounded = not engine.secrets.weighing.exact or total * greatest_cost(game) > 2**48
+    return revision > 2 or not is_rounded
 
 
 def _pack(numbers: Array) -> dict[str, str]:
@@ -124,6 +137,8 @@ def _table_digest(engine: TableEngine) -> str | None:
         repr((len(engine.secrets), types, table.finals, game.must_finish)).encode()
     )
     digest.update(b"" if weights is None else weights.astype("<i8").tobytes())
+    if not engine.secrets.weighing.exact:
+        digest.update(" ".join(map(hex, engine.secrets.weighing.as_integers())).encode())
     if engine.goal is not None:
         digest.update(engine.goal.values.astype("<i4").tobytes())
         digest.update(b"" if engine.goal.answers is None else engine.goal.answers.tobytes())

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cobra.engine.arrays import Array
+from cobra.kernels.base.totals import IMPOSSIBLE
 
 MOST_SECRETS = 2048
 _NEVER = 2**59
@@ -26,12 +26,17 @@ class Shape(NamedTuple):
     ends: bool
 
 
-def floors(shapes: Sequence[Shape], secrets: int, finish: int, worst: bool) -> Array:
+def floors(
+    shapes: Sequence[Shape], secrets: int, finish: int | None, worst: bool
+) -> list[int] | None:
     """For each number of secrets of weight 1, a bound on the total or on the worst cost.
 
-    `finish` is what one secret costs at least.
+    `finish` is what one secret costs at least; None if none can be ended. There are no bounds
+    where they might not fit in 64 bits.
     """
     size = min(secrets, MOST_SECRETS) + 1
+    if max(shape.cost for shape in shapes) * size**2 >= _NEVER:
+        return None
     widest = min(max(shape.branches for shape in shapes), size, 2**24 // size**2 * 16)
     least = np.zeros(secrets + 1, np.int64)
     # spread[k, n] is the least cost of n secrets in at most k parts; in the last row, any number.
@@ -47,7 +52,7 @@ def floors(shapes: Sequence[Shape], secrets: int, finish: int, worst: bool) -> A
             cost * (1 if worst else n) + spread[min(branches, widest + 1), n - ends]
             for cost, branches, ends in shapes
         ]
-        least[n] = finish if n == 1 else min(_NEVER, *options)
+        least[n] = min(_NEVER, *options) if n > 1 else _NEVER if finish is None else finish
         spread[1:, n] = np.minimum(spread[1:, n], least[n])
     least[size:] = least[size - 1]
-    return least
+    return [IMPOSSIBLE if bound == _NEVER else bound for bound in least.tolist()]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +18,10 @@ from cobra.engine.table.engine import TableEngine
 from cobra.engine.table.greedy import Played
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import InputError
+from cobra.kernels.base.totals import IMPOSSIBLE, as_totals
 from cobra.kernels.search.intervals import Intervals
-from cobra.kernels.search.problem import IMPOSSIBLE
 from cobra.model.experiment import State
+from cobra.strategies.optimal.units import Units
 from cobra.strategies.plan import Plan
 from cobra.strategies.solution import Task
 
@@ -31,7 +32,7 @@ MOST_STEPS = 2**34
 _STEPS_AT_ONCE = 2**24
 _SAMPLED_ROWS = 16
 # Its end and its effect.
-_RUN_BYTES = 4 * 8
+_RUN_BYTES = 5 * 8
 
 
 class _Line(NamedTuple):
@@ -113,7 +114,8 @@ def _rules_by_run(
 
 
 def _effects(engine: TableEngine, line: _Line, is_stopped: Callable[[], bool]) -> Array | None:
-    """For each public state and run: the cost, the next state, and whether it may end a play."""
+    """For each public state and run: the cost, the next state, whether it may end a play, and
+    whether it is final."""
     referee, ids, lanes = engine.referee, engine.whole.ids, line.lanes
     # One secret stands for each run.
     secrets = line.order[line.starts]
@@ -125,7 +127,7 @@ def _effects(engine: TableEngine, line: _Line, is_stopped: Callable[[], bool]) -
     @cache
     def outcomes(cells: State, lane: int) -> list[tuple[int, State, bool]]:
         parts = referee.outcomes(secrets[line.firsts[lane] : line.firsts[lane + 1]], cells, lane)
-        return [(cost, after, f or not referee.must_finish) for _, _, f, _, cost, after in parts]
+        return [(cost, after, final) for _, _, final, _, cost, after in parts]
 
     states = [(engine.game.start, np.ones(len(ids), bool))]
     numbers = {(engine.game.start, states[0][1].tobytes()): 0}
@@ -142,9 +144,10 @@ def _effects(engine: TableEngine, line: _Line, is_stopped: Callable[[], bool]) -
             states += [(after, still)] * (len(numbers) > len(states))
             if len(states) * len(line.ends) > MOST_EFFECTS or is_stopped():
                 return None
-        effects = np.full((len(line.ends), 3), -1, np.int64)
-        effects[runs, 0], effects[runs, 2] = [each[0] for each in own], [each[2] for each in own]
+        effects = np.full((len(line.ends), 4), -1, np.int64)
+        effects[runs, 0], effects[runs, 3] = [each[0] for each in own], [each[2] for each in own]
         effects[runs, 1] = list(map(reached.__getitem__, steps))
+        effects[runs, 2] = effects[runs, 3] | (not referee.must_finish)
         found.append(effects)
     return np.array(found)
 
@@ -198,7 +201,7 @@ def _plan(
         moves.append((line.order[lo:hi].min(), hi - lo, lane, idle))
         for run, start, end in line.runs(lane):
             start, end = max(lo, start), min(hi, end)
-            own, after, ends = effects[state, run].tolist()
+            own, after, ends, _ = effects[state, run].tolist()
             if start < end and ends and end <= known[start]:
                 steps[line.order[start:end]], costs[line.order[start:end]] = step + 1, cost + own
             elif start < end:
@@ -209,7 +212,7 @@ def _plan(
 
 
 def solve_by_intervals(
-    root: TableKnowledge, goal: Task, most_steps: int, is_stopped: Callable[[], bool]
+    root: TableKnowledge, goal: Task, units: Units, most_steps: int, is_stopped: Callable[[], bool]
 ) -> tuple[int, Plan | None] | None:
     """A lower bound, and a plan that nearly always meets it. None for another kind of game."""
     engine, n, worst = root.engine, root.count, goal.objective == "worst"
@@ -220,16 +223,18 @@ def solve_by_intervals(
         return None  # the fault may lie where no play goes; the search will meet it if not
     if line is None or effects is None:
         return None
-    weights, known = None if worst else engine.secrets.weights, _known(engine, line.order)
+    weights, known = units.weights, _known(engine, line.order)
     by_length = weights is None and _slides(line, effects, known)
     values = len(effects) * (n if by_length else n * n)
     steps = values * len(line.ends) // (1 if by_length else 6)
     if values > MOST_VALUES or steps > min(most_steps, MOST_STEPS):
         return None
     consistent = goal.consistent and root.game.has_finals
-    each = np.ones(n, np.int64) if weights is None else weights[line.order].astype(np.int64)
-    below = np.append(0, each.cumsum())
-    solver = Intervals(line.firsts, line.ends, effects, known, below, worst, by_length, consistent)
+    each = [1] * n if weights is None else weights[line.order].tolist()
+    below = as_totals(list(accumulate(each, initial=0)))
+    solver = Intervals(
+        line.firsts, line.ends, effects, known, below, worst, by_length, consistent, units.is_long
+    )
     batch = 1 + _STEPS_AT_ONCE // effects[..., 0].size
     for lo in [0] if by_length else range(n - 1, -1, -1):
         for hi in range(lo + 1, n + 1, batch):

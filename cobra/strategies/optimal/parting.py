@@ -6,7 +6,7 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.table.knowledge import TableKnowledge
-from cobra.kernels.search.problem import IMPOSSIBLE, Ending
+from cobra.kernels.search.problem import NO_WORK_LIMIT, Ending
 from cobra.kernels.shallow.parting import Parting
 from cobra.strategies.optimal.problem import Setup
 from cobra.strategies.optimal.shallow import Shallow, has_cores, has_little_symmetry
@@ -85,7 +85,7 @@ class ByParting(Shallow):
             members, step = pending.pop()
             if step == 1 and self._first is not None:
                 experiment = self._first
-            elif self._kernel.fits(members, deepest - self._guessing - step + 1, IMPOSSIBLE):
+            elif self._kernel.fits(members, deepest - self._guessing - step + 1, NO_WORK_LIMIT):
                 experiment = self._kernel.experiment
             else:
                 return None

@@ -15,14 +15,17 @@ from cobra.engine.table.engine import Candidates, TableEngine
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.engine.table.sheet import Sheet
 from cobra.errors import InputError, LimitError
+from cobra.kernels.base.totals import as_totals
 from cobra.kernels.search.cache import Cache
-from cobra.kernels.search.problem import IMPOSSIBLE, NO_DEPTH_LIMIT, Ending, Problem
+from cobra.kernels.search.opening import Opening
+from cobra.kernels.search.problem import NO_DEPTH_LIMIT, Ending, Problem
 from cobra.kernels.search.root import Root
 from cobra.kernels.tables.table import blank
 from cobra.model.experiment import Experiment
 from cobra.strategies.optimal.floors import Shape, floors
 from cobra.strategies.optimal.rooms import rooms_of
 from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS, STATE_COUNTING
+from cobra.strategies.optimal.units import units_of
 from cobra.strategies.solution import Task
 
 MOST_TABLE_BYTES = 2**32
@@ -36,7 +39,7 @@ THRESHOLDS = (10, 30, 30, 3)
 
 class Finishing(NamedTuple):
     ending: Ending
-    # Each secret's cheapest final experiment, or -1, and its cost.
+    # Each secret's cheapest final experiment and its cost, or -1 for both.
     finishers: Array
     costs: Array
     # Whether no secret has two final experiments.
@@ -61,16 +64,19 @@ class Setup:
         self.engine = engine = root.engine
         self._least_effort = LEAST_EFFORT
         self.stop = np.zeros(1, np.int32)
-        game, table, weights = root.game, engine.whole.table, engine.secrets.weights
+        self.units = units = units_of(engine.secrets, goal.objective)
+        game, table, weights = root.game, engine.whole.table, units.weights
         costs = engine.whole.batch.costs
         unstored = Sheet(table.blank(0, 0), costs, table.labels, table.finals)
         sheet = engine.sheet if engine.classes is None else unstored
         largest_item = max(root.count, table.experiments, *game.state_sizes)
-        self.cache = Cache(DEFAULT_MEMORY if memory is None else memory, largest_item)
+        self.cache = Cache(
+            DEFAULT_MEMORY if memory is None else memory, largest_item, units.is_long
+        )
         least_cost = min(kind.cost for kind in game.types)
         even = all(kind.cost == least_cost for kind in game.types)
         worst = goal.objective == "worst"
-        self.finishing = finishing = _finishing(engine, costs, even and (worst or weights is None))
+        self.finishing = finishing = _finishing(engine, costs, even and weights is None)
         forms = forms_of(engine)
         cached, *thresholds = THRESHOLDS
         if forms is not None:
@@ -84,7 +90,7 @@ class Setup:
             repeats=None if EQUAL_COLUMNS in without else engine.repeats,
             ending=finishing.ending,
             start=np.array(game.start, np.int32),
-            weights=None if weights is None else weights.astype(np.int64),
+            weights=None if weights is None else as_totals(weights.tolist()),
             costs=None if even else costs,
             least_cost=least_cost,
             costs_vary=any(kind.charge is not None for kind in game.types),
@@ -109,12 +115,11 @@ class Setup:
             rows = engine.fill(self.firsts, engine.everyone)
         else:
             rows = sheet.rows if len(ids) == table.experiments else _columns(sheet.rows, ids)
-        # A lower bound for the strategies that start with each of the first experiments.
-        self.progress = np.zeros(len(ids), np.int64)
+        self.opening = Opening(len(ids))
         depth = NO_DEPTH_LIMIT if goal.max_depth is None else min(goal.max_depth, NO_DEPTH_LIMIT)
         forced = goal.first is not None
         self.new_proof = partial(
-            Root, problem, engine.everyone, depth, rows, ids, batch.costs, forced, self.progress
+            Root, problem, engine.everyone, depth, rows, ids, batch.costs, forced, self.opening
         )
 
     def costliest_facts(self, most: int) -> Array:
@@ -174,7 +179,7 @@ def _finishing(engine: TableEngine, costs: Array, all_equal: bool) -> Finishing:
             Ending.ASK_REFEREE, np.full(count, -1, np.int32), np.zeros(count, np.int64), False
         )
     cheapest, unique = engine.finishers or (np.full(count, -1, np.int32), False)
-    finish_costs = np.append(costs, IMPOSSIBLE)[cheapest]
+    finish_costs = np.append(costs, -1)[cheapest]
     if engine.classes and engine.game.must_finish:
         for secret in range(count):
             alone = TableKnowledge(engine, engine.everyone[secret : secret + 1], False, cheapest)
@@ -190,7 +195,7 @@ def _finishing(engine: TableEngine, costs: Array, all_equal: bool) -> Finishing:
     return Finishing(ending, cheapest, finish_costs, unique)
 
 
-def _floors(engine: TableEngine, worst: bool, finishing: Finishing) -> Array:
+def _floors(engine: TableEngine, worst: bool, finishing: Finishing) -> Array | None:
     guessed, times = finishing.guessed, 1 + engine.referee.splits_labels
     shapes = {
         Shape(kind.cost, others, finals > 0)
@@ -198,8 +203,9 @@ def _floors(engine: TableEngine, worst: bool, finishing: Finishing) -> Array:
         else Shape(kind.cost, (finals + others) * times, False)
         for kind, (finals, others) in zip(engine.game.types, engine.labels.kinds, strict=True)
     }
-    finish = int(finishing.costs.min()) if guessed else 0
-    return floors(sorted(shapes), len(engine.secrets), finish, worst)
+    finish = min(finishing.costs[finishing.costs >= 0].tolist(), default=None) if guessed else 0
+    bounds = floors(sorted(shapes), len(engine.secrets), finish, worst)
+    return None if bounds is None else as_totals(bounds)
 
 
 def _outcome_points(engine: TableEngine) -> Array | None:

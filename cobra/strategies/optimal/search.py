@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 
 from cobra.engine.table.greedy import Played
 from cobra.engine.table.knowledge import TableKnowledge
-from cobra.kernels.search.problem import IMPOSSIBLE
+from cobra.kernels.base.totals import IMPOSSIBLE
+from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.kernels.search.root import Root
 from cobra.strategies.optimal.intervals import solve_by_intervals
 from cobra.strategies.optimal.problem import DEFAULT_MEMORY, Setup
 from cobra.strategies.optimal.shortcuts import BESIDE_KERNELS, IN_KERNELS, INTERVALS, NARROW_PASSES
 from cobra.strategies.optimal.threads import run_watched
+from cobra.strategies.optimal.units import greatest_cost
 from cobra.strategies.plan import Plan
 from cobra.strategies.solution import Limits, Task
 
@@ -39,8 +41,7 @@ def _ceiling(root: TableKnowledge, goal: Task) -> int:
     """Below IMPOSSIBLE, the kernels keep to the width even while they have found nothing."""
     if goal.objective == "average" or goal.max_depth is None:
         return IMPOSSIBLE - 1
-    costs = (t.cost if t.charge is None else t.charge.term.hi for t in root.game.types)
-    return min(goal.max_depth * max(costs) + 1, IMPOSSIBLE - 1)
+    return min(goal.max_depth * greatest_cost(root.game) + 1, IMPOSSIBLE - 1)
 
 
 class Search:
@@ -56,7 +57,7 @@ class Search:
         self.proofs[0].bound_lanes()
         # On the clock of `time.monotonic`, and in steps of one thread.
         self.deadline: float | None = None
-        self.budget = IMPOSSIBLE
+        self.budget = NO_WORK_LIMIT
         self.tick: Callable[[], None] = lambda: None
         self.interrupted = False
         self.plan: Plan | None = None
@@ -81,7 +82,7 @@ class Search:
 
     @property
     def lower(self) -> int:
-        lower = max(self._lower, int(self.setup.progress.min(initial=IMPOSSIBLE)))
+        lower = max(self._lower, self.setup.opening.lowest())
         return min(self.upper, lower if lower < self._ceiling else IMPOSSIBLE)
 
     @property
@@ -100,7 +101,7 @@ class Search:
         """Keep a plan if it is complete, within the depth, and the best so far."""
         if plan.stuck:
             return
-        depth, cost = self.goal.max_depth, plan.whole_cost(self.goal.objective == "worst")
+        depth, cost = self.goal.max_depth, self.setup.units.cost(plan)
         if cost < self._planned and (depth is None or len(plan.figures().histogram) - 1 <= depth):
             self.plan, self._planned = plan, cost
             if cost <= self._upper:
@@ -111,7 +112,9 @@ class Search:
         stop = self.setup.stop
 
         def solve() -> None:
-            found = solve_by_intervals(self.root, self.goal, self.budget, lambda: bool(stop[0]))
+            found = solve_by_intervals(
+                self.root, self.goal, self.setup.units, self.budget, lambda: bool(stop[0])
+            )
             if found is not None:
                 self._lower, self._counts[INTERVALS] = max(self._lower, found[0]), 1
                 if found[1] is not None:
@@ -188,7 +191,7 @@ class Search:
         if self.goal.objective == "worst":
             # A width near the number of experiments is a full search that proves nothing.
             return width == WIDTHS[0] or 16 * width <= self.root.engine.whole.table.experiments
-        if self.deadline is None and self.budget == IMPOSSIBLE and self._upper < IMPOSSIBLE:
+        if self.deadline is None and self.budget == NO_WORK_LIMIT and self._upper < IMPOSSIBLE:
             return False  # the full search gains little from a better start
         return width == WIDTHS[0] or (improved and work >= WIDENING_WORK)
 
@@ -196,7 +199,7 @@ class Search:
         if self.goal.objective == "worst":
             self._halve_gap()
             return
-        budget = DIRECT_WORK + self.proofs[0].work if self.budget == IMPOSSIBLE else None
+        budget = DIRECT_WORK + self.proofs[0].work if self.budget == NO_WORK_LIMIT else None
         self._pass(self._upper, self.lower, 0, budget)
         in_detail = (self.deadline or self._is_kept) and not self._on_cluster
         for _ in self.stages(self._upper, STAGES if in_detail else FEW_STAGES) if budget else ():
@@ -233,7 +236,7 @@ class Search:
             played = Played(*proof.extract(lane, self._upper, closed))
             self.offer(Plan.opening(self.root, self.setup.first_experiment(lane), played))
 
-        if self._lane is not None and (closed or self.budget == IMPOSSIBLE):
+        if self._lane is not None and (closed or self.budget == NO_WORK_LIMIT):
             self._watch([read])
 
     def _pass(

@@ -11,7 +11,8 @@ from cobra.engine.arrays import Array
 from cobra.engine.symmetry.summary import summarise
 from cobra.engine.table.greedy import Played
 from cobra.engine.table.knowledge import TableKnowledge
-from cobra.kernels.search.problem import IMPOSSIBLE
+from cobra.kernels.base.totals import IMPOSSIBLE
+from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.strategies.plan import Plan
 
 # Experiments for each one that differs up to symmetry, which only the general search uses.
@@ -38,7 +39,7 @@ class Shallow(ABC):
     shortcut: str
     deepest: int
     # The steps after which the general search first gets a turn.
-    patience = IMPOSSIBLE
+    patience = NO_WORK_LIMIT
 
     def __init__(self, root: TableKnowledge, stop: Array) -> None:
         self.root, self._stop = root, stop

@@ -18,8 +18,9 @@ from cobra.engine.interface import Knowledge
 from cobra.engine.symmetry.lines import line_limits
 from cobra.engine.symmetry.supports import Supports, experiment_with, find_supports
 from cobra.engine.table.knowledge import TableKnowledge
+from cobra.kernels.base.totals import IMPOSSIBLE
 from cobra.kernels.search.cache import Cache
-from cobra.kernels.search.problem import IMPOSSIBLE
+from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.kernels.sizes.average import AverageSearch
 from cobra.kernels.sizes.dominance import Dominance
 from cobra.kernels.sizes.drafts import Drafter
@@ -164,16 +165,16 @@ class _Worst(_Solver):
             depth = self.lower
             while depth < min(self.upper, len(self.everyone)):
                 last = depth + 1 == self.upper and depth == self.lower
-                found = self.search.split(*self.start, depth, IMPOSSIBLE if last else work)
+                found = self.search.split(*self.start, depth, NO_WORK_LIMIT if last else work)
                 if found:
                     self.upper = depth
                 elif found is not None:
                     self.lower = depth + 1
                 depth = max(depth + 1, 2 * depth - self.lower)
-            work = min(4 * work, IMPOSSIBLE)
+            work = min(4 * work, NO_WORK_LIMIT)
 
     def split(self, blocks: Array, sizes: Array, depth: int) -> tuple[Array, int]:
-        found = self.search.split(blocks, sizes, depth, IMPOSSIBLE)
+        found = self.search.split(blocks, sizes, depth, NO_WORK_LIMIT)
         assert found
         return found
 

@@ -17,13 +17,15 @@ from cobra.engine.table.engine import STORED_CELLS
 from cobra.engine.table.greedy import CompiledGreedy
 from cobra.engine.table.knowledge import TableKnowledge, witnesses
 from cobra.errors import InputError, LimitError, TimeUpError
-from cobra.kernels.search.problem import IMPOSSIBLE
+from cobra.kernels.base.totals import IMPOSSIBLE
+from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.model.game import Game
-from cobra.model.numbers import Number, exact, written
+from cobra.model.numbers import Number, written
 from cobra.strategies.bounds import least_sum, least_worst
 from cobra.strategies.optimal.problem import refuse_if_too_large
 from cobra.strategies.optimal.search import Search
 from cobra.strategies.optimal.shortcuts import CAPACITIES, SHORTCUTS
+from cobra.strategies.optimal.units import units_of
 from cobra.strategies.plan import Plan
 from cobra.strategies.scores import RANKINGS
 from cobra.strategies.solution import Limits, Solution, Task
@@ -114,7 +116,7 @@ def optimise_from(
             _solution(root, goal, start, False, 0), lower_bound=_counting_bound(root, goal)
         )
     search.deadline = min(filter(None, (deadline, watch.deadline())), default=None)
-    search.budget = budget or IMPOSSIBLE
+    search.budget = budget or NO_WORK_LIMIT
     with watch.unhurried():
         search.offer(start)
         _run(search, limits)
@@ -142,11 +144,6 @@ def _counting_bound(root: TableKnowledge, goal: Task) -> Number:
     return (least_worst if goal.objective == "worst" else least_sum)(root, parts) or 0
 
 
-def _in_true_units(root: TableKnowledge, goal: Task, whole: int) -> Number:
-    unit = root.engine.secrets.weighing.unit if goal.objective == "average" else 1
-    return exact(whole * unit, root.game.cost_scale)
-
-
 def _run(search: Search, limits: Limits) -> None:
     engine, keeper = search.root.engine, None
     if limits.checkpoint is not None:
@@ -156,7 +153,7 @@ def _run(search: Search, limits: Limits) -> None:
 
     def tick() -> None:
         lower, upper = (
-            "none yet" if n == IMPOSSIBLE else written(_in_true_units(search.root, search.goal, n))
+            "none yet" if n == IMPOSSIBLE else written(search.setup.units.true(n))
             for n in (search.lower, search.upper)
         )
         task = f"optimal {search.goal.objective}: at least {lower}, best {upper}"
@@ -185,14 +182,18 @@ def _run(search: Search, limits: Limits) -> None:
 def _solution(
     root: TableKnowledge, goal: Task, plan: Plan | None, proved: bool, lower: int
 ) -> Solution:
-    bound = _in_true_units(root, goal, lower)
+    units = units_of(root.engine.secrets, goal.objective)
+    bound = units.true(lower)
     if plan is None:
         return Solution(root.game, goal, proved, None if proved else bound, None, None)
     figures = plan.figures()
     cost = goal.cost(figures)
-    # Rounded weights are rounded down, so their optimum is a bound on the true one.
-    if proved and (figures.exact or goal.objective == "worst" or not lower):
-        bound = cost
+    if proved and (units.exact or root.count == 1 or root.over):
+        bound, figures = cost, replace(figures, exact=True)
+    elif not units.exact:
+        # The optimum for weights that are rounded down is only a bound on the true one.
+        bound = max(bound, _counting_bound(root, goal))
+        proved = bound >= cost
     grow, first = plan.strategy, None if root.over else plan.move(root)
     return Solution(root.game, goal, proved, bound, cost, figures, False, grow, _first=first)
 

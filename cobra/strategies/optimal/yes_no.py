@@ -6,7 +6,7 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.table.knowledge import TableKnowledge
-from cobra.kernels.search.problem import IMPOSSIBLE
+from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.kernels.shallow.cores import Cores
 from cobra.strategies.optimal.problem import Setup
 from cobra.strategies.optimal.shallow import Shallow, has_cores, has_little_symmetry
@@ -64,7 +64,7 @@ class ByYesOrNo(Shallow):
         pending = [(np.arange(self.root.count), deepest, 0)]
         while pending:
             rows, depth, step = pending.pop()
-            if not self._cores.fits(rows, depth, IMPOSSIBLE):
+            if not self._cores.fits(rows, depth, NO_WORK_LIMIT):
                 return None
             secrets, question = self._secrets[rows], self._cores.question
             if question < 0:

@@ -1,0 +1,53 @@
+"""Exact search counts in whole numbers. This chooses their unit, so that no sum overflows."""
+
+from __future__ import annotations
+
+from math import prod
+from typing import NamedTuple
+
+from cobra.engine.arrays import Array
+from cobra.engine.secrets import Secrets
+from cobra.kernels.base.totals import GREATEST_SHORT_TOTAL, GREATEST_TOTAL
+from cobra.kernels.search.problem import NO_DEPTH_LIMIT
+from cobra.model.game import Game
+from cobra.model.numbers import Number, exact
+from cobra.strategies.plan import Plan
+from cobra.strategies.solution import Objective
+
+
+class Units(NamedTuple):
+    objective: Objective
+    # Python's integers; None if all are 1, and in the worst case.
+    weights: Array | None
+    # What a total of 1 stands for.
+    unit: Number
+    # If not, the weights are rounded down, so a lower bound holds for the true ones too.
+    exact: bool
+    # Whether a total may need more than 64 bits.
+    is_long: bool
+
+    def cost(self, plan: Plan) -> int:
+        return plan.worst if self.objective == "worst" else plan.weighted_cost(self.weights)
+
+    def true(self, total: int) -> Number:
+        return exact(total * self.unit)
+
+
+def greatest_cost(game: Game) -> int:
+    costs = (kind.cost if kind.charge is None else kind.charge.term.hi for kind in game.types)
+    return max(costs, default=0)
+
+
+def units_of(secrets: Secrets, objective: Objective) -> Units:
+    game = secrets.game
+    # No optimal play has the same secrets left twice in one state, but for a prescribed first move.
+    longest = min((len(secrets) + 2) * prod(game.state_sizes), NO_DEPTH_LIMIT)
+    dearest = max(greatest_cost(game), 1) * longest
+    if objective == "worst":
+        unit = exact(1, game.cost_scale)
+        return Units(objective, None, unit, True, dearest > GREATEST_SHORT_TOTAL)
+    weights, unit = secrets.weighing.as_integers(), exact(secrets.weighing.unit, game.cost_scale)
+    total, room = len(secrets) if weights is None else int(weights.sum()), GREATEST_TOTAL // dearest
+    if weights is not None and total > room:
+        return Units(objective, weights * room // total, exact(unit * total, room), False, True)
+    return Units(objective, weights, unit, True, total * dearest > GREATEST_SHORT_TOTAL)
