@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from cobra.model.numbers import written
 from cobra.report.text import counted, number, printable
@@ -194,11 +194,35 @@ def print_solution(solution: Solution) -> None:
     print_facts(solution_facts(solution))
 
 
-def print_verdict(verdict: Verdict, setting: Mapping[str, object]) -> None:
+def _conditions(setting: Mapping[str, Any]) -> list[str]:
+    parameters = " ".join(f"{name}={value}" for name, value in setting["parameters"].items())
+    options = [f"--after {played}" for played in setting["after"]]
+    options += [f"--{key} {setting[key]}" for key in ("until", "lies") if setting[key] is not None]
+    return [f"with {words}" for words in (parameters, " ".join(options)) if words]
+
+
+def _proof_fact(verdict: Verdict, setting: Mapping[str, Any]) -> tuple[str, str]:
+    """What was proved, with all that it depends on, since people quote this line alone."""
+    if not verdict.optimal:
+        return "optimal", "not shown"
+    among = verdict.figures.get("among", {})
+    limits = [f"start with {among['first']}"] if "first" in among else []
+    if "max_depth" in among:
+        limits.append(f"take at most {counted(among['max_depth'], 'experiment')}")
+    if "consistent" in among:
+        limits.append("play only consistent experiments")
+    scope = [f"among strategies that {' and '.join(limits)}"] if limits else []
+    scope += _conditions(setting)
+    if verdict.figures.get("exists") is False:
+        return "strategy", f"none exists{' ' * bool(scope)}{', '.join(scope)}: proof checked"
+    return "optimal", f"{', '.join(scope) or 'yes'}: proof checked"
+
+
+def print_verdict(verdict: Verdict, setting: Mapping[str, Any]) -> None:
     facts = [("valid", _answer(verdict.valid))]
     facts += [("reason", verdict.reason)] if verdict.reason else [("kind", str(verdict.kind))]
     if verdict.valid and verdict.kind in ("strategy", "bound"):
-        facts.append(("optimal", "yes: proof checked" if verdict.optimal else "not shown"))
+        facts.append(_proof_fact(verdict, setting))
     given = {name: value for name, value in setting.items() if value or value == 0}
     for name, value in {**given, **verdict.figures}.items():
         if isinstance(value, dict):
