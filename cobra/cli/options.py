@@ -68,12 +68,16 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
 
 
 def parameters(arguments: argparse.Namespace) -> dict[str, str]:
-    values = {}
+    values: dict[str, str] = {}
     for text in arguments.param:
         name, equals, value = text.partition("=")
         if not equals:
             raise InputError(f"a parameter is set as NAME=VALUE, not as '{text}'")
-        values[name.strip()] = value.strip()
+        name, value = name.strip(), value.strip()
+        # The last value counts, which must not bring a hidden column back.
+        if name == "ignore" and values.get(name, value) != value:
+            raise InputError(f"-p ignore is given twice; write -p ignore={values[name]},{value}")
+        values[name] = value
     return values
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import cobra
 from cobra.cli import options
+from cobra.language.data.roles import RoleClashError
 from cobra.report import documents, terminal
 from cobra.storage.document import DocumentError, read_document
 
@@ -33,11 +34,20 @@ def _recorded(path: str) -> dict[str, Any]:
     }
 
 
+def _open_recorded(recorded: argparse.Namespace) -> cobra.Game:
+    try:
+        return options.open_game(recorded)
+    except RoleClashError as clash:  # which earlier releases accepted, and so recorded
+        mended = options.parameters(recorded) | clash.mended
+        recorded.param = [f"{name}={value}" for name, value in mended.items()]
+        return options.open_game(recorded)
+
+
 def _open(arguments: argparse.Namespace) -> cobra.Game:
     if not any(options.setting(arguments).values()) and arguments.lies is None:
         recorded = argparse.Namespace(**{**vars(arguments), **_recorded(arguments.file)})
         try:
-            game = options.open_game(recorded)
+            game = _open_recorded(recorded)
         except cobra.InputError:
             pass  # the file is for another game, which the verdict will say
         else:

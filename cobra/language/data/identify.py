@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from cobra import watch
-from cobra.errors import LimitError
+from cobra.errors import InputError, LimitError, Place
 from cobra.language import limits
 from cobra.language.data.cases import Cases, case_names, cases_of
 from cobra.language.data.cells import Values
@@ -36,6 +36,17 @@ from cobra.model.numbers import Number, exact
 
 def table_game(given: Mapping[str, Any]) -> Game:
     request = Request.of(given)
+    try:
+        return _game(request)
+    except InputError as error:
+        # The line may hold ignored cells, and in a damaged row there is no telling which.
+        if request.ignore and error.place is not None:
+            error.place = Place(error.place.file, error.place.line)
+            error.args = (error.cause, error.place)
+        raise
+
+
+def _game(request: Request) -> Game:
     source = EXAMPLE if request.table is None else request.table
     table = Table(open_sheet(source, request.sheet), request)
     cases = cases_of(table.tests, table.kept, table.place)

@@ -27,11 +27,19 @@ class Roles(NamedTuple):
     literal: list[Column]
 
 
+class RoleClashError(InputError):
+    """An ignored column has a role too. With the parameters in `mended`, the role prevails."""
+
+    mended: dict[str, str]
+
+
 class Finder:
     """Looks columns up by their headings, in any letter case, or by their numbers."""
 
     def __init__(self, columns: Sequence[Column], place: Place) -> None:
         self.columns, self.place = columns, place
+        # Not even a message names these.
+        self.ignored: list[Column] = []
         self._by_heading = {plain(column.heading): column for column in columns if column.heading}
 
     def find(self, name: str) -> Column | None:
@@ -41,7 +49,7 @@ class Finder:
     def one(self, name: str, role: str) -> Column:
         column = self.find(name)
         if column is None:
-            headings = [column.heading for column in self._by_heading.values()]
+            headings = [c.heading for c in self._by_heading.values() if c not in self.ignored]
             listed = ", ".join(headings[:12]) + ", …" * (len(headings) > 12)
             cause = f"there is no column {quoted(name.strip())} for {role}; there are {listed}"
             raise InputError(cause + suggestion(name, headings), self.place)
@@ -60,26 +68,45 @@ class Finder:
 
 def roles_of(columns: list[Column], request: Request, place: Place) -> Roles:
     finder = Finder(columns, place)
+    finder.ignored = ignored = finder.several(request.ignore or "", "ignore")
     goals = finder.several(request.goal, "goal")
     weight = finder.one(request.weight, "weight") if request.weight else None
-    ignored = finder.several(request.ignore or "", "ignore")
+    name = finder.one(request.name, "name") if request.name else None
+    _refuse_clash(finder, name, goals, weight)
     numbering = [c for c in columns if c not in (weight, *goals) and _numbers_rows(c, columns)]
     if request.name is None:
         free = [column for column in columns if column is not weight and column not in numbering]
         name = _guess_name(free, [*goals, *ignored], place)
-    else:
-        name = finder.one(request.name, "name") if request.name else None
+        # No other column takes the place of ignored names, since that would cost a test.
+        name = None if name in ignored else name
     rest = [column for column in columns if column not in (name, weight, *goals, *ignored)]
     tests = [column for column in rest if _is_test(column, column in numbering, request, place)]
     if not tests:
         cause = "no column is left for a test; -p name= and -p ignore= free those guessed"
         raise InputError(cause, place)
     if request.name is None and name is None:
-        name = next((column for column in numbering if column not in tests), None)
+        name = next((column for column in numbering if column not in (*tests, *ignored)), None)
     _say_suspects(tests, weight, place)
     everything = request.literal.lower() == "all" and finder.find("all") is None
     literal = columns if everything else finder.several(request.literal, "literal")
     return Roles(name, goals, weight, tests, literal)
+
+
+def _refuse_clash(
+    finder: Finder, name: Column | None, goals: list[Column], weight: Column | None
+) -> None:
+    for role, own in {"name": [name], "goal": goals, "weight": [weight]}.items():
+        for column in (column for column in finder.ignored if column in own):
+            error = RoleClashError(
+                f"column {finder.columns.index(column) + 1} is in both -p ignore and -p {role}, "
+                "but nothing of an ignored column is used or shown; take it out of one",
+                finder.place,
+            )
+            rest = (c for c in finder.ignored if c not in (weight, *goals))
+            numbered = (c.heading or str(finder.columns.index(c) + 1) for c in rest)
+            error.mended = {"ignore": ",".join(numbered)}
+            error.mended |= {"name": ""} if name in finder.ignored else {}
+            raise error
 
 
 def _numbers_rows(column: Column, columns: list[Column]) -> bool:
