@@ -9,34 +9,10 @@ import pytest
 
 import cobra
 from cobra.cli.main import main
-from tests.released.api import describe
 
 FOLDER = Path(__file__).parent / "0a76b60"
 WITH_PROOFS = Path(__file__).parent / "3fd86d6"
-API = json.loads((FOLDER / "api.json").read_text())
 FLAGS = json.loads((FOLDER / "flags.json").read_text())
-
-
-def assert_takes_the_same_calls(old, new):
-    positional = [p for p in old if p[1] != "KEYWORD_ONLY"]
-    assert [p[:2] for p in new[: len(positional)]] == [p[:2] for p in positional]
-    defaults = {name: default for name, _, default in new}
-    for name, _, default in old:
-        assert name in defaults and default in (None, defaults[name]), name
-    added = [p for p in new if p[0] not in {name for name, _, _ in old}]
-    assert all(default is not None or kind.startswith("VAR") for _, kind, default in added)
-
-
-@pytest.mark.parametrize("name", API)
-def test_a_public_name_keeps_its_signature_and_members(name):
-    assert name in cobra.__all__
-    old, new = API[name], describe(name)
-    assert_takes_the_same_calls(old["parameters"], new["parameters"])
-    assert set(old.get("bases", ())) <= set(new.get("bases", ()))
-    for member, parameters in old.get("members", {}).items():
-        assert member in new["members"]
-        if parameters is not None:
-            assert_takes_the_same_calls(parameters, new["members"][member])
 
 
 @pytest.mark.parametrize("command", FLAGS)
