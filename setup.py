@@ -2,14 +2,19 @@
 
 import multiprocessing
 import os
+import runpy
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("cobra")
 KERNELS = PACKAGE / "kernels"
 DATA = ["games", "games/thesis", "grammars"]
+SHIPPED = ["*.cbg", "*.css", "*.csv", "*.js", "*.lark", "*.pyi", "*.txt", "py.typed"]
+# A cluster tells builds apart by these.
+KERNEL_SOURCES = ["*.pyx", "*.pxd", "*.h"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -26,6 +31,16 @@ def headers(source: Path) -> list[str]:
     """Only one module compiles the vector loops; the others see their declarations."""
     loops = "*.h" if "dispatch.h" in source.read_text(encoding="utf-8") else "simd.h"
     return [str(header) for header in (*source.parent.glob("*.h"), *KERNELS.rglob(loops))]
+
+
+class StampedBuild(build_ext):
+    """Records which sources the kernels were compiled from."""
+
+    def run(self) -> None:
+        super().run()
+        release = runpy.run_path(str(PACKAGE / "strategies/optimal/release.py"))
+        package = PACKAGE if self.inplace else Path(self.build_lib, PACKAGE)
+        (package / release["STAMP"]).write_text(release["stamp_of"](package))
 
 
 extensions = [
@@ -54,10 +69,11 @@ forks = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 setup(
     packages=find_packages(include=["cobra*"]) + [f"cobra.{d.replace('/', '.')}" for d in DATA],
     package_dir={"cobra.games": "games", "cobra.grammars": "grammars"},
-    package_data={"": ["*.cbg", "*.css", "*.csv", "*.js", "*.lark", "*.pyi", "*.txt", "py.typed"]},
+    package_data={"": SHIPPED + KERNEL_SOURCES},
     include_package_data=False,
     ext_modules=cythonize(
         extensions, nthreads=forks, build_dir="build/cython", compiler_directives=DIRECTIVES
     ),
+    cmdclass={"build_ext": StampedBuild},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -1,17 +1,19 @@
 """Proofs on a real Dask scheduler, on loopback."""
 
 import json
+import os
 import shutil
 import signal
 import subprocess
 import sys
 import time
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 import pytest
 
 import cobra
-from cobra.strategies.optimal import cluster
+from cobra.strategies.optimal import cluster, connection, release
 from cobra.strategies.optimal.connection import local_scheduler, local_worker
 from tests.benchmarks.simulated_cluster import simulate
 from tests.support import brute_force
@@ -111,11 +113,6 @@ def test_a_killed_client_resumes(address, tmp_path):
     assert (resumed["total"], resumed["proved"]) == (26274, True)
 
 
-def test_a_local_cluster():
-    solution = cobra.solve(cobra.load("mastermind"), cluster="local", options=cobra.Options(jobs=1))
-    assert (solution.upper_bound, solution.proved) == (5625, True)
-
-
 def test_a_malformed_address_is_bad_input():
     with pytest.raises(cobra.InputError, match="cannot use a Dask scheduler"):
         cobra.solve(cobra.load("mastermind"), cluster="nonsense://127.0.0.1:1")
@@ -151,16 +148,55 @@ def test_losing_the_last_worker_leaves_the_best_so_far(loss, monkeypatch, recwar
     assert loss == signal.SIGSTOP or any("waiting for a worker" in task for task in said)
 
 
-def test_a_worker_with_another_version_is_refused_by_name(tmp_path, monkeypatch):
+@pytest.fixture
+def copy(tmp_path, monkeypatch):
+    """Local processes run this copy of the package."""
     package = Path(cobra.__file__).parent
     shutil.copytree(package, tmp_path / "cobra", ignore=shutil.ignore_patterns("__pycache__"))
-    root = tmp_path / "cobra" / "__init__.py"
+    file = tmp_path / "cobra" / Path(connection.__file__).relative_to(package)
+    monkeypatch.setattr(connection, "__file__", str(file))
+    return tmp_path / "cobra"
+
+
+def solve_locally():
+    return cobra.solve(cobra.load("mastermind"), cluster="local", options=cobra.Options(jobs=1))
+
+
+def test_a_local_cluster_runs_nothing_in_the_working_folder(copy, monkeypatch):
+    for name in ("queue", "numpy", "distributed", "sitecustomize"):
+        (copy.parent / f"{name}.py").write_text("import os; os._exit(7)")
+    monkeypatch.chdir(copy.parent)
+    monkeypatch.setenv("PYTHONPATH", os.curdir)
+    monkeypatch.setattr(sys, "path", [*sys.path, ""])
+    solution = solve_locally()
+    assert (solution.upper_bound, solution.proved) == (5625, True)
+
+
+def test_a_worker_with_another_version_is_refused_by_name(copy):
+    root = copy / "__init__.py"
     root.write_text(root.read_text().replace(cobra.__version__, "0.0.7"))
-    game = cobra.load("mastermind")
-    monkeypatch.chdir(tmp_path)
-    with (
-        local_scheduler() as address,
-        local_worker(address),
-        pytest.raises(cobra.InputError, match=r"worker tcp://127.* has cobra 0\.0\.7"),
-    ):
-        cobra.solve(game, cluster=address)
+    with pytest.raises(cobra.InputError, match=r"worker tcp://127.* has cobra 0\.0\.7"):
+        solve_locally()
+
+
+@pytest.mark.parametrize(("arguments", "who"), [(0, "scheduler"), (1, "worker")])
+def test_the_errors_of_a_local_process_are_shown(copy, address, arguments, who):
+    script = f"import sys\nassert len(sys.argv) != {arguments + 1}, 'no luck'\nprint({address!r})"
+    (copy / "strategies/optimal/node.py").write_text(script)
+    with pytest.raises(cobra.InputError, match=f"(?s){who} ended with status 1.*no luck"):
+        cobra.solve(cobra.load("bulls-and-cows"), cluster="local", options=cobra.Options(jobs=1))
+
+
+def test_a_build_is_its_sources_only_while_the_kernels_are_stamped(tmp_path):
+    def build(source, binary, stamped=False):
+        (tmp_path / "k.pyx").write_text(source)
+        (tmp_path / f"k{EXTENSION_SUFFIXES[0]}").write_text(binary)
+        if stamped:
+            (tmp_path / release.STAMP).write_text(release.stamp_of(tmp_path))
+        return release.build_of(tmp_path)
+
+    ours = build("new", "by gcc", stamped=True)
+    assert build("new", "by clang", stamped=True) == ours
+    changed, older = build("new", "patched"), build("old", "of old", stamped=True)
+    stale = build("new", "of old")
+    assert len({ours, changed, older, stale}) == 4

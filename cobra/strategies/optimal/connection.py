@@ -2,30 +2,26 @@
 
 from __future__ import annotations
 
-import logging
 import os
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-from cobra.errors import InputError, LibraryError
+from cobra.errors import InputError, LibraryError, warn
 from cobra.strategies.optimal.release import release
 
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.2
 # How long a cluster that has stopped answering may hold up a result.
 PARTING_SECONDS = 1.0
-LOOPBACK = "127.0.0.1"
-# Dask's profiler and health checks feed a dashboard, which a local cluster does not have.
-UNWATCHED = {
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.interval": "500ms",
-}
+SHOWN_LINES = 12
 
 
 class Connection:
@@ -70,24 +66,26 @@ class Connection:
             self.failure = LibraryError(cause)
         self.ready.set()
 
-    def _open(self, stack: ExitStack) -> list[subprocess.Popen[bytes]]:
+    def _open(self, stack: ExitStack) -> list[LocalProcess]:
         """Connect, and give the workers that were started for it."""
-        from distributed import Client
-
         address = stack.enter_context(local_scheduler()) if self._jobs else self.address
         own = [stack.enter_context(local_worker(address)) for _ in range(self._jobs)]
+        from distributed import Client
+
         client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         self.client = stack.enter_context(client)
         return own
 
-    def _follow(self, own: list[subprocess.Popen[bytes]]) -> None:
+    def _follow(self, own: list[LocalProcess]) -> None:
         patience = time.monotonic() + 6 * CONNECT_SECONDS
         while not self._closing.is_set():
             self._meet(self.client.nthreads())
-            alive = sum(process.poll() is None for process in own)
-            if own and not alive:
-                raise LibraryError("the cluster failed: all the local workers have ended")
-            if len(self.threads) >= alive or time.monotonic() > patience:
+            for process in [process for process in own if process.poll() is not None]:
+                own.remove(process)
+                if not own:
+                    raise LibraryError(f"the cluster failed: its last worker {process.ending()}")
+                warn(f"a local worker {process.ending()}")
+            if len(self.threads) >= len(own) or time.monotonic() > patience:
                 self.ready.set()
             self._closing.wait(POLL_SECONDS)
 
@@ -118,36 +116,54 @@ def connected(address: str, jobs: int) -> Iterator[Connection]:
         connection.close()
 
 
+class LocalProcess(subprocess.Popen[bytes]):
+    """A program of its own, since `multiprocessing` would run the user's script a second time."""
+
+    def __init__(self, arguments: Sequence[str], folder: str) -> None:
+        # It finds the libraries that this process finds, but nothing in the working folder.
+        path = (os.path.realpath(entry) for entry in sys.path)
+        settings = {
+            "PYTHONPATH": os.pathsep.join(entry for entry in path if entry != os.getcwd()),
+            "PYTHONSAFEPATH": "1",
+            "DASK_TEMPORARY_DIRECTORY": folder,
+        }
+        self._log = Path(folder, "errors.log")
+        with self._log.open("wb") as log:
+            super().__init__(
+                [sys.executable, Path(__file__).with_name("node.py"), *arguments],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                cwd=folder,
+                env=os.environ | settings,
+                # Ctrl-C must reach only the client, which still needs the cluster to wind up.
+                start_new_session=True,
+            )
+
+    def ending(self) -> str:
+        """Its status, and the last of its errors."""
+        status, lines = self.wait(), self._log.read_text(errors="replace").splitlines()
+        return "\n  ".join([f"ended with status {status}", *lines[-SHOWN_LINES:]])
+
+
+@contextmanager
+def _started(*arguments: str) -> Iterator[LocalProcess]:
+    with TemporaryDirectory(prefix="cobra-") as folder, LocalProcess(arguments, folder) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
 @contextmanager
 def local_scheduler() -> Iterator[str]:
-    """The address of a scheduler in this process, which listens on loopback only."""
-    import dask.config
-    from distributed import LocalCluster
-
-    with dask.config.set(UNWATCHED):
-        cluster = LocalCluster(
-            n_workers=0,
-            host=LOOPBACK,
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"},
-            silence_logs=logging.CRITICAL,
-        )
-    with cluster:
-        yield cluster.scheduler_address
+    """The address of a new scheduler, which listens on loopback only."""
+    with _started() as process:
+        assert process.stdout is not None
+        if not (address := process.stdout.readline().decode().strip()):
+            raise LibraryError(f"the cluster failed: the local scheduler {process.ending()}")
+        yield address
 
 
-@contextmanager
-def local_worker(address: str) -> Iterator[subprocess.Popen[bytes]]:
-    """A program of its own, since `multiprocessing` would run the user's script a second time."""
-    command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host", LOOPBACK]
-    command += ["--nthreads", "1", "--memory-limit", "0", "--no-nanny", "--death-timeout", "30"]
-    command += ["--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]
-    settings = {f"DASK_{key.replace('.', '__').upper()}": str(v) for key, v in UNWATCHED.items()}
-    quiet, env = subprocess.DEVNULL, settings | dict(os.environ)
-    # In its own session, Ctrl-C reaches only the client, which still needs it to wind up.
-    process = subprocess.Popen(command, stdout=quiet, stderr=quiet, env=env, start_new_session=True)
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.wait()
+def local_worker(address: str) -> AbstractContextManager[LocalProcess]:
+    return _started(address)

@@ -1,25 +1,60 @@
-"""Names the code that a process runs. Bounds and cache keys mean the same only within one."""
+"""Names the code that a process runs. Bounds and cache keys mean the same only within one build.
+
+setup.py runs this file too, so it imports nothing of the package.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
+from hashlib import sha256
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+
+# Written by the build, to say that these compiled kernels were made from these sources.
+STAMP = "kernels.sha256"
+_KERNEL_SOURCES = (".pyx", ".pxd", ".h")
+
+
+def _digest(package: Path, *suffixes: str) -> str:
+    files = (file for suffix in suffixes for file in package.rglob(f"*{suffix}"))
+    named = sorted((file.relative_to(package).as_posix(), file) for file in files)
+    digests = [(name, sha256(file.read_bytes()).hexdigest()) for name, file in named]
+    return sha256(ascii(digests).encode()).hexdigest()
+
+
+def stamp_of(package: Path) -> str:
+    return _digest(package, *_KERNEL_SOURCES, EXTENSION_SUFFIXES[0])
+
+
+def build_of(package: Path) -> str:
+    """Compilers differ, so their sources stand for the kernels that the stamp vouches for."""
+    stamp = package / STAMP
+    vouched = stamp.is_file() and stamp.read_bytes() == stamp_of(package).encode()
+    compiled = () if vouched else EXTENSION_SUFFIXES[:1]
+    return _digest(package, ".py", *_KERNEL_SOURCES, *compiled)[:12]
+
+
+@cache
+def own_build() -> str:
+    """Read once, since a process goes on with the old code when its files are replaced."""
+    return build_of(Path(__file__).parents[2])
 
 
 def _reader() -> Callable[[], str]:
     # Dask sends a nested function whole, so it also runs where cobra is older, or missing.
     def release() -> str:
-        import hashlib
         from importlib import import_module
-        from pathlib import Path
 
         try:
-            cobra = import_module("cobra")
+            version = import_module("cobra").__version__
         except ImportError:
             return "no cobra"
-        digest = hashlib.sha256()
-        for source in sorted(Path(cobra.__path__[0]).rglob("*.py")):
-            digest.update(source.read_bytes())
-        return f"cobra {cobra.__version__} (build {digest.hexdigest()[:8]})"
+        try:
+            build = import_module("cobra.strategies.optimal.release").own_build()
+        except (ImportError, AttributeError):
+            build = "unknown"
+        return f"cobra {version} (build {build})"
 
     return release
 
