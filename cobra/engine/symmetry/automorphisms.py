@@ -1,4 +1,4 @@
-"""The symmetry group of a game (thesis, definition 25), found by BLISS in its formula graph.
+"""The symmetry group of a game (thesis, definition 25), found in its formula graph.
 
 The graph holds the constraint, the weights, the goal, and each type's requirement, cost, outcomes,
 final outcomes, effects and rules, so an automorphism keeps them all. It leaves the state alone.
@@ -149,10 +149,9 @@ class Automorphisms:
         return ColouredGraph(palette, edges)
 
     @cached_property
-    def _found(self) -> tuple[list[list[int]], int]:
+    def _found(self) -> tuple[list[Array], int]:
         coloured = self._coloured(pin_secret=False)
-        generators = [] if coloured is None else coloured.generators()
-        return generators, coloured.order() if coloured and generators else 1
+        return ([], 1) if coloured is None else (coloured.generators, coloured.order)
 
     @property
     def order(self) -> int | None:
@@ -160,7 +159,7 @@ class Automorphisms:
         if not 0 < len(self._nodes) <= MOST_NODES:
             return None
         pinned = self._coloured(pin_secret=True) if self._found[0] else None
-        return self._found[1] // (1 if pinned is None else pinned.order())
+        return self._found[1] // (1 if pinned is None else pinned.order)
 
     def group(self, batch: Batch) -> Group:
         """The group as it permutes the batch of all experiments, and then the listed outcomes."""
@@ -191,7 +190,8 @@ class Automorphisms:
         """For each generator, where it takes the atoms, the outcomes and the types."""
         wanted = {*self.graph.atoms.values(), *self._types}.union(*self._outcomes)
         places = [(node, i) for i, node in enumerate(self._nodes) if node in wanted]
-        return [{node: self._nodes[moved[i]] for node, i in places} for moved in self._found[0]]
+        lists = (moved.tolist() for moved in self._found[0])
+        return [{node: self._nodes[moved[i]] for node, i in places} for moved in lists]
 
     @cached_property
     def _atom_at(self) -> dict[int, Atom]:
@@ -237,5 +237,5 @@ def _is_rigid(game: Game) -> bool:
 def _places(finder: Finder, columns: Array) -> Array:
     places = finder.find(columns)
     if (places < 0).any():
-        raise RuntimeError("BLISS gave a permutation that is no symmetry of the game")
+        raise RuntimeError("an automorphism of the graph is no symmetry of the game")
     return places

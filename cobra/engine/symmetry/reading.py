@@ -41,12 +41,11 @@ class Reader:
     def generators(self, traits: Traits, known_order: int) -> Generators | None:
         """Symmetries that permute these traits; None unless they may be more than are known."""
         graph = _graph(self._likeness(traits))
-        proposals = [] if graph is None else graph.generators()
-        if graph is None or not proposals or graph.order() <= known_order:
+        if graph is None or graph.order <= known_order:
             return None
         found = []
-        for done, proposal in enumerate(proposals):
-            watch.step(PHASE, done, len(proposals))
+        for done, proposal in enumerate(graph.generators):
+            watch.step(PHASE, done, len(graph.generators))
             moved = np.array([*proposal[: traits.count], traits.count], np.uint16)
             image = traits.items_under(moved)
             if image is not None and (rest := self._completed(image)) is not None:

@@ -88,7 +88,7 @@ class EffectGraph:
         edges = [(vertex[n], vertex[child]) for n in nodes for child in self.graph.children[n]]
         mapping = ColouredGraph(before, edges).mapping_to(after)
         # The atoms are the first nodes.
-        return None if mapping is None else np.array(mapping[: len(atoms)])
+        return None if mapping is None else mapping[: len(atoms)]
 
 
 class Sequels(NamedTuple):
