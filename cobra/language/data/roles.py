@@ -95,7 +95,7 @@ def roles_of(columns: list[Column], request: Request, place: Place) -> Roles:
 def _refuse_clash(
     finder: Finder, name: Column | None, goals: list[Column], weight: Column | None
 ) -> None:
-    for role, own in {"name": [name], "goal": goals, "weight": [weight]}.items():
+    for role, own in (("name", (name,)), ("goal", goals), ("weight", (weight,))):
         for column in (column for column in finder.ignored if column in own):
             error = RoleClashError(
                 f"column {finder.columns.index(column) + 1} is in both -p ignore and -p {role}, "

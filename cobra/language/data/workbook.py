@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -48,10 +47,8 @@ def read_workbook(path: Path, name: str) -> Sheet:
 def _as_input_errors(start: Place) -> Iterator[None]:
     """openpyxl reports a damaged file by whatever exception its parsers happen to raise."""
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
-    except (CobraError, MemoryError):
+        yield
+    except (CobraError, MemoryError, Warning):
         raise
     except Exception as error:
         cause = "this is no .xlsx workbook, or it is damaged or has a password"

@@ -52,7 +52,9 @@ def run(capsys, tmp_path, monkeypatch):
 def test_no_command_shows_it(run, heading, options):
     for command in COMMANDS:
         status, said = run(command.format(f"t.csv {options} --until inseparable"), heading)
-        assert "PRIVATE" not in said and (status == 0 or command.startswith(("design", "expand"))), said
+        assert "PRIVATE" not in said and (
+            status == 0 or command.startswith(("design", "expand"))
+        ), said
     for file in "12345678":
         assert "PRIVATE" not in Path(file).read_text()
 
