@@ -13,7 +13,7 @@ from cobra.report.tree import MOST_NODES
 if TYPE_CHECKING:
     from cobra import Analysis, ContestSolution, Design, Result, Solution, Strategy
 
-Form = Literal["html", "csv", "dot", "tree", "key"]
+Form = Literal["html", "csv", "dot", "tree", "key", "notebook"]
 
 
 def report_on(result: object) -> Report:
@@ -38,11 +38,13 @@ def report_on(result: object) -> Report:
 
 def written(report: Report, form: str, depth: int | None = None) -> str:
     if form not in get_args(Form):
-        raise InputError(f"the form is 'html', 'csv', 'dot', 'tree' or 'key', not {form!r}")
+        raise InputError(f"the form is one of {', '.join(get_args(Form))}, not {form!r}")
     if depth is not None and depth < 0:
         raise InputError(f"the depth cannot be {depth}")
     if form == "html":
         return html.page(report)
+    if form == "notebook":
+        return html.fragment(report)
     if form == "csv":
         return plain.csv_text(report.rows())
     trees = report.trees(depth, MOST_NODES)
@@ -61,6 +63,7 @@ def render(
 ) -> str:
     """The text of a page, a spreadsheet, a Graphviz graph, a tree or an identification key.
 
-    `depth` cuts the last three after that many experiments.
+    `depth` cuts the last three after that many experiments. The form "notebook" is the brief HTML
+    that a notebook shows.
     """
     return written(report_on(result), form, depth)
