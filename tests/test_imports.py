@@ -1,5 +1,6 @@
 """What is imported when. The layers themselves are held by import-linter: see pyproject.toml."""
 
+import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -10,7 +11,7 @@ import pytest
 import cobra
 
 PACKAGE = Path(cobra.__file__).parent
-HEAVY = {"distributed", "highspy", "igraph.drawing", "openpyxl", "pysat", "regex._regex", "wcwidth"}
+HEAVY = {"distributed", "highspy", "igraph", "openpyxl", "pysat", "regex._regex", "rich", "wcwidth"}
 
 
 @pytest.mark.parametrize("command", ["check", "solve", "analyze"])
@@ -28,17 +29,17 @@ def test_the_version_and_the_help_need_no_parser(words):
     assert "cobra" in run.stdout and "lark" not in run.stderr
 
 
-def test_a_script_still_gets_all_of_igraph():
-    script = (
-        "from cobra.cli.startup import lighten; lighten(); import igraph; core = igraph.GraphBase;"
-        "assert isinstance(igraph.Graph.Ring(4), core) and igraph.split_join_distance([0], [0])"
-    )
-    subprocess.run([sys.executable, "-c", script], cwd=PACKAGE.parent, check=True)
+def test_the_names_in_the_manual_are_the_public_ones():
+    manual = (PACKAGE.parent / "docs/python.md").read_text("utf-8")
+    functions = re.findall(r"^\| (`.*?) \|", manual[: manual.index("## Your own score")], re.M)
+    shown = re.findall(r"`(\w+)", " ".join(functions)) + re.findall(r"cobra\.(\w+)", manual)
+    shown += re.findall(r"`([A-Z][a-z]\w+)`", manual)
+    assert len(set(shown)) > 30 and set(shown) - {"Fraction", "None"} <= set(cobra.__all__)
+    assert all(callable(getattr(cobra, name)) for name in cobra.__all__)
 
 
 def test_no_modules_import_each_other():
     grimp = pytest.importorskip("grimp")
     graph = grimp.build_graph("cobra", cache_dir=None)
-    # The root only names the public API, and imports nothing until a name is used.
-    modules = graph.modules - {"cobra"}
+    modules = graph.modules
     TopologicalSorter({m: graph.find_modules_directly_imported_by(m) for m in modules}).prepare()

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import argparse
-import errno
 import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from importlib import import_module
+from typing import Any
 
 import cobra
-from cobra.cli import options, startup
+from cobra.cli import options
 from cobra.cli.session import say, session
+from cobra.cli.streams import Stream
 from cobra.errors import GameError, InputError, TimeUpError
 from cobra.language.text import quoted, suggestion
 
@@ -38,6 +40,8 @@ _ORIGINAL = (
 
 
 _ABOUT = ("-h", "--help", "--version")
+# As if killed by SIGPIPE, like other programs whose reader has gone.
+READER_GONE = 141
 
 
 def _is_original(words: Sequence[str]) -> bool:
@@ -85,8 +89,40 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
 
 
 def main(words: Sequence[str]) -> int:
-    """Exit status: 0 done, 1 a negative finding, 2 bad input, 130 interrupted."""
-    words = list(words) or ["--help"]
+    """Exit status: 0 done, 1 a negative finding, 2 bad input or lost output, 130 interrupted."""
+    results: Any = Stream(sys.stdout)
+    messages: Any = Stream(sys.stderr, essential=False)
+    with redirect_stdout(results), redirect_stderr(messages):
+        try:
+            status = _status(list(words) or ["--help"])
+        except BrokenPipeError:
+            status = READER_GONE
+        except OSError as error:
+            status = 2 if results.failure else _complain(str(error), 2)
+        except BaseException as error:
+            if not _is_interruption(error):
+                raise
+            status = _complain("interrupted", 130)
+        with suppress(OSError):
+            results.flush()
+        messages.flush()
+        failure = results.failure or messages.failure
+        if isinstance(failure, BrokenPipeError):
+            return READER_GONE
+        if failure is not None:
+            cause = (failure.strerror or str(failure)).lower()
+            return _complain(f"cannot write the output: {cause}", 2)
+    return status
+
+
+def _is_interruption(error: BaseException | None) -> bool:
+    """Python and its libraries pass Ctrl-C on as another error, above all during an import."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
+def _status(words: Sequence[str]) -> int:
     try:
         arguments = _parser(words).parse_args(words)
     except SystemExit as stop:
@@ -116,8 +152,6 @@ def main(words: Sequence[str]) -> int:
         return _complain(str(error), 2)
     except MemoryError:
         return _complain("there is not enough memory for a game of this size", 2)
-    except KeyboardInterrupt:
-        return _complain("interrupted", 130)
 
 
 def _complain(message: str, status: int) -> int:
@@ -137,18 +171,6 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    try:
-        startup.lighten()
-        status = main(sys.argv[1:])
-        sys.stdout.flush()
-        sys.stderr.flush()
-    except KeyboardInterrupt:  # while the command was being imported
-        status = _complain("interrupted", 130)
-    except BrokenPipeError:
-        status = 141  # as if killed by SIGPIPE, like other programs whose reader has gone
-    except OSError as error:
-        if error.errno != errno.ENOSPC:
-            raise
-        status = _complain("cannot write the output: no space left on device", 2)
+    status = main(sys.argv[1:])
     # Freeing every term and table one by one would only delay the exit.
     os._exit(status)

@@ -8,13 +8,14 @@ import threading
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from types import FrameType
-from typing import Any, TextIO
+from typing import Any
 
 from cobra import watch
 from cobra.cli.progress import Progress
+from cobra.cli.streams import Stream
 from cobra.errors import InputWarning, TimeUpError
 from cobra.report.text import printable
 
@@ -44,31 +45,18 @@ def session(seconds: float | None) -> Iterator[None]:
         yield
 
 
-class _Announced:
-    """A stream that calls `before` ahead of any output."""
-
-    def __init__(self, stream: TextIO, before: Callable[[], None]) -> None:
-        self._stream, self._before = stream, before
-
-    def __getattr__(self, name: str) -> Any:
-        if name in ("write", "writelines", "flush"):
-            self._before()
-        return getattr(self._stream, name)
-
-
 @contextmanager
 def _displaying(progress: Progress) -> Iterator[None]:
     """The display stays alive during a long call, and is never drawn over other output."""
     over = threading.Event()
 
     def pulse() -> None:
-        with suppress(OSError):
-            while not over.wait(PULSE_SECONDS):
-                progress.refresh()
+        while not over.wait(PULSE_SECONDS):
+            progress.refresh()
 
     threading.Thread(target=pulse, daemon=True).start()
-    results: Any = _Announced(sys.stdout, progress.close)
-    messages: Any = _Announced(sys.stderr, progress.erase)
+    results: Any = Stream(sys.stdout, progress.close)
+    messages: Any = Stream(sys.stderr, progress.erase)
     try:
         with redirect_stdout(results), redirect_stderr(messages):
             yield
@@ -90,6 +78,8 @@ def _warning_once() -> Iterator[None]:
             say(f"warning: {message}")
 
     with warnings.catch_warnings(action="always", category=InputWarning):
+        # These are about parts of a workbook that are not read, such as its styles.
+        warnings.filterwarnings("ignore", module="openpyxl")
         warnings.showwarning = show
         yield
 

@@ -1,5 +1,7 @@
 """The deadline, the progress display, warnings and Ctrl-C, which are the same for every command."""
 
+import errno
+import io
 import json
 import signal
 import subprocess
@@ -65,10 +67,43 @@ def test_work_that_never_looks_at_the_clock_is_shown_and_stopped(
 def test_the_display_makes_way_for_other_output(impatient, monkeypatch, capsys):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setattr(sys, "stdout", sys.stderr)
+    monkeypatch.setenv("TERM", "xterm")
     with session.session(None):
-        watch.show("listing", 1, 2)
+        watch.show("[bold]listing", 1, 2)
         print("result")
-    assert capsys.readouterr().err.endswith("1 of 2\x1b[K\r\x1b[Kresult\n")
+    shown = capsys.readouterr().err
+    assert "[bold]listing" in shown and "1 of 2" in shown and shown.endswith("\x1b[2Kresult\n")
+
+
+class Full(io.StringIO):
+    def write(self, text):
+        raise OSError(errno.EDQUOT, "Disk quota exceeded")
+
+
+@pytest.mark.parametrize("command", [*COMMANDS, "--version", "-m"])
+def test_output_that_cannot_be_written(command, monkeypatch, capsys):
+    words = {"games": [], "--version": [], "-m": ["overview", "bags-of-gold"]}.get(
+        command, ["mastermind", "-p", "pegs=1", *[__file__] * (command == "verify")]
+    )
+    monkeypatch.setattr(sys, "stdin", io.StringIO())
+    monkeypatch.setattr(sys, "stdout", Full())
+    assert main([command, *words]) == 2
+    assert capsys.readouterr().err.endswith("cobra: cannot write the output: disk quota exceeded\n")
+
+
+def test_a_lost_message_loses_no_result(impatient, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "stderr", Full())
+    assert main(["solve", "mastermind", "-p", "pegs=1", "--json"]) == 2
+    assert json.loads(capsys.readouterr().out)["total"] == 21
+
+
+def test_ctrl_c_that_a_library_passes_on_as_another_error(monkeypatch, capsys):
+    def load(*_):
+        raise ImportError("initialization failed") from KeyboardInterrupt()
+
+    monkeypatch.setattr("cobra.api.games.load", load)
+    assert main(["check", "g.cbg"]) == 130
+    assert capsys.readouterr().err == "cobra: interrupted\n"
 
 
 def test_ctrl_c_while_the_game_is_read(tmp_path):
