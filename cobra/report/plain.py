@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 
 from cobra.report.blocks import Row
 from cobra.report.text import counted, printable
@@ -16,9 +17,10 @@ _FORMULA = re.compile(r"\s*(?!-[0-9]+(?:\.[0-9]+)?$)[=+\-@＝＋－＠]")
 
 
 def csv_text(rows: Iterable[Row]) -> str:
-    def cell(value: str | float) -> str | float:
+    def cell(value: str | float) -> str | float | Decimal:
         if not isinstance(value, str):
-            return value
+            # Python writes no `int` of over 4,300 digits.
+            return Decimal(value) if type(value) is int else value
         # Where the separator is a semicolon, a spreadsheet starts a new cell after one.
         return ";".join("'" * bool(_FORMULA.match(p)) + p for p in printable(value).split(";"))
 

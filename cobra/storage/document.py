@@ -20,6 +20,8 @@ from cobra.storage.fingerprint import fingerprint
 FORMAT = "cobra"
 # Raised only when an older release would misread a new file. Every older version stays readable.
 VERSION = 1
+# The time to read a number grows with the square of its length.
+MOST_DIGITS = 100_000
 
 T = TypeVar("T")
 _JSON_NAMES = {
@@ -57,13 +59,18 @@ def write_document(
         "fingerprint": fingerprint(game),
         "setting": dict(setting),
     }
-    lines = [f"  {_json(key)}: {_laid_out(value)}" for key, value in {**envelope, **body}.items()]
+    lines = [
+        f"  {json_text(key)}: {_laid_out(value)}" for key, value in {**envelope, **body}.items()
+    ]
     text = "{\n" + ",\n".join(lines) + "\n}\n"
     # A file name that is not Unicode may be in the setting; this writes it as a JSON escape.
     write_atomically(path, text.encode(errors="backslashreplace"))
 
 
-def _json(value: object) -> str:
+def json_text(value: object) -> str:
+    """Exact figures may have more digits than Python writes for an `int`."""
+    if type(value) is int:
+        return str(Decimal(value))
     return json.dumps(value, ensure_ascii=False, default=_decimal)
 
 
@@ -76,8 +83,14 @@ def _decimal(value: object) -> int | float:
 def _laid_out(value: object) -> str:
     """One record a line, which suits both people and `diff`."""
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        return "[\n" + ",\n".join(f"    {_json(record)}" for record in value) + "\n  ]"
-    return _json(value)
+        return "[\n" + ",\n".join(f"    {json_text(record)}" for record in value) + "\n  ]"
+    if isinstance(value, dict) and all(isinstance(key, str) for key in value):
+        return (
+            "{"
+            + ", ".join(f"{json_text(key)}: {json_text(own)}" for key, own in value.items())
+            + "}"
+        )
+    return json_text(value)
 
 
 def read_document(path: PathLike) -> Document:
@@ -107,7 +120,7 @@ def _parse(content: bytes) -> object:
         raise DocumentError("the file is empty")
     try:
         # Given bytes, the parser detects UTF-8, UTF-16 and UTF-32, with or without a mark.
-        return json.loads(content, object_pairs_hook=_without_repeats)
+        return json.loads(content, object_pairs_hook=_without_repeats, parse_int=_whole)
     except json.JSONDecodeError as error:
         cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
     except UnicodeDecodeError as error:
@@ -117,6 +130,13 @@ def _parse(content: bytes) -> object:
     except ValueError:
         cause = "a number is too long"
     raise DocumentError(f"the file is not valid JSON: {cause}")
+
+
+def _whole(digits: str) -> int:
+    """By way of `Decimal` where Python's limit on digits could refuse it, which is from 640 up."""
+    if len(digits) > MOST_DIGITS:
+        raise ValueError
+    return int(digits if len(digits) < 640 else Decimal(digits))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
-from cobra.model.numbers import Number
+from cobra.model.numbers import Number, to_json
 from cobra.model.strategy import Figures, Strategy
 from cobra.storage.atomic import PathLike
 from cobra.storage.document import Document, DocumentError, member, read_document, write_document
@@ -83,7 +83,7 @@ def figures_record(figures: Figures) -> dict[str, Any]:
 
 def _number(value: Number) -> int | float:
     """A fraction is saved as the nearest float. A kernel's whole number becomes Python's."""
-    return int(value) if value == int(value) else float(value)
+    return int(value) if value == int(value) else to_json(value)
 
 
 def _node_records(strategy: Strategy | None) -> list[dict[str, Any]]:

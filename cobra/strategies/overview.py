@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import NamedTuple
 
+from cobra.display import brief_repr
 from cobra.engine.choice import Engine
 from cobra.engine.symmetry.summary import Symmetry
 from cobra.model.game import Game
@@ -29,7 +30,7 @@ class Inseparable:
     groups: tuple[Group, ...]
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True)
 class Overview:
     """A figure is None where the game is too large to establish it."""
 
@@ -48,15 +49,4 @@ class Overview:
     engine: Engine | None = None
     inseparable: Inseparable | None = None
 
-    def __repr__(self) -> str:
-        shown = (f"{field.name}={_shown(getattr(self, field.name))}" for field in fields(self))
-        return f"Overview({', '.join(shown)})"
-
-
-def _shown(value: object) -> str:
-    """Python refuses to write out an integer of more than 4,300 digits."""
-    if isinstance(value, int) and value.bit_length() > 1000:
-        return f"<about 2**{value.bit_length() - 1}>"
-    if isinstance(value, Symmetry):
-        return f"<Symmetry of order {_shown(value.order)}>"
-    return repr(value)
+    __repr__ = brief_repr

@@ -24,7 +24,7 @@ def test_a_document_reads_back_however_an_editor_saved_it(tmp_path, encoding):
         (b'{"format": "cob', "line 1, column 12"),
         (b'{"format": "\xe9"}', "not UTF-8"),
         (b"[" * 100_000, "nested too deeply"),
-        (b"1" * 5000, "too long"),
+        pytest.param(b"1" * 100_001, "too long", id="digits"),
         (b"[1]", "not a saved result"),
         (b'{"format": "cobra", "format": "cobra"}', "appears twice"),
         (b'{"format": "cobra"}', "has no 'version'"),
@@ -45,3 +45,9 @@ def test_a_missing_file_is_not_a_damaged_one(tmp_path):
     with pytest.raises(InputError, match="no such file") as caught:
         read_document(tmp_path / "none")
     assert not isinstance(caught.value, DocumentError)
+
+
+def test_a_figure_may_be_longer_than_python_writes(tmp_path):
+    figures = {"total": 7**9000, "histogram": [0, 2]}
+    write_document(tmp_path / "f", "strategy", pegs_game(2, 2), {}, {"figures": figures})
+    assert read_document(tmp_path / "f").body["figures"] == figures

@@ -7,6 +7,7 @@ from math import factorial, prod
 
 import numpy as np
 
+from cobra.display import brief_repr
 from cobra.engine.interface import Knowledge
 from cobra.engine.symmetry.automorphisms import Automorphisms
 from cobra.engine.symmetry.forms import first_of_orbits
@@ -26,6 +27,8 @@ class Symmetry:
     # How many first experiments differ up to symmetry, and the first few of them.
     distinct: int
     firsts: tuple[Experiment, ...]
+
+    __repr__ = brief_repr
 
 
 def summarise(root: Knowledge) -> Symmetry:

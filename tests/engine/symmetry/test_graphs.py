@@ -10,6 +10,7 @@ import pytest
 
 from cobra.engine.symmetry import refinement
 from cobra.engine.symmetry.bliss import ColouredGraph
+from cobra.engine.symmetry.summary import Symmetry
 
 
 def random_graph(rng):
@@ -80,3 +81,8 @@ def test_ctrl_c_inside_bliss(monkeypatch):
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, usual)
+
+
+def test_such_an_order_can_be_shown():
+    symmetry = Symmetry(2**20_000, 1, ())
+    assert "order=<about 2**20000>" in repr(symmetry)
