@@ -12,7 +12,6 @@ from operator import index
 from cobra.engine.counting import volume
 from cobra.engine.counting.search import Search
 from cobra.errors import InputError
-from cobra.strategies.liar.watch import deep_recursion
 
 
 def weight(state: Sequence[int], questions: int, answers: int = 2) -> int:
@@ -29,9 +28,8 @@ def questions_needed(state: Sequence[int], answers: int = 2) -> int:
     """The fewest questions that always find the secret, if any subset may be asked."""
     counts, search = _counts(state), Search(_answers(answers))
     questions = volume.least_questions(counts, search.answers)
-    with deep_recursion():
-        while search.win(counts, questions) is None:
-            questions += 1
+    while search.win(counts, questions) is None:
+        questions += 1
     return questions
 
 

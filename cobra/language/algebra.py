@@ -19,6 +19,7 @@ from cobra.language.values import (
     Choice,
     Codes,
     Filtered,
+    Ragged,
     Subset,
     Table,
     Truth,
@@ -26,8 +27,10 @@ from cobra.language.values import (
     Wide,
     are_decimals,
     bounded,
+    count_cases,
     formula_of,
     from_zero,
+    guarded,
     is_condition,
     is_decimal,
     is_known,
@@ -58,8 +61,7 @@ class Algebra:
         self.labels = Codes()
         self._tables: dict[tuple[Sequence[Value], bool, bool], Table] = {}
         self._parts: dict[Choice, tuple[Value, ...]] = {}
-        # How many divisions have dropped a remainder.
-        self.roundings = 0
+        self._ragged: dict[Choice, Ragged | None] = {}
 
     def number(self, term: Term) -> Term | int:
         self.budget.spend(TERM_STEPS + len(term.args))
@@ -109,12 +111,18 @@ class Algebra:
                 return "".join(values)
             if all(isinstance(value, tuple | range) for value in values):
                 return self.pack([item for value in values for item in self.items(value)])
+            if all(map(_is_list, values)):
+                return self._filtered([pair for value in values for pair in self.members(value)])
         if any(map(is_decimal, values)):
             return self._add_decimals(signed)
         if all(isinstance(value, Subset) for value in values) and signed[0][0] > 0:
             return reduce(self._join, signed[1:], values[0])
         signs = [sign for sign, _ in signed]
         return self.number(build.linear(zip(signs, self.terms(values), strict=True)))
+
+    def _filtered(self, members: Sequence[tuple[Formula, Value]]) -> Value:
+        items = self.pack([item for _, item in members])
+        return items if all(there is build.TRUE for there, _ in members) else Filtered(members)
 
     def _join(self, first: Subset, signed: tuple[int, Subset]) -> Subset:
         sign, second = signed
@@ -173,8 +181,6 @@ class Algebra:
             result = calculate(sign, left, right)
             if not isinstance(result, int):
                 self.budget.spend(TERM_STEPS)
-            elif sign == "/" and left % right:
-                self.roundings += 1
             return result
         if sign == "*" and not is_decimal(left) and not is_decimal(right):
             return self.number(build.times(*self.terms((left, right))))
@@ -241,7 +247,36 @@ class Algebra:
             self.budget.spend(len(table.values) * (TERM_STEPS + len(options)))
             columns = ([option.has(value) for option in options] for value in table.values)
             return Subset(table, [build.select(index, column) for column in columns])
+        if all(map(_is_list, options)) and not all(
+            is_known(option) or isinstance(option, Choice) for option in options
+        ):
+            if kinds <= {tuple, range}:
+                return self._one_of(index, options)
+            rows = [self.members(option) for option in options]
+            self.budget.spend(TERM_STEPS * sum(map(len, rows)))
+            return Filtered(guarded(index, rows))
         return self._choose(index, [self._label(option) for option in options], self.labels)
+
+    def _one_of(self, index: Term, rows: Sequence[Sequence[Value]]) -> Ragged:
+        self.budget.spend(TERM_STEPS * (len(rows) + sum(map(len, rows))))
+        return Ragged(index, rows)
+
+    def ragged(self, value: Value) -> Ragged | None:
+        """The value as one of several lists or words, if their lengths differ."""
+        if not isinstance(value, Choice):
+            return value if isinstance(value, Ragged) else None
+        if value not in self._ragged:
+            self._ragged[value] = None
+            # Unused positions of a shared table are slow to find, and seldom matter.
+            rows = value.own_options() if len(_lengths(value.options)) > 1 else ()
+            if len(_lengths(rows)) > 1 and all(isinstance(r, str | tuple | range) for r in rows):
+                self._ragged[value] = self._one_of(from_zero(value.index), [*map(_parts, rows)])
+        return self._ragged[value]
+
+    def length(self, value: Value) -> Value:
+        if ragged := self.ragged(value):
+            return self.pick(ragged.index, [len(row) for row in ragged.rows])
+        return len(self.sequence(value))
 
     def _choose(self, index: Term, positions: Sequence[Term], table: Table) -> Choice:
         self.budget.spend(TERM_STEPS + len(positions))
@@ -286,12 +321,12 @@ class Algebra:
     def _split(self, choice: Choice, options: Sequence[Value]) -> tuple[Value, ...]:
         kinds = set(map(type, options))
         words = all(issubclass(kind, str) for kind in kinds)
-        if not words and kinds != {tuple}:
+        if not words and not kinds <= {tuple, range}:
             raise wrong_kind("a list", choice)
         options = list(map(letters_of, options)) if words else options
         length = len(options[0])
         if set(map(len, options)) != {length}:
-            raise InputError("the values that this may have are not all of one length")
+            raise InputError("the length of this is not known; use count, sum, any, all or size")
         self.budget.spend(length * len(options) // 4)
         if not words:
             index = from_zero(choice.index)
@@ -304,6 +339,7 @@ class Algebra:
 
     def members(self, value: Value) -> Sequence[tuple[Formula, Value]]:
         """The possible members of any collection, each with the condition that it is one."""
+        value = self.ragged(value) or value
         if isinstance(value, Filtered):
             self.budget.spend(len(value.members))
             return value.members
@@ -319,16 +355,16 @@ class Algebra:
             if is_known(member):
                 reasons.setdefault(member, []).append(present)
                 continue
-            for is_option, option in self._alternatives(member):
+            for is_option, option in self.alternatives(member):
                 reasons.setdefault(option, []).append(build.all_of((present, is_option)))
         return Subset(self.table(tuple(reasons)), [build.any_of(r) for r in reasons.values()])
 
-    def _alternatives(self, value: Value) -> list[tuple[Formula, Value]]:
+    def alternatives(self, value: Value) -> list[tuple[Formula, Value]]:
         """The known values that a member of a set may have, each with the condition."""
         if is_known(value):
             return [(build.TRUE, value)]
         if isinstance(value, tuple):
-            parts = [self._alternatives(part) for part in value]
+            parts = [self.alternatives(part) for part in value]
             self.budget.spend(2 * TERM_STEPS * prod(map(len, parts)))
             return [
                 (build.all_of(test for test, _ in picked), tuple(part for _, part in picked))
@@ -349,6 +385,8 @@ class Algebra:
         """`container[key]`. Lists and words count from 1."""
         if isinstance(container, Wide) and container.declaration.kind != "set":
             return self.held(container.declaration, container.at(key))
+        if ragged := self.ragged(container):
+            return self.by_cases(key, partial(self._column, ragged))
         items = self.sequence(container)
         keys = container.table if isinstance(container, Array) else Table(range(1, len(items) + 1))
 
@@ -363,6 +401,16 @@ class Algebra:
             return items[position]
 
         return self.by_cases(key, at)
+
+    def _column(self, ragged: Ragged, key: Value) -> Value:
+        """A row that is too short gives some other item. The caller sees that it is never used."""
+        if not isinstance(key, int):
+            raise wrong_kind("a whole number", key)
+        self.budget.spend(len(ragged.rows))
+        longest = max(ragged.rows, key=len)
+        key = min(max(key, 1), len(longest))
+        column = [(row if key <= len(row) else longest)[key - 1] for row in ragged.rows]
+        return self.pick(ragged.index, column)
 
     def held(self, declaration: Declaration, cell: Term) -> Value:
         """What a cell of a Boolean or of a value stands for."""
@@ -381,9 +429,34 @@ class Algebra:
             return function(value)
         if not isinstance(value, tuple):
             return self.for_each(value, function)
-        self.budget.spend(len(value))
+        # Each unknown part takes a level of Python's stack, so too many are refused beforehand.
+        self.budget.spend(len(value) if count_cases(value) <= limits.STEPS else limits.STEPS)
+        value = tuple(map(_settled, value))
+        if is_known(value):
+            return function(value)
         place = next(place for place, part in enumerate(value) if not is_known(part))
         before, after = value[:place], value[place + 1 :]
         return self.by_cases(
             value[place], lambda part: self.by_cases((*before, part, *after), function)
         )
+
+
+def _is_list(value: Value) -> bool:
+    if isinstance(value, Choice):
+        return isinstance(value.options[0], tuple | range)
+    return isinstance(value, tuple | range | Filtered)
+
+
+def _lengths(options: Sequence[Value]) -> set[int]:
+    """Of the lists and words among some values."""
+    return {len(_parts(option)) for option in options if isinstance(option, str | tuple | range)}
+
+
+def _parts(value: Value) -> Sequence[Value]:
+    return letters_of(value) if isinstance(value, str) else value
+
+
+def _settled(value: Value) -> Value:
+    """A choice among one value is that value."""
+    is_single = isinstance(value, Choice) and value.index.lo == value.index.hi
+    return value.options[0] if is_single else value

@@ -7,18 +7,21 @@ else, and any fault, raises `UnsuitedError`; the interpreter then does the work 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cobra.language import limits
-from cobra.language.algebra import Algebra
+from cobra.language.doubts import Cause, Doubted, Doubts, Kind
 from cobra.language.functions import CONSTANTS
 from cobra.language.scope import Function, Scope
 from cobra.language.syntax import Node, names_in, nodes_in
 from cobra.language.values import Value
+from cobra.model import build
+from cobra.recursion import Call, run
 
 # Whole numbers or conditions, one for each turn.
 Column = NDArray[Any]
@@ -45,18 +48,54 @@ def _need(condition: object) -> None:
         raise UnsuitedError
 
 
-def _column(values: Sequence[Value]) -> Column:
-    kinds = set(map(type, values))
+class Values(NamedTuple):
+    column: Column
+    # For each turn, the offset of a `/` that rounded on the way to its value, or 0. It is negated
+    # if the quotient was then multiplied. None if there is none in any turn.
+    rounded: Column | None = None
+
+    def at(self, places: Column) -> Values:
+        return Values(self.column[places], None if self.rounded is None else self.rounded[places])
+
+
+def _either(one: Column, other: Column) -> Column:
+    """A multiplied quotient comes first, since `floor` does not account for it."""
+    return np.where((one < 0) | (other == 0), one, other)
+
+
+def _rounded(*marks: Column | None) -> Column | None:
+    """Of a value that is computed from several."""
+    found = [mark for mark in marks if mark is not None]
+    return reduce(_either, found) if found else None
+
+
+def _rounding(doubts: Doubts) -> int:
+    kinds = {Kind.QUOTIENT: 1, Kind.MULTIPLE: -1}
+    _need(all(c.kind in kinds and holds is build.TRUE for c, holds in doubts.cases.items()))
+    return min(kinds[cause.kind] * cause.offset for cause in doubts.cases)
+
+
+def _values(bindings: Sequence[Value]) -> Values:
+    kinds, rounded = set(map(type, bindings)), None
+    if Doubted in kinds:
+        rounded = np.array([_rounding(b.doubts) if type(b) is Doubted else 0 for b in bindings])
+        bindings = [b.value if type(b) is Doubted else b for b in bindings]
+        kinds = set(map(type, bindings))
     _need(kinds in ({int}, {bool}))
-    return np.array(values, dtype=bool if bool in kinds else np.int64)
+    return Values(np.array(bindings, dtype=bool if bool in kinds else np.int64), rounded)
 
 
 def _largest(column: Column) -> int:
     return max(int(column.max()), -int(column.min()))
 
 
-def in_bulk(algebra: Algebra, node: Node, outer: Scope, turns: Sequence[Scope]) -> list[Value]:
-    """The value of `node` in each scope. They all lie within `outer`, and add the same names."""
+def in_bulk(
+    budget: limits.Budget, node: Node, outer: Scope, turns: Sequence[Scope]
+) -> tuple[list[Value], list[Doubts | None]]:
+    """The value of `node` in each scope, and its doubts.
+
+    The scopes all lie within `outer`, and add the same names.
+    """
     looped: set[str] = set()
     scope: Scope | None = turns[0]
     while scope is not outer and scope is not None:
@@ -65,72 +104,85 @@ def in_bulk(algebra: Algebra, node: Node, outer: Scope, turns: Sequence[Scope]) 
     # A loop's name hides a function of that name.
     _need(looped.isdisjoint(part.children[0] for part in nodes_in(node) if part.data == "call"))
     read = looped.intersection(names_in(node))
-    columns = {name: _column([turn.find(name) for turn in turns]) for name in read}
-    values: list[Value] = _Turns(algebra, outer, columns, len(turns), 0).value(node).tolist()
-    return values
+    columns = {name: _values([turn.binding(name) for turn in turns]) for name in read}
+    column, rounded = run(_Turns(budget, outer, columns, len(turns)).value(node))
+    if rounded is None:
+        return column.tolist(), [None] * len(turns)
+    marks = rounded.tolist()
+    causes = {m: Cause(Kind.QUOTIENT if m > 0 else Kind.MULTIPLE, abs(m)) for m in set(marks) if m}
+    doubts = {mark: Doubts({cause: build.TRUE}) for mark, cause in causes.items()}
+    return column.tolist(), list(map(doubts.get, marks))
 
 
+@dataclass
 class _Turns:
     """At least one turn. One method `_on_<rule>` for each kind of expression that suits."""
 
-    def __init__(
-        self, algebra: Algebra, scope: Scope, columns: dict[str, Column], count: int, calls: int
-    ) -> None:
-        self.algebra = algebra
-        self.scope = scope
-        self.columns = columns
-        self.count = count
-        self.calls = calls
+    budget: limits.Budget
+    scope: Scope
+    columns: Mapping[str, Values]
+    count: int
+    calls: int = 0
 
-    def value(self, node: Node) -> Column:
-        _need(self.algebra.budget.afford_in_bulk(_STEPS_PER_COLUMN + self.count // _TURNS_PER_STEP))
-        handler = getattr(self, f"_on_{node.data}", None)
-        if handler is None:
-            raise UnsuitedError
-        column: Column = handler(node.children)
-        return column
+    def value(self, node: Node) -> Call[Values]:
+        _need(self.budget.afford_in_bulk(_STEPS_PER_COLUMN + self.count // _TURNS_PER_STEP))
+        if node.data == "integer":
+            return Values(np.full(self.count, limits.whole_number(node.children[0])))
+        if node.data == "name":
+            return self._named(node.children[0])
+        _need(hasattr(self, f"_on_{node.data}"))
+        return (yield getattr(self, f"_on_{node.data}")(node.children))
 
-    def _number(self, node: Node) -> Column:
-        return self.value(node).astype(np.int64, copy=False)
+    def _each(self, nodes: Sequence[Node]) -> Call[list[Values]]:
+        found = []
+        for node in nodes:
+            found.append((yield from self.value(node)))
+        return found
 
-    def _condition(self, node: Node) -> Column:
-        column = self.value(node)
+    def _number(self, node: Node) -> Call[Values]:
+        column, rounded = yield from self.value(node)
+        return Values(column.astype(np.int64, copy=False), rounded)
+
+    def _condition(self, node: Node) -> Call[Column]:
+        column, _ = yield from self.value(node)
         _need(column.dtype == bool)
         return column
 
-    def _only(self, places: Column, more: Mapping[str, Column] | None = None) -> _Turns:
-        columns = {name: column[places] for name, column in self.columns.items()}
-        return _Turns(
-            self.algebra, self.scope, {**columns, **(more or {})}, len(places), self.calls
-        )
+    def _only(self, places: Column, more: Mapping[str, Values] | None = None) -> _Turns:
+        columns = {name: values.at(places) for name, values in self.columns.items()}
+        return _Turns(self.budget, self.scope, {**columns, **(more or {})}, len(places), self.calls)
 
-    def _on_integer(self, parts: list[Any]) -> Column:
-        return np.full(self.count, limits.whole_number(parts[0]))
+    def _named(self, name: str) -> Values:
+        if name in self.columns:
+            return self.columns[name]
+        value = self.scope.binding(name)
+        column, rounded = _values([CONSTANTS.get(name.lower()) if value is None else value])
+        marks = None if rounded is None else rounded.repeat(self.count)
+        return Values(column.repeat(self.count), marks)
 
-    def _on_name(self, parts: list[Any]) -> Column:
-        if parts[0] in self.columns:
-            return self.columns[parts[0]]
-        value = self.scope.find(parts[0])
-        known = CONSTANTS.get(parts[0].lower()) if value is None else value
-        _need(isinstance(known, int))
-        return np.full(self.count, known)
+    def _on_minus(self, parts: list[Any]) -> Call[Values]:
+        column, rounded = yield from self._number(parts[1])
+        return Values(-column, rounded)
 
-    def _on_minus(self, parts: list[Any]) -> Column:
-        return -self._number(parts[1])
-
-    def _on_sum(self, parts: list[Any]) -> Column:
-        columns = [self._number(part) for part in parts[::2]]
+    def _on_sum(self, parts: list[Any]) -> Call[Values]:
+        operands = yield from self._each(parts[::2])
+        columns = [column.astype(np.int64, copy=False) for column, _ in operands]
         _need(sum(map(_largest, columns)) <= limits.CONSTANT)
         total = columns[0]
         for sign, column in zip(parts[1::2], columns[1:], strict=True):
             total = total + column if sign == "+" else total - column
-        return total
+        return Values(total, _rounded(*(rounded for _, rounded in operands)))
 
-    def _on_product(self, parts: list[Any]) -> Column:
-        result = self._number(parts[0])
+    def _on_product(self, parts: list[Any]) -> Call[Values]:
+        result, rounded = yield from self._number(parts[0])
         for sign, part in zip(parts[1::2], parts[2::2], strict=True):
-            result = self._operate(sign, result, self._number(part))
-        return result
+            left, (right, more) = result, (yield from self._number(part))
+            result, rounded = self._operate(sign, left, right), _rounded(rounded, more)
+            if sign == "/":
+                rounded = _rounded(rounded, (result * right != left) * sign.start_pos)
+            elif sign != "%" and rounded is not None:
+                rounded = -np.abs(rounded)
+        return Values(result, rounded)
 
     _on_power = _on_product
 
@@ -146,87 +198,100 @@ class _Turns:
             result = left**right
         else:
             _need(right.all())
-            quotient, remainder = np.divmod(left, right)
-            self.algebra.roundings += sign == "/" and bool(remainder.any())
-            result = quotient if sign == "/" else remainder
+            result = left // right if sign == "/" else left % right
         return result
 
-    def _on_comparison(self, parts: list[Any]) -> Column:
+    def _on_comparison(self, parts: list[Any]) -> Call[Values]:
         signs = [relation.children[0] for relation in parts[1::2]]
         _need(set(signs) <= _RELATIONS.keys())
-        sides = [self.value(part) for part in parts[::2]]
+        sides = [column for column, _ in (yield from self._each(parts[::2]))]
         tests = (_RELATIONS[s](a, b) for s, a, b in zip(signs, sides, sides[1:], strict=False))
-        return reduce(np.logical_and, tests)
+        return Values(reduce(np.logical_and, tests))
 
-    def _on_negation(self, parts: list[Any]) -> Column:
-        return ~self._condition(parts[1])
+    def _on_negation(self, parts: list[Any]) -> Call[Values]:
+        return Values(~(yield from self._condition(parts[1])))
 
-    def _none_is(self, operands: Sequence[tuple[Node, bool]]) -> Column:
-        """Whether no operand has its given value. A turn stops at the first that has."""
+    def _connective(self, operands: Sequence[tuple[Node, bool]], settled: bool) -> Call[Values]:
+        """A turn stops at the first operand that has its given value, and is then `settled`."""
         places = np.arange(self.count)
         for node, decisive in operands:
             if len(places):
-                places = places[self._only(places)._condition(node) != decisive]
-        result = np.zeros(self.count, bool)
-        result[places] = True
-        return result
+                places = places[(yield from self._only(places)._condition(node)) != decisive]
+        result = np.full(self.count, settled)
+        result[places] = not settled
+        return Values(result)
 
-    def _on_conjunction(self, parts: list[Any]) -> Column:
-        return self._none_is([(part, False) for part in parts])
+    def _on_conjunction(self, parts: list[Any]) -> Call[Values]:
+        return self._connective([(part, False) for part in parts], False)
 
-    def _on_disjunction(self, parts: list[Any]) -> Column:
-        return ~self._none_is([(part, True) for part in parts])
+    def _on_disjunction(self, parts: list[Any]) -> Call[Values]:
+        return self._connective([(part, True) for part in parts], True)
 
-    def _on_implication(self, parts: list[Any]) -> Column:
-        return ~self._none_is([(part, part is parts[-1]) for part in parts])
+    def _on_implication(self, parts: list[Any]) -> Call[Values]:
+        return self._connective([(part, part is parts[-1]) for part in parts], True)
 
-    def _on_conditional(self, parts: list[Any]) -> Column:
-        test = self._condition(parts[1])
-        branches = zip((np.flatnonzero(test), np.flatnonzero(~test)), parts[3::2], strict=True)
-        found = [(places, self._only(places).value(n)) for places, n in branches if len(places)]
-        _need(found[0][1].dtype == found[-1][1].dtype)
-        result = np.empty(self.count, found[0][1].dtype)
-        for places, column in found:
+    def _on_conditional(self, parts: list[Any]) -> Call[Values]:
+        test = yield from self._condition(parts[1])
+        found = []
+        for places, node in ((np.flatnonzero(test), parts[3]), (np.flatnonzero(~test), parts[5])):
+            if len(places):
+                found.append((places, (yield from self._only(places).value(node))))
+        kind = found[0][1].column.dtype
+        _need(kind == found[-1][1].column.dtype)
+        result, marks = np.empty(self.count, kind), np.zeros(self.count, np.int64)
+        for places, (column, rounded) in found:
             result[places] = column
-        return result
+            if rounded is not None:
+                marks[places] = rounded
+        return Values(result, marks if marks.any() else None)
 
-    def _on_call(self, parts: list[Any]) -> Column:
+    def _on_call(self, parts: list[Any]) -> Call[Values]:
         _need(len(parts) == 2 and parts[0] not in self.columns)
         function, name, given = self.scope.find(parts[0]), parts[0].lower(), parts[1]
         if given.data == "generator":
             _need(function is None and name in ("all", "any", "count", "sum"))
-            return self._fold(name, *given.children)
-        arguments = [self.value(node) for node in given.children]
+            return (yield from self._fold(name, *given.children))
+        arguments = yield from self._each(given.children)
         if type(function) is Function:
             _need(len(arguments) == len(function.names) and self.calls < _MOST_CALLS)
-            columns = dict(zip(function.names, arguments, strict=True))
-            inner = _Turns(self.algebra, function.scope, columns, self.count, self.calls + 1)
-            return inner.value(function.body)
-        _need(all(argument.dtype != bool for argument in arguments))
-        if name == "abs" and len(arguments) == 1:
-            return np.abs(arguments[0])
+            named = dict(zip(function.names, arguments, strict=True))
+            inner = replace(self, scope=function.scope, columns=named, calls=self.calls + 1)
+            return (yield from inner.value(function.body))
+        columns = [column for column, _ in arguments]
+        rounded = _rounded(*(rounded for _, rounded in arguments))
+        _need(all(column.dtype != bool for column in columns))
+        if name == "abs" and len(columns) == 1:
+            return Values(np.abs(columns[0]), rounded)
+        if name == "floor" and len(columns) == 1:
+            return Values(columns[0], None if rounded is None else np.minimum(rounded, 0))
         _need(name in ("min", "max"))
-        return reduce(np.minimum if name == "min" else np.maximum, arguments)
+        return Values(reduce(np.minimum if name == "min" else np.maximum, columns), rounded)
 
-    def _fold(self, name: str, item: Node, loop: Node, *filters: Node) -> Column:
+    def _fold(self, name: str, item: Node, loop: Node, *filters: Node) -> Call[Values]:
         """Of `item for k in low..high if filters`. `all` and `any` drop a turn that is settled."""
         target, span = loop.children
         _need(isinstance(target, str) and span.data == "span")
         _need(all(clause.data == "filter" for clause in filters))
-        low, high = map(self._number, span.children)
-        total, going, step = np.zeros(self.count, np.int64), np.arange(self.count), 0
+        low, _ = yield from self._number(span.children[0])
+        high, _ = yield from self._number(span.children[1])
+        total, marks = np.zeros((2, self.count), np.int64)
+        going, step = np.arange(self.count), 0
         while len(going := going[low[going] + step <= high[going]]):
             places = going
             for clause in filters:
                 if len(places):
-                    turns = self._only(places, {target: low[places] + step})
-                    places = places[turns._condition(clause.children[0])]
+                    turns = self._only(places, {target: Values(low[places] + step)})
+                    places = places[(yield from turns._condition(clause.children[0]))]
             if len(places):
-                turns = self._only(places, {target: low[places] + step})
-                found = turns._number(item) if name == "sum" else turns._condition(item)
+                turns = self._only(places, {target: Values(low[places] + step)})
+                found, rounded = yield from turns.value(item)
+                _need(name == "sum" or found.dtype == bool)
                 _need(_largest(found) + _largest(total[places]) <= limits.CONSTANT)
                 total[places] += ~found if name == "all" else found
+                if rounded is not None:
+                    marks[places] = _either(marks[places], rounded)
             if name in ("all", "any"):
                 going = going[total[going] == 0]
             step += 1
-        return {"all": total == 0, "any": total > 0}.get(name, total)
+        result = {"all": total == 0, "any": total > 0}.get(name, total)
+        return Values(result, marks if marks.any() else None)

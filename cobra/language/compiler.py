@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from math import lcm
 from pathlib import Path
 
@@ -11,10 +12,12 @@ from cobra.language.contests import ContestDraft
 from cobra.language.declarations import Cells
 from cobra.language.experiments import Draft
 from cobra.language.interpreter import Interpreter
+from cobra.language.layout import check_layout
+from cobra.language.outline import Outline
 from cobra.language.parameters import Setting
 from cobra.language.scope import ExperimentScope, Scope
 from cobra.language.state import PublicState
-from cobra.language.syntax import Token, label
+from cobra.language.syntax import Node, Token, label
 from cobra.language.text import Source, quoted, suggestion
 from cobra.model import build
 from cobra.model.formula import Formula, Term
@@ -37,6 +40,7 @@ class Compiler:
         self.globals = Scope(None, {})
         # Where a LET goes: the game's scope, or that of the experiment above it.
         self.scope = self.globals
+        self.statements: Sequence[Node] = ()
         self.settings: dict[str, Setting] = {}
         self.fields = Cells(self.interpreter.algebra, build.field)
         self.constraints: list[tuple[Formula, Place]] = []
@@ -54,6 +58,10 @@ class Compiler:
         self.applied: dict[tuple[str, int], Formula] = {}
         self.differences: dict[tuple[int, int], Formula] = {}
 
+    @cached_property
+    def outline(self) -> Outline:
+        return Outline(self.statements, self.settings)
+
     def begin(self, token: Token, scope: ExperimentScope) -> Draft:
         name = label(token)
         with self.blaming(token):
@@ -61,7 +69,7 @@ class Compiler:
                 raise InputError(f"there is already an experiment {quoted(name)}")
             if not name.strip():
                 raise InputError("an experiment needs a name")
-        self.interpreter.doubts.owner = name
+        self.interpreter.review.experiment = name
         self.drafts[name] = Draft(self.interpreter, token, scope)
         return self.drafts[name]
 
@@ -89,6 +97,7 @@ class Compiler:
         has_final = any(draft.has_final for draft in self.drafts.values())
         types = {}
         for draft in self.drafts.values():
+            check_layout(self.source, draft.clauses, lambda: self.outline)
             with self.blaming(draft.token):
                 types[draft.name] = draft.finish(has_final)
         for draft in self.drafts.values():
@@ -117,8 +126,8 @@ class Compiler:
             game.refuse_features(f"in a {self.contest.keyword}", place=self.contest.place)
         if game.lies:
             game.refuse_features("with LIES", place=self.lies_place)
-        required = {t.name: build.all_of((t.requirement, t.guard)) for t in game.types}
-        self.interpreter.doubts.settle(game.constraint, required)
+        self.interpreter.comparisons.check(lambda: self.outline)
+        self.interpreter.review.finish(game)
         return game
 
 

@@ -8,8 +8,9 @@ from dataclasses import replace
 from itertools import count
 
 from cobra.errors import InputError, LimitError
-from cobra.language import limits
+from cobra.language import doubts, limits
 from cobra.language.algebra import TERM_STEPS, Algebra
+from cobra.language.doubts import Doubts
 from cobra.language.interpreter import Interpreter
 from cobra.language.scope import Scope
 from cobra.language.syntax import Node, Token, located
@@ -22,6 +23,7 @@ from cobra.language.values import (
     Wide,
     is_decimal,
     is_known,
+    term_of,
     wrong_kind,
 )
 from cobra.model import build
@@ -34,11 +36,13 @@ Leaf = Callable[[int, int], Term]
 
 def declared(
     interpreter: Interpreter, groups: Iterable[Node], scope: Scope
-) -> Iterator[tuple[Token, Declaration]]:
-    """Each name in `a, b[3] : domain, c : set of domain`, with its declaration."""
+) -> Iterator[tuple[Token, Declaration, Doubts | None]]:
+    """Each name in `a, b[3] : domain, c : set of domain`, its declaration and its doubts."""
     for group in groups:
         declarators, *set_of, expression = group.children
-        domain = _domain(interpreter, expression, scope)
+        members, own = interpreter.evaluate(expression, scope)
+        interpreter.review.use(own)
+        domain = _domain(interpreter, expression, members)
         is_bool = len(domain) == 2 and domain[0] is False and domain[1] is True
         kind: Kind = "set" if set_of else "bool" if is_bool else "value"
         for declarator in declarators.children:
@@ -46,14 +50,26 @@ def declared(
             if len(axes) > limits.LIST_DEPTH:
                 cause = f"an array has more indices than the limit of {limits.LIST_DEPTH}"
                 raise located(LimitError(cause), interpreter.source, name)
-            shape = tuple(_domain(interpreter, axis, scope, is_axis=True) for axis in axes)
-            yield name, Declaration(str(name), kind, domain, shape)
+            shape = tuple(
+                _domain(interpreter, axis, interpreter.value(axis, scope), is_axis=True)
+                for axis in axes
+            )
+            yield name, Declaration(str(name), kind, domain, shape), own
+
+
+def member_doubts(
+    algebra: Algebra, declaration: Declaration, value: Value, own: Doubts | None
+) -> Doubts | None:
+    """Of what a declared name stands for, from those of its domain."""
+    if not own or not own.items or declaration.shape or declaration.kind != "value":
+        return doubts.join([own])
+    place = algebra.by_cases(value, algebra.table(declaration.domain).find)
+    return doubts.of_choice(term_of(place), own.items)
 
 
 def _domain(
-    interpreter: Interpreter, node: Node, scope: Scope, is_axis: bool = False
+    interpreter: Interpreter, node: Node, value: Value, is_axis: bool = False
 ) -> Sequence[Value]:
-    value = interpreter.value(node, scope)
     try:
         if is_axis and isinstance(value, int):
             if value < 1:

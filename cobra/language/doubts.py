@@ -1,102 +1,136 @@
-"""What is read in one way, but was probably meant in another. Such a file opens, with a warning."""
+"""Follows values that the writer may not have meant, from where they arise to where they are used.
+
+A value carries its doubts through names, lists and calls, each with the condition under which it
+applies. So `if size(s) > 0 then min(s) else 0` has none left. `review.py` judges the rest.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
-from cobra.errors import InputError, warn
-from cobra.language.syntax import Node, Token, label, located, names_in, nodes_in, offset
-from cobra.language.text import Source, quoted, suggestion
-from cobra.language.values import Value
 from cobra.model import build
-from cobra.model.formula import Formula
+from cobra.model.formula import Formula, Term
 
-_CONFLICTS = 2_000  # to show that a collection is never empty
-_MOST_CASES = 50  # of one `min` or `max` that are looked into
-_OUTCOMES = ("outcome", "outcomex")
-BY_OUTCOME = {
-    "cost": "COST if outcome == {} then 5 else 1",
-    "next": "NEXT name = value if outcome == {}",
-}
+
+class Kind(Enum):
+    QUOTIENT = auto()  # `/` dropped a remainder
+    MULTIPLE = auto()  # such a quotient was multiplied, so that `floor` no longer accounts for it
+    STATE = auto()  # the state was read, and it may hold such a quotient
+    CEILING = auto()  # `ceil` was given such a quotient
+    EMPTY = auto()  # `min` or `max` had no items
+    INDEX = auto()  # an index was past the end of one of several lists
+
+
+# These matter only in a weight or a cost. The others matter wherever the value is used.
+ROUNDINGS = (Kind.QUOTIENT, Kind.MULTIPLE, Kind.STATE)
+
+
+class Cause(NamedTuple):
+    kind: Kind
+    offset: int
+    # Of the function or the state.
+    name: str = ""
 
 
 class Doubts:
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        # The `LET`s and `PARAM`s whose values rest on a division that dropped a remainder.
-        self.rounded_names: set[str] = set()
-        # The experiment whose clause is being read.
-        self.owner: str | None = None
-        self._empty: dict[int, tuple[str, str | None, list[Formula]]] = {}
+    """Those of one value. A value without any has None."""
 
-    def _warn(self, part: Node | Token, cause: str) -> None:
-        warn(cause, self.source.place(offset(part)))
+    __slots__ = ("cases", "items")
 
-    def rounded(self, keyword: str, node: Node, value: Value) -> None:
-        result = f", so it is {value}" if isinstance(value, int) else ""
-        cause = (
-            f"'/' rounds down in this {keyword}{result}; for the exact quotient write a decimal, "
-            "as in 3.0 / 2, or write floor(…) to round"
-        )
-        if result and value == 0:
-            raise located(InputError(cause), self.source, node)
-        self._warn(node, cause)
+    def __init__(self, cases: Mapping[Cause, Formula], items: Sequence[Doubts | None] = ()) -> None:
+        """`items` tells which item of a list has which, if that is known."""
+        self.cases = cases
+        self.items = items
 
-    def under_an_outcome(self, before: Node | None, clause: Node, after: Node | None) -> None:
-        """Layout means nothing, so a COST or NEXT that looks like part of one outcome is not."""
-        if clause.data not in BY_OUTCOME or before is None or before.data not in _OUTCOMES:
-            return
-        own, above = (self.source.place(offset(node)) for node in (clause, before))
-        looks_inside = own.column > above.column and not own.text[: above.column - 1].strip()
-        is_between = after is not None and after.data in _OUTCOMES
-        if (looks_inside or is_between) and "outcome" not in map(str.lower, names_in(clause)):
-            name, keyword = before.children[1], clause.data.upper()
-            cause = f"this {keyword} applies to every outcome of the experiment, not only to {name}"
-            self._warn(clause, f"{cause}; write {BY_OUTCOME[clause.data].format(name)}")
-
-    def unknown_outcomes(self, clause: Node, names: Collection[str]) -> None:
-        """Different strings are merely unequal, so a misspelt outcome would never match."""
-        for node in nodes_in(clause):
-            sides = node.children[::2] if node.data == "comparison" else ()
-            if any(side.data == "name" and side.children[0] == "outcome" for side in sides):
-                literals = (
-                    side for side in sides if side.data in ("string", "items", "list", "set")
-                )
-                for string in (
-                    n for side in literals for n in nodes_in(side) if n.data == "string"
-                ):
-                    if (name := label(string.children[0])) not in names:
-                        hint = suggestion(name, names)
-                        self._warn(string, f"this experiment has no outcome {quoted(name)}{hint}")
-
-    def may_be_empty(self, function: Token, some: Formula, assumed: Sequence[Formula]) -> None:
-        """Notes a `min` or `max` without a default. The rest of the game may rule the case out."""
-        if some.lo < some.hi:
-            _, _, cases = self._empty.setdefault(offset(function), (str(function), self.owner, []))
-            if len(cases) <= _MOST_CASES:
-                cases.append(build.all_of([build.negate(some), *assumed]))
-
-    def settle(self, constraint: Formula, required: dict[str, Formula]) -> None:
-        """`required` is what each type of experiment requires."""
-        for at, (name, owner, cases) in self._empty.items():
-            given = [constraint, required.get(owner or "", build.TRUE)]
-            if _may_hold(build.all_of([*given, build.any_of(cases)])):
-                other = "greatest" if name.lower() == "min" else "least"
-                cause = (
-                    f"this {name} may have no items, and is then the {other} value that an item "
-                    f"could have; name a default, as in {name}(… else 0)"
-                )
-                warn(cause, self.source.place(at))
+    @property
+    def key(self) -> Hashable:
+        return self if self.items else frozenset(self.cases.items())
 
 
-def _may_hold(formula: Formula) -> bool:
-    if formula.lo == formula.hi:
-        return bool(formula.lo)
-    # The solver takes longer to import than most games take to read.
-    from cobra.engine.sat.encoder import Encoder
+class Doubted(NamedTuple):
+    """What a name stands for, if its value has doubts."""
 
-    try:
-        encoder = Encoder()
-        return not encoder.circuit.refutes([encoder.literal(formula)], _CONFLICTS)
-    except InputError:  # past a limit of the encoding
-        return True
+    value: Any
+    doubts: Doubts
+
+
+def attach(value: Any, doubts: Doubts | None) -> Any:
+    return Doubted(value, doubts) if doubts else value
+
+
+def gather(cases: Iterable[tuple[Cause, Formula]]) -> Doubts | None:
+    found = defaultdict[Cause, list[Formula]](list)
+    for cause, formula in cases:
+        if formula is not build.FALSE:
+            found[cause].append(formula)
+    return Doubts({cause: build.any_of(own) for cause, own in found.items()}) if found else None
+
+
+def join(parts: Iterable[Doubts | None]) -> Doubts | None:
+    """Of a value that is computed from all the parts."""
+    distinct = dict.fromkeys(filter(None, parts))
+    return gather(case for doubts in distinct for case in doubts.cases.items())
+
+
+def also(one: Doubts | None, other: Doubts | None) -> Doubts | None:
+    return join((one, other)) if one and other else one or other
+
+
+def of_list(items: Sequence[Doubts | None]) -> Doubts | None:
+    whole = join(items) if any(items) else None
+    return whole and Doubts(whole.cases, items)
+
+
+def of_item(doubts: Doubts | None, place: int) -> Doubts | None:
+    return doubts.items[place] if doubts and doubts.items else doubts
+
+
+def only_if(condition: Formula, doubts: Doubts | None) -> Doubts | None:
+    if doubts is None or condition is build.TRUE:
+        return doubts
+    return gather((cause, build.all_of((condition, f))) for cause, f in doubts.cases.items())
+
+
+def of_choice(index: Term, options: Sequence[Doubts | None]) -> Doubts | None:
+    """Of `options[index]`."""
+    doubted = [doubts for doubts in options if doubts]
+    lengths = {len(doubts.items) for doubts in doubted}
+    if len(lengths) == 1 and (length := lengths.pop()):
+        columns = ([of_item(doubts, place) for doubts in options] for place in range(length))
+        return of_list([of_choice(index, column) for column in columns])
+    causes = dict.fromkeys(cause for doubts in doubted for cause in doubts.cases)
+    cases = [doubts.cases if doubts else {} for doubts in options]
+    return gather(
+        (cause, build.select(index, [own.get(cause, build.FALSE) for own in cases]))
+        for cause in causes
+    )
+
+
+def of_connective(operands: Sequence[tuple[Formula, Doubts | None]]) -> Doubts | None:
+    """Each operand has the condition that it settles the result. A sure one overrules the rest."""
+    whole = join(doubts for _, doubts in operands)
+    if whole is None:
+        return None
+    settled = (build.all_of((settles, build.negate(applies(own)))) for settles, own in operands)
+    return only_if(build.negate(build.any_of(settled)), whole)
+
+
+def applies(doubts: Doubts | None) -> Formula:
+    return build.any_of(doubts.cases.values() if doubts else ())
+
+
+def changed(doubts: Doubts | None, kinds: Mapping[Kind, Kind | None]) -> Doubts | None:
+    """With some kinds replaced by others, or dropped."""
+    return doubts and gather(
+        (cause._replace(kind=kind), formula)
+        for cause, formula in doubts.cases.items()
+        if (kind := kinds.get(cause.kind, cause.kind))
+    )
+
+
+def as_whole(doubts: Doubts | None) -> Doubts | None:
+    """Of a value that serves where only a whole number could: as an index, or in a condition."""
+    return doubts and changed(doubts, dict.fromkeys(ROUNDINGS))

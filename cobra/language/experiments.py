@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from math import lcm
 
 from cobra.errors import InputError, LimitError
-from cobra.language import limits
+from cobra.language import doubts, limits
+from cobra.language.comparisons import Hearing
 from cobra.language.declarations import Cells
+from cobra.language.doubts import Doubts
 from cobra.language.interpreter import Interpreter
 from cobra.language.observations import as_heard, flatten
 from cobra.language.scope import ExperimentScope, Scope
 from cobra.language.state import PublicState
 from cobra.language.syntax import Node, Token, label
 from cobra.language.text import quoted, suggestion
-from cobra.language.values import Value, bounded, from_zero, is_decimal
+from cobra.language.values import HeardText, Value, bounded, from_zero, is_decimal
 from cobra.model import build
 from cobra.model.experiment import FINAL_MARK, Effect, ExperimentType, Observation, Outcome, Rule
-from cobra.model.formula import SECRET, STATE, Formula, Op, Term, conjuncts
+from cobra.model.formula import SECRET, STATE, Formula, Op, Term, conjuncts, walk
 from cobra.model.numbers import exact, written
 
 
@@ -31,11 +34,15 @@ class Draft:
         self.name = label(token)
         self.scope = scope
         self.slots = Cells(interpreter.algebra, build.param)
+        self.clauses: list[Node] = []
         self.requirements: list[Formula] = []
         self.outcomes: dict[str, Outcome] = {}
         self.otherwise: str | None = None
         self.observed: list[Value] = []
         self.observations: list[Observation] = []
+        # The expression behind each observation, and the doubts of each observed value.
+        self._sources: list[Node | None] = []
+        self._doubts: list[Doubts | None] = []
         # These stay as text while they wait for `outcome`.
         self.final: Formula | Node | None = None
         self.cost: Value = 1
@@ -67,9 +74,11 @@ class Draft:
         self.outcomes[name] = Outcome(name, formula or build.FALSE, final)
         self._check_one_style()
 
-    def observe(self, value: Value) -> None:
+    def observe(self, value: Value, node: Node | None = None, own: Doubts | None = None) -> None:
         self.observed.append(value)
+        self._doubts.append(own)
         self.observations += flatten(self.interpreter.algebra, value)
+        self._sources += [node] * (len(self.observations) - len(self._sources))
         _check_stateless([observation.term for observation in self.observations], "OBSERVE")
         self._check_one_style()
 
@@ -92,10 +101,7 @@ class Draft:
         """The type, without what follows from its outcomes."""
         if self.next and not self.outcomes and not self.observed:
             self.observe("done")  # it is played only for the state that it leaves
-        if self.outcomes and self.scope.find("outcome") is None:
-            for clause in (self.final, self.cost, *self.next, *self.later):
-                if isinstance(clause, Node):
-                    self.interpreter.doubts.unknown_outcomes(clause, self.outcomes)
+        self.interpreter.review.experiment = self.name
         if not self.outcomes and not self.observations:
             raise InputError(f"{quoted(self.name)} tells nothing: give it an OBSERVE or OUTCOMEs")
         outcomes = dict(self.outcomes)
@@ -121,10 +127,12 @@ class Draft:
     def _final(self, listed: Sequence[Outcome]) -> Formula | None:
         if not isinstance(self.final, Node):
             return self.final
+        self.interpreter.statement = "final"
         cases = []
         for formula, outcome in [(o.formula, o.name) for o in listed] or [(build.TRUE, self._said)]:
             self.scope.hear(outcome)
-            cases.append(build.all_of((formula, self.interpreter.formula(self.final, self.scope))))
+            ends = self.interpreter.formula(self.final, self.scope, formula)
+            cases.append(build.all_of((formula, ends)))
         return build.any_of(cases)
 
     @property
@@ -136,18 +144,25 @@ class Draft:
     ) -> ExperimentType:
         """The type with its `LATER` and `NEXT`. A `COST` that reads `outcome` is read here too."""
         own = types[self.name]
-        if not self.later and not self.next and not isinstance(self.cost, Node):
+        interpreter, waiting = self.interpreter, (self.cost, self.final, *self.later, *self.next)
+        if not any(isinstance(clause, Node) for clause in waiting):
             return own
+        interpreter.review.experiment = self.name
         self._hear(own)
-        self.interpreter.doubts.owner = self.name
+        if isinstance(self.final, Node):
+            # It was read outcome by outcome. This second reading only notes its comparisons.
+            with suppress(InputError):
+                interpreter.evaluate(self.final, self.scope)
         if isinstance(self.cost, Node):
-            self.set_cost(self.interpreter.amount("COST", self.cost, self.scope), self.cost)
+            interpreter.statement = "cost"
+            self.set_cost(interpreter.amount("COST", self.cost, self.scope), self.cost)
+        interpreter.statement = "later"
         rules = [self._rule(clause, types) for clause in self.later]
-        return replace(
-            own,
-            rules=tuple(rule for rule in rules if rule.formula is not build.TRUE),
-            updates=self._updates(state),
-        )
+        interpreter.statement = "next"
+        updates = self._updates(state)
+        interpreter.comparisons.hearing = None
+        kept = tuple(rule for rule in rules if rule.formula is not build.TRUE)
+        return replace(own, rules=kept, updates=updates)
 
     def _hear(self, own: ExperimentType) -> None:
         """Gives `outcome` its value.
@@ -155,17 +170,25 @@ class Draft:
         The model spells what was heard as fields. Spare slots stand in for them at first, so that
         any field in a clause is a look at the secret.
         """
-        algebra = self.interpreter.algebra
+        interpreter, algebra = self.interpreter, self.interpreter.algebra
         sizes = [term.hi - term.lo + 1 for term in own.observed]
         spare = [build.later(limits.CELLS + place, size) for place, size in enumerate(sizes)]
         self._fields = {s: build.field(place, s.hi + 1) for place, s in enumerate(spare)}
-        heard = [build.total([s], term.lo) for s, term in zip(spare, own.observed, strict=True)]
+        pairs = list(zip(spare, own.observed, strict=True))
+        heard = [build.total([s], term.lo) for s, term in pairs]
+        observed = {s: build.total([term], -term.lo) for s, term in pairs}
+        interpreter.review.heard[self.name] = observed
         if not own.outcomes:
-            self.scope.hear(as_heard(algebra, self._said, iter(heard)))
+            found = doubts.of_list(self._doubts) if self._doubts[1:] else self._doubts[0]
+            self.scope.hear(doubts.attach(as_heard(algebra, self._said, iter(heard)), found))
+            sources = dict(zip(spare, self._sources, strict=False))
+            interpreter.comparisons.hearing = Hearing(sources, observed)
             return
         spoken = [o.name if o.name in self.outcomes else o.name[:-1] for o in own.outcomes]
         position = build.minimum((heard[0], build.const(len(spoken) - 1)))
-        self.scope.hear(algebra.pick(from_zero(position), spoken[position.lo : position.hi + 1]))
+        name = algebra.pick(from_zero(position), spoken[position.lo : position.hi + 1])
+        self.scope.hear(HeardText(name) if isinstance(name, str) else name)
+        interpreter.comparisons.hearing = Hearing({spare[0]: None}, {}, tuple(self.outcomes))
 
     def _public(self, terms: Sequence[Term], keyword: str, blamed: Node) -> list[Term]:
         """Terms of a clause, as the model spells them."""
@@ -188,7 +211,7 @@ class Draft:
         slots = Cells(interpreter.algebra, build.later)
         later = {str(n): slots.add(d) for n, d in zip(names, target.parameters, strict=True)}
         scope = Scope(self.scope, {"outcome": self.scope.heard, **later})
-        formula = interpreter.formula(condition, scope)
+        formula = interpreter.formula(condition, scope, _of_later(target.requirement))
         if formula.reads & STATE:
             raise interpreter.fail(condition, "LATER cannot read the STATE; use NEXT and REQUIRE")
         return Rule(target.name, self._public([formula], "LATER", condition)[0])
@@ -230,6 +253,15 @@ class Draft:
             (term,) = self._public([bounded(term)], "COST", node)
         charge = None if term.op is Op.CONST else Effect(term, self.interpreter.place(node))
         return replace(own, cost=max(term.lo, 0), charge=charge)
+
+
+def _of_later(requirement: Formula) -> Formula:
+    """What an experiment requires, said of the later parameters of a rule."""
+    terms = walk([requirement])
+    if any(term.op is Op.ITEM for term in terms):
+        return build.TRUE
+    slots = {t: build.later(t.data[0], t.hi + 1) for t in terms if t.op is Op.PARAM}
+    return build.substitute([requirement], slots)[0]
 
 
 def _check_stateless(terms: Sequence[Term], what: str) -> None:

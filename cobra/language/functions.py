@@ -102,7 +102,7 @@ def presence(algebra: Algebra, arguments: Sequence[Value]) -> Formula:
 def _extreme(greatest: bool, algebra: Algebra, arguments: Sequence[Value]) -> Value:
     operands = _operands(algebra, arguments)
     if not operands:
-        raise InputError("an empty list has no least or greatest item")
+        raise InputError("an empty list has no least or greatest item; name a default after 'else'")
     values = [value for _, value in operands]
     if all(there is build.TRUE and isinstance(value, int) for there, value in operands):
         return (max if greatest else min)(values)
@@ -123,9 +123,9 @@ def _abs(algebra: Algebra, arguments: Sequence[Value]) -> Value:
 
 def _size(algebra: Algebra, arguments: Sequence[Value]) -> Value:
     value = _only(arguments)
-    if isinstance(value, Subset | Filtered):
+    if isinstance(value, Subset | Filtered) and not algebra.ragged(value):
         return algebra.number(build.total(there for there, _ in algebra.members(value)))
-    return len(algebra.sequence(value))
+    return algebra.length(value)
 
 
 def _distinct(algebra: Algebra, arguments: Sequence[Value]) -> Value:

@@ -60,7 +60,7 @@ def _answers(
         if not all(is_known(row.find(name)) for name in names):
             cause = "the answers to a GOAL must be known values; write a set {…} for a list […]"
             raise interpreter.fail(items[0], cause)
-        formula = build.all_of((there, interpreter.formula(condition, row)))
+        formula = build.all_of((there, interpreter.formula(condition, row, there)))
         if formula is not build.FALSE:
             said = ", ".join(f"{name} = {show(row.find(name))}" for name in names)
             answers.setdefault(said, []).append(formula)

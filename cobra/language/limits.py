@@ -27,6 +27,7 @@ class Budget:
     def __init__(self) -> None:
         self.left = STEPS
         self._left_in_bulk = STEPS
+        self._refundable = STEPS
         self._next_look = STEPS - _STEPS_PER_LOOK
 
     def spend(self, steps: int) -> None:
@@ -36,6 +37,13 @@ class Budget:
                 raise LimitError(f"the game expands past the limit of {STEPS:,} steps")
             self._next_look = max(0, self.left - _STEPS_PER_LOOK)
             watch.step(_PHASE)
+
+    def refund(self, left: int) -> None:
+        """Gives back the steps of work that was given up, but not without end."""
+        steps = min(left - self.left, self._refundable)
+        self._refundable -= steps
+        self.left += steps
+        self._next_look = max(0, self.left - _STEPS_PER_LOOK)
 
     def afford_in_bulk(self, steps: int) -> bool:
         """Work in bulk has steps of its own, since it may be given up and done the plain way."""

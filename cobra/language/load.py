@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import os
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cobra.errors import InputError, LimitError, Place
-from cobra.language import limits, statements
+from cobra.errors import InputError, Place
+from cobra.language import statements
 from cobra.language.compiler import Compiler, More
 from cobra.language.data import request
 from cobra.language.library import SUFFIX, library_files
@@ -22,8 +20,6 @@ from cobra.model.game import Game
 
 if TYPE_CHECKING:
     from cobra.language.data.frames import Frame
-
-_FRAMES_PER_LEVEL = 6
 
 
 def load_game(
@@ -84,21 +80,5 @@ def _compile(
     more: More | None = None,
 ) -> Game:
     compiler = Compiler(source, folder, given or {}, more)
-    with _room_to_recurse():
-        try:
-            statements.run(compiler, parse(source))
-            return replace(compiler.game(name), files=tuple(compiler.interpreter.files.paths))
-        except RecursionError:
-            cause = f"the game is nested past the limit of {limits.DEPTH:,}"
-            raise LimitError(cause, source.place(0)) from None
-
-
-@contextmanager
-def _room_to_recurse() -> Iterator[None]:
-    """Lets the interpreter reach its own limit on depth, which has a message, before Python's."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(before + _FRAMES_PER_LEVEL * limits.DEPTH)
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(before)
+    statements.run(compiler, parse(source))
+    return replace(compiler.game(name), files=tuple(compiler.interpreter.files.paths))

@@ -10,6 +10,7 @@ from cobra.language.values import ANSWERS as ANSWERS
 from cobra.language.values import (
     Array,
     Choice,
+    HeardText,
     Subset,
     Value,
     formula_of,
@@ -67,7 +68,7 @@ def as_heard(algebra: Algebra, value: Value, heard: Iterator[Term]) -> Value:
         return algebra.number(next(heard))
     if isinstance(value, str | Fraction):
         next(heard)
-        return value
+        return HeardText(value) if isinstance(value, str) else value
     if isinstance(value, Choice):
         return Choice(next(heard), value.table, value.index)
     if isinstance(value, Subset):

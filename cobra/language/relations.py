@@ -13,6 +13,7 @@ from cobra.language.values import (
     Array,
     Choice,
     Filtered,
+    Ragged,
     Subset,
     Value,
     Wide,
@@ -36,6 +37,9 @@ def equal(algebra: Algebra, left: Value, right: Value) -> Formula:
     algebra.budget.spend(TERM_STEPS)
     if isinstance(right, Choice) and not isinstance(left, Choice):
         left, right = right, left
+    for one, other in ((left, right), (right, left)):
+        if isinstance(one, Ragged):
+            return _ragged_equals(algebra, one, other)
     if are_decimals((left, right)):
         return build.equal(*algebra.ranked((left, right))[0])
     if isinstance(left, Choice) and not isinstance(right, Subset):
@@ -80,6 +84,8 @@ def _choice_equals(algebra: Algebra, choice: Choice, other: Value) -> Formula:
             raise _incomparable(choice, other)
         return build.FALSE
     if isinstance(other, _LISTS):
+        if ragged := algebra.ragged(choice):
+            return _ragged_equals(algebra, ragged, other)
         return _items_equal(algebra, choice, other)
     if isinstance(other, Choice) and other.table is choice.table:
         return build.equal(choice.index, other.index)
@@ -88,6 +94,10 @@ def _choice_equals(algebra: Algebra, choice: Choice, other: Value) -> Formula:
     other = algebra.choice(other)
     found = map(choice.table.find, other.options)
     return build.equal(choice.index, lookup(other.index, (-1 if p is None else p for p in found)))
+
+
+def _ragged_equals(algebra: Algebra, ragged: Ragged, other: Value) -> Formula:
+    return build.select(ragged.index, [equal(algebra, row, other) for row in ragged.rows])
 
 
 def _items_equal(algebra: Algebra, left: Value, right: Value) -> Formula:

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from math import prod
 
-from cobra.errors import InputError
+from cobra.errors import InputError, LimitError
+from cobra.language.doubts import Doubted, Doubts
 from cobra.language.syntax import Node
 from cobra.language.text import quoted, suggestion
-from cobra.language.values import Value
+from cobra.language.values import Value, count_cases, has_cases
 from cobra.model.formula import Formula
+
+_MOST_CASES = 100_000  # of the arguments that drive a recursion
 
 
 class Scope:
@@ -27,6 +31,10 @@ class Scope:
             scope = scope.parent
 
     def find(self, name: str) -> Value | None:
+        found = self.binding(name)
+        return found.value if type(found) is Doubted else found
+
+    def binding(self, name: str) -> Value | Doubted | None:
         scope: Scope | None = self
         while scope is not None:
             if name in scope.bindings:
@@ -97,6 +105,34 @@ class CoreScope(ExperimentScope):
         self.apply = apply
 
 
+class Attempt:
+    """A call with unknown arguments, and what the calls within it do with them.
+
+    In `depth(parent[c])` the argument never becomes known, so the recursion would not end.
+    Such a call is given up, and made again for each value of `c`.
+    """
+
+    def __init__(self, arguments: Sequence[Value]) -> None:
+        self.arguments = arguments
+        self.changing: set[int] = set()
+        self._repeats = 0
+
+    @property
+    def cases(self) -> int:
+        """0 if taking the changing arguments by cases would not help."""
+        count = prod(count_cases(self.arguments[place]) for place in self.changing)
+        return count if self.changing and count <= _MOST_CASES else 0
+
+    def recur(self, arguments: Sequence[Value]) -> None:
+        pairs = enumerate(zip(self.arguments, arguments, strict=True))
+        changed = {place for place, (first, now) in pairs if first != now}
+        unknown = {place for place in changed if has_cases(self.arguments[place])}
+        self.changing |= unknown
+        self._repeats += changed == unknown
+        if 0 < 2 * self.cases < self._repeats:
+            raise LimitError("this recursion never ends")
+
+
 class Function:
     """`LET f(names) = body`. Results are remembered, so a recursion builds each term once."""
 
@@ -104,7 +140,11 @@ class Function:
         self.names = names
         self.body = body
         self.scope = scope
-        self.results: dict[Hashable, Value] = {}
+        self.results: dict[Hashable, tuple[Value, Doubts | None]] = {}
+        # The outermost call in progress that has unknown arguments.
+        self.attempt: Attempt | None = None
+        # The arguments that must be taken by cases for a recursion to end.
+        self.by_cases: set[int] = set()
 
 
 class Postponed(Function):

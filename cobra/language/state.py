@@ -7,16 +7,19 @@ from itertools import product
 from math import prod
 
 from cobra.errors import InputError
+from cobra.language import doubts
 from cobra.language.algebra import TERM_STEPS
 from cobra.language.declarations import Cells, declared
+from cobra.language.doubts import Cause, Doubts, Kind
 from cobra.language.interpreter import Interpreter
 from cobra.language.relations import equal
 from cobra.language.scope import Scope
-from cobra.language.syntax import Node
+from cobra.language.syntax import Node, offset
 from cobra.language.text import quoted, suggestion
 from cobra.language.values import (
     Array,
     Choice,
+    Filtered,
     Subset,
     Value,
     is_known,
@@ -40,14 +43,17 @@ class PublicState:
         self.start: list[int] = []
         self._values: dict[str, Value] = {}
 
-    def declare(self, node: Node, scope: Scope) -> None:
-        """`a, b[3] : domain = value`."""
+    def declare(self, node: Node, scope: Scope, may_round: bool) -> None:
+        """`a, b[3] : domain = value`. `may_round` is whether the game divides anywhere."""
         group, expression = node.children
-        value = self.interpreter.value(expression, scope)
-        for token, declaration in declared(self.interpreter, [group], scope):
+        value, own = self.interpreter.evaluate(expression, scope)
+        for token, declaration, _ in declared(self.interpreter, [group], scope):
+            name = declaration.name
+            stored = Doubts({Cause(Kind.STATE, offset(token), name): build.TRUE})
             with self.interpreter.blaming(token):
-                self._values[declaration.name] = self.cells.add(declaration)
-                scope.define(declaration.name, self._values[declaration.name])
+                self._values[name] = self.cells.add(declaration)
+                scope.define(name, doubts.attach(self._values[name], stored if may_round else None))
+            self.interpreter.review.use_in_state(own, name)
             with self.interpreter.blaming(expression):
                 positions = self._positions(declaration, declaration.shape, value)
                 if any(position.op is not Op.CONST for position in positions):
@@ -66,12 +72,13 @@ class PublicState:
             raise self.interpreter.fail(target, f"{quoted(name)} has {has}")
         rest, touched = declaration.shape[len(indices) :], set()
         for there, row in self.interpreter.rows(loops, scope):
-            value = self.interpreter.value(expression, row)
+            value, own = self.interpreter.evaluate(expression, row)
+            self.interpreter.review.use_in_state(doubts.only_if(there, own), declaration.name)
             with self.interpreter.blaming(expression):
                 positions = self._positions(declaration, rest, value)
                 if there is build.TRUE:
                     _check_inside(declaration, positions, value, "NEXT takes")
-            for item, chosen in self._items(declaration, indices, row):
+            for item, chosen in self._items(declaration, indices, row, there):
                 applies = build.all_of((there, chosen))
                 self.algebra.budget.spend(2 * TERM_STEPS * len(positions))
                 for cell, position in enumerate(positions, first + item * len(positions)):
@@ -91,12 +98,13 @@ class PublicState:
         raise InputError(f"NEXT changes a STATE, and there is none called {quoted(name)}{hint}")
 
     def _items(
-        self, declaration: Declaration, indices: Sequence[Node], scope: Scope
+        self, declaration: Declaration, indices: Sequence[Node], scope: Scope, when: Formula
     ) -> list[tuple[int, Formula]]:
         """The numbers of the items that some indices may point at, each with the condition."""
         array, axes = self._values[declaration.name], []
         for node, axis in zip(indices, declaration.shape, strict=False):
-            key = self.interpreter.value(node, scope)
+            key, own = self.interpreter.evaluate(node, scope)
+            self.interpreter.review.use(doubts.only_if(when, own))
             with self.interpreter.blaming(node):
                 array = self.algebra.item(array, key)  # refuses an index that may be outside
             if is_known(key):
@@ -148,7 +156,9 @@ class PublicState:
         return term_of(self.algebra.by_cases(value, find))
 
     def _members(self, domain: Sequence[Value], value: Value) -> list[Term]:
-        if not isinstance(value, Subset | tuple | range):
+        if not isinstance(value, Subset | Filtered | tuple | range) and not self.algebra.ragged(
+            value
+        ):
             raise wrong_kind("a set", value)
         subset = (
             value if isinstance(value, Subset) else self.algebra.subset(self.algebra.members(value))

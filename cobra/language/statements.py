@@ -11,14 +11,14 @@ from math import comb
 from typing import Any
 
 from cobra.errors import InputError
-from cobra.language import limits
+from cobra.language import doubts, limits
 from cobra.language.algebra import TERM_STEPS
 from cobra.language.compiler import Compiler, parameter_count
 from cobra.language.contest_statements import CONTEST_STATEMENTS
-from cobra.language.declarations import Cells, check_members, declared
-from cobra.language.doubts import BY_OUTCOME
+from cobra.language.declarations import Cells, check_members, declared, member_doubts
 from cobra.language.experiments import Draft
 from cobra.language.goals import read_goal
+from cobra.language.layout import BY_OUTCOME
 from cobra.language.parameters import check_names, convert
 from cobra.language.scope import (
     CoreScope,
@@ -46,19 +46,23 @@ def run(compiler: Compiler, statements: Sequence[Node]) -> None:
     check_names(compiler.given, parameters, compiler.source.name)
     # The released tool lets the alphabet come after the mappings and experiments that use it.
     ordered = sorted(statements, key=lambda node: node.data != "alphabet")
-    for before, node, after in zip([None, *ordered], ordered, [*ordered[1:], None], strict=False):
+    compiler.statements, interpreter = statements, compiler.interpreter
+    groups = (s.children[0] for n in statements if n.data == "state" for s in n.children[1::2])
+    interpreter.states = {d.children[0] for group in groups for d in group.children[0].children}
+    for node in ordered:
+        interpreter.statement = node.data
         with compiler.blaming(node):
             if node.data in STATEMENTS:
                 compiler.scope = compiler.globals
-                compiler.interpreter.doubts.owner = None
+                interpreter.review.experiment = None
                 STATEMENTS[node.data](compiler, node.children)
             elif node.data in DEFINITIONS:
                 DEFINITIONS[node.data](compiler, node.children)
             elif compiler.drafts:
-                compiler.interpreter.doubts.under_an_outcome(before, node, after)
                 draft = next(reversed(compiler.drafts.values()))
                 compiler.scope = draft.scope
-                compiler.interpreter.doubts.owner = draft.name
+                interpreter.review.experiment = draft.name
+                draft.clauses.append(node)
                 CLAUSES[node.data](compiler, draft, node.children)
             else:
                 raise InputError(f"{node.children[0].upper()} must follow an EXPERIMENT")
@@ -72,12 +76,16 @@ def _variables(compiler: Compiler, parts: Parts) -> None:
 
 
 def _declare(compiler: Compiler, groups: Node, cells: Cells, scope: Scope) -> None:
-    for token, declaration in declared(compiler.interpreter, groups.children, compiler.globals):
+    for token, declaration, own in declared(
+        compiler.interpreter, groups.children, compiler.globals
+    ):
         with compiler.blaming(token):
             if words := compiler.more.get(declaration.name):
                 domain = tuple(dict.fromkeys((*declaration.domain, *words)))
                 declaration = replace(declaration, domain=domain)
-            scope.define(declaration.name, cells.add(declaration))
+            value = cells.add(declaration)
+            own = member_doubts(compiler.interpreter.algebra, declaration, value, own)
+            scope.define(declaration.name, doubts.attach(value, own))
 
 
 def _secret(compiler: Compiler, parts: Parts) -> None:
@@ -86,7 +94,7 @@ def _secret(compiler: Compiler, parts: Parts) -> None:
 
 def _state(compiler: Compiler, parts: Parts) -> None:
     for node in parts[1::2]:
-        compiler.state.declare(node, compiler.globals)
+        compiler.state.declare(node, compiler.globals, compiler.outline.divides)
 
 
 def _about_secrets(terms: Sequence[Term], parts: Parts) -> None:
@@ -102,7 +110,7 @@ def _goal(compiler: Compiler, parts: Parts) -> None:
 
 
 def _constraint(compiler: Compiler, parts: Parts) -> None:
-    formula = compiler.interpreter.formula(parts[1], compiler.globals)
+    formula = compiler.interpreter.requirement(parts[1], compiler.globals)
     _about_secrets([formula], parts)
     if formula is build.FALSE:
         raise InputError("no secret satisfies this constraint")
@@ -138,8 +146,8 @@ def _mapping(compiler: Compiler, parts: Parts) -> None:
 def _weight(compiler: Compiler, parts: Parts) -> None:
     if any(declaration.name in compiler.more for declaration in compiler.fields.declarations):
         return  # The secrets that were added have no weight, so all count alike.
-    amount = compiler.interpreter.amount("WEIGHT", parts[1], compiler.globals)
     condition = compiler.interpreter.formula(parts[2], compiler.globals)
+    amount = compiler.interpreter.amount("WEIGHT", parts[1], compiler.globals, condition)
     with compiler.blaming(parts[1]):
         weight = weight_of(compiler.interpreter.algebra, amount, condition)
     if isinstance(weight, Factor):
@@ -161,15 +169,14 @@ def _lies(compiler: Compiler, parts: Parts) -> None:
 
 def _param(compiler: Compiler, parts: Parts) -> None:
     name = str(parts[1])
-    value = compiler.interpreter.definition(name, parts[3], compiler.globals)
+    value, own = compiler.interpreter.evaluate(parts[3], compiler.globals)
     if not isinstance(value, int | str | Fraction):
         with compiler.blaming(parts[3]):
             raise wrong_kind("a known number, a string, true or false", value)
     with compiler.blaming(parts[1]):
         if name in compiler.given:
-            value = convert(name, compiler.given[name], value)
-            compiler.interpreter.doubts.rounded_names.discard(name)
-        compiler.globals.define(name, value)
+            value, own = convert(name, compiler.given[name], value), None
+        compiler.globals.define(name, doubts.attach(value, own))
     compiler.settings[name] = float(value) if isinstance(value, Fraction) else value
 
 
@@ -195,7 +202,7 @@ def _experiment(compiler: Compiler, parts: Parts) -> None:
 
 def _let(compiler: Compiler, parts: Parts) -> None:
     try:
-        value = compiler.interpreter.definition(str(parts[1]), parts[3], compiler.scope)
+        value = doubts.attach(*compiler.interpreter.evaluate(parts[3], compiler.scope))
     except TooEarlyError:
         value = Postponed([], parts[3], compiler.scope)
     with compiler.blaming(parts[1]):
@@ -259,13 +266,15 @@ def _cost(compiler: Compiler, draft: Draft, parts: Parts) -> None:
 
 
 def _require(compiler: Compiler, draft: Draft, parts: Parts) -> None:
-    draft.require(compiler.interpreter.formula(parts[1], draft.scope))
+    draft.require(compiler.interpreter.requirement(parts[1], draft.scope))
 
 
 def _observe(compiler: Compiler, draft: Draft, parts: Parts) -> None:
     for node in parts[1].children:
         with compiler.blaming(node):
-            draft.observe(compiler.interpreter.value(node, draft.scope))
+            value, own = compiler.interpreter.evaluate(node, draft.scope)
+            compiler.interpreter.review.use(own)
+            draft.observe(value, node, own)
 
 
 def _final(compiler: Compiler, draft: Draft, parts: Parts) -> None:

@@ -128,10 +128,10 @@ def quoted(text: str) -> str:
     return repr(text[:40] + "…" if len(text) > 40 else str(text))
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """The end of a message about an unknown name: `; did you mean …?`, or nothing."""
     from difflib import get_close_matches
 
     spellings = {name[:40].lower(): name for name in islice(known, 20_000)}
-    close = get_close_matches(word[:40].lower(), spellings, n=1)
+    close = get_close_matches(word[:40].lower(), spellings, n=1, cutoff=likeness)
     return f"; did you mean {quoted(spellings[close[0]])}?" if close else ""

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from math import prod
 from typing import Any
 
 from cobra.errors import InputError, LimitError
@@ -157,6 +158,33 @@ class Filtered:
         self.members = members
 
 
+class Ragged(Filtered):
+    """One of several lists that are not all of one length: `rows[index]`."""
+
+    def __init__(self, index: Term, rows: Sequence[Sequence[Value]]) -> None:
+        super().__init__(guarded(index, [[(build.TRUE, item) for item in row] for row in rows]))
+        self.index = index
+        self.rows = rows
+
+
+def guarded(
+    index: Term, rows: Sequence[Sequence[tuple[Formula, Value]]]
+) -> list[tuple[Formula, Value]]:
+    """The members of `rows[index]`, in order. Known items stay known, so a recursion can end."""
+    reasons: dict[tuple[int, type, Value], list[Formula]] = {}
+    for number, row in enumerate(rows):
+        is_chosen = build.equal(index, build.const(number))
+        for place, (there, item) in enumerate(row):
+            reasons.setdefault((place, type(item), item), []).append(
+                build.all_of((is_chosen, there))
+            )
+    return [(build.any_of(reasons[key]), key[2]) for key in sorted(reasons, key=lambda k: k[0])]
+
+
+class HeardText(str):
+    """`outcome`, or an item of it, where it can only be this string."""
+
+
 class GivenText(str):
     """A parameter's value that came from outside the file: as a path, it starts at the cwd."""
 
@@ -165,6 +193,24 @@ def is_known(value: Value) -> bool:
     if isinstance(value, tuple):
         return all(map(is_known, value))
     return isinstance(value, int | str | range) or type(value) is Fraction
+
+
+def has_cases(value: Value) -> bool:
+    """Whether it is an unknown single value, or a list of single values that are not all known."""
+    if isinstance(value, tuple):
+        unknown = [part for part in value if not is_known(part)]
+        return bool(unknown) and all(map(has_cases, unknown))
+    return isinstance(value, Choice | Term | Truth)
+
+
+def count_cases(value: Value) -> int:
+    """How many values a single value, or a list of them, may have. Anything else counts as two."""
+    if isinstance(value, tuple):
+        return prod(map(count_cases, value))
+    if isinstance(value, Choice | Term):
+        term = value.index if isinstance(value, Choice) else value
+        return term.hi - term.lo + 1
+    return 1 if is_known(value) else 2
 
 
 def is_condition(value: Value) -> bool:
@@ -254,7 +300,7 @@ def term_of(value: Value) -> Term:
 
 def known_integer(value: Value) -> int:
     if isinstance(value, Term):
-        raise InputError("this number must not depend on the secret or on the experiment")
+        raise InputError("this number must not depend on the secret, the experiment or the state")
     if isinstance(value, bool) or not isinstance(value, int):
         raise wrong_kind("a whole number", value)
     return value

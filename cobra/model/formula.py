@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from enum import IntEnum
 from math import gcd
+from threading import Lock
 from typing import Any, NoReturn
 from weakref import WeakValueDictionary
 
@@ -78,6 +79,8 @@ Formula = Term
 TermRow = tuple[int, tuple[int, ...], tuple[int, ...], int, int]
 
 _interned: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
+# Its `setdefault` is not atomic, and two threads must not each get a term of their own.
+_interning = Lock()
 
 
 def intern(op: Op, args: tuple[Term, ...], data: tuple[int, ...], lo: int, hi: int) -> Term:
@@ -104,7 +107,8 @@ def intern(op: Op, args: tuple[Term, ...], data: tuple[int, ...], lo: int, hi: i
     put(term, "hi", hi)
     put(term, "reads", reads)
     put(term, "order", (*lead, digest))
-    return _interned.setdefault(key, term)
+    with _interning:
+        return _interned.setdefault(key, term)
 
 
 def walk(roots: Iterable[Term], stop: Iterable[Term] = ()) -> list[Term]:

@@ -92,7 +92,7 @@ BAD = [
     (STATE + "NEXT n = 1 if outcome ‸else 0", "if condition then a else b"),
     (STATE + "COST ‸'much'", "expected a number"),
     (STATE + "COST 1 ‸COST 2", "to charge by outcome"),
-    (STATE + "COST ‸1 / 2", "rounds down"),
+    (STATE + "COST 1 ‸/ 2", "rounds this quotient down"),
     (STATE + "‸LIES 1", "STATE is not supported with LIES"),
     (STATE + "‸RACE", "STATE is not supported in a RACE"),
     (MODEL + "OBSERVE g GOAL code[1] ‸LIES 1", "GOAL is not supported with LIES"),

@@ -1,7 +1,6 @@
-"""Files that are easy to misread: they get a warning, and names and indices that are their own."""
+"""Files that are easy to misread: their names and indices are their own."""
 
 import pickle
-import warnings
 import zlib
 from itertools import product
 from random import Random
@@ -9,7 +8,7 @@ from random import Random
 import pytest
 
 import cobra
-from cobra.errors import InputError, InputWarning
+from cobra.errors import InputError
 from cobra.language.grammar import grammar
 from cobra.language.load import load_game, parse_game
 from cobra.language.notation import parse_outcome
@@ -18,51 +17,6 @@ from cobra.model.evaluate import evaluate
 from cobra.model.experiment import Experiment, ExperimentType, Observation
 from cobra.model.formula import possible_values
 from tests.support import brute_force
-
-SETS = "SECRET s : set of 1..3 EXPERIMENT ask(t : set of 1..3)\n"
-DROP = "SECRET x : 0..9 STATE n : bool = true EXPERIMENT drop(f : 1..9)\n"
-
-
-def warnings_of(text):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        parse_game(text, name="g")
-    return [str(warning.message) for warning in caught if warning.category is InputWarning]
-
-
-@pytest.mark.parametrize(
-    ("text", "line", "advice"),
-    [
-        (SETS + "OBSERVE min(i for i in t if i in s)", 2, "min(… else 0)"),
-        (SETS + "OBSERVE [max(s) + k for k in 1..3]", 2, "max(… else 0)"),
-        (SETS + "OBSERVE s\nWEIGHT (3 / 2) 1 in s", 3, "so it is 1; for the exact quotient write"),
-        ("LET w = 7 / 2 " + SETS + "OBSERVE s WEIGHT w 1 in s", 2, "3.0 / 2"),
-        (SETS + "OBSERVE s COST size(t) / 2 + 1", 2, "rounds down in this COST"),
-        (DROP + "OUTCOME 'low' true\nFINAL outcome in ['low', 'lo']", 3, "did you mean 'low'"),
-        (DROP + "OUTCOME 'a' f > x COST 5\nOUTCOME 'b' otherwise", 2, "COST if outcome == 'a'"),
-        (DROP + "OUTCOME 'a' f > x\nOUTCOME 'b' otherwise\n  COST 5", 4, "not only to 'b'"),
-        (DROP + "OUTCOME 'a' f > x\nNEXT n = false\nOUTCOME 'b' otherwise", 3, "if outcome == 'a'"),
-    ],
-)
-def test_a_likely_slip_is_warned_of_once(text, line, advice):
-    (warning,) = warnings_of(text)
-    assert warning.startswith(f"g:{line}: ") and advice in warning
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        SETS + "OBSERVE min(i for i in t if i in s else 0)",
-        SETS + "OBSERVE if size(s) > 0 then min(s) else 0",
-        SETS + "REQUIRE size(t) == 2 OBSERVE min(t), max(s) CONSTRAINT size(s) > 0",
-        SETS + "OBSERVE s WEIGHT (4 / 2) size(s) > 3 / 2 WEIGHT (floor(3 / 2)) true",
-        DROP + "OUTCOME 'a' f > x\nOUTCOME 'b' otherwise\nCOST 5",
-        DROP + "OUTCOME 'a' f > x\nCOST outcome == 'a'\nOUTCOME 'b' otherwise",
-    ],
-)
-def test_what_is_said_plainly_gets_no_warning(text):
-    assert warnings_of(text) == []
-
 
 OTHERS = "LET other = ['red', 'green', 7, (1, 2), 'blue'][x]"
 

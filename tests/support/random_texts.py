@@ -162,7 +162,7 @@ class _Writer:
                     "p : 1..3",
                     own,
                     self.random(rng.choice("bnnk"), secret, own),
-                    event="outcome == 1",
+                    event="0 < outcome < 2",  # `== 1` is refused where it cannot be 1
                 )
             )
         for kind in rng.sample(kinds, len(kinds)):
@@ -209,7 +209,7 @@ class _Writer:
         if self.often(0.15):  # a flaw in the formula
             flaw = f"{self.random('b', kind.names)} and {self.random('b', self.sketch.names)}"
             kind = kind._replace(
-                observed=f"if {flaw} then 0 else 0 + ({kind.observed})", event="outcome == 0"
+                observed=f"if {flaw} then 0 else 0 + ({kind.observed})", event="-1 < outcome < 1"
             )
         if kind.event == "outcome" and self.often(0.3):
             clauses += [f"OUTCOME 'on' {kind.observed}", 'OUTCOME "off" otherwise']

@@ -28,6 +28,7 @@ from cobra.engine.counting.volume import (
     volume,
     within_bounds,
 )
+from cobra.recursion import Call, run
 
 # Rounding up spends one part in this many of the spare volume, shared among the classes.
 ROUNDING = 4
@@ -70,6 +71,10 @@ class Search:
 
     def win(self, counts: Counts, questions: int, exhaustive: bool = True) -> Step | None:
         """A winning step. None is a proof that there is none only if `exhaustive`."""
+        return run(self.winning(counts, questions, exhaustive))
+
+    def winning(self, counts: Counts, questions: int, exhaustive: bool) -> Call[Step | None]:
+        """As `win`, from within a search."""
         if not within_bounds(counts, questions, self.answers):
             return None
         hardness = _hardness(counts)
@@ -82,22 +87,23 @@ class Search:
         counts = (0, *counts[1:])
         if not self._not_quick[questions].find(ease):
             rounded = self._rounded(counts, questions)
-            step = self._expand(rounded, questions, False) if rounded != counts else None
-            step = step or self._expand(counts, questions, False)
+            if rounded != counts:
+                step = yield from self._expand(rounded, questions, False)
+            step = step or (yield from self._expand(counts, questions, False))
         if step is not None or not exhaustive:
             return step
-        price = lie_price(self.answers)
-        if sum(counts) >= price and not self.win((*counts[1:], 0), questions - price):
+        price, easier = lie_price(self.answers), (*counts[1:], 0)
+        if sum(counts) >= price and not (yield self.winning(easier, questions - price, True)):
             return None
-        return self._expand(counts, questions, True)
+        return (yield from self._expand(counts, questions, True))
 
-    def _expand(self, counts: Counts, questions: int, exhaustive: bool) -> Step | None:
+    def _expand(self, counts: Counts, questions: int, exhaustive: bool) -> Call[Step | None]:
         hardness = _hardness(counts)
         ease = [-count for count in hardness]
         failures = (self._lost if exhaustive else self._not_quick)[questions]
         if failures.find(ease):
             return None
-        step = _Question(self, counts, questions, exhaustive).find()
+        step = yield _Question(self, counts, questions, exhaustive).find()
         if step is None:
             failures.add(ease, True)
         else:
@@ -141,17 +147,17 @@ class _Question:
         ]
         self.patience = PATIENCE + lies
 
-    def find(self) -> Step | None:
+    def find(self) -> Call[Step | None]:
         answers = self.search.answers
         twins = [False] + [True] * (answers - 1)
         return self._place(len(self.counts) - 1, [self.room] * answers, twins)
 
-    def _place(self, lies: int, rooms: list[list[int]], twins: list[bool]) -> Step | None:
+    def _place(self, lies: int, rooms: list[list[int]], twins: list[bool]) -> Call[Step | None]:
         """Shares out the secrets that have at most so many lies left."""
         while lies and not self.counts[lies]:
             lies -= 1
         if not lies:
-            return self._follow()
+            return (yield from self._follow())
         if not self._divisible(lies, rooms):
             return None
         count, sizes = self.counts[lies], [own[lies] for own in self.sizes[: lies + 1]]
@@ -166,18 +172,22 @@ class _Question:
             self.search.tick(self.search.stored)
             for part, share in zip(self.parts, split, strict=True):
                 part[lies] = share
-            if not failed or self._may_win(lies, caps):
+            if not failed or (yield from self._may_win(lies, caps)):
                 smaller = [
                     [room - share * size for room, size in zip(own, sizes, strict=False)]
                     for own, share in zip(rooms, split, strict=True)
                 ]
                 alike = [twin and split[a] == split[a - 1] for a, twin in enumerate(twins)]
-                step = self._place(lies - 1, smaller, alike)
+                step = yield self._place(lies - 1, smaller, alike)
                 if step is not None:
                     return step
             if self.patience < 0 and not self.exhaustive:
                 return None
-            if not failed and not self._may_win(lies, caps) and not self._may_win(lies + 1, None):
+            if not (
+                failed
+                or (yield from self._may_win(lies, caps))
+                or (yield from self._may_win(lies + 1, None))
+            ):
                 return None
             failed = True
         return None
@@ -194,22 +204,22 @@ class _Question:
         """What an answer leaves if it is a lie about all secrets with fewer lies left than this."""
         return after(self.counts, [0] * lies + self.parts[answer][lies:])
 
-    def _may_win(self, lies: int, caps: list[int] | None) -> bool:
+    def _win(self, answer: int, lies: int) -> Call[Step | None]:
+        return self.search.winning(self._state(answer, lies), self.questions - 1, self.exhaustive)
+
+    def _may_win(self, lies: int, caps: list[int] | None) -> Call[bool]:
         """An answer that already loses would also lose with more secrets, so its cap is lowered."""
         for answer, part in enumerate(self.parts):
-            if (
-                self.search.win(self._state(answer, lies), self.questions - 1, self.exhaustive)
-                is None
-            ):
+            if (yield from self._win(answer, lies)) is None:
                 if caps is not None:
                     caps[answer] = part[lies] - 1
                 return False
         return True
 
-    def _follow(self) -> Step | None:
+    def _follow(self) -> Call[Step | None]:
         steps = []
         for answer in range(len(self.parts)):
-            step = self.search.win(self._state(answer, 1), self.questions - 1, self.exhaustive)
+            step = yield from self._win(answer, 1)
             if step is None:
                 return None
             steps.append(step)

@@ -33,6 +33,7 @@ def splits(
     answers = len(rooms)
 
     def extend(shares: tuple[int, ...], rest: int) -> Iterator[tuple[int, ...]]:
+        """The shares so far, with each share that the next answer may get."""
         answer = len(shares)
         most = min(rest, shares[-1]) if twins[answer] else rest
         if answer == answers - 1:
@@ -56,6 +57,14 @@ def splits(
             else:
                 return
             upwards = not upwards
-            yield from extend((*shares, share), rest - share)
+            yield (*shares, share)
 
-    return extend((), count)
+    pending = [extend((), count)]
+    while pending:
+        shares = next(pending[-1], None)
+        if shares is None:
+            pending.pop()
+        elif len(shares) == answers:
+            yield shares
+        else:
+            pending.append(extend(shares, count - sum(shares)))

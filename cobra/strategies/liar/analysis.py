@@ -15,7 +15,7 @@ from cobra.strategies.liar import entry, greedy
 from cobra.strategies.liar.counted import CountedPosition
 from cobra.strategies.liar.listed import ListedPosition, strategy_of
 from cobra.strategies.liar.position import Position
-from cobra.strategies.liar.watch import StoppedError, Watch, deep_recursion
+from cobra.strategies.liar.watch import StoppedError, Watch
 from cobra.strategies.scores import RANKINGS, Ranking, Score
 from cobra.strategies.solution import Limits, Task
 from cobra.watch import step
@@ -65,8 +65,7 @@ def _run(name: str, play: Callable[[Watch], Played], options: Options) -> Played
     watch = Watch(options)
     watch.task = f"playing {name}"
     try:
-        with deep_recursion():
-            return play(watch)
+        return play(watch)
     except StoppedError as limit:
         raise LimitError(f"following every play of {name} passes {limit}") from None
 

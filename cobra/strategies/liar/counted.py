@@ -27,7 +27,7 @@ from cobra.strategies.liar.position import (
     no_secret_left,
     run_search,
 )
-from cobra.strategies.liar.watch import Watch, deep_recursion
+from cobra.strategies.liar.watch import Watch
 from cobra.strategies.solution import Solution, Task
 from cobra.watch import unhurried
 
@@ -99,11 +99,13 @@ class CountedPosition(Position):
     def following(self, questions: int, step: Step) -> Strategy | None:
         if sum(self.counts) < 2:
             return None
-        parts = step_parts(self.counts, questions, step, self.answers)
-        steps = step.next or (PLAIN,) * self.answers
-        for answer, part in enumerate(parts):
-            if tuple(part) == self.counts:  # the step was made for secrets that are gone
-                return self.following(questions - 1, steps[answer])
+        while True:
+            parts = step_parts(self.counts, questions, step, self.answers)
+            steps = step.next or (PLAIN,) * self.answers
+            if list(self.counts) not in parts:
+                break
+            # The step was made for secrets that are gone, so its answer is known.
+            questions, step = questions - 1, steps[parts.index(list(self.counts))]
         return self.asking(self.question(parts), lambda a, p: p.following(questions - 1, steps[a]))
 
     def greedy(self) -> Strategy | None:
@@ -221,8 +223,7 @@ class _Solver:
 
     def _strategy(self, questions: int, steps: list[Step]) -> Strategy | None:
         if self.goal.first is None:
-            with deep_recursion():
-                return self.start.following(questions, steps[0])
+            return self.start.following(questions, steps[0])
         return self.start.asking(self.goal.first, lambda a, p: p.following(questions, steps[a]))
 
     def _body(self, questions: int, starts: list[Step]) -> dict[str, Any]:

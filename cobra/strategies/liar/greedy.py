@@ -13,6 +13,7 @@ from cobra.engine.counting.volume import Counts, character, spheres, volume
 from cobra.engine.findings import unsolvable
 from cobra.errors import InputError
 from cobra.kernels.contests import liar as kernel
+from cobra.recursion import Call, run
 from cobra.strategies.liar.board import Board, Choices, Node, State, known, members_of, node_of
 from cobra.strategies.liar.search import NODE_BYTES
 from cobra.strategies.liar.watch import Watch
@@ -86,7 +87,7 @@ def play_out(board: Board, start: State, choose: Chooser, watch: Watch) -> Node 
     nodes: dict[State, Node] = {}
     held = 0
 
-    def grow(state: State, wider: Choices | None) -> Node | int:
+    def grow(state: State, wider: Choices | None) -> Call[Node | int]:
         nonlocal held
         if len(state) == 4:
             return known(state)
@@ -97,8 +98,10 @@ def play_out(board: Board, start: State, choose: Chooser, watch: Watch) -> Node 
             if not len(choices.ids):
                 raise unsolvable(board.game, [board.secret(n) for n in members_of(state)[:2]])
             place = choose(choices)
-            branches = {r: grow(left, choices) for r, left in board.outcomes(choices, place)}
+            branches = {}
+            for reading, left in board.outcomes(choices, place):
+                branches[reading] = yield grow(left, choices)
             nodes[state] = node_of(board.experiment(choices, place), branches)
         return nodes[state]
 
-    return grow(start, None)
+    return run(grow(start, None))

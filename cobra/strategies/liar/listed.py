@@ -14,6 +14,7 @@ from cobra.kernels.contests import liar as kernel
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game
 from cobra.model.strategy import Figures, Strategy
+from cobra.recursion import run
 from cobra.storage.experiments import experiment_record
 from cobra.strategies.liar.board import Board, Choices, Node, State, lies_of, members_of
 from cobra.strategies.liar.greedy import by_score, expected_volumes, volumes
@@ -175,9 +176,9 @@ class _Solver:
         start, goal = self.start, self.goal
         limits = cost, goal.max_depth, start.choices, start.game.history
         if goal.first is None:
-            found = self.search.win(start.state, *limits)
+            found = run(self.search.win(start.state, *limits))
         else:
-            found = self.search.play(start.board.only(start.state, goal.first), 0, *limits)
+            found = run(self.search.play(start.board.only(start.state, goal.first), 0, *limits))
         self.best = self.best if found is None else found
         return found is not None
 

@@ -16,7 +16,7 @@ from cobra.model.strategy import Strategy
 from cobra.storage.liar import save_liar
 from cobra.storage.strategy import Claims
 from cobra.strategies.bounds import least_total
-from cobra.strategies.liar.watch import TIME_LIMIT, StoppedError, Watch, deep_recursion
+from cobra.strategies.liar.watch import TIME_LIMIT, StoppedError, Watch
 from cobra.strategies.solution import Solution, Task
 
 
@@ -62,8 +62,7 @@ def no_secret_left(game: Game) -> InputError:
 def run_search(search: Callable[[], None]) -> str | None:
     """Returns what stopped the search, or None if it ran to its end."""
     try:
-        with deep_recursion():
-            search()
+        search()
     except StoppedError as limit:
         return str(limit)
     except TimeUpError:

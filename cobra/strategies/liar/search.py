@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import lru_cache
 from math import gcd
 
@@ -21,6 +20,7 @@ from cobra.engine.counting.volume import (
 from cobra.engine.findings import unsolvable
 from cobra.kernels.contests import liar as kernel
 from cobra.model.experiment import Experiment, Reading
+from cobra.recursion import Call
 from cobra.strategies.liar.board import (
     Board,
     Choices,
@@ -74,7 +74,7 @@ class Search:
 
     def win(
         self, state: State, cost: int, depth: int | None, wider: Choices, path: Path
-    ) -> Node | int | None:
+    ) -> Call[Node | int | None]:
         """A strategy that keeps within the cost and the depth; None if there is none.
 
         `wider` has all the experiments that can split the state.
@@ -102,10 +102,7 @@ class Search:
             raise unsolvable(self.board.game, secrets)
         node = None
         if self._may_win(counts, questions, choices.parts):
-            for place in self._tries(choices, counts, questions, cost, path):
-                node = self.play(choices, place, cost, depth, choices, path)
-                if node is not None:
-                    break
+            node = yield self._first_win(choices, counts, questions, cost, depth, path)
         self._remember(state, cost, depth, node)
         return node
 
@@ -113,28 +110,40 @@ class Search:
         """No experiment splits a smaller state into more parts than the most for this one."""
         return questions > MOST_BOUNDED or _within_bounds(counts, questions, max(parts, 2))
 
-    def _tries(
-        self, choices: Choices, counts: Counts, questions: int, cost: int, path: Path
-    ) -> Iterator[int]:
+    def _first_win(
+        self,
+        choices: Choices,
+        counts: Counts,
+        questions: int,
+        cost: int,
+        depth: int | None,
+        path: Path,
+    ) -> Call[Node | None]:
         """The first try mostly wins, so the dearer ways to prune wait until it has failed."""
         board = self.board
         gains = _gains(counts, questions, choices.parts)
         places = kernel.promising(choices.state, choices.rows, gains, board.labels)
         if self.consistent:
             places = places[board.consistent(choices)[places]]
-        yield from places[:1].tolist()
-        if len(places) < 2:
-            return
+        if not len(places):
+            return None
+        node = yield from self.play(choices, int(places[0]), cost, depth, choices, path)
+        if node is not None or len(places) < 2:
+            return node
         if not self.consistent and rank(counts, 2) > 0:
             # The translation bound (see `lie_price`), on the state itself rather than its volume.
             easier = translated(choices.state)
-            if self.win(easier, cost - 2 * self.cheapest, None, choices, path) is None:
-                return
+            if (yield self.win(easier, cost - 2 * self.cheapest, None, choices, path)) is None:
+                return None
         places = places[1:]
         firsts = board.representatives(path)
         if firsts is not None:
             places = places[np.isin(choices.ids[places], firsts)]
-        yield from places.tolist()
+        for place in places.tolist():
+            node = yield from self.play(choices, place, cost, depth, choices, path)
+            if node is not None:
+                break
+        return node
 
     def play(
         self,
@@ -144,7 +153,7 @@ class Search:
         depth: int | None,
         wider: Choices,
         path: Path,
-    ) -> Node | None:
+    ) -> Call[Node | None]:
         """As `win`, starting with one of the choices."""
         board = self.board
         experiment = board.experiment(choices, place)
@@ -153,7 +162,7 @@ class Search:
         for reading, state in board.outcomes(choices, place):
             # An answer that costs every secret a lie breaks no symmetry.
             longer = path if reading is None else (*path, (experiment, reading))
-            child = self.win(state, cost, depth, wider, longer)
+            child = yield from self.win(state, cost, depth, wider, longer)
             if child is None:
                 return None
             branches[reading] = child

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from cobra.engine.interface import Options
 from cobra.strategies.solution import Limits
@@ -13,8 +10,6 @@ from cobra.strategies.solution import Limits
 TIME_LIMIT = "the time limit"
 MEMORY = 1 << 30
 LEAST_MEMORY = 16 << 20
-# The searches recurse once or twice for each class of each question of a play.
-FRAMES = 1_000_000
 
 
 class StoppedError(Exception):
@@ -43,13 +38,3 @@ class Watch:
         if now >= self._due:
             self._due = now + 0.1
             self._options.report(self.task, 0, 0)
-
-
-@contextmanager
-def deep_recursion() -> Iterator[None]:
-    usual = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(usual, FRAMES))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(usual)
