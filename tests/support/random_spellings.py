@@ -184,7 +184,7 @@ def board_text(seed):
 # A state, and what guessing does.
 TURNS = [
     ("STATE left : 0..4 = {k}", "REQUIRE left > 0 NEXT left = left - 1"),
-    ("STATE left : 0..4 = {k}", "REQUIRE left > 0 NEXT left = left - (outcome == 1)"),
+    ("STATE left : 0..4 = {k}", "REQUIRE left > 0 NEXT left = left - (0 < outcome < 2)"),
     ("STATE left : 0..4 = {k}", "REQUIRE left > 0 or g % 2 == 0 NEXT left = max(left - 1, 0)"),
     ("STATE side : 0..1 = 0", "REQUIRE g % 2 == side or g == 1 NEXT side = 1 - side"),
     ("STATE last : 0..n = 0", "REQUIRE abs(g - last) <= {k} NEXT last = g"),
