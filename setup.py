@@ -14,7 +14,7 @@ KERNELS = PACKAGE / "kernels"
 DATA = ["games", "games/thesis", "grammars"]
 SHIPPED = ["*.cbg", "*.css", "*.csv", "*.js", "*.lark", "*.pyi", "*.txt", "py.typed"]
 # A cluster tells builds apart by these.
-KERNEL_SOURCES = ["*.pyx", "*.pxd", "*.h"]
+KERNEL_SOURCES = ["**/*.pyx", "**/*.pxd", "**/*.h"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -69,7 +69,7 @@ forks = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 setup(
     packages=find_packages(include=["cobra*"]) + [f"cobra.{d.replace('/', '.')}" for d in DATA],
     package_dir={"cobra.games": "games", "cobra.grammars": "grammars"},
-    package_data={"": SHIPPED + KERNEL_SOURCES},
+    package_data={"": SHIPPED, "cobra": KERNEL_SOURCES},
     include_package_data=False,
     ext_modules=cythonize(
         extensions, nthreads=forks, build_dir="build/cython", compiler_directives=DIRECTIVES
