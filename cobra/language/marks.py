@@ -1,9 +1,12 @@
-"""The shorthands in which players write outcomes: `1A2B`, `02100`, `..yg.`."""
+"""The shorthands in which players write a row of coloured marks: `02100`, `..yg.`."""
 
 from __future__ import annotations
 
 import re
 
+from cobra.errors import InputError
+from cobra.language.tags import exact_count
+from cobra.language.text import quoted
 from cobra.model import build
 from cobra.model.experiment import ExperimentType, Observation, Reading
 
@@ -18,50 +21,72 @@ _COLOURS = (
 _COLOUR_OF = {name: colour for colour, names in enumerate(_COLOURS) for name in names.split()}
 _GREEN = 2
 _GAPS = re.compile(r"[\s,/|]")
-_TAGGED = re.compile(r"([0-9]{1,9})\s*([a-z]+)[\s,]*")
 
 
-def untagged(text: str) -> str | None:
-    """`1A2B`, `2B1A` and `1 bull, 2 cows` as `1 2`. None if the order would be a guess."""
-    text = text.casefold()
-    pairs = _TAGGED.findall(text)
-    tags = [tag for _, tag in pairs]
-    if len(pairs) < 2 or _TAGGED.sub("", text):
-        return None
-    if sorted(tags) == list("abcdefgh")[: len(tags)]:
-        pairs.sort(key=lambda pair: pair[1])
-    elif tags != sorted(set(tags)):
-        return None
-    return " ".join(number for number, _ in pairs)
+def _marks(text: str) -> str:
+    return _GAPS.sub("", text.translate(SQUARES).casefold())
 
 
 def colours(text: str) -> list[int] | None:
     """The colour of each character; None unless the text is a row of marks."""
-    marks = _GAPS.sub("", text.translate(SQUARES).casefold())
+    marks = _marks(text)
     is_row = len(marks) > 1 and all(mark in _COLOUR_OF for mark in marks)
     return [_COLOUR_OF[mark] for mark in marks] if is_row else None
 
 
+def listed_row(kind: ExperimentType, text: str) -> int | None:
+    """The place of the listed outcome with these colours, if the all-green one is final."""
+    rows, typed = [colours(outcome.name) for outcome in kind.outcomes], colours(text)
+    if typed is None or rows.count(typed) != 1 or (green := [_GREEN] * len(typed)) not in rows:
+        return None
+    return rows.index(typed) if kind.outcomes[rows.index(green)].final else None
+
+
+def is_nearly_row(kind: ExperimentType, text: str) -> bool:
+    """Whether the type observes a row of marks, and the text is one but for a single character."""
+    marks = _marks(text)
+    strays = sum(mark not in _COLOUR_OF for mark in marks)
+    return strays == 1 and len(marks) == len(_palettes(kind)) > 2
+
+
 def marks_of(kind: ExperimentType, text: str) -> Reading | None:
-    """The reading of a row of marks, if each observation of the type is one of three colours."""
-    typed = colours(text)
-    if typed is None or len(typed) != len(kind.observations):
+    """The reading of a row of marks; None unless the type observes one and most of the text is."""
+    marks, palettes = _marks(text), _palettes(kind)
+    if len(palettes) < 2 or 2 * sum(mark in _COLOUR_OF for mark in marks) <= len(marks):
         return None
+    for place, mark in enumerate(marks, 1):
+        if mark not in _COLOUR_OF:
+            raise InputError(
+                f"mark {place} cannot be {quoted(mark)}: it is one of b, y, g, or of 0, 1, 2"
+            )
+    if len(marks) != len(palettes):
+        given = f"{len(marks)} {'is' if len(marks) == 1 else 'are'} given"
+        raise InputError(f"it has {len(palettes)} marks, but {given}")
+    for place, (mark, palette) in enumerate(zip(marks, palettes, strict=True), 1):
+        if _COLOUR_OF[mark] not in palette:
+            raise InputError(f"mark {place} cannot be {quoted(mark)}: it never has that colour")
+    return tuple(palette[_COLOUR_OF[mark]] for mark, palette in zip(marks, palettes, strict=True))
+
+
+def _palettes(kind: ExperimentType) -> list[dict[int, int]]:
+    """One for each observation; none unless each is one of three colours."""
     palettes = [_palette(observation) for observation in kind.observations]
-    if not all(colour in palette for colour, palette in zip(typed, palettes, strict=True)):
-        return None
+    if not all(palettes):
+        return []
     # Where the game says which row wins, that must be the green one. Numbers may run either way,
-    # so for them it must be sure.
+    # or be counts, so for them it must be sure, and every mark must matter.
     green = {
         observation.term: build.const(palette[_GREEN])
         for observation, palette in zip(kind.observations, palettes, strict=True)
         if _GREEN in palette
     }
     (wins,) = build.substitute([kind.final_when], green)
-    is_named = all(observation.labels for observation in kind.observations)
-    if kind.final_when.reads and (wins is build.FALSE if is_named else wins is not build.TRUE):
-        return None
-    return tuple(palette[colour] for colour, palette in zip(typed, palettes, strict=True))
+    if all(observation.labels for observation in kind.observations):
+        return [] if kind.final_when.reads and wins is build.FALSE else palettes
+    if not kind.final_when.reads:
+        return palettes if exact_count(kind) is None else []
+    others = (build.substitute([kind.final_when], green | {term: build.FALSE})[0] for term in green)
+    return palettes if wins is build.TRUE and build.TRUE not in others else []
 
 
 def _palette(observation: Observation) -> dict[int, int]:

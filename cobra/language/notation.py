@@ -11,9 +11,10 @@ from typing import TypeVar
 
 from cobra.errors import InputError
 from cobra.language.data.letters import fold
-from cobra.language.marks import SQUARES, colours, marks_of, untagged
+from cobra.language.marks import SQUARES, listed_row, marks_of
 from cobra.language.observations import ANSWERS
 from cobra.language.symbols import Symbols, atoms, letters, symbols_of
+from cobra.language.tags import tagged, untagged
 from cobra.language.text import normalise, quoted, suggestion
 from cobra.model import build
 from cobra.model.declaration import Declaration
@@ -34,6 +35,10 @@ _Result = TypeVar("_Result")
 _SPAN = re.compile(r"(-?[0-9]+)(?:\.\.|-)(-?[0-9]+)")
 _ANSWER_ALIASES = {"n": 0, "false": 0, "0": 0, "y": 1, "true": 1, "1": 1}
 _MOST_SECRETS_TRIED = 4096
+
+
+class ForbiddenMoveError(InputError):
+    """The text was understood, but the move that it names cannot be played."""
 
 
 def parse_experiments(game: Game, text: str) -> list[Experiment]:
@@ -171,7 +176,7 @@ def _allowed(game: Game, experiment: Experiment) -> Experiment:
         return experiment
     if experiment.allowed:
         state = game.describe_state(game.start)
-        raise InputError(f"'{experiment}' is not allowed in the state [{state}]")
+        raise ForbiddenMoveError(f"'{experiment}' is not allowed in the state [{state}]")
     kind = experiment.type
     rules = conjuncts(kind.requirement)
     broken = rules[evaluate(rules, params=experiment.params).index(0)]
@@ -179,7 +184,7 @@ def _allowed(game: Game, experiment: Experiment) -> Experiment:
     inner = broken.args[0] if broken.op is Op.NOT else broken
     reason = f"it does not meet the requirements of {kind.name}"
     if game.has_rules:
-        reason += ", or a rule that follows from an earlier outcome"
+        reason = f"an earlier outcome forbids it (LATER), or {reason}"
     if len(inner.args) == 2 and all(arg.op is Op.PARAM for arg in inner.args):
         one, other = (names[arg.data[0]] for arg in inner.args)
         reason = {
@@ -187,7 +192,7 @@ def _allowed(game: Game, experiment: Experiment) -> Experiment:
             (Op.NOT, Op.AND): f"it cannot have both {one} and {other}",
             (Op.LE, Op.LE): f"{one} must not come after {other}",
         }.get((broken.op, inner.op), reason)
-    raise InputError(f"'{experiment}' is not allowed: {reason}")
+    raise ForbiddenMoveError(f"'{experiment}' is not allowed: {reason}")
 
 
 def parse_outcome(experiment: Experiment, text: str, state: State = ()) -> Reading:
@@ -220,13 +225,15 @@ def _listed(kind: ExperimentType, text: str) -> int:
         lambda name: atoms(fold(name).translate(SQUARES)),
         lambda name: letters(atoms(fold(name))),
         # The released tool's Mastermind names its outcomes `1 + 0`.
-        lambda name: atoms((untagged(name) or name).replace("+", " ")),
-        lambda name: colours(name) or name,
+        lambda name: atoms(name.replace("+", " ")),
+        lambda name: tagged(name) or name,
     )
     for form in forms:
         matches = [position for position, name in enumerate(names) if form(name) == form(text)]
         if len(matches) == 1:
             return matches[0]
+    if (position := listed_row(kind, text)) is not None:
+        return position
     listed = ", ".join(map(quoted, names[:20])) + (", …" if names[20:] else "")
     raise InputError(f"its outcomes are {listed}")
 
@@ -252,8 +259,8 @@ def _observed(kind: ExperimentType, text: str) -> Reading:
             read, text.translate(SQUARES) if labels.isdisjoint(text) else text, count
         )
     except InputError:
-        if not labels and (numbers := untagged(text)):
-            return read(numbers.split())
+        if not labels and (counts := tagged(text)):
+            return read(list(map(str, untagged(kind, counts))))
         if (marks := marks_of(kind, text)) is not None:
             return marks
         raise
@@ -311,5 +318,6 @@ def parse_evaluated(game: Game, text: str) -> tuple[Experiment, Reading]:
             return experiment, parse_outcome(experiment, text[sign.end() :], game.start)
         except InputError as error:
             outcome_errors.append(error)
+    experiment_errors.sort(key=lambda error: not isinstance(error, ForbiddenMoveError))
     no_sign = InputError(f"expected EXPERIMENT=OUTCOME, but {quoted(text)} has no '='")
     raise [*outcome_errors, *experiment_errors, no_sign][0]

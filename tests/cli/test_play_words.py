@@ -53,3 +53,37 @@ def test_allowed_guesses_are_offered_when_no_answer_fits(wordle):
     assert played.events("conflict")[0]["unlisted"] == ["answer = cog"]
     assert (played.status, played.end["secret"]) == (0, "answer = cog")
     assert play(wordle, "cat ggy\nundo\n").events("conflict")[0]["unlisted"] == []
+
+
+@pytest.mark.parametrize(
+    ("more", "typed", "cause"),
+    [
+        ("-p hard=true --after cut=gbg", "dog bbb", "outcome forbids it"),
+        ("-p hard=true --after cut=gbg", "guess dog b b b", "outcome forbids it"),
+        ("-p hard=true --after cut=gbg", "dog", "outcome forbids it"),
+        ("-p hard=true --after cut=gbg --as codebreaker", "dog", "outcome forbids it"),
+        ("-p hard=true --after cut=gbg", "gqg", "mark 2 cannot be 'q'"),
+        ("", "bgo", "type `guess bgo`"),
+        ("", "dog .q.", "mark 2 cannot be 'q'"),
+        ("", "#9 bbb", "there is no suggestion '9'"),
+        ("", "widen", "when no listed answer fits"),
+        ("--after cat=ggy", "widen", "no word that may be guessed fits"),
+        ("", "undo 2 moves", "`undo` takes nothing after it"),
+        ("--as codebreaker", "fix 1 bbb", "`fix` does not work here"),
+        ("--as codebreaker", "dog bbb", "the computer gives the outcome"),
+    ],
+)
+def test_a_mistake_is_named_and_not_played(wordle, more, typed, cause):
+    played = play(f"{wordle} {more}", typed + "\n")
+    (error,) = played.events("error")
+    assert cause in error["message"]
+    assert len(moves(played)) == more.count("--after")
+
+
+def test_widen_is_no_guess_where_words_have_five_letters():
+    assert moves(play("wordle --json", "widen\nbbbbb\n"))[0][0] != "guess widen"
+    assert moves(play("wordle --json", "guess widen\nbbbbb\n"))[0][0] == "guess widen"
+
+
+def test_a_correction_may_have_a_sign(wordle):
+    assert moves(play(f"{wordle} --after cut=gbg", "fix 1 = bbb\n"))[-1] == ("guess cut", "bbb", 1)

@@ -18,11 +18,20 @@ OWN = """
     EXPERIMENT name(g[2] : 1..3) OBSERVE [["miss", "close", "hit"][mark(g, i) + 1] for i in 1..2]
     EXPERIMENT upside(g[2] : 1..3) OBSERVE [2 - mark(g, i) for i in 1..2]
       FINAL all(m == 0 for m in outcome)"""
+COUNTS = """
+    SECRET code[3] : 1..4
+    LET exact(g, n) = count(code[i] == g[i] for i in 1..n)
+    LET near(g, n) = count(code[i] == g[j] for i in 1..n for j in 1..n if i != j)
+    EXPERIMENT backwards(g[3] : 1..4) OBSERVE near(g, 3), exact(g, 3)
+    EXPERIMENT shared(g[3] : 1..4) OBSERVE exact(g, 3), exact(g, 3) + near(g, 3)
+    EXPERIMENT short(g[2] : 1..4) OBSERVE exact(g, 2), near(g, 2) FINAL exact(g, 2) == 2
+    EXPERIMENT listed OUTCOME "2x0y" code[1] == 1 OUTCOME "0x2y" otherwise"""
 
 
 @cache
 def game(name):
-    return parse_game(OWN) if name == "own" else load_game(name)
+    text = {"own": OWN, "counts": COUNTS}.get(name)
+    return parse_game(text) if text else load_game(name)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +55,12 @@ def game(name):
         ("bulls-and-cows", "0123=1A2B", "guess 0 1 2 3=1,2"),
         ("bulls-and-cows", "0123=2b 1a", "guess 0 1 2 3=1,2"),
         ("mastermind", "1122=1 black, 2 white", "guess 1 1 2 2=1,2"),
-        ("thesis/example-10", "aabb=1A0B", "guess A A B B=1,0"),
+        ("mastermind", "1122=2w1b", "guess 1 1 2 2=1,2"),
+        ("mastermind", "1122=2 balls 1 strike", "guess 1 1 2 2=1,2"),
+        ("bulls-and-cows", "0123=2C 1B", "guess 0 1 2 3=1,2"),
+        ("counts", "backwards 123=1 bull 2 cows", "backwards 1 2 3=2,1"),
+        ("counts", "backwards 123=1b0w", "backwards 1 2 3=0,1"),
+        ("counts", "listed=0y 2X", "listed=2x0y"),
         ("wordle", "crane=02100", "guess crane=bgybb"),
         ("wordle", "crane=..yG.", "guess crane=bbygb"),
         ("wordle", "crane=x-_?g", "guess crane=bbbyg"),
@@ -79,9 +93,19 @@ def test_ways_to_type(name, typed, meant):
         ("mastermind", "1122=1,0!", "marked as final"),
         ("bulls-and-cows", "1123=0,0", "g[1] and g[2] must differ"),
         ("wordle", "cranx=bbbbb", "did you mean 'crane'"),
-        ("wordle", "crane=bbqbb", "value 3 of 5 cannot be 'q'"),
-        ("wordle", "crane=0213 0", "cannot be '0'"),
-        ("mastermind", "1122=2w1b", "is not an outcome"),
+        ("wordle", "crane=bbqbb", "mark 3 cannot be 'q'"),
+        ("wordle", "crane=0213 0", "mark 4 cannot be '3'"),
+        ("wordle", "crane=..yq.", "mark 4 cannot be 'q'"),
+        ("wordle", "crane=..yg", "it has 5 marks, but 4 are given"),
+        ("bulls-and-cows", "0123=2B0S", "first how many are in the right place"),
+        ("mastermind", "1122=2 blancs 1 noir", "type only the numbers"),
+        ("mastermind", "1122=2B", "type only the numbers"),
+        ("counts", "backwards 123=1A2B", "first how many are in a wrong place"),
+        ("counts", "shared 123=1 bull 2 cows", "in the order of the game's OBSERVE"),
+        # Two black pegs are not two grey marks.
+        ("counts", "short 12=bb", "cannot be 'b'"),
+        ("thesis/example-10", "aabb=bb", "its outcomes are"),
+        ("thesis/example-10", "aabb=1A0B", "its outcomes are"),
         ("own", "upside 12=gg", "cannot be 'g'"),
         ("counterfeit-coin", "weigh {1} {1}==", "both left[1] and right[1]"),
         ("counterfeit-coin", "weigh {1} {2,3}==", "not allowed"),

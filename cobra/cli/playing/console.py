@@ -17,6 +17,8 @@ Read = TypeVar("Read")
 Commands = Mapping[str, Callable[[str], None]]
 _ALIASES = {"?": "help", "exit": "quit"}
 _WITH_ARGUMENTS = ("fix",)
+# The commands of every kind of play.
+_COMMANDS = ("explain", "fix", "help", "hint", "history", "quit", "secrets", "undo", "widen")
 _STDIN = Place("standard input")
 
 
@@ -40,6 +42,21 @@ def _piped_lines() -> Iterator[str]:
         text.check_size(len(data), _STDIN)
         decoded = text.normalise(text.decode(data, _STDIN).rstrip("\x1a"))
         yield from decoded.removesuffix("\n").split("\n")
+
+
+def _read_move(read: Callable[[str], Read], line: str, word: str, commands: Commands) -> Read:
+    """A line that is no move, but starts with the name of a command, was meant as that command."""
+    try:
+        return read(line)
+    except LimitError:
+        raise
+    except InputError as error:
+        if word in (*commands, "quit"):
+            raise InputError(f"`{word}` takes nothing after it; and {error.cause}") from None
+        if word in _COMMANDS:
+            known = ", ".join(sorted([*commands, "quit"]))
+            raise InputError(f"`{word}` does not work here; the commands are {known}") from None
+        raise
 
 
 class Console:
@@ -79,7 +96,7 @@ class Console:
                 if word in commands and (not rest or word in _WITH_ARGUMENTS):
                     commands[word](rest.strip())
                     continue
-                answer = read(line)
+                answer = _read_move(read, line, word, commands)
             except LimitError:
                 raise
             except InputError as error:

@@ -12,7 +12,8 @@ from cobra.cli.playing.typed import parse_turn
 from cobra.cli.playing.wordlists import WordLists
 from cobra.engine.interface import Options
 from cobra.errors import InputError, UnsolvableError
-from cobra.language.notation import parse_experiment
+from cobra.language.marks import is_nearly_row
+from cobra.language.notation import ForbiddenMoveError, parse_experiment
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Secret
 from cobra.report import play as report
@@ -41,6 +42,7 @@ _COMMANDS = {
     "history": "list the moves so far",
     "undo": "take back the last move",
     "fix": "N OUTCOME: correct the outcome of move N",
+    "widen": "once no listed answer fits, take every allowed guess as a possible one",
     "quit": "stop",
 }
 
@@ -106,12 +108,12 @@ class Solo:
 
     def _move(self) -> None:
         line, console, place = self._line, self._console, len(self._line.history)
-        reading = None
+        reading, self._suggested = None, []
         if self._role == "codebreaker":
             if line.game.state:
                 line.position.ranked(1)  # raises if the state leaves nothing that helps
             prompt = f"experiment {place + 1}"
-            experiment = console.ask(prompt, self._read_experiment, self._commands())
+            experiment = console.ask(prompt, self._read_own_move, self._commands())
         elif self._role == "adviser":
             self._advise()
             experiment, reading = console.ask("outcome", self._read_turn, self._commands())
@@ -136,8 +138,12 @@ class Solo:
 
     def _read_experiment(self, text: str) -> Experiment:
         line = self._line
+        if picked := re.fullmatch(r"\s*#([0-9]+)\s*", text):
+            return self._suggested[_place(picked[1], len(self._suggested), "suggestion")]
         try:
             return parse_experiment(line.position.game, text)
+        except ForbiddenMoveError:
+            raise
         except InputError:
             longer = line.lists.with_guess(text)
             if longer is None:
@@ -147,13 +153,23 @@ class Solo:
         return experiment
 
     def _read_turn(self, text: str) -> tuple[Experiment, Reading | None]:
-        def read_experiment(words: str) -> Experiment:
-            if picked := re.fullmatch(r"\s*#([0-9]+)\s*", words):
-                return self._suggested[_place(picked[1], len(self._suggested), "suggestion")]
-            return self._read_experiment(words)
-
         read_outcome = partial(self._line.read_outcome, len(self._line.history))
-        return parse_turn(text, self._suggested[0], read_experiment, read_outcome)
+        suggested = self._suggested[0]
+        if is_nearly_row(suggested.type, text) and self._line.lists.with_guess(text):
+            # It is on no list, and so more likely a slip in the marks than a word.
+            try:
+                return suggested, read_outcome(suggested, text)
+            except InputError as error:
+                as_word = f"to play it as a word, type `{suggested.type.name} {text}`"
+                raise InputError(f"{error.cause}; {as_word}") from None
+        return parse_turn(text, suggested, self._read_experiment, read_outcome)
+
+    def _read_own_move(self, text: str) -> Experiment:
+        read_outcome = partial(self._line.read_outcome, len(self._line.history))
+        experiment, reading = parse_turn(text, None, self._read_experiment, read_outcome)
+        if reading is not None:
+            raise InputError(f"the computer gives the outcome: type only `{experiment}`")
+        return experiment
 
     def _advise(self, _: str = "") -> None:
         if self._line.contradicted:
@@ -187,14 +203,20 @@ class Solo:
         )
         if self._role in ("codebreaker", "spectator"):
             raise Leaving
-        commands = dict(self._commands())
         self._console.say("Type `fix N OUTCOME` to correct move N, or `undo`.")
-        if longer is not None and unlisted:
+        if unlisted:
             self._console.say("Type `widen` to go on with those words as possible answers.")
-            commands["widen"] = partial(self._widen, longer)
-        self._record(*self._console.ask("fix", self._read_correction, commands))
+        self._record(*self._console.ask("fix", self._read_correction, self._commands()))
 
-    def _widen(self, lists: WordLists, _: str) -> None:
+    def _widen(self, _: str) -> None:
+        if not self._line.contradicted:
+            raise InputError(
+                "`widen` is for when no listed answer fits, and some still do; to play it as a "
+                f"word, type `{self._line.game.types[0].name} widen`"
+            )
+        lists = self._line.lists.with_guesses_as_answers()
+        if lists is None or not lists.fitting(self._line.history):
+            raise InputError("no word that may be guessed fits either: `fix` an outcome, or `undo`")
         self._line.lengthen(lists)
         self._tell_moves(0)
         raise Rewinding
@@ -207,7 +229,9 @@ class Solo:
         def read_place(words: str) -> int:
             name = str(parse_experiment(self._line.game, words))
             if name not in places:
-                raise InputError(f"'{name}' was not played; first `fix` an outcome, or `undo`")
+                raise ForbiddenMoveError(
+                    f"'{name}' was not played; first `fix` an outcome, or `undo`"
+                )
             return places[name]
 
         place, reading = parse_turn(
@@ -229,6 +253,7 @@ class Solo:
             "history": lambda _: self._tell_history(),
             "undo": self._undo,
             **({"fix": self._fix} if self.answerer is None else {}),
+            **({"widen": self._widen} if self._line.lists.has_words else {}),
         }
 
     def _help(self, _: str) -> None:
@@ -244,7 +269,8 @@ class Solo:
     def _secrets(self, _: str) -> None:
         count = 0 if self._line.contradicted else self._line.position.count
         names = [] if self._line.contradicted else self._line.position.names(MANY)
-        lines = report.secrets_lines(names, count, complete=len(names) < MANY or count == MANY)
+        complete = count == len(names) or (len(names) < MANY and not self._line.position.estimated)
+        lines = report.secrets_lines(names, count, complete)
         self._console.tell("secrets", *lines, remaining=count, secrets=names)
 
     def _explain(self, _: str) -> None:
@@ -269,10 +295,17 @@ class Solo:
         raise Rewinding
 
     def _fix(self, text: str) -> None:
-        number, _, outcome = text.partition(" ")
-        place = _place(number.rstrip(":="), len(self._line.history), "move")
+        number, sign, outcome = re.split(r"(\s*[:=]\s*(?=\S)|\s+|$)", text, maxsplit=1)
+        if not number:
+            raise InputError("`fix` needs the number of a move and its outcome")
+        place = _place(number, len(self._line.history), "move")
         experiment, _ = self._line.history[place]
-        self._record(place, (experiment, self._line.read_outcome(place, experiment, outcome)))
+        try:
+            # The sign may be part of the outcome.
+            reading = self._line.read_outcome(place, experiment, sign + outcome)
+        except InputError:
+            reading = self._line.read_outcome(place, experiment, outcome)
+        self._record(place, (experiment, reading))
         raise Rewinding
 
     def _end(self, result: str) -> int:
@@ -295,6 +328,6 @@ def _rewind(_: str) -> None:
 def _place(number: str, count: int, what: str) -> int:
     number = number.strip()
     if not (number.isdecimal() and len(number) < 10 and 1 <= int(number) <= count):
-        numbered = f"they are numbered 1 to {count}" if count else "nothing has been played"
-        raise InputError(f"there is no {what} '{number}': {numbered}")
+        numbered = f"they are numbered 1 to {count}" if count else f"there are no {what}s yet"
+        raise ForbiddenMoveError(f"there is no {what} '{number}': {numbered}")
     return int(number) - 1

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from cobra.errors import InputError
-from cobra.language.notation import parse_evaluated, parse_experiment
+from cobra.language.notation import ForbiddenMoveError, parse_evaluated, parse_experiment
 from cobra.language.text import quoted
 from cobra.model import build
 from cobra.model.declaration import Declaration
@@ -79,7 +79,9 @@ def parse_turn(
     read_outcome: Callable[[Move, str], Heard],
 ) -> tuple[Move, Heard | None]:
     """An outcome of the suggested move; or a move; or a move and its outcome."""
-    errors = []
+    errors: list[str] = []
+    # What is wrong with the part of the text that was not understood, once the rest was.
+    closer: list[str] = []
     if suggested is not None:
         try:
             return suggested, read_outcome(suggested, text)
@@ -87,6 +89,8 @@ def parse_turn(
             errors.append(error.cause)
     try:
         return read_move(text), None
+    except ForbiddenMoveError as error:
+        closer = [error.cause]
     except InputError as error:
         errors.append(error.cause)
     found: list[tuple[Move, Heard]] = []
@@ -94,18 +98,30 @@ def parse_turn(
         before, rest = text[: gap.start()], text[gap.end() :]
         try:
             move = read_move(before)
+        except ForbiddenMoveError as error:
+            closer = [error.cause]
+            continue
         except InputError as error:
-            if gap[0] == "=" and rest.strip() and " is not an outcome" not in errors[-1]:
+            if gap[0] == "=" and rest.strip():
                 errors = [error.cause]
+            elif len(errors) > 1 and _is_outcome(suggested, rest, read_outcome):
+                errors[-1] = error.cause
             continue
         try:
             turn = (move, read_outcome(move, rest))
         except InputError as error:
-            errors = [error.cause] if rest.strip() else errors
+            closer = [error.cause] if rest.strip() else closer
         else:
             found += [turn] * (turn not in found)
     if len(found) > 1:
         raise InputError(f"{quoted(text)} is ambiguous: write EXPERIMENT=OUTCOME")
     if not found:
-        raise InputError("; and ".join(errors))
+        raise InputError("; and ".join(closer or errors))
     return found[0]
+
+
+def _is_outcome(move: Move | None, text: str, read: Callable[[Move, str], Heard]) -> bool:
+    try:
+        return move is not None and read(move, text) is not None
+    except InputError:
+        return False

@@ -46,6 +46,10 @@ class WordLists:
     ) -> None:
         self.game, self._reopen, self._more = game, reopen, more or {}
 
+    @property
+    def has_words(self) -> bool:
+        return bool(_guessed_lists(self.game))
+
     def _adding(self, words: More) -> WordLists | None:
         """None if there is nothing to add, or the rules cannot take it."""
         if not any(words.values()):

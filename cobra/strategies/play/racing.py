@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cobra.engine.start import listed_secrets
-from cobra.errors import InputError
+from cobra.language.notation import ForbiddenMoveError
 from cobra.model.contest import Race
 from cobra.model.declaration import Declaration
 from cobra.model.experiment import Experiment
@@ -101,9 +101,9 @@ class Racing:
         rest = mine.difference(*groups)
         parts = [group & mine for group in groups]
         if sum(map(len, parts)) + len(rest) > len(mine):
-            raise InputError("a secret is in two groups")
+            raise ForbiddenMoveError("a secret is in two groups")
         if sum(map(bool, [*parts, rest])) > self.answers:
-            raise InputError(f"a question has no more than {self.answers} answers")
+            raise ForbiddenMoveError(f"a question has no more than {self.answers} answers")
         names = ["yes", "no"] if len(parts) == 1 else [*map(str, range(1, len(parts) + 1)), "0"]
         text = ("among " if len(parts) == 1 else "which ") + " ".join(map(self.describe, groups))
         return self._checked(text, dict(zip(names, [*parts, rest], strict=True)), set(), None)
@@ -124,5 +124,5 @@ class Racing:
         known = frozenset(name for name, part in parts.items() if len(part) == 1)
         winning = known & finals if self.game.until_final else known
         if not winning and sum(map(bool, parts.values())) < 2:
-            raise InputError("that would tell nothing, and a player may not pass")
+            raise ForbiddenMoveError("that would tell nothing, and a player may not pass")
         return Question(text, parts, winning, frozenset(), experiment)
