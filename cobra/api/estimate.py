@@ -22,7 +22,7 @@ from cobra.strategies.play.simulation import by_ranking
 from cobra.strategies.sampling import plays
 from cobra.strategies.sampling.advice import Adviser, History
 from cobra.strategies.sampling.interval import CONFIDENCE, interval
-from cobra.strategies.sampling.remaining import LAST_RESORT, Remaining, draw_from
+from cobra.strategies.sampling.remaining import Remaining, draw_from
 from cobra.strategies.sampling.size import can_sample, count_up_to, listed_start, table_fits
 from cobra.strategies.scores import FIRST, RANKINGS, Ranking, Score
 
@@ -129,12 +129,11 @@ def _draw(
 ) -> tuple[int | None, Secrets]:
     random = np.random.default_rng(seed % 2**64)
     if root is not None:
-        return root.count, Secrets(game, draw_from(listed_secrets(game), sample, random))
+        return root.count, Secrets(
+            game, draw_from(game, listed_secrets(game).columns, sample, random)
+        )
     remaining = Remaining(game, options)
-    columns = remaining.draw(sample, random, LAST_RESORT // 4)
-    if columns.shape[1] < sample:
-        remaining.sample(sample, random)  # lists the secrets if it can
-        columns = remaining.draw(sample, random, LAST_RESORT)
+    columns = remaining.draw(sample, sample, random)
     if remaining.count == 0:
         raise no_secret(game)
     if columns.shape[1] < sample:

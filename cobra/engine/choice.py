@@ -46,7 +46,7 @@ def subsets_in(game: Game) -> Subsets | None:
     from cobra.model.subsets import subsets_of
 
     # Without lies, weights and a last guess change the best question, and counts do not see them.
-    return subsets_of(game) if game.lies or not (game.weights or game.must_finish) else None
+    return subsets_of(game) if game.lies or not (game.is_weighted or game.must_finish) else None
 
 
 def choose_engine(game: Game, options: Options) -> Engine:

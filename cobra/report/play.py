@@ -89,7 +89,10 @@ def move_line(place: int, answer: Answer, count: int | None, state: str = "") ->
     return f"{answer_line(place, answer)}  ({left} left{state and '; '}{state})"
 
 
-def _cell(name: str, value: float) -> str:
+def _cell(name: str, figures: Figures) -> str:
+    value = figures[name]
+    if value is None:
+        return f"{figures['outcomes_found']:,}+" if name == "outcomes" else "?"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if name == "volume" or name.endswith("share"):
@@ -102,12 +105,12 @@ def _cell(name: str, value: float) -> str:
 
 
 def advice_lines(rows: Sequence[tuple[Experiment, Figures]], estimated: bool) -> list[str]:
-    names = list(rows[0][1])
+    names = [name for name in rows[0][1] if name in _HEADINGS]
     table = [["", "estimated" if estimated else "", *(_HEADINGS[name] for name in names)]]
     for place, (experiment, figures) in enumerate(rows, 1):
         text = str(experiment)
         text = text if len(text) <= WIDEST else text[: WIDEST - 3] + "..."
-        table.append([f"#{place}", text, *(_cell(name, figures[name]) for name in names)])
+        table.append([f"#{place}", text, *(_cell(name, figures) for name in names)])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [
         "  " + "  ".join(f"{c:{'<' if i < 2 else '>'}{widths[i]}}" for i, c in enumerate(row))

@@ -23,7 +23,8 @@ class Follower:
     def move(self, position: Position, history: History) -> Experiment:
         key = tuple(history)
         if key not in self._nodes:
-            self._nodes[key] = self._branch(key) or self._plan(position)
+            planned = None if position.reweighed else self._branch(key)
+            self._nodes[key] = planned or self._plan(position)
         return self._nodes[key].experiment
 
     def _branch(self, history: tuple[Answer, ...]) -> Strategy | None:

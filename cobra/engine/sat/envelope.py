@@ -6,7 +6,7 @@ conjuncts, so lists stay complete and draws stay even.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from math import prod
 
@@ -14,11 +14,10 @@ import numpy as np
 
 from cobra.engine.arrays import Array, cell_type
 from cobra.engine.sat.conjunction import cell_order, cells_of, simple_conjuncts, widest_quota
-from cobra.engine.sat.diagram import FALSE, MOST_VALUES, TRUE, Compiler
+from cobra.engine.sat.diagram import FALSE, TRUE, Compiler
 from cobra.engine.sat.sieve import Sieve
-from cobra.engine.tape import evaluate_columns
 from cobra.errors import LimitError
-from cobra.model.formula import Formula, Term, walk
+from cobra.model.formula import Formula, walk
 
 # A unit of work is about one branch of one node; a million take some 10 ms and at most 15 MB.
 # How many cells are written, or terms evaluated, for one unit.
@@ -35,19 +34,26 @@ def blank_columns(sizes: Sequence[int], count: int) -> Array:
 
 
 class Envelope:
-    def __init__(self, formula: Formula, sizes: Sequence[int], budget: int) -> None:
+    def __init__(
+        self, formula: Formula, sizes: Sequence[int], budget: int, links: Sequence[Formula] = ()
+    ) -> None:
+        """Each of `links` defines one of the last cells from others, if it fits in the diagram.
+
+        The cell of one that does not is left free.
+        """
         self.sizes = sizes
         parts = simple_conjuncts(formula)
-        supports = {part: cells_of(part) for part in parts}
-        self._order = cell_order([s for s in supports.values() if len(s) > 1], len(sizes))
+        supports = {part: cells_of(part) for part in (*parts, *links)}
+        self._order = _order(list(supports.values()), len(sizes), len(links))
         self._levels = np.argsort(self._order)
         compiler = Compiler(sizes, self._order, widest_quota(parts))
-        root, self.rest = _conjoin(compiler, supports, budget)
+        root, left_out = _conjoin(compiler, supports, budget)
+        self.unlinked = set(links).intersection(left_out)
+        self.rest = [part for part in left_out if part not in self.unlinked]
         self._paths = compiler.paths(root)
         # How many assignments the diagram accepts: the number of models, if `rest` is empty.
         self.bound = self._paths.count(prod(sizes))
-        self._weights: Sequence[Term] | None = None
-        self._chances: list[Term] = []
+        self._is_weighed = False
         # An odd stride spreads a column over the cache.
         self._width = min(PIECE // max(len(sizes), 1), 2**16) | 65
 
@@ -100,40 +106,45 @@ class Envelope:
             pieces.append(piece)
         return np.concatenate(pieces, axis=1)
 
+    def weigh(self, priors: Mapping[int, Array]) -> float:
+        """Sets the chances of some cells' values, and returns the chance that the diagram accepts.
+
+        All chances are logarithms. Nothing may be drawn if the one returned is that of 0.
+        """
+        self._is_weighed = True
+        return self._paths.weigh([priors.get(cell) for cell in self._order])
+
     def draw(
-        self, count: int, budget: int, random: np.random.Generator, weights: Sequence[Term] = ()
+        self,
+        count: int,
+        budget: int,
+        random: np.random.Generator,
+        keep: Callable[[Array], Array] | None = None,
     ) -> Array:
-        """Independent models, each as likely as its weight; fewer if the budget runs out."""
-        self._weigh(weights)
+        """Independent models that `keep` lets pass; fewer if the budget runs out."""
+        if not self._is_weighed:
+            self.weigh({})
         pieces, found, tried = [self._blank(0)], 0, 0
         while self.bound and found < count and tried * 4 * self._work_each <= budget:
             piece = self._blank(max(count, tried))
             self._paths.draw(int(random.integers(2**63)), piece)
             tried += piece.shape[1]
             piece = self._sifted(piece)
-            for term in self._chances:
-                values = evaluate_columns([term], piece)[0]
-                piece = piece[:, random.random(len(values)) * term.hi < values]
-            pieces.append(piece)
-            found += piece.shape[1]
+            pieces.append(piece if keep is None else piece.compress(keep(piece), axis=1))
+            found += pieces[-1].shape[1]
         return np.ascontiguousarray(np.concatenate(pieces, axis=1)[:, :count])
 
-    def _weigh(self, weights: Sequence[Term]) -> None:
-        """A weight that reads one cell goes into the diagram; the others reject some draws."""
-        if self._weights == weights:
-            return
-        self._weights, self._chances = weights, []
-        priors: dict[int, Array] = {}
-        for term in weights:
-            cells = cells_of(term)
-            if len(cells) == 1 and self.sizes[cells[0]] <= MOST_VALUES:
-                values = np.arange(self.sizes[cells[0]], dtype=np.int32)
-                columns = np.broadcast_to(values, (len(self.sizes), len(values)))
-                prior = priors.get(cells[0], 1.0) * evaluate_columns([term], columns)[0]
-                priors[cells[0]] = prior / prior.sum()
-            elif cells:
-                self._chances.append(term)
-        self._paths.weigh([priors.get(cell) for cell in self._order])
+
+def _order(supports: list[list[int]], cells: int, defined: int) -> list[int]:
+    """Each of the last `defined` cells comes right after those that define it."""
+    own = cells - defined
+    read = [[cell for cell in support if cell < own] for support in supports]
+    order = cell_order([support for support in read if len(support) > 1], own)
+    levels = {cell: level for level, cell in enumerate(order)}
+    for support, others in zip(supports, read, strict=True):
+        if len(others) < len(support):
+            levels[support[-1]] = max(map(levels.__getitem__, others))
+    return sorted(range(cells), key=levels.__getitem__)
 
 
 def _conjoin(

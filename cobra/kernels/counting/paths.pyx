@@ -118,7 +118,11 @@ cdef class Paths:
         return found
 
     def weigh(self, priors):
-        """Prepare to draw. `priors[level]` has each value's chance, or is None if all are equal."""
+        """Prepare to draw, and return the logarithm of the chance that the diagram accepts.
+
+        `priors[level]` has the logarithm of each value's chance, or is None if all are equal.
+        Chances themselves can be too small for a double.
+        """
         offsets = np.full(self.depth, -1, np.int64)
         pieces, size = [np.zeros(0)], 0
         for level, prior in enumerate(priors):
@@ -126,33 +130,35 @@ cdef class Paths:
                 offsets[level], size = size, size + len(prior)
                 pieces.append(prior)
         chances, edge_sums = np.concatenate(pieces), np.empty(self.starts[self.nodes])
-        # Logarithms, since the share of a few thousand cells can be too small for a double.
         shares = np.array([-INFINITY, *[0.0] * (self.nodes - 1)])
         cdef const int64_t* offset = <int64_t*>address(offsets)
         cdef const double* chance = <double*>address(chances)
         cdef double* cumulative = <double*>address(edge_sums)
         cdef double* share = <double*>address(shares)
         cdef int64_t node, edge, first, own
-        cdef double largest, total, part
+        cdef double largest, total
         with nogil:
             for node in range(2, self.nodes):
                 first, own = self.starts[node], offset[self.levels[node]]
                 largest, total = -INFINITY, 0
                 for edge in range(first, self.starts[node + 1]):
-                    largest = max(largest, share[self.children[edge]])
+                    cumulative[edge] = share[self.children[edge]]
+                    if own >= 0:
+                        cumulative[edge] += chance[own + edge - first]
+                    largest = max(largest, cumulative[edge])
                 for edge in range(first, self.starts[node + 1]):
-                    if self.children[edge]:
-                        part = exp(share[self.children[edge]] - largest)
-                        if own < 0:
-                            total += part / self.sizes[self.levels[node]]
-                        else:
-                            total += part * chance[own + edge - first]
+                    if cumulative[edge] > -INFINITY:
+                        total += exp(cumulative[edge] - largest)
                     cumulative[edge] = total
+                if own < 0:
+                    total /= self.sizes[self.levels[node]]
                 share[node] = largest + log(total)
-        self.odds = offsets, np.concatenate([np.cumsum(piece) for piece in pieces]), edge_sums
+        prior_sums = np.concatenate([np.cumsum(np.exp(piece)) for piece in pieces])
+        self.odds = offsets, prior_sums, edge_sums
+        return share[self.root]
 
     def draw(self, uint64_t seed, out):
-        """Fill the columns of `out` with independent draws. The diagram must accept something."""
+        """Fill the columns of `out` with independent draws. `weigh` must have found a chance."""
         cdef const int64_t* offset = <int64_t*>address(self.odds[0])
         cdef const double* prior = <double*>address(self.odds[1])
         cdef const double* cumulative = <double*>address(self.odds[2])

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from random import Random
 from typing import Protocol
 
 from cobra.errors import InputError
 from cobra.model.experiment import Experiment, Reading
+from cobra.model.numbers import Number
 
 
 class Part(Protocol):
@@ -17,7 +19,7 @@ class Part(Protocol):
     def count(self) -> int: ...
 
     @property
-    def weight(self) -> int: ...
+    def true_weight(self) -> Number | float: ...
 
     @property
     def over(self) -> bool: ...
@@ -27,6 +29,14 @@ class Part(Protocol):
 
 Parts = Sequence[tuple[Reading, Part]]
 Codemaker = Callable[[Experiment, Parts], Reading]
+
+
+def shares_of(parts: Parts) -> list[Fraction]:
+    """The chance of each outcome. Secrets that all weigh 0 count alike."""
+    weights = [Fraction(part.true_weight) for _, part in parts]
+    weights = weights if any(weights) else [Fraction(part.count) for _, part in parts]
+    whole = sum(weights)
+    return [weight / whole for weight in weights]
 
 
 def most_models(experiment: Experiment, parts: Parts) -> Reading:
@@ -44,7 +54,7 @@ def at_random(seed: int | None = None) -> Codemaker:
     random = Random(seed)
 
     def answer(experiment: Experiment, parts: Parts) -> Reading:
-        return random.choices(parts, [part.weight for _, part in parts])[0][0]
+        return random.choices(parts, shares_of(parts))[0][0]
 
     return answer
 

@@ -8,8 +8,10 @@ from random import Random
 import numpy as np
 
 from cobra.engine.findings import unsolvable
-from cobra.engine.interface import Knowledge
+from cobra.engine.interface import Knowledge, Options
+from cobra.engine.sat.factors import relative_weights
 from cobra.engine.secrets import Secrets
+from cobra.engine.start import start
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
@@ -21,22 +23,26 @@ from cobra.strategies.scores import Ranking
 
 # Runners-up come from a table of part sizes, and are left out if it would have more cells.
 MOST_CELLS = 2**25
+# Rounded weights are too coarse to choose by once their mean is below this.
+LEAST_MEAN_WEIGHT = 2**20
 
 
 def draw_from(secrets: Secrets, members: np.ndarray, random: Random) -> Secret:
-    weights = None if secrets.weights is None else secrets.weights[members].tolist()
-    # Among secrets that all weigh 0, each is as likely as the others.
-    weights = weights if weights and any(weights) else None
-    return secrets[int(members[random.choices(range(len(members)), weights)[0]])]
+    weights = relative_weights(secrets.game, secrets.columns[:, members])
+    (member,) = random.choices(members.tolist(), None if weights is None else weights.tolist())
+    return secrets[member]
 
 
 class ListedPosition(Position):
-    def __init__(self, game: Game, known: Knowledge, ranking: Ranking) -> None:
+    def __init__(self, game: Game, known: Knowledge, ranking: Ranking, options: Options) -> None:
         if game.factors and not known.true_weight:
             # A plan needs an average, so secrets that all weigh 0 count alike.
             game = replace(game, weights=(), factors=())
+        elif known.game is not game and known.count > 1 and not known.exact:
+            self.reweighed = known.weight < LEAST_MEAN_WEIGHT * known.count
+            known = start(game, options) if self.reweighed else known
         self.game, self.count, self.over = game, known.count, known.over
-        self._known, self._ranking = known, ranking
+        self._known, self._ranking, self._options = known, ranking, options
 
     @property
     def answer(self) -> str | None:
@@ -46,7 +52,8 @@ class ListedPosition(Position):
         known = dict(self._split(experiment)).get(reading)
         if known is None:
             return None
-        return ListedPosition(self.game.after(experiment, reading), known, self._ranking)
+        game = self.game.after(experiment, reading)
+        return ListedPosition(game, known, self._ranking, self._options)
 
     def names(self, most: int) -> list[str]:
         return [self.game.describe(secret) for secret in self._known.secrets(most)]

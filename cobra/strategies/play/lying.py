@@ -53,7 +53,9 @@ class LyingPosition(Position):
             return draw_from(inner.board.engine.secrets, members_of(inner.state), random)
 
         def drawn(runs: Sequence[Run]) -> Run:
-            return random.choices(runs, [inner.subsets.weight(self.game, [run]) for run in runs])[0]
+            weights = [inner.subsets.weight(self.game, [run]) for run in runs]
+            greatest = max(weights)
+            return random.choices(runs, [weight / greatest for weight in weights])[0]
 
         run = drawn(inner.left)
         while self.game.weights and run.stop - run.start > 1:

@@ -52,7 +52,7 @@ def first_position(game: Game, strategy: str | None, seed: int, options: Options
                 f"the strategies that work from samples are {', '.join(RANKINGS)}"
             ) from None
     if known is not None:
-        return ListedPosition(game, known, RANKINGS.get(strategy or "", RANKINGS[DEFAULT]))
+        return ListedPosition(game, known, RANKINGS.get(strategy or "", RANKINGS[DEFAULT]), options)
     from cobra.strategies.play.sampled import SampledPosition
     from cobra.strategies.sampling.advice import Adviser
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from math import log2
 from random import Random
@@ -13,18 +13,19 @@ from cobra.errors import InputError
 from cobra.model.experiment import Experiment, Reading, State
 from cobra.model.game import Game, Secret
 from cobra.model.numbers import Number, exact
-from cobra.strategies.play.codemakers import Parts
+from cobra.strategies.play.codemakers import Parts, shares_of
 
 Answer = tuple[Experiment, Reading]
 History = Sequence[Answer]
-Figures = dict[str, float]
+# None stands for a figure that cannot be established.
+Figures = dict[str, float | None]
 
 
 class Leftover(NamedTuple):
     """A `Part` that is only its figures."""
 
     size: int
-    weight: int
+    true_weight: Number | float
     over: bool
     variables: int
 
@@ -47,6 +48,8 @@ class Position(ABC):
     over: bool
     # Whether `figures` and `parts` come from a sample of the secrets.
     estimated = False
+    # Whether the last outcome was so improbable that the weights had to be rounded afresh.
+    reweighed = False
 
     @property
     def answer(self) -> str | None:
@@ -76,20 +79,26 @@ class Position(ABC):
     def figures(self, experiment: Experiment) -> Figures:
         """What the experiment promises."""
         parts = self.parts(experiment)
-        whole = sum(part.weight for _, part in parts)
+        shares = shares_of(parts)
+        weighed = list(zip(shares, parts, strict=True))
         figures: Figures = {
             "outcomes": len(parts),
             "largest": max(part.count for _, part in parts),
-            "expected": sum(part.weight * part.count for _, part in parts) / whole,
-            "entropy": sum(part.weight / whole * log2(whole / part.weight) for _, part in parts),
+            "expected": float(sum(share * part.count for share, (_, part) in weighed)),
+            "entropy": entropy(map(float, shares)),
         }
         game = self.game
         if game.must_finish:
             figures["consistent"] = any(experiment.type.is_final(r) for r, _ in parts)
         if any(kind.charge or kind.cost != game.types[0].cost for kind in game.types):
-            paid = sum(part.weight * game.step(game.start, experiment, r)[0] for r, part in parts)
-            figures["cost"] = paid / whole / game.cost_scale
+            paid = sum(share * game.step(game.start, experiment, r)[0] for share, (r, _) in weighed)
+            figures["cost"] = float(paid / game.cost_scale)
         return figures
+
+
+def entropy(shares: Iterable[float]) -> float:
+    """In bits."""
+    return abs(sum((share * log2(share) for share in shares if share), 0.0))
 
 
 def steps(game: Game, history: History) -> Iterator[tuple[State, int]]:

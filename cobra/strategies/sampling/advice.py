@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -10,26 +10,24 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.interface import Options
-from cobra.engine.secrets import Secrets
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
+from cobra.strategies.sampling.candidates import Candidates
 from cobra.strategies.sampling.moves import distinct
 from cobra.strategies.sampling.remaining import Remaining
+from cobra.strategies.sampling.sample import Sample, sample_of
 from cobra.strategies.sampling.search import Search
 from cobra.strategies.sampling.size import SAMPLED
-from cobra.strategies.sampling.supply import Supply
 from cobra.strategies.sampling.trial import Trial
 from cobra.strategies.scores import FIRST, RANKINGS, Ranking
 
 History = Sequence[tuple[Experiment, Reading]]
 
-# How many secrets stand for all of them, unless that would take more cells than these.
-SAMPLE = 2**13
-SAMPLE_CELLS = 2**23
-FEWEST = 64
 # How many experiments and secrets a piece of advice names.
 RANKED = 10
 SHOWN = 20
+# Shares are scored as whole numbers of this total, so that equal ones tie.
+SHARE_UNITS = 2**36
 
 
 @dataclass(frozen=True)
@@ -40,25 +38,6 @@ class Ranked:
     # The share of the remaining weight that each outcome has, largest first.
     shares: tuple[float, ...]
     consistent: bool
-
-    @property
-    def parts(self) -> int:
-        return len(self.shares)
-
-    @property
-    def largest(self) -> float:
-        """The share that is left in the worst case."""
-        return self.shares[0]
-
-    @property
-    def expected(self) -> float:
-        """The share that is left on average."""
-        return sum(share**2 for share in self.shares)
-
-    @property
-    def entropy(self) -> float:
-        """In bits."""
-        return float(np.dot(self.shares, np.log2(np.reciprocal(self.shares))))
 
 
 @dataclass(frozen=True)
@@ -72,6 +51,8 @@ class Advice:
     over: bool = False
     # Whether the experiments' figures come from all the secrets, and so are no estimates.
     exact: bool = False
+    # Whether the sample was drawn without bias, so that its shares are estimates at all.
+    fair: bool = True
 
 
 class Adviser:
@@ -92,7 +73,7 @@ class Adviser:
         self._options = options or Options()
         self._ranking = ranking
         self._prefer = prefer or ranking is FIRST
-        self._supply = lru_cache(4 * len(game.types))(Supply)
+        self._candidates = lru_cache(4 * len(game.types))(Candidates)
         # What remained at the points of the latest play that were asked about.
         self._trail: list[tuple[History, Remaining]] = []
 
@@ -116,25 +97,39 @@ class Adviser:
         remaining = self.remaining(history)
         game = remaining.game
         random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=[len(history)]))
-        columns, exact = _stand_ins(remaining, random)
-        secrets = Secrets(game, columns.take(random.permutation(columns.shape[1]), axis=1))
+        sample = sample_of(remaining, random)
+        secrets = sample.secrets
         shown = distinct(secrets.columns[:, : 50 * SHOWN])[:SHOWN].tolist()
         samples = tuple(secrets[number] for number in shown)
         count = remaining.count
         over = count == 1 and (game.after_final or not game.must_finish)
-        ranked = [] if over or count == 0 else self._rank(secrets, exact, random)
-        return Advice(count, tuple(ranked), samples, over, exact)
+        ranked = [] if over or count == 0 else self._rank(sample, random)
+        return Advice(count, tuple(ranked), samples, over, sample.exact, sample.fair)
 
-    def _rank(self, secrets: Secrets, exact: bool, random: np.random.Generator) -> list[Ranked]:
+    def reordered(
+        self, ranked: tuple[Ranked, ...], true_shares: Callable[[Experiment], Array | None]
+    ) -> tuple[Ranked, ...]:
+        """By their true shares, if all are known and the score needs nothing else."""
+        if self._ranking.by_variables or len({kind.cost for kind in self.game.types}) > 1:
+            return ranked
+        keys = {}
+        for own in ranked:
+            shares = true_shares(own.experiment)
+            if shares is None:
+                return ranked
+            parts = np.maximum(np.round(-np.sort(-shares) * SHARE_UNITS), 1)
+            keys[own] = (self._ranking.score(parts[None])[0], self._prefer and not own.consistent)
+        return tuple(sorted(ranked, key=keys.__getitem__))
+
+    def _rank(self, sample: Sample, random: np.random.Generator) -> list[Ranked]:
+        secrets = sample.secrets
         game, everyone = secrets.game, np.arange(len(secrets), dtype=np.int32)
-        # A sample is drawn by weight, so in it all secrets count alike.
-        weights = secrets.weighing.positive if exact else None
-        trials = [Trial(kind, secrets, weights, self._ranking) for kind in game.types]
+        trials = [Trial(kind, secrets, sample.weights, self._ranking) for kind in game.types]
         searches = [
-            Search(self._supply(kind), trial, secrets, random)
+            Search(self._candidates(kind), trial, sample, random)
             for kind, trial in zip(game.types, trials, strict=True)
         ]
-        if exact and len(secrets) == 1:
+        if sample.exact and len(secrets) == 1:
             return self._finisher(game, searches)
         improve = self._ranking.compiled != FIRST.compiled
         found = [search.best(self._prefer, improve) for search in searches]
@@ -160,14 +155,3 @@ class Adviser:
             for params in searches[place].finishers().T.tolist():
                 return [Ranked(Experiment(self.game.types[place], tuple(params)), (1.0,), True)]
         return []
-
-
-def _stand_ins(remaining: Remaining, random: np.random.Generator) -> tuple[Array, bool]:
-    """The secrets if they are few, or else a sample; and whether it is the former."""
-    size = max(FEWEST, min(SAMPLE, SAMPLE_CELLS // max(len(remaining.game.field_sizes), 1)))
-    if remaining.count is None or remaining.count > size:
-        sample = remaining.sample(size, random)
-        if remaining.count is None or remaining.count > size:
-            return sample, False
-    assert remaining.listing is not None
-    return remaining.listing, True

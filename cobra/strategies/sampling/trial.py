@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,14 @@ class Trial:
         self._coding = Coding(kind, secrets)
         self._goes_on = PairTape(build.negate(kind.final), secrets) if kind.final.reads else None
         self._by_cost = len({other.cost for other in secrets.game.types}) > 1
+
+    def reweighted(self, members: Array, weights: Array | None) -> Trial:
+        """The same trial, for use on these secrets with these weights."""
+        trial = copy(self)
+        if weights is not None:
+            trial._weights = np.ones(len(self._secrets))
+            trial._weights[members] = weights
+        return trial
 
     def _survey(self, columns: Array, members: Array) -> Array:
         ids = np.arange(columns.shape[1], dtype=np.int32)

@@ -85,19 +85,14 @@ def test_known_sums_are_taken_out_of_other_equations():
 
 
 @pytest.mark.parametrize("budget", [0, AMPLE])
-@pytest.mark.parametrize("weighted", [False, True])
-def test_draws_follow_the_weights(budget, weighted):
-    weights = ()
-    if weighted:  # one goes into the diagram, the other rejects draws
-        weights = (build.total(FIELDS[3:4], 1), build.total(FIELDS[:2], 1))
+def test_draws_are_even(budget):
     for seed in range(12):
         formula, expected = conjunction(seed)
         envelope = Envelope(formula, SIZES, budget)
-        seen = Counter(rows(envelope.draw(20_000, 2**26, np.random.default_rng(seed), weights)))
+        seen = Counter(rows(envelope.draw(20_000, 2**26, np.random.default_rng(seed))))
         assert set(seen) <= set(expected)
         if len(expected) > 1:
-            mass = np.array([prod(evaluate(weights, secret)) for secret in expected])
-            due = 20_000 * mass / mass.sum()
+            due = np.full(len(expected), 20_000 / len(expected))
             chi_square = ((np.array([seen[secret] for secret in expected]) - due) ** 2 / due).sum()
             assert chi_square < len(due) + 5 * sqrt(2 * len(due)), seed
 

@@ -8,7 +8,7 @@ import cobra
 from cobra.errors import IllFormedError
 from cobra.model.evaluate import evaluate
 from cobra.model.experiment import Experiment
-from cobra.strategies.sampling import advice, moves, remaining, search, supply
+from cobra.strategies.sampling import candidates, moves, remaining, sample, search
 from cobra.strategies.sampling.advice import Adviser
 from cobra.strategies.sampling.size import is_large
 from cobra.strategies.scores import RANKINGS
@@ -49,16 +49,14 @@ def test_the_figures_are_those_of_the_partition():
     for ranked in Adviser(game).advise().ranked[::5]:
         sizes = Counter(map(ranked.experiment.reading, brute_force.secrets(game))).values()
         shares = np.array(list(sizes)) / 1296
-        assert (ranked.parts, ranked.largest) == (len(shares), shares.max())
-        assert ranked.expected == pytest.approx((shares**2).sum())
-        assert ranked.entropy == pytest.approx(-(shares * np.log2(shares)).sum())
+        assert ranked.shares == tuple(sorted(shares, reverse=True))
 
 
 @pytest.mark.parametrize("route", ["diagram", "solver"])
 def test_plays_end_where_they_can_with_nothing_listed(monkeypatch, route):
-    monkeypatch.setattr(supply, "MOST_LISTED", 1)
-    monkeypatch.setattr(advice, "SAMPLE", 4)
-    monkeypatch.setattr(advice, "FEWEST", 4)
+    monkeypatch.setattr(candidates, "MOST_LISTED", 1)
+    monkeypatch.setattr(sample, "SAMPLE", 4)
+    monkeypatch.setattr(sample, "FEWEST", 4)
     monkeypatch.setattr(remaining, "WALK_STEPS", 3)
     for name, value in {"MOST_TRIED": 2, "FEWEST_TRIED": 2, "ROUNDS": 1}.items():
         monkeypatch.setattr(search, name, value)
@@ -71,7 +69,10 @@ def test_plays_end_where_they_can_with_nothing_listed(monkeypatch, route):
         )
     ends = Counter()
     for seed in range(70):
-        game = random_game(seed, **options(seed))
+        # The solver cannot draw by weight.
+        game = random_game(
+            seed, **options(seed) | ({"weights": False} if route == "solver" else {})
+        )
         secret = Random(seed).choice(brute_force.secrets(game))
         history, last = play(Adviser(game, seed), secret)
         for experiment, reading in history:

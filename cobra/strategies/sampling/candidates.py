@@ -23,7 +23,7 @@ MOST_LISTED = 2**14
 BUDGET = 2**21
 
 
-class Supply:
+class Candidates:
     def __init__(self, kind: ExperimentType) -> None:
         self.kind = kind
         self._sizes = kind.slot_sizes
