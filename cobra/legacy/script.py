@@ -2,165 +2,66 @@
 
 from __future__ import annotations
 
+import json
+import os
+import subprocess
 import sys
-import traceback
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from contextlib import redirect_stdout
+import time
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from cobra.errors import InputError, LimitError, Place
-from cobra.language import limits
+from cobra import watch
+from cobra.errors import InputError, LimitError, Place, TimeUpError
 from cobra.language.load import parse_game
 from cobra.language.parameters import Setting
-from cobra.language.text import normalise, quoted, read_text, suggestion
 from cobra.model.game import Game
-
-_PYTHON_2 = ("has_key", "iteritems", "itervalues", "iterkeys", "xrange", "call to 'print'")
-
-
-class Script:
-    """The statements so far, each line of them with the line of the script that wrote it."""
-
-    def __init__(self, path: Path) -> None:
-        self.file = str(path)
-        self.source = read_text(path)
-        self.lines: list[str] = []
-        self.origins: list[int] = []
-        self._size = 0
-        self._experiments: Counter[str] = Counter()
-        self._outcomes: Counter[str] = Counter()
-        self.functions = {
-            "VARIABLE": lambda s: self._write("VARIABLE", _string(s)),
-            "VARIABLES": lambda lst: self._write("VARIABLES", _strings(lst)),
-            "CONSTRAINT": lambda s: self._write("CONSTRAINT", _formula(s)),
-            "ALPHABET": lambda lst: self._write("ALPHABET", _strings(lst)),
-            "MAPPING": lambda name, lst: self._write("MAPPING", _string(name), _strings(lst)),
-            "PARAMS_DISTINCT": lambda lst: self._write("PARAMS_DISTINCT", _numbers(lst)),
-            "PARAMS_SORTED": lambda lst: self._write("PARAMS_SORTED", _numbers(lst)),
-            "EXPERIMENT": self._experiment,
-            "OUTCOME": self._outcome,
-        }
-
-    def _experiment(self, name: object, num: object) -> None:
-        self._outcomes.clear()
-        self._write("EXPERIMENT", _string(_fresh(str(name), self._experiments)), _numbers([num]))
-
-    def _outcome(self, name: object, formula: object, final: object = True) -> None:
-        label = _string(_fresh(_text(name, "a name"), self._outcomes))
-        self._write("OUTCOME" if final else "OUTCOMEX", label, _formula(formula))
-
-    def _write(self, *words: str) -> None:
-        if not words[-1]:
-            return  # an empty list declares nothing
-        text = normalise(" ".join(words))
-        self._size += len(text) + 1
-        frame = sys._getframe()
-        while frame.f_back and frame.f_code.co_filename != self.file:
-            frame = frame.f_back
-        if self._size > limits.FILE_BYTES:
-            cause = f"the script writes more than the limit of {limits.FILE_BYTES:,} characters"
-            raise LimitError(cause, self._place(frame.f_lineno))
-        self.lines += text.split("\n")
-        self.origins += [frame.f_lineno] * (text.count("\n") + 1)
-
-    def _place(self, line: int, column: int | None = None) -> Place:
-        text = "".join(self.source.split("\n")[line - 1 : line])
-        return Place(self.file, line, column or len(text) - len(text.lstrip()) + 1, text)
-
-    def run(self) -> None:
-        names = {"__name__": "__main__", "__file__": self.file, **self.functions}
-        path, sys.path = sys.path, [str(Path(self.file).resolve().parent), *sys.path]
-        try:
-            # What a script prints is no result, and must not spoil JSON.
-            with redirect_stdout(sys.stderr):
-                exec(compile(self.source, self.file, "exec", dont_inherit=True), names)
-        except SystemExit as stop:
-            if stop.code:
-                raise self._blame(stop, f"the script stopped: {stop.code}") from None
-        except InputError as error:
-            raise error if error.place else self._blame(error, error.cause) from None
-        except Exception as error:
-            raise self._blame(error, _cause(error, names)) from None
-        finally:
-            sys.path = path
-
-    def _blame(self, error: BaseException, cause: str) -> InputError:
-        if isinstance(error, SyntaxError) and error.filename == self.file:
-            return InputError(cause, self._place(error.lineno or 1, error.offset))
-        frames = traceback.walk_tb(error.__traceback__)
-        lines = [line for frame, line in frames if frame.f_code.co_filename == self.file]
-        return InputError(cause, self._place(lines[-1] if lines else 1))
-
-    def origin(self, place: Place) -> Place:
-        """A place in the statements, under the number of the script's line."""
-        return replace(place, line=self.origins[min(place.line, len(self.origins)) - 1])
-
-
-def _cause(error: Exception, names: Iterable[str]) -> str:
-    detail = error.msg if isinstance(error, SyntaxError) else str(error)
-    cause = f"{type(error).__name__}: {detail}".replace("Script.__init__.<locals>.<lambda>()", "it")
-    if any(old in detail for old in _PYTHON_2):
-        return f"{cause} (this is Python 2, but scripts run as Python 3)"
-    return cause + (suggestion(error.name or "", names) if isinstance(error, NameError) else "")
-
-
-def _fresh(name: str, used: Counter[str]) -> str:
-    """The original goes by position, and so lets a name repeat."""
-    used[name] += 1
-    return name if used[name] == 1 else f"{name} ({used[name]})"
-
-
-def _text(value: object, role: str) -> str:
-    if not isinstance(value, str):
-        raise InputError(f"{role} must be a string, not {type(value).__name__}")
-    return value
-
-
-def _formula(value: object) -> str:
-    if not _text(value, "a formula").strip():
-        raise InputError("the formula is empty")
-    return str(value)
-
-
-def _string(value: object) -> str:
-    text = normalise(_text(value, "a name"))
-    if "\n" in text or ("'" in text and '"' in text):
-        raise InputError(f"the name {quoted(text)} has a line break, or both kinds of quote")
-    return f'"{text}"' if "'" in text else f"'{text}'"
-
-
-def _items(values: object) -> list[object]:
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError(f"expected a list, not {type(values).__name__}")
-    return list(values)
-
-
-def _strings(values: object) -> str:
-    return ", ".join(map(_string, _items(values)))
-
-
-def _numbers(values: object) -> str:
-    texts = list(map(str, _items(values)))
-    for text in texts:
-        if not text.isdecimal():
-            hint = "; in Python 3, // divides whole numbers" if text.endswith(".0") else ""
-            raise InputError(f"expected a whole number, not {quoted(text)}{hint}")
-    return ", ".join(texts)
 
 
 def load_script(path: str | Path, parameters: Mapping[str, Setting] | None = None) -> Game:
     """Executes the file, and compiles the statements that it writes."""
-    script = Script(Path(path))
+    file = str(Path(path))
     if parameters:
         raise InputError(f"{path} is a script, which has no parameters: edit its constants")
-    script.run()
-    if not script.lines:
+    lines, origins = _run(file)
+    if not lines:
         raise InputError("the script describes no game: it never calls VARIABLES", Place(str(path)))
+
+    def origin(place: Place) -> Place:
+        """A place in the statements, under the number of the script's line."""
+        return replace(place, line=origins[min(place.line, len(origins)) - 1])
+
     try:
-        game = parse_game("\n".join(script.lines), name=script.file)
+        game = parse_game("\n".join(lines), name=file)
     except InputError as error:
-        raise type(error)(error.cause, error.place and script.origin(error.place)) from None
-    sources = tuple((formula, script.origin(place)) for formula, place in game.sources)
+        raise type(error)(error.cause, error.place and origin(error.place)) from None
+    sources = tuple((formula, origin(place)) for formula, place in game.sources)
     return replace(game, name=Path(path).stem, sources=sources)
+
+
+def _run(file: str) -> tuple[list[str], list[int]]:
+    """The lines of the statements, each with the line of the script that wrote it."""
+    end = watch.deadline()
+    search_path = os.pathsep.join(map(str, sys.path))
+    try:
+        done = subprocess.run(
+            # -P keeps the working folder out of the search path, unless the host has it there.
+            [sys.executable, "-P", "-m", "cobra.legacy.runner", file],
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            env={**os.environ, "PYTHONPATH": search_path, "PYTHONIOENCODING": "utf-8"},
+            timeout=None if end is None else end - time.monotonic(),
+        )
+    except subprocess.TimeoutExpired:
+        raise TimeUpError("running the script") from None
+    except OSError as error:
+        raise InputError(f"Python could not be started: {error.strerror}", Place(file)) from None
+    print(done.stderr, end="", file=sys.stderr)
+    if done.returncode or not done.stdout:
+        raise InputError(f"the script ended Python, with status {done.returncode}", Place(file))
+    record = json.loads(done.stdout)
+    if "cause" in record:
+        kind = LimitError if record["is_limit"] else InputError
+        raise kind(record["cause"], Place(*record["place"]))
+    return record["lines"], record["origins"]

@@ -18,7 +18,8 @@ GRAPH = f"""
     LET reaches(a, c) = a == c or any(reaches(a, p) for p in parents[c])
     LET meets(a, c) = a == c or any(meets(a, p) for p in around[c])
     LET leads(a, c) = a == c or c != 2 and any(leads(a, p) for p in pairs[c])
-    LET walks(a, c, seen) = a == c or any(walks(a, p, seen + {{c}}) for p in parents[c] if p not in seen)
+    LET walks(a, c, seen) = a == c
+      or any(walks(a, p, seen + {{c}}) for p in parents[c] if p not in seen)
     LET depth(c) = if above[c] == 0 then 0 else 1 + depth(above[c])
     LET height(c) = max(1 + height(p) for p in parents[c] else 0)
     SECRET x : 1..5

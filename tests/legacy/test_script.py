@@ -8,7 +8,6 @@ import pytest
 
 import cobra
 from cobra.cli.main import main
-from cobra.language import limits
 
 CORE = """VARIABLES c1, c2, c3 CONSTRAINT Exactly-1(c1, c2, c3) ALPHABET '1', '2', '3'
 MAPPING 'C' c1, c2, c3 EXPERIMENT 'weigh' 2 PARAMS_DISTINCT 1, 2 PARAMS_SORTED 1, 2
@@ -79,7 +78,19 @@ def test_an_error_names_the_line_of_the_script(old, new, line, cause, script):
     assert (caught.value.place.file, caught.value.place.line) == (path, line)
 
 
-def test_a_script_that_writes_without_end_is_stopped(script, monkeypatch):
-    monkeypatch.setattr(limits, "FILE_BYTES", 10_000)
-    with pytest.raises(cobra.LimitError, match=r"coins.py:2:.*10,000"):
-        cobra.load(script('print("preparing")', "while True: CONSTRAINT('c1')"))
+def test_a_script_that_writes_without_end_is_stopped(script):
+    with pytest.raises(cobra.LimitError, match=r"coins.py:2:.*8,000,000"):
+        cobra.load(script('print("preparing")', "while True: CONSTRAINT('c1' * 10**5)"))
+
+
+def test_a_script_changes_nothing_in_the_program_that_opens_it(script, tmp_path):
+    (tmp_path / "coin_helper.py").write_text("import sys; sys.setrecursionlimit(12345)")
+    path, limit = list(sys.path), sys.getrecursionlimit()
+    cobra.load(script('print("preparing")', "import coin_helper, sys; sys.path.clear()"))
+    assert (sys.path, sys.getrecursionlimit()) == (path, limit)
+    assert "coin_helper" not in sys.modules
+
+
+def test_a_script_that_ends_python_is_an_error(script):
+    with pytest.raises(cobra.InputError, match="status 3"):
+        cobra.load(script('print("preparing")', "import os; os._exit(3)"))
