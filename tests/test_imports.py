@@ -16,6 +16,7 @@ HEAVY = {"distributed", "highspy", "igraph", "openpyxl", "pysat", "regex._regex"
 
 @pytest.mark.parametrize("command", ["check", "solve", "analyze"])
 def test_a_small_game_loads_no_library_that_it_does_not_need(command):
+    cobra.load("mastermind")  # the first run of all generates the parser
     words = [sys.executable, "-X", "importtime", "-m", "cobra", command, "mastermind", "--json"]
     run = subprocess.run(words, cwd=PACKAGE.parent, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}

@@ -8,21 +8,19 @@ parser's state only whether a word is a keyword.
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container
 from functools import cache
 from itertools import islice
+from typing import Any
 
 from cobra.errors import InputError, LimitError
 from cobra.language import limits
 from cobra.language.grammar import grammar
-from cobra.language.lalr import Parser, UnexpectedToken
 from cobra.language.syntax import Node, Token, new_token
 from cobra.language.text import Source, quoted, suggestion
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-# The most that one level of nesting keeps on the parser's stack: `if c then a else`.
-_STATES_PER_LEVEL = 6
-_BARE_EXPONENT = re.compile(r"[0-9]+([eE][0-9]*)(?:[-+][0-9]+)?")
+_BARE_EXPONENT = re.compile(r"([0-9]+)([eE][0-9]*)")
 _CLASSES = {
     "NAME": "a name",
     "INT": "a whole number",
@@ -48,41 +46,31 @@ def _check_length(source: Source) -> None:
             raise LimitError(cause, source.place(match.start()))
 
 
-def _scanned(text: str) -> Iterator[re.Match[str]]:
-    """Only in `WEIGHT 2e1` can a name follow a number, so there a name `e1` keeps its meaning."""
-    scan, words, previous = _scanner().finditer, set[str](), ""
-    for match in scan(text):
-        if match.lastgroup == "SPACE":
-            continue
-        number = previous.lower() == "weight" and _BARE_EXPONENT.fullmatch(match[0])
-        if number and number[1] in words:
-            cut = match.start() + number.start(1)
-            yield from (*scan(text, match.start(), cut), *scan(text, cut, match.end()))
-        else:
-            yield match
-        previous = match[0]
-        words.add(previous.strip("'\""))
-
-
 def parse(source: Source) -> list[Node]:
     """The statements of a game."""
     _check_length(source)
-    parser, literals = Parser(grammar().tables), grammar().literals
+    parser, literals = grammar().parser.parse_interactive(""), grammar().literals
+    feed: Callable[[Any], Any] = parser.feed_token
     names: set[str] = set()
     brackets: list[Token] = []
     previous = token = new_token("$END", "", 0)
+    scan, end = _scanner().match, 0
+    weight, words = literals["weight"], set[str]()
     try:
-        for match in _scanned(source.text):
-            kind, text = match.lastgroup or "", match.group()
+        while match := scan(source.text, end):
+            kind, text, end = match.lastgroup or "", match.group(), match.end()
+            if kind == "SPACE":
+                continue
             if kind == "sign":
                 kind = literals[text.lower()]
             elif kind == "NAME" and (keyword := literals.get(text.lower())):
-                kind = _word_kind(text, keyword, parser.acceptable, names)
+                kind = _word_kind(text, keyword, parser.choices(), names)
+            elif token.type == weight and (cut := _BARE_EXPONENT.match(text)) and cut[2] in words:
+                # Only here can a name follow a number, as the name e1 does in `WEIGHT 2e1`.
+                kind, text, end = "INT", cut[1], match.start() + cut.end(1)
+            words.add(text.strip("'\""))
             previous, token = token, new_token(kind, text, match.start())
-            parser.feed(token)
-            if len(parser.stack) > _STATES_PER_LEVEL * limits.DEPTH:
-                cause = f"the expression is nested past the limit of {limits.DEPTH:,}"
-                raise LimitError(cause, source.place(match.start()))
+            feed(token)
             if text in _CLOSERS:
                 brackets.append(token)
                 if len(brackets) > limits.BRACKETS:
@@ -91,12 +79,12 @@ def parse(source: Source) -> list[Node]:
             elif text in ")]}":
                 brackets.pop()
         previous, token = token, new_token("$END", "", token.start_pos + len(token))
-        parser.feed(token)
-    except UnexpectedToken:
-        expected = set(filter(str.isupper, parser.acceptable))
+        tree: Node = feed(token)
+    except grammar().unexpected_token:
+        expected = set(filter(str.isupper, parser.choices()))
         blamed, cause = _explain(token, previous, brackets, expected)
         raise InputError(cause, source.place(blamed.start_pos)) from None
-    return parser.values[0].children
+    return tree.children
 
 
 def _word_kind(word: str, keyword: str, acceptable: Container[str], names: set[str]) -> str:
@@ -144,5 +132,5 @@ def _explain(
 
 
 def _statement_keywords() -> list[str]:
-    first = grammar().tables.states[grammar().tables.start]
+    first = grammar().parser.parse_interactive("").choices()
     return [text for text, name in grammar().literals.items() if name in first]

@@ -30,7 +30,7 @@ class Node:
     __slots__ = ("children", "data")
 
     def __init__(self, data: str, children: list[Any]) -> None:
-        self.data = data
+        self.data = str(data)  # Lark's names of rules are tokens, which are slow to compare
         self.children = children
 
 

@@ -7,7 +7,7 @@ import pytest
 from cobra.errors import InputError, LimitError
 from cobra.language import limits
 from cobra.language.data.words import read_words
-from cobra.language.grammar import grammar
+from cobra.language.grammar import _bytecode, grammar
 from cobra.language.load import load_game, parse_game
 from cobra.language.text import read_text
 from tests.support import brute_force
@@ -126,8 +126,8 @@ def test_missing_huge_and_not_a_file(tmp_path):
 
 
 def test_the_cache_is_used_repaired_and_optional(tmp_path, monkeypatch):
-    built, builds = grammar(), []
-    monkeypatch.setattr("cobra.language.grammar._build", lambda text: builds.append(1) or built)
+    built, builds = _bytecode(), []
+    monkeypatch.setattr("cobra.language.grammar._generate", lambda text: builds.append(1) or built)
 
     def builds_after_a_start(folder):
         monkeypatch.setenv("XDG_CACHE_HOME", str(folder))

@@ -1,6 +1,7 @@
 """Files that are easy to misread: their names and indices are their own."""
 
-import pickle
+import marshal
+import os
 import zlib
 from itertools import product
 from random import Random
@@ -9,7 +10,7 @@ import pytest
 
 import cobra
 from cobra.errors import InputError
-from cobra.language.grammar import grammar
+from cobra.language.grammar import _bytecode, grammar
 from cobra.language.load import load_game, parse_game
 from cobra.language.notation import parse_outcome
 from cobra.model import build
@@ -123,19 +124,20 @@ def test_no_two_outcomes_share_a_name_and_plain_names_stay():
     assert kind.outcome_name((0, 1)) == "a,b,1"
 
 
-class Planted:
-    def __init__(self, path):
-        self.path = path
-
-    def __reduce__(self):
-        return open, (str(self.path), "w")
-
-
-def test_the_parsers_cache_runs_no_code(tmp_path, monkeypatch):
+@pytest.mark.parametrize("opening", ["file", "folder", "owner", "link"])
+def test_a_cached_parser_that_another_user_could_write_is_not_run(opening, tmp_path, monkeypatch):
+    code = _bytecode()
+    monkeypatch.setattr("cobra.language.grammar._generate", lambda text: code)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     grammar.__wrapped__()
     (cached,) = (tmp_path / "cobra").iterdir()
-    data = pickle.dumps(Planted(tmp_path / "ran"))
-    cached.write_bytes(zlib.crc32(data).to_bytes(4, "big") + data)
+    planted = marshal.dumps(compile("raise AssertionError", "planted", "exec"))
+    cached.write_bytes(zlib.crc32(planted).to_bytes(4, "big") + planted)
+    assert _bytecode() == planted
+    if opening == "owner":
+        monkeypatch.setattr(os, "geteuid", lambda: os.getuid() + 1)
+    elif opening == "link":
+        cached.symlink_to(cached.rename(tmp_path / "elsewhere"))
+    else:
+        (cached if opening == "file" else cached.parent).chmod(0o770)
     assert "secret" in grammar.__wrapped__().literals
-    assert not (tmp_path / "ran").exists()
