@@ -51,7 +51,7 @@ def _need(condition: object) -> None:
 class Values(NamedTuple):
     column: Column
     # For each turn, the offset of a `/` that rounded on the way to its value, or 0. It is negated
-    # if the quotient was then multiplied. None if there is none in any turn.
+    # if it is `Kind.COMPOUND`. None if there is none in any turn.
     rounded: Column | None = None
 
     def at(self, places: Column) -> Values:
@@ -59,7 +59,7 @@ class Values(NamedTuple):
 
 
 def _either(one: Column, other: Column) -> Column:
-    """A multiplied quotient comes first, since `floor` does not account for it."""
+    """A compound quotient comes first, since `floor` does not account for it."""
     return np.where((one < 0) | (other == 0), one, other)
 
 
@@ -69,8 +69,19 @@ def _rounded(*marks: Column | None) -> Column | None:
     return reduce(_either, found) if found else None
 
 
+def _compounded(marks: Column | None) -> Column | None:
+    return None if marks is None else -np.abs(marks)
+
+
+def _total(one: Column | None, other: Column | None) -> Column | None:
+    """Of a sum, which is compound if both summands were rounded."""
+    if one is None or other is None:
+        return _rounded(one, other)
+    return np.where((one != 0) & (other != 0), -np.abs(one), one + other)
+
+
 def _rounding(doubts: Doubts) -> int:
-    kinds = {Kind.QUOTIENT: 1, Kind.MULTIPLE: -1}
+    kinds = {Kind.QUOTIENT: 1, Kind.COMPOUND: -1}
     _need(all(c.kind in kinds and holds is build.TRUE for c, holds in doubts.cases.items()))
     return min(kinds[cause.kind] * cause.offset for cause in doubts.cases)
 
@@ -109,7 +120,7 @@ def in_bulk(
     if rounded is None:
         return column.tolist(), [None] * len(turns)
     marks = rounded.tolist()
-    causes = {m: Cause(Kind.QUOTIENT if m > 0 else Kind.MULTIPLE, abs(m)) for m in set(marks) if m}
+    causes = {m: Cause(Kind.QUOTIENT if m > 0 else Kind.COMPOUND, abs(m)) for m in set(marks) if m}
     doubts = {mark: Doubts({cause: build.TRUE}) for mark, cause in causes.items()}
     return column.tolist(), list(map(doubts.get, marks))
 
@@ -162,26 +173,27 @@ class _Turns:
 
     def _on_minus(self, parts: list[Any]) -> Call[Values]:
         column, rounded = yield from self._number(parts[1])
-        return Values(-column, rounded)
+        return Values(-column, _compounded(rounded))
 
     def _on_sum(self, parts: list[Any]) -> Call[Values]:
         operands = yield from self._each(parts[::2])
         columns = [column.astype(np.int64, copy=False) for column, _ in operands]
         _need(sum(map(_largest, columns)) <= limits.CONSTANT)
-        total = columns[0]
-        for sign, column in zip(parts[1::2], columns[1:], strict=True):
+        total, rounded = columns[0], operands[0].rounded
+        for sign, column, (_, more) in zip(parts[1::2], columns[1:], operands[1:], strict=True):
             total = total + column if sign == "+" else total - column
-        return Values(total, _rounded(*(rounded for _, rounded in operands)))
+            rounded = _total(rounded, more if sign == "+" else _compounded(more))
+        return Values(total, rounded)
 
     def _on_product(self, parts: list[Any]) -> Call[Values]:
         result, rounded = yield from self._number(parts[0])
         for sign, part in zip(parts[1::2], parts[2::2], strict=True):
             left, (right, more) = result, (yield from self._number(part))
-            result, rounded = self._operate(sign, left, right), _rounded(rounded, more)
+            result, rounded = self._operate(sign, left, right), _rounded(rounded, _compounded(more))
             if sign == "/":
                 rounded = _rounded(rounded, (result * right != left) * sign.start_pos)
-            elif sign != "%" and rounded is not None:
-                rounded = -np.abs(rounded)
+            elif sign != "%":
+                rounded = _compounded(rounded)
         return Values(result, rounded)
 
     _on_power = _on_product
@@ -261,7 +273,7 @@ class _Turns:
         rounded = _rounded(*(rounded for _, rounded in arguments))
         _need(all(column.dtype != bool for column in columns))
         if name == "abs" and len(columns) == 1:
-            return Values(np.abs(columns[0]), rounded)
+            return Values(np.abs(columns[0]), _compounded(rounded))
         if name == "floor" and len(columns) == 1:
             return Values(columns[0], None if rounded is None else np.minimum(rounded, 0))
         _need(name in ("min", "max"))
@@ -289,7 +301,7 @@ class _Turns:
                 _need(_largest(found) + _largest(total[places]) <= limits.CONSTANT)
                 total[places] += ~found if name == "all" else found
                 if rounded is not None:
-                    marks[places] = _either(marks[places], rounded)
+                    marks[places] = _either(marks[places], -np.abs(rounded))
             if name in ("all", "any"):
                 going = going[total[going] == 0]
             step += 1

@@ -20,8 +20,9 @@ from cobra.language.text import Source, quoted, suggestion
 from cobra.language.values import Array, Choice, HeardText, Subset, Truth, Value, is_known
 from cobra.model import build
 from cobra.model.declaration import show
-from cobra.model.formula import LATER_PARAMS, LEAVES, Formula, Term, walk
+from cobra.model.formula import LATER_PARAMS, Formula, Term, walk
 
+_FEW = 8
 _SLIP = 0.75  # how alike two strings are, if one is taken for a misspelling of the other
 
 
@@ -59,7 +60,7 @@ class Comparisons:
 
     def note(self, left: Side, sign: str, right: Side, result: Formula) -> None:
         hearing = self.hearing
-        if hearing is None or sign not in ("==", "!=", "in", "not in"):
+        if hearing is None:
             return
         is_left, is_right = (bool(_stand_ins(side.value, hearing)) for side in (left, right))
         if is_left == is_right:
@@ -68,10 +69,17 @@ class Comparisons:
         is_list = is_left and sign.endswith("in") and isinstance(other.value, tuple | Subset)
         if is_list:
             members = self.algebra.members(other.value)
-            tests = [(m, member(self.algebra, outcome.value, (m,))) for _, m in members]
+            tests = [(m, self._equal(outcome.value, m)) for _, m in members]
+        elif sign in ("==", "!=") and _is_short_choice(other):
+            tests = [(o, self._equal(outcome.value, o)) for o in other.value.own_options()]
+        elif sign[0] in "<>":  # a bound that the outcome cannot even reach
+            tests = [(other.value, build.any_of((result, self._equal(outcome.value, other.value))))]
         else:
             tests = [(other.value, result if sign in ("==", "in") else build.negate(result))]
         self._found[other.node, is_list] += [Comparison(outcome, *test, hearing) for test in tests]
+
+    def _equal(self, outcome: Value, other: Value) -> Formula:
+        return member(self.algebra, outcome, (other,))
 
     def check(self, get_outline: Callable[[], Outline]) -> None:
         for (node, is_list), comparisons in self._found.items():
@@ -90,6 +98,12 @@ class Comparisons:
                     raise located(InputError(_advice(group[0])), self.source, node)
 
 
+def _is_short_choice(side: Side) -> bool:
+    """Whether the expression itself picks one of a few candidates."""
+    picks = side.node.data in ("conditional", "index")
+    return picks and isinstance(side.value, Choice) and len(side.value.options) <= _FEW
+
+
 def _scalars(value: Value) -> Iterator[Value]:
     if isinstance(value, tuple | Array):
         for item in value.items if isinstance(value, Array) else value:
@@ -106,7 +120,7 @@ def _contents(value: Value) -> Value:
 
 
 def _stand_ins(value: Value, hearing: Hearing) -> set[Term]:
-    """The parts of `outcome` that a value is computed from; none if it reads anything else."""
+    """The parts of `outcome` that a value is computed from."""
     terms: list[Term] = []
     for scalar in _scalars(value):
         match scalar:
@@ -120,10 +134,7 @@ def _stand_ins(value: Value, hearing: Hearing) -> set[Term]:
                 terms.append(scalar.index)
             case Subset():
                 terms += scalar.formulas
-    if any(term.reads & ~LATER_PARAMS for term in terms):
-        return set()
-    leaves = {term for term in walk(terms) if term.op in LEAVES}
-    return leaves if leaves <= hearing.sources.keys() else set()
+    return hearing.sources.keys() & walk([term for term in terms if term.reads & LATER_PARAMS])
 
 
 def _may_match(comparison: Comparison, outline: Outline) -> bool:
@@ -177,7 +188,7 @@ def _advice(comparison: Comparison) -> str:
     shown = quoted(other) if isinstance(other, str) else show(other) if is_known(other) else "this"
     names = _names(outcome)
     hint = suggestion(other, names) if isinstance(other, str) else ""
-    if not hint and 0 < len(names) <= 8:
+    if not hint and 0 < len(names) <= _FEW:
         hint = f"; write {' or '.join(map(quoted, names))}"
     hint = hint or "; compare it with a value that can be observed"
     return f"the outcome can never match {shown}{hint}"

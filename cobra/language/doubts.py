@@ -17,15 +17,16 @@ from cobra.model.formula import Formula, Term
 
 class Kind(Enum):
     QUOTIENT = auto()  # `/` dropped a remainder
-    MULTIPLE = auto()  # such a quotient was multiplied, so that `floor` no longer accounts for it
+    COMPOUND = auto()  # arithmetic on such a quotient changed what `floor` would make of it
     STATE = auto()  # the state was read, and it may hold such a quotient
     CEILING = auto()  # `ceil` was given such a quotient
+    COMPARED = auto()  # such a quotient was compared with a decimal
     EMPTY = auto()  # `min` or `max` had no items
     INDEX = auto()  # an index was past the end of one of several lists
 
 
 # These matter only in a weight or a cost. The others matter wherever the value is used.
-ROUNDINGS = (Kind.QUOTIENT, Kind.MULTIPLE, Kind.STATE)
+ROUNDINGS = (Kind.QUOTIENT, Kind.COMPOUND, Kind.STATE)
 
 
 class Cause(NamedTuple):

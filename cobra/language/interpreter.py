@@ -28,6 +28,7 @@ from cobra.language.values import (
     is_condition,
     is_decimal,
     is_known,
+    is_number,
     known_integer,
     term_of,
     truth,
@@ -46,13 +47,14 @@ _HIDDEN = {
 }
 # The expressions that keep track of which item of a list has which doubts.
 _BY_ITEM = ("name", "items", "list", "generator", "index", "conditional", "call")
-_MULTIPLIED = {Kind.QUOTIENT: Kind.MULTIPLE}
+_COMPOUNDED = {Kind.QUOTIENT: Kind.COMPOUND}
+_COMPARED = {Kind.QUOTIENT: Kind.COMPARED, Kind.COMPOUND: Kind.COMPARED}
 # What built-in functions make of doubts. The others only count or spell their arguments.
 _DOUBTS_AFTER: dict[str, dict[Kind, Kind | None]] = {
-    **{name: {} for name in ("abs", "last", "max", "min", "sum", "union")},
-    "product": {**_MULTIPLIED},
+    **{name: {} for name in ("last", "max", "min", "union")},
+    **{name: {**_COMPOUNDED} for name in ("abs", "product", "sum")},
     "floor": {Kind.QUOTIENT: None, Kind.STATE: None},
-    "ceil": {Kind.QUOTIENT: Kind.CEILING, Kind.MULTIPLE: Kind.CEILING},
+    "ceil": {Kind.QUOTIENT: Kind.CEILING, Kind.COMPOUND: Kind.CEILING},
 }
 
 Evaluated = tuple[Value, Doubts | None]
@@ -316,7 +318,13 @@ class Interpreter:
     def _on_comparison(self, parts: list[Node], scope: Scope) -> Call[Value]:
         """a < b < c is a < b and b < c."""
         nodes = parts[::2]
-        values = yield from self._values(nodes, scope)
+        values, own = yield from self._apart(nodes, scope)
+        if any(own):
+            is_mixed = any(map(is_decimal, values))
+            self._doubts = doubts.join(
+                doubts.changed(d, _COMPARED) if is_mixed and not is_decimal(value) else d
+                for value, d in zip(values, own, strict=True)
+            )
         formulas = []
         for place, relation in enumerate(parts[1::2]):
             sign, left, right = " ".join(relation.children).lower(), *values[place : place + 2]
@@ -346,21 +354,31 @@ class Interpreter:
 
     def _on_sum(self, parts: list[Value], scope: Scope) -> Call[Value]:
         signs = [1] + [1 if str(sign) == "+" else -1 for sign in parts[1::2]]
-        values = yield from self._values(parts[::2], scope)
-        return self.algebra.add(list(zip(signs, values, strict=True)))
+        values, own = yield from self._apart(parts[::2], scope)
+        result = self.algebra.add(list(zip(signs, values, strict=True)))
+        if any(own):
+            # Only adding whole numbers to one quotient leaves its floor as it would be.
+            doubted = [sign for sign, d in zip(signs, own, strict=True) if d]
+            is_compound = is_decimal(result) or (is_number(result) and doubted != [1])
+            self._doubts = doubts.changed(doubts.join(own), _COMPOUNDED if is_compound else {})
+        return result
 
     def _on_minus(self, parts: list[Node], scope: Scope) -> Call[Value]:
-        return self.algebra.add([(-1, (yield from self._value(parts[1], scope)))])
+        value = yield from self._value(parts[1], scope)
+        self._doubts = doubts.changed(self._doubts, _COMPOUNDED)
+        return self.algebra.add([(-1, value)])
 
     def _on_product(self, parts: list[Value], scope: Scope) -> Call[Value]:
         result = yield from self._value(parts[0], scope)
         for sign, part in zip(parts[1::2], parts[2::2], strict=True):
-            left, right = result, (yield from self._value(part, scope))
+            left, own = result, self._take()
+            right = yield from self._value(part, scope)
             result = self.algebra.operate(str(sign), left, right)
+            if own and (sign in "*^" or is_decimal(result)):
+                own = doubts.changed(own, _COMPOUNDED)
+            self._doubts = doubts.also(own, doubts.changed(self._doubts, _COMPOUNDED))
             if sign == "/" and not is_decimal(result):
                 self._doubt(Kind.QUOTIENT, sign, self._is_inexact(left, right, result))
-            elif self._doubts and sign in "*^":
-                self._doubts = doubts.changed(self._doubts, _MULTIPLIED)
         return result
 
     _on_power = _on_product

@@ -129,6 +129,8 @@ def _advice(cause: Cause, amount: str = "") -> str:
         )
     if cause.kind is Kind.CEILING:
         return "'/' has already rounded down what ceil gets; write a decimal, as in ceil(n / 2.0)"
+    if cause.kind is Kind.COMPARED:
+        amount = "a comparison with a decimal"
     return (
         f"'/' rounds this quotient down, and it reaches {amount}; write a decimal, as in 3.0 / 2, "
         "or round the division itself, as in floor(3 / 2)"

@@ -29,5 +29,5 @@ def weight_of(algebra: Algebra, amount: Value, condition: Formula) -> Term | Fac
     choice = build.select(condition, (build.FALSE, build.total([index], 1)))
     values = tuple(map(exact, (1, *numbers)))[choice.lo : choice.hi + 1]
     if not any(values):
-        raise InputError("this gives every secret the weight 0")
+        raise InputError("this gives every secret the weight 0; 1 / 2 is 0, but 1.0 / 2 is 0.5")
     return build.TRUE if set(values) == {1} else Factor(from_zero(choice), values)

@@ -27,6 +27,17 @@ ROUNDED = [
     ASK + "COST 0.5 + 3 / 2",
     ASK + "COST floor(g / 3 * 100)",
     ASK + "COST floor(2.5) + 3 / 2",
+    ASK + "COST floor(g / 8 + 0.5)",
+    ASK + "COST floor(g / 2 / 0.5)",
+    *(
+        text
+        for amount in ("k / 2 + k / 3", "900 - k / 2", "900 / (1 + k / 2)", "abs(k / 2 - 9)")
+        for text in (
+            f"LET f(k) = floor({amount}) " + ASK + "COST f(g)",
+            f"LET p = [floor({amount}) for k in 1..800] " + ASK + "COST p[g]",
+        )
+    ),
+    "SECRET p : [0.25, 0.75] " + ASK + "OBSERVE p > 1 / 2",
     ASK + "COST if outcome then 1 else max(1, abs(g / 2))",
     ASK + "LET c = outcome + 3 / 2 COST c",
     "PARAM p = 3 / 2 " + ASK + "WEIGHT p true",
@@ -56,6 +67,7 @@ UNROUNDED = [
     ASK + "REQUIRE g % 2 == 0 COST g / 2",
     ASK + "WEIGHT (x / 2) x % 2 == 0",
     ASK + "LET h = g / 2 COST floor(h) * 3 + floor(g / 2 / 2 + 1)",
+    "SECRET p : [0.25, 0.75] " + ASK + "OBSERVE p > 1.0 / 2, p < floor(g / 2), p < 4 / 2",
     ASK + "COST [1, 2, 3, 4, 5][g / 2 + 1]",
     ASK + "COST 1 + (g > 3 / 2) + count(k < g for k in 1..9 / 2) + size([1 / 2])",
     "LET price(n) = if n > 1 then 5 else 1 " + ASK + "COST price(g / 2)",
@@ -99,6 +111,9 @@ def test_ceil_cannot_undo_a_division():
                 "LET dear = ['high', 'Low'] COST outcome in dear",
                 "PARAM dear = 'Low' COST outcome == dear",
                 "COST 'Low' in [outcome]",
+                "COST outcome == (if g > 1 then 'Low' else 'high')",
+                "COST outcome == ['Low', 'high'][min(g, 2)]",
+                "COST (if g > 1 then outcome else 'high') == 'Low'",
             ]
         ),
         "PARAM top = 8 " + SAID.replace("1..8", "1..top") + "COST outcome == 'Low'",
@@ -117,6 +132,8 @@ def test_a_misspelt_outcome_gets_its_spelling(text):
     [
         ASK + "COST outcome == 2",
         NAMED + "OBSERVE x FINAL outcome == 9",
+        NAMED + "OBSERVE x COST outcome > 10",
+        SAID + "COST (outcome, g) == ('Low', 1)",
         NAMED + "OBSERVE x * x COST outcome in [4, 5]",
         NAMED + "OBSERVE x + 1 COST outcome == true",
         NAMED + "OBSERVE x COST outcome in 9..12",
@@ -151,6 +168,9 @@ POSSIBLE = [
     NAMED + "OBSERVE x COST sum(k for k in 0..20 if outcome == k) FINAL outcome == g",
     NAMED
     + "OBSERVE x LET f(k) = if outcome == k then k else if k > 8 then 0 else f(k + 1) COST f(0)",
+    NAMED + "OBSERVE x COST (outcome < 1) + (outcome >= 0) + (outcome > n) + (outcome - g == 7)",
+    SAID + "COST outcome == (if g > 1 then 'low' else 'none')",
+    PEGS + "OBSERVE black COST outcome > 3",
     NAMED + "OUTCOME 'a' x > 8 OUTCOME 'b' otherwise COST outcome == 'a'",
     NAMED + "OBSERVE x, 0 COST count(v == 3 for v in outcome) + (outcome[2] == 0)",
     NAMED + "OBSERVE x < g, x COST count(v == 3 for v in outcome)",
