@@ -143,9 +143,8 @@ def _weighted(game: Game, secret: Term, weights: Sequence[Number]) -> Game:
     if not any(weights):
         raise InputError("every secret has the weight 0")
     if all(isinstance(weight, int) and 1 <= weight <= limits.TERM_VALUE for weight in weights):
-        return replace(
-            game, weights=(build.select(secret, [build.const(int(w)) for w in weights]),)
-        )
+        term = build.select(secret, [build.const(int(weight)) for weight in weights])
+        return replace(game, factors=(Factor.whole(term),))
     return replace(game, factors=(Factor(secret, tuple(weights)),))
 
 

@@ -60,7 +60,7 @@ class Secrets:
     def weighing(self) -> Weights:
         game = self.game
         choices = self.values([factor.choice for factor in game.factors])
-        return Weights(game, len(self), self.values(game.weights), choices)
+        return Weights(game, len(self), choices)
 
     @property
     def weights(self) -> Array | None:

@@ -23,10 +23,8 @@ class Weights:
     only if the true weights are, and in the same order: symmetry and the bounds rely on that.
     """
 
-    def __init__(
-        self, game: Game, count: int, terms: Sequence[Array], choices: Sequence[Array]
-    ) -> None:
-        """`terms` has the values of the game's `weights`, and `choices` those of its `factors`."""
+    def __init__(self, game: Game, count: int, choices: Sequence[Array]) -> None:
+        """`choices` has each secret's choice in each of the game's factors."""
         self.unit: Number = 1
         self.exact = True
         # The true weights as Python's integers over one denominator, unless `whole` has them.
@@ -34,12 +32,12 @@ class Weights:
         self._denominator = 1
         whole = np.ones(count)
         with np.errstate(over="ignore", invalid="ignore"):
-            for values in terms:
+            for values in choices:
                 whole *= values
             fits = whole.sum() <= MOST_WEIGHT
-        if choices or not fits:
-            factors = [_tabulated(values) for values in terms]
-            factors += [(at, f.values) for at, f in zip(choices, game.factors, strict=True)]
+        if not (fits and all(factor.is_whole for factor in game.factors)):
+            pairs = zip(choices, game.factors, strict=True)
+            factors = [_tabulated(at) if f.is_whole else (at, f.values) for at, f in pairs]
             whole = self._scaled(count, factors)
         # None if all are 1.
         self.whole = None if (whole == 1).all() else whole

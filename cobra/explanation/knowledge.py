@@ -173,9 +173,7 @@ def _unlisted(
     """Only the secrets that have the values which are left are listed, and only if they are few."""
     from cobra.strategies.sampling.remaining import Remaining
 
-    known = replace(
-        game, constraint=build.all_of((game.constraint, learnt)), weights=(), factors=()
-    )
+    known = replace(game, constraint=build.all_of((game.constraint, learnt)), factors=())
     remaining = Remaining(known, options)
     sample = remaining.listing
     if sample is None:

@@ -20,7 +20,7 @@ from cobra.language.state import PublicState
 from cobra.language.syntax import Node, Token, label
 from cobra.language.text import Source, quoted, suggestion
 from cobra.model import build
-from cobra.model.formula import Formula, Term
+from cobra.model.formula import Formula
 from cobra.model.game import Factor, Game
 from cobra.model.goal import Goal
 
@@ -44,7 +44,6 @@ class Compiler:
         self.settings: dict[str, Setting] = {}
         self.fields = Cells(self.interpreter.algebra, build.field)
         self.constraints: list[tuple[Formula, Place]] = []
-        self.weights: list[Term] = []
         self.factors: list[Factor] = []
         self.goal: Goal | None = None
         self.state = PublicState(self.interpreter)
@@ -112,11 +111,10 @@ class Compiler:
             tuple(self.fields.declarations),
             build.all_of(formula for formula, _ in self.constraints),
             tuple(types.values()),
-            tuple(self.weights),
+            tuple(self.factors),
             self.lies or 0,
             contest=contest,
             sources=tuple(self.constraints),
-            factors=tuple(self.factors),
             goal=self.goal,
             state=tuple(self.state.cells.declarations),
             start=tuple(self.state.start),

@@ -84,7 +84,7 @@ def _wrapped(line: str) -> str:
 
 def _about_secrets(game: Game, vocabulary: Vocabulary) -> list[str]:
     statements = [("CONSTRAINT", formula) for formula in conjuncts(game.constraint)]
-    for weight in game.weights:
+    for weight, _ in game.factors:
         factors: Sequence[int] = range(weight.lo, weight.hi + 1)
         if weight.op is Op.SELECT and not any(option.reads for option in weight.args[1:]):
             factors = sorted({option.lo for option in weight.args[1:]})

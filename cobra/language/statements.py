@@ -35,7 +35,6 @@ from cobra.language.weights import weight_of
 from cobra.model import build
 from cobra.model.declaration import Declaration
 from cobra.model.formula import STATE, Term
-from cobra.model.game import Factor
 
 # The nodes and tokens of a statement, from its keyword on.
 Parts = list[Any]
@@ -150,12 +149,9 @@ def _weight(compiler: Compiler, parts: Parts) -> None:
     amount = compiler.interpreter.amount("WEIGHT", parts[1], compiler.globals, condition)
     with compiler.blaming(parts[1]):
         weight = weight_of(compiler.interpreter.algebra, amount, condition)
-    if isinstance(weight, Factor):
+    if weight is not None:
         _about_secrets([weight.choice], parts)
         compiler.factors.append(weight)
-    elif weight is not build.TRUE:
-        _about_secrets([weight], parts)
-        compiler.weights.append(weight)
 
 
 def _lies(compiler: Compiler, parts: Parts) -> None:

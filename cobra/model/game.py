@@ -26,7 +26,16 @@ class Factor(NamedTuple):
     """Multiplies a secret's weight by `values[choice]`, which may be a fraction, huge, or 0."""
 
     choice: Term
-    values: tuple[Number, ...]
+    values: Sequence[Number]
+
+    @classmethod
+    def whole(cls, term: Term) -> Factor:
+        """The value of a positive term itself, which need not be listed."""
+        return cls(term, range(term.hi + 1))
+
+    @property
+    def is_whole(self) -> bool:
+        return isinstance(self.values, range)
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,8 +46,8 @@ class Game:
     unknowns: tuple[Declaration, ...]
     constraint: Formula
     types: tuple[ExperimentType, ...]
-    # A secret's weight is the product of these positive terms, and of `factors`.
-    weights: tuple[Term, ...] = ()
+    # A secret's weight is the product of these.
+    factors: tuple[Factor, ...] = ()
     lies: int = 0
     # Whether a play must end on a final outcome, and not as soon as the secret is known.
     until_final: bool = True
@@ -50,7 +59,6 @@ class Game:
     contest: Contest | None = None
     # Each constraint with its place in the file, to blame one if together they leave no secret.
     sources: tuple[tuple[Formula, Place], ...] = field(default=(), compare=False, repr=False)
-    factors: tuple[Factor, ...] = ()
     # None where the goal is the whole secret.
     goal: Goal | None = None
     # Whether a play also ends, final outcome or not, once no experiment separates what remains.
@@ -99,7 +107,7 @@ class Game:
 
     @property
     def is_weighted(self) -> bool:
-        return bool(self.weights or self.factors)
+        return bool(self.factors)
 
     @property
     def features(self) -> tuple[str, ...]:
@@ -111,7 +119,7 @@ class Game:
             "a COST that varies": any(kind.charge is not None for kind in self.types),
             "a COST of 0": any(kind.cost == 0 and kind.charge is None for kind in self.types),
             "a decimal COST": self.cost_scale > 1,
-            "a decimal WEIGHT": bool(self.factors),
+            "a decimal WEIGHT": not all(factor.is_whole for factor in self.factors),
         }
         return tuple(name for name, is_used in used.items() if is_used)
 
@@ -126,7 +134,7 @@ class Game:
     def weight_of(self, secret: Sequence[int]) -> Number:
         places = evaluate([factor.choice for factor in self.factors], secret)
         factors = [factor.values[place] for factor, place in zip(self.factors, places, strict=True)]
-        return exact(prod(evaluate(self.weights, secret)) * prod(factors))
+        return exact(prod(factors))
 
     def allows(self, experiment: Experiment, state: State) -> bool:
         kind = experiment.type

@@ -26,7 +26,7 @@ def free_answers(game: Game, secrets: Iterable[Sequence[int]]) -> int | None:
     That is so when each secret's answer reads slots of its own, no requirement ties them to other
     slots, and they can give every secret the same answers. Then only counts of secrets matter.
     """
-    if len(game.types) != 1 or game.has_finals or game.weights or game.has_rules:
+    if len(game.types) != 1 or game.has_finals or game.is_weighted or game.has_rules:
         return None
     (kind,) = game.types
     demands: dict[Cell, list[Formula]] = {}

@@ -103,7 +103,7 @@ class Subsets:
 
     def weight(self, game: Game, secrets: Iterable[Run]) -> int:
         runs = [run._replace(value=1) for run in secrets]
-        for factor in game.weights:
+        for factor, _ in game.factors:
             weighed = overlay(runs, pieces(factor, self.values))
             runs = [run._replace(value=run.value * value) for run, value in weighed]
         return sum((run.stop - run.start) * run.value for run in runs)

@@ -20,7 +20,8 @@ def fingerprint(game: Game) -> str:
 
     Games with one fingerprint are the same. The same game, written another way, may have another.
     """
-    roots = [game.constraint, *game.weights, *(t for kind in game.types for t in _terms(kind))]
+    whole = (factor.choice for factor in game.factors if factor.is_whole)
+    roots = [game.constraint, *whole, *(t for kind in game.types for t in _terms(kind))]
     contest, formulas = _contest(game)
     extras, terms = _extras(game)
     roots += formulas + terms
@@ -56,11 +57,12 @@ def _extras(game: Game) -> tuple[list[object], list[Term]]:
     if not game.features:
         return [], []
     words: list[object] = [game.until_inseparable, game.cost_scale, game.start]
+    listed = [factor for factor in game.factors if not factor.is_whole]
     words += [
         [_declared(d) for d in game.state],
-        [list(map(_ratio, f.values)) for f in game.factors],
+        [list(map(_ratio, f.values)) for f in listed],
     ]
-    terms = [factor.choice for factor in game.factors]
+    terms = [factor.choice for factor in listed]
     if game.goal is not None:
         words.append((len(game.goal.values), len(game.goal.answers)))
         terms += game.goal.terms

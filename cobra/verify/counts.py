@@ -37,7 +37,7 @@ def check_counts(game: Game, body: dict[str, Any], claims: Claims) -> Figures:
         raise InvalidError("the strategy may ask any subset, and this game does not allow that")
     if (claims.consistent and game.has_finals) or (game.must_finish and not game.lies):
         raise InvalidError("counts cannot show which outcomes are final")
-    if game.weights and not game.lies:
+    if game.is_weighted and not game.lies:
         raise InvalidError("counts cannot show what each weighted secret costs")
     left, answers, first = subsets.start(game), len(subsets.readings), claims.first
     if not left:

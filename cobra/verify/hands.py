@@ -19,7 +19,7 @@ from cobra.model.game import Game
 from cobra.storage.bluff import SavedBluff
 from cobra.verify.columns import Column, Program
 from cobra.verify.replay import InvalidError
-from cobra.verify.secrets import list_secrets
+from cobra.verify.secrets import list_secrets, list_weights
 
 MOST_ROLLS = 200_000
 MOST_PAIRS = 4_000_000
@@ -35,13 +35,14 @@ def _sorted_rolls(game: Game, bluff: Bluff, groups: Sequence[Sequence[int]]) -> 
         raise InvalidError("'interchangeable' must list each field of a roll once")
     rules = [game.constraint, bluff.condition, *(claim.formula for claim in bluff.claims)]
     demands = [game.constraint]
+    weights = [factor.choice for factor in game.factors]
     for a, b in (pair for group in groups for pair in pairwise(group)):
         for leaf in (build.field, build.param):
             x, y = leaf(a, sizes[a]), leaf(b, sizes[b])
             if (
                 sizes[a] != sizes[b]
                 or build.substitute(rules, {x: y, y: x}) != rules
-                or Counter(build.substitute(game.weights, {x: y, y: x})) != Counter(game.weights)
+                or Counter(build.substitute(weights, {x: y, y: x})) != Counter(weights)
             ):
                 raise InvalidError(f"the fields {a} and {b} are not interchangeable")
         demands.append(build.at_most(build.field(a, sizes[a]), build.field(b, sizes[b])))
@@ -103,8 +104,7 @@ def _choices(game: Game, bluff: Bluff, saved: SavedBluff, rolls: Column) -> Iter
         return numbers.get(frozenset((h, Fraction(w, total)) for h, w in weights.items()), -1)
 
     hands = [hand for _, hand in saved.rolls]
-    factors = Program([build.TRUE, *game.weights]).evaluate(len(rolls), {Op.FIELD: rolls})
-    weights = [prod(row) for row in zip(*(factor.tolist() for factor in factors), strict=True)]
+    weights = list(map(int, list_weights(game, rolls)))
     tallies: list[Tally] = [
         tuple(frozenset(Counter(roll[f] for f in group).items()) for group in saved.interchangeable)
         for roll in rolls.tolist()

@@ -43,9 +43,9 @@ def list_assignments(formula: Formula, sizes: Sequence[int], limit: int) -> Colu
 
 
 def list_weights(game: Game, secrets: Column) -> list[Number]:
-    terms = [build.TRUE, *game.weights, *(factor.choice for factor in game.factors)]
+    terms = [build.TRUE, *(factor.choice for factor in game.factors)]
     columns = [c.tolist() for c in Program(terms).evaluate(len(secrets), {Op.FIELD: secrets})]
-    for place, factor in enumerate(game.factors, 1 + len(game.weights)):
+    for place, factor in enumerate(game.factors, 1):
         columns[place] = [factor.values[choice] for choice in columns[place]]
     # Fractions are slow, and most secrets share their factors with another.
     return list(map(cache(prod), zip(*columns, strict=True)))

@@ -179,7 +179,7 @@ def test_wordle_keeps_the_order_of_guesses_and_appends_answers(tmp_path):
     (tmp_path / "guesses").write_text("six\nten\none\n")
     game = load_game("wordle", {name: str(tmp_path / name) for name in ("answers", "guesses")})
     assert game.types[0].parameters[0].domain == ("six", "ten", "one", "two")
-    assert not game.has_rules and not game.weights
+    assert not game.has_rules and not game.factors
     assert {(term.lo, term.hi) for term in game.types[0].observed} == {(0, 2)}
 
 

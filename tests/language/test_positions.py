@@ -213,7 +213,7 @@ def test_the_new_keywords_are_still_names():
         EXPERIMENT {2}({0}_ : 1..3)  COST {3}  OBSERVE {2} > {0}_, {1}"""
     new, old = (parse_game(text.format(*n)) for n in (["goal", "state", "next", "outcome"], "abcd"))
     assert not new.features and new.types[0].cost == 2
-    assert (new.constraint, new.weights) == (old.constraint, old.weights)
+    assert (new.constraint, new.factors) == (old.constraint, old.factors)
     assert new.types[0].observed == old.types[0].observed
 
 

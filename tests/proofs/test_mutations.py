@@ -118,7 +118,7 @@ def easier_cases(rng, case):
         replace(game, types=(*game.types, extra)),
         replace(game, until_final=False),
         replace(game, until_inseparable=True),
-        replace(game, weights=(), factors=()),
+        replace(game, factors=()),
         changed(rules=()),
         changed(guard=build.TRUE, updates=()),
         changed(cost=0, charge=Effect(build.FALSE)),

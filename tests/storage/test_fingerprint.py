@@ -6,6 +6,7 @@ from pathlib import Path
 
 import cobra
 from cobra.model import build
+from cobra.model.game import Factor
 from cobra.storage.fingerprint import fingerprint
 from tests.support.random_games import is_value, pegs_game, random_game
 
@@ -32,7 +33,7 @@ def test_it_changes_with_the_rules_but_not_with_the_name():
     others = [
         pegs_game(2, 4),
         replace(game, constraint=first),
-        replace(game, weights=(build.total([first], 1),)),
+        replace(game, factors=(Factor.whole(build.total([first], 1)),)),
         replace(game, lies=1),
         replace(game, until_final=False),
         replace(game, after_final=True),

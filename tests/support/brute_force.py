@@ -43,7 +43,7 @@ def experiments(game):
 
 def weight(game, secret):
     factors = (f.values[evaluate([f.choice], secret)[0]] for f in game.factors)
-    return exact(prod(evaluate(game.weights, secret)) * prod(factors))
+    return exact(prod(factors))
 
 
 def fixed(game, remaining):

@@ -17,7 +17,7 @@ from cobra.model.experiment import Experiment
 def weighted_secrets(game):
     everything = product(*map(range, game.field_sizes))
     secrets = [s for s in everything if evaluate([game.constraint], s)[0]]
-    return {secret: prod(evaluate(game.weights, secret)) for secret in secrets}
+    return {secret: prod(evaluate([f.choice for f in game.factors], secret)) for secret in secrets}
 
 
 def random_race(seed):

@@ -14,7 +14,7 @@ from cobra.model import build as b
 from cobra.model.declaration import Declaration, cell_sizes
 from cobra.model.experiment import ExperimentType, Observation, Outcome, Rule
 from cobra.model.formula import Op, walk
-from cobra.model.game import Game
+from cobra.model.game import Factor, Game
 from tests.support import brute_force
 
 # Which experiments give a secret a final outcome: every one (there is no FINAL), exactly one,
@@ -164,7 +164,7 @@ def _family(make):
             types = [replace(kind, cost=rng.randint(1, 4)) for kind in types]
         if weights:
             extra = [_random_weight(rng, game) for _ in range(rng.randint(1, 2))]
-            game = replace(game, weights=(*game.weights, *extra))
+            game = replace(game, factors=(*game.factors, *map(Factor.whole, extra)))
         if rules:
             types = [_with_rule(rng, kind, types) for kind in types]
         return replace(game, name=f"{make.__name__}-{seed}", types=tuple(types))
@@ -407,7 +407,7 @@ def nearly_symmetric(rng, finals):
         )
     if flaw == "weight":
         weight = b.select(_other_than_a_secret(rng, game), (b.const(rng.randint(2, 9)), b.TRUE))
-        return replace(game, weights=(weight,))
+        return replace(game, factors=(Factor.whole(weight),))
     # An early experiment is likely to be the representative of its class.
     experiments = brute_force.experiments(game)
     experiment = rng.choice(experiments[: rng.choice((4, len(experiments)))])

@@ -50,8 +50,8 @@ def lookup(term: Term, table: Array) -> Term:
 
 
 def log_factors(game: Game) -> list[LogFactor]:
-    factors = [factor for term in game.weights for factor in _whole(term)]
-    factors += [_tabulated(choice, values) for choice, values in game.factors]
+    factors = [part for f in game.factors if f.is_whole for part in _whole(f.choice)]
+    factors += [_tabulated(*factor) for factor in game.factors if not factor.is_whole]
     return [factor for factor in factors if factor.term.reads]
 
 

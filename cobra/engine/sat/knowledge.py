@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,6 @@ from cobra.engine.secrets import MOST_SECRETS, Secrets, no_secret, too_many_secr
 from cobra.engine.space import Space
 from cobra.engine.symmetry.classes import Classes
 from cobra.engine.tape import evaluate_columns
-from cobra.model.evaluate import evaluate
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
 
@@ -61,8 +59,8 @@ class SatKnowledge(Knowledge):
         if count is None or count > MOST_SECRETS:
             raise too_many_secrets(count)
         weight = count
-        if game.weights:
-            weight = sum(prod(evaluate(game.weights, secret)) for secret in solver.models(()))
+        if game.is_weighted:
+            weight = int(sum(map(game.weight_of, solver.models(()))))
         engine = _Engine(solver, Space(game, count, options.symmetry))
         return cls(engine, game, (), (count, weight), ())
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, tee
-from math import prod
 
 from cobra.engine.sat.binary import Number
 from cobra.engine.sat.counting import BUDGET, count_models
@@ -14,7 +13,6 @@ from cobra.engine.sat.enumeration import combinations, possible_values
 from cobra.engine.sat.models import Models
 from cobra.engine.sat.probe import Probe
 from cobra.model import build
-from cobra.model.evaluate import evaluate
 from cobra.model.experiment import Experiment, ExperimentType, Reading
 from cobra.model.formula import Formula
 from cobra.model.game import Game, Secret
@@ -149,11 +147,11 @@ class Solver:
         return [self._assumptions[fact] for fact in known]
 
     def _weight(self, secret: Secret) -> int:
-        return prod(evaluate(self.game.weights, secret))
+        return int(self.game.weight_of(secret))
 
     def _count_parts(self, experiment: Experiment, known: Sequence[int]) -> Partition | None:
         """A partition by the model counter, unless there are weights or it gives up."""
-        if self.game.weights:
+        if self.game.is_weighted:
             return None
         parts = {}
         for reading in self.readings(experiment, known):

@@ -67,9 +67,10 @@ class Automorphisms:
         """The constraint, the weights and the goal, whose values and answers may be permuted."""
         game, graph, scope = self.game, self.graph, Scope()
         roots = [graph.node("constraint", graph.add([game.constraint], scope))]
-        roots += [graph.fresh("weight", [node]) for node in graph.add(game.weights, scope)]
+        whole = [factor.choice for factor in game.factors if factor.is_whole]
+        roots += [graph.fresh("weight", [node]) for node in graph.add(whole, scope)]
         codes: dict[Number, Term] = {}
-        for choice, values in game.factors:
+        for choice, values in (factor for factor in game.factors if not factor.is_whole):
             coded = [codes.setdefault(value, build.const(len(codes))) for value in values]
             roots.append(graph.fresh("factor", graph.add([build.select(choice, coded)], scope)))
         if game.goal is not None:

@@ -58,14 +58,12 @@ def _game(request: Request) -> Game:
         ask = _ask_value if request.ask == "value" else _ask_yes_or_no
         types.append(replace(ask(column.heading, values, _lookup(told)), cost=cost))
     subject = (table.roles.name and table.roles.name.heading) or "row"
-    weights, factors = _weighing(table.weights(), cases)
     return Game(
         Path(source).stem if is_file(source) else NAME,
         (Declaration(subject, "value", tuple(case_names(cases, names, table.tests))),),
         build.TRUE,
         tuple(types),
-        weights,
-        factors=factors,
+        _weighing(table.weights(), cases),
         goal=_goal(table, cases, subject, names),
         cost_scale=scale,
         files=tuple(os.fspath(file) for file in (source, request.costs) if is_file(file)),
@@ -110,7 +108,7 @@ def _costs(table: Table) -> tuple[list[int], int]:
     return [int(cost * scale) for cost in costs], scale
 
 
-def _weighing(rows: list[Number], cases: Cases) -> tuple[tuple[Term, ...], tuple[Factor, ...]]:
+def _weighing(rows: list[Number], cases: Cases) -> tuple[Factor, ...]:
     """The cases of a row share its weight equally."""
     places: dict[Number, int] = {}
     shares = (
@@ -121,8 +119,8 @@ def _weighing(rows: list[Number], cases: Cases) -> tuple[tuple[Term, ...], tuple
     values = tuple(places)
     if all(isinstance(value, int) and 1 <= value <= limits.TERM_VALUE for value in values):
         term = _lookup(np.array(values)[choices])
-        return (() if term is build.TRUE else (term,)), ()
-    return (), (Factor(_lookup(choices), values),)
+        return () if term is build.TRUE else (Factor.whole(term),)
+    return (Factor(_lookup(choices), values),)
 
 
 def _goal(table: Table, cases: Cases, subject: str, names: Sequence[str]) -> Goal | None:

@@ -39,11 +39,12 @@ def interchangeable(game: Game, bluff: Bluff) -> list[list[int]]:
     """Groups of fields whose order no rule reads, in this roll or in the last."""
     sizes = game.field_sizes
     rules = [game.constraint, bluff.condition, *(claim.formula for claim in bluff.claims)]
+    weights = [factor.choice for factor in game.factors]
 
     def may_swap(a: int, b: int, leaf: Callable[[int, int], Term]) -> bool:
         one, other = leaf(a, sizes[a]), leaf(b, sizes[b])
-        swapped = build.substitute([*rules, *game.weights], {one: other, other: one})
-        same_weights = Counter(swapped[len(rules) :]) == Counter(game.weights)
+        swapped = build.substitute([*rules, *weights], {one: other, other: one})
+        same_weights = Counter(swapped[len(rules) :]) == Counter(weights)
         return swapped[: len(rules)] == rules and same_weights
 
     groups: list[list[int]] = []
@@ -74,7 +75,7 @@ class Rolls:
         self.parts = [self.part(secret) for secret in self.secrets]
         # How many claims each roll makes true.
         self.levels: list[int] = self._levels()
-        factors = evaluate_columns([build.TRUE, *game.weights], self._columns)
+        factors = evaluate_columns([build.TRUE, *(f.choice for f in game.factors)], self._columns)
         self._weights: list[int] = list(map(prod, factors.T.tolist()))
         self.orders = [prod(map(arrangements, part)) for part in self.parts]
         # The ways to roll; the first is to roll everything. Each roll allows some of them.

@@ -79,7 +79,7 @@ class _Search:
     def __init__(self, suspects: Suspects, options: Options, seed: int, standing: Standing) -> None:
         # Weights mean nothing to a design, and would only break symmetries.
         types = tuple(replace(kind, rules=()) for kind in suspects.game.types)
-        game = replace(suspects.game, types=types, weights=(), factors=(), lies=0, history=())
+        game = replace(suspects.game, types=types, factors=(), lies=0, history=())
         self._engine = TableEngine(Secrets(game, suspects.secrets.columns), options)
         self._suspects, self._standing = suspects, standing
         standing.workers = self._engine.workers

@@ -100,7 +100,7 @@ class Board:
         return self.engine.secrets[number]
 
     def weights(self, numbers: list[int]) -> list[Number]:
-        if not self.game.weights:
+        if not self.game.is_weighted:
             return [1] * len(numbers)
         return [self._weight(number) for number in numbers]
 

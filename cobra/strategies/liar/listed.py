@@ -89,14 +89,14 @@ class ListedPosition(Position):
         """A good experiment, found quickly; None if none splits the secrets."""
         if not len(self.choices.ids):
             return None
-        if self.game.weights:
+        if self.game.is_weighted:
             return self.ranked(1)[0][0]
         place = by_score(self.board, RANKINGS["max-models"], prefer=True)(self.choices)
         return self.board.experiment(self.choices, place)
 
     def _expected(self) -> Array:
         """The worst case is the measure, so weights only break ties."""
-        if not self.game.weights:
+        if not self.game.is_weighted:
             return np.zeros(len(self.choices.ids))
         return expected_volumes(self.board, self.choices, self._chances)
 

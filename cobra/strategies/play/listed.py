@@ -37,7 +37,7 @@ class ListedPosition(Position):
     def __init__(self, game: Game, known: Knowledge, ranking: Ranking, options: Options) -> None:
         if game.factors and not known.true_weight:
             # A plan needs an average, so secrets that all weigh 0 count alike.
-            game = replace(game, weights=(), factors=())
+            game = replace(game, factors=())
         elif known.game is not game and known.count > 1 and not known.exact:
             self.reweighed = known.weight < LEAST_MEAN_WEIGHT * known.count
             known = start(game, options) if self.reweighed else known

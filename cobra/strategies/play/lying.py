@@ -58,7 +58,7 @@ class LyingPosition(Position):
             return random.choices(runs, [weight / greatest for weight in weights])[0]
 
         run = drawn(inner.left)
-        while self.game.weights and run.stop - run.start > 1:
+        while self.game.is_weighted and run.stop - run.start > 1:
             middle = (run.start + run.stop) // 2
             run = drawn([run._replace(stop=middle), run._replace(start=middle)])
         return (random.randrange(run.start, run.stop),)

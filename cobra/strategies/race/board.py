@@ -74,13 +74,13 @@ class Board:
         return [1] * len(self.secrets) if weights is None else list(map(int, weights))
 
     def weight(self, mask: Mask) -> int:
-        if not self.game.weights:
+        if not self.game.is_weighted:
             return mask.bit_count()
         return sum(self.weights[secret] for secret in members(mask))
 
     def likeliest(self, mask: Mask) -> int:
         """The weight of the best guess."""
-        return max(self.weights[s] for s in members(mask)) if self.game.weights else 1
+        return max(self.weights[s] for s in members(mask)) if self.game.is_weighted else 1
 
     @cached_property
     def experiments(self) -> Batch:
