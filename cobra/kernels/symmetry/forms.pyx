@@ -99,9 +99,6 @@ cdef class Forms:
             back[symmetry[i]] = i
         return back
 
-    cdef int32_t secret_under(self, const Point* symmetry, int32_t secret) noexcept nogil:
-        return self.secrets.image(secret, symmetry, 0)
-
     cdef int32_t experiment_under(self, const Point* symmetry, int32_t experiment) noexcept nogil:
         return self.experiments.image(experiment, symmetry, self.offset)
 
