@@ -61,6 +61,13 @@ class UnsolvableError(GameError):
     """Some play can never end."""
 
 
+class InternalError(CobraError):
+    """COBRA has caught itself in a mistake, so there is no result. The exit status is 3."""
+
+    def __str__(self) -> str:
+        return f"internal error: {super().__str__()}. Please report this"
+
+
 class TimeUpError(CobraError):
     """The deadline passed in this phase. Whoever set the deadline catches it."""
 

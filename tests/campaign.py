@@ -138,7 +138,7 @@ def check_saved(solution, objective, path):
 def agrees(solution, optimum):
     """Rounded weights may move the average by a billionth."""
     found, figures = solution.upper_bound, solution.figures
-    if figures is None or optimum is None or figures.exact or solution.goal.objective == "worst":
+    if figures is None or optimum is None or figures.exact or solution.task.objective == "worst":
         return found == optimum
     return 0 <= found - optimum <= Fraction(figures.weight, 10**9)
 

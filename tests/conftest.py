@@ -5,7 +5,7 @@ import pytest
 
 from cobra.engine import space
 from cobra.engine.table import engine, greedy, referee
-from cobra.strategies.optimal import parting, problem, search
+from cobra.strategies.optimal import branch_and_bound, cores, problem
 
 # Brute force makes millions of tuples, which the collector would go through again and again.
 gc.set_threshold(200_000)
@@ -32,10 +32,10 @@ def by_classes(monkeypatch):
 @pytest.fixture
 def eager_search(monkeypatch):
     """Exact search does on the smallest games all that it does on large ones."""
-    monkeypatch.setattr(search, "DIRECT_WORK", 1)
-    monkeypatch.setattr(search, "STAGES", 4)
-    monkeypatch.setattr(search, "FEW_STAGES", 3)
-    monkeypatch.setattr(search, "PATIENCE", 1)
-    monkeypatch.setattr(parting, "LEAST_EXPERIMENTS", 0)
-    monkeypatch.setattr(parting, "LEAST_LABELS", 0)
+    monkeypatch.setattr(branch_and_bound, "DIRECT_WORK", 1)
+    monkeypatch.setattr(branch_and_bound, "STAGES", 4)
+    monkeypatch.setattr(branch_and_bound, "FEW_STAGES", 3)
+    monkeypatch.setattr(branch_and_bound, "PATIENCE", 1)
+    monkeypatch.setattr(cores, "LEAST_EXPERIMENTS", 0)
+    monkeypatch.setattr(cores, "LEAST_LABELS", 0)
     monkeypatch.setattr(problem, "THRESHOLDS", (2, 2, 2, 1))

@@ -13,17 +13,14 @@ from cobra.strategies import truthful
 if TYPE_CHECKING:
     from cobra.strategies.analysis import Analysis, Request
     from cobra.strategies.overview import Overview
-    from cobra.strategies.solution import Limits, Solution, Task
 
 
 class Driver(Protocol):
-    """What `check`, `analyze` and `solve` ask of an engine. It refuses by name what it lacks."""
+    """What `check` and `analyze` ask of an engine. It refuses by name what it lacks."""
 
     def survey(self, game: Game, options: Options) -> Overview: ...
 
     def compare(self, game: Game, request: Request, options: Options) -> Analysis: ...
-
-    def solve(self, game: Game, goal: Task, limits: Limits, options: Options) -> Solution: ...
 
 
 def driver(game: Game, options: Options) -> Driver:

@@ -52,7 +52,11 @@ def prove(
 def verify_file(
     game: Game, path: str | os.PathLike[str], options: Options | None = None
 ) -> Verdict:
-    """Raises `InputError` only if the file cannot be opened; anything else is a verdict."""
+    """Raises `InputError` for a file that cannot be opened, or a fault of the game itself."""
+    if any(kind.updates or kind.charge for kind in game.types):
+        from cobra.engine.start import refuse_faults
+
+        refuse_faults(game)
     try:
         document = read_document(path)
     except DocumentError as error:

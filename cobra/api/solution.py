@@ -9,7 +9,7 @@ from cobra.engine.interface import Options
 from cobra.errors import InputError
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
-from cobra.strategies.liar import entry as liar
+from cobra.strategies.optimal.driver import optimise
 from cobra.strategies.solution import Limits, Objective, Solution, Task
 
 
@@ -44,15 +44,12 @@ def solve(
         from cobra.language.notation import parse_experiment
 
         first = parse_experiment(game, first)
-    goal = Task(objective or ("worst" if game.lies else "average"), max_depth, first, consistent)
-    kept = None if checkpoint is None else Path(checkpoint)
-    off = frozenset([without] if isinstance(without, str) else without)
-    limits = Limits(time_limit, kept, memory, cluster, off)
-    options = options or Options()
-    if liar.applies(game):
-        if cluster is not None:
-            raise InputError("a search with lies, or by counts, does not run on a cluster")
-        return liar.solve(game, goal, limits, options)
-    from cobra.strategies.optimal.solving import optimise
-
-    return optimise(game, goal, limits, options)
+    task = Task(objective or ("worst" if game.lies else "average"), max_depth, first, consistent)
+    limits = Limits(
+        seconds=time_limit,
+        checkpoint=None if checkpoint is None else Path(checkpoint),
+        memory=memory,
+        cluster=cluster,
+        without=frozenset([without] if isinstance(without, str) else without),
+    )
+    return optimise(game, task, limits, options or Options())

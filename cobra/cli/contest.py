@@ -37,14 +37,13 @@ def solve(arguments: argparse.Namespace, game: Game) -> int:
     _refuse_others(arguments, game)
     with options.computing(arguments) as how:
         solution = solve_contest(game, time_limit=arguments.time_limit, options=how)
-    try:
-        if arguments.save and solution.proved:
-            with watch.unhurried():
-                solution.save(arguments.save, options.setting(arguments), how)
-        elif arguments.save:
-            say(f"there is no strategy to save in {arguments.save}")
-    finally:
-        outputs.deliver(arguments, solution, report.solution_document, report.print_solution)
+    failures: list[str] = []
+    if arguments.save and solution.proved:
+        with outputs.attempt(failures, "--save"), watch.unhurried():
+            solution.save(arguments.save, options.setting(arguments), how)
+    elif arguments.save:
+        say(f"there is no strategy to save in {arguments.save}")
+    outputs.deliver(arguments, solution, report.solution_document, report.print_solution, failures)
     return 0
 
 

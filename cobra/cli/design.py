@@ -62,13 +62,14 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.decode is not None and not design.interrupted:
         decoding = cobra.decode(game, design, arguments.decode)
     # Before printing: a closed pipe must not lose a long search.
+    failures: list[str] = []
     if arguments.save and design.identifies:
-        with watch.unhurried():
+        with outputs.attempt(failures, "--save"), watch.unhurried():
             design.save(arguments.save, options.setting(arguments))
     elif arguments.save:
         print(f"cobra: there is no design to save in {arguments.save}", file=sys.stderr)
     document = partial(design_document, decoding=decoding)
-    outputs.deliver(arguments, design, document, partial(print_design, decoding=decoding))
+    outputs.deliver(arguments, design, document, partial(print_design, decoding=decoding), failures)
     if design.interrupted:
         return 130
     if decoding is not None:

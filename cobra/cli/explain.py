@@ -10,6 +10,7 @@ import cobra
 from cobra.cli import options
 from cobra.cli.playing.typed import parse_history, parse_secrets
 from cobra.engine.secrets import no_secret
+from cobra.engine.start import refuse_faults
 from cobra.errors import InputError
 from cobra.explanation.knowledge import explain
 from cobra.explanation.questions import question_for
@@ -37,6 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     if game.contest is not None and game.contest.kind == "bluff":
         raise InputError(f"{game.name} is a bluff: it has no experiments whose outcomes to explain")
     game = replace(game, contest=None)
+    refuse_faults(game)
     history = parse_history(game, arguments.after)
     with options.computing(arguments) as how:
         lines, document = _explained(game, history, arguments.subset, how)

@@ -16,7 +16,7 @@ import cobra
 from cobra.cli import options
 from cobra.cli.session import say, session
 from cobra.cli.streams import Stream
-from cobra.errors import GameError, InputError, TimeUpError
+from cobra.errors import GameError, InputError, InternalError, TimeUpError
 from cobra.language.text import quoted, suggestion
 
 # Each is a module of this package, with `configure(parser)` and `run(arguments) -> status`.
@@ -89,7 +89,8 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
 
 
 def main(words: Sequence[str]) -> int:
-    """Exit status: 0 done, 1 a negative finding, 2 bad input or lost output, 130 interrupted."""
+    """Exit status: 0 done, 1 a negative finding, 2 bad input or lost output, 3 an internal error,
+    130 interrupted."""
     results: Any = Stream(sys.stdout)
     messages: Any = Stream(sys.stderr, essential=False)
     with redirect_stdout(results), redirect_stderr(messages):
@@ -150,6 +151,8 @@ def _status(words: Sequence[str]) -> int:
         return _complain(str(finding), 1)
     except InputError as error:
         return _complain(str(error), 2)
+    except InternalError as error:
+        return _complain(str(error), 3)
     except MemoryError:
         return _complain("there is not enough memory for a game of this size", 2)
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
 from cobra import watch
@@ -72,46 +74,64 @@ def check(arguments: argparse.Namespace, game: Game) -> None:
         given[name] = destinations.resolve(name, given[name])
 
 
+@contextmanager
+def attempt(failures: list[str], option: str) -> Iterator[None]:
+    """An output that fails is noted, so that the others are still written."""
+    try:
+        yield
+    except InputError as error:
+        failures.append(str(error))
+    except MemoryError:
+        failures.append(f"there is not enough memory for {option}")
+
+
 @watch.unhurried()
 def deliver(
     arguments: argparse.Namespace,
     result: _Result,
     document: Callable[[_Result], Document],
     summary: Callable[[_Result], None],
+    failed: Sequence[str] = (),
 ) -> None:
-    """Writes the files; then the JSON or the summary, unless a file takes standard output."""
+    """Writes the files; then the JSON or the summary, unless a file takes standard output.
 
-    def show() -> None:
+    At the end it raises one InputError for all that has failed, here or before.
+    """
+    asked, failures = _asked(arguments), list(failed)
+    try:
+        # Files come first, so that a closed pipe does not lose them.
+        printed = _write_reports(asked, result, arguments.tree_depth, failures) if asked else None
+        is_text = not asked.keys().isdisjoint(_TEXTS)
+        is_taken = STANDARD_OUTPUT in (vars(arguments).get(name) for name in _RESULTS)
         if arguments.json:
             print_json(document(result))
-        elif STANDARD_OUTPUT not in (vars(arguments).get(name) for name in _RESULTS):
+        elif not is_taken and (printed is None or is_text):
             summary(result)
+        if printed is not None:
+            sys.stdout.writelines(("\n" * is_text + printed).splitlines(keepends=True))
+    finally:
+        if failures:
+            raise InputError("\n".join(failures))
 
-    asked = _asked(arguments)
-    if not asked:
-        return show()
+
+def _write_reports(
+    asked: dict[str, str], result: object, depth: int | None, failures: list[str]
+) -> str | None:
+    """Returns the one that is for standard output."""
     from cobra.report.rendering import report_on, written
 
     watch.show("writing the reports")
-    report = report_on(result)
-    printed, failure = None, None
-    # Files come first, so that a closed pipe does not lose them.
+    printed, report = None, cache(lambda: report_on(result))
     for form, path in asked.items():
-        try:
-            text = written(report, form, arguments.tree_depth)
+        with attempt(failures, f"--{form}"):
+            try:
+                text = written(report(), form, depth)
+            except GameError as nothing:
+                say(f"{nothing} for --{form}")
+                continue
             if path == STANDARD_OUTPUT:
                 printed = text
             else:
                 # Without the mark, Excel reads UTF-8 as a legacy code page.
                 write_atomically(path, "\ufeff" * (form == "csv" and not text.isascii()) + text)
-        except GameError as nothing:
-            say(f"{nothing} for --{form}")
-        except InputError as error:
-            failure = failure or error
-    is_text = not asked.keys().isdisjoint(_TEXTS)
-    if printed is None or is_text:
-        show()
-    if printed is not None:
-        sys.stdout.writelines(("\n" * is_text + printed).splitlines(keepends=True))
-    if failure:
-        raise failure
+    return printed

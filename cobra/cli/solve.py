@@ -13,7 +13,7 @@ from cobra.cli.session import say
 from cobra.report import documents, terminal
 from cobra.strategies.solution import RefutedError, Task
 
-# After Ctrl-C, a proof gets this long.
+# After Ctrl-C or a failure, a proof gets this long.
 LAST_SECONDS = 2.0
 _UNITS = {"": 2**20, "b": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 
@@ -87,20 +87,24 @@ def run(arguments: argparse.Namespace) -> int:
 
         return contest.solve(arguments, game)
     solution = _search(arguments, game)
+    # Neither a closed pipe nor a full disk may lose a long search.
+    failures = [] if solution.failure is None else [solution.failure]
+    if arguments.save and solution.figures is not None:
+        with outputs.attempt(failures, "--save"), watch.unhurried():
+            solution.save(arguments.save, options.setting(arguments))
+    elif arguments.save:
+        say(f"there is no strategy to save in {arguments.save}")
     try:
-        if arguments.save and solution.figures is not None:
-            with watch.unhurried():
-                solution.save(arguments.save, options.setting(arguments))
-        elif arguments.save:
-            say(f"there is no strategy to save in {arguments.save}")
         if arguments.proof:
-            solution = _prove(arguments, solution)
+            with outputs.attempt(failures, "--proof"):
+                solution = _prove(arguments, solution)
     except RefutedError:
         solution = replace(solution, proved=False, lower_bound=0)
         raise
     finally:
-        # Neither a closed pipe nor a full disk may lose a long search.
-        outputs.deliver(arguments, solution, documents.solution_document, terminal.print_solution)
+        outputs.deliver(
+            arguments, solution, documents.solution_document, terminal.print_solution, failures
+        )
     if solution.interrupted:
         return 130
     return 1 if solution.proved and solution.figures is None else 0
@@ -126,9 +130,9 @@ def _search(arguments: argparse.Namespace, game: cobra.Game) -> cobra.Solution:
             )
     except cobra.UnsolvableError:
         if arguments.proof:
-            _prove(arguments, cobra.Solution(game, Task(), True, None, None, None))
+            _prove(arguments, cobra.Solution(game, Task(), proved=True))
         raise
-    return solution if arguments.stats else replace(solution, stats={})
+    return solution if arguments.stats else replace(solution, stats={}, declined={})
 
 
 def _prove(arguments: argparse.Namespace, solution: cobra.Solution) -> cobra.Solution:
@@ -138,7 +142,7 @@ def _prove(arguments: argparse.Namespace, solution: cobra.Solution) -> cobra.Sol
             arguments.proof,
             options.setting(arguments),
             check=arguments.check,
-            time_limit=LAST_SECONDS if solution.interrupted else None,
+            time_limit=LAST_SECONDS if solution.interrupted or solution.failure else None,
             options=how,
         )
     if solution.proof is None:

@@ -19,6 +19,7 @@ from cobra.engine.secrets import (
     too_many_secrets,
 )
 from cobra.engine.table.engine import TableEngine
+from cobra.engine.table.faults import find_faults, may_stray, refuse_doubtful_costs
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import InputError, LimitError
 from cobra.model.game import Game
@@ -92,11 +93,22 @@ def table_start(game: Game, options: Options) -> TableKnowledge:
     if options.engine == "auto":
         _check_time(game, len(secrets))
     try:
-        return TableKnowledge.initial(TableEngine(secrets, options))
+        root = TableKnowledge.initial(TableEngine(secrets, options))
     except LimitError as error:
         if any(kind.is_wide for kind in game.types) or _listed_experiments(game) is not None:
             raise
         raise type(error)(f"{error.cause}\n{BY_SAMPLES}") from None
+    find_faults(root)
+    return root
+
+
+def refuse_faults(game: Game) -> None:
+    """For commands that need no table: they refuse a faulty NEXT or COST as the others do."""
+    if may_stray(game):
+        try:
+            table_start(game, Options())
+        except LimitError:
+            refuse_doubtful_costs(game)
 
 
 def _listed_experiments(game: Game) -> int | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 import numpy as np
@@ -41,12 +42,13 @@ class Workers:
                 errors.append(error)
                 self.stop[0] = 1
 
-        others = [
-            threading.Thread(target=serve, args=(thread,), daemon=True)
-            for thread in range(1, min(self.jobs, len(items)))
-        ]
-        for other in others:
-            other.start()
+        others = []
+        # Short of memory, a thread may not start. The others then do its share.
+        with suppress(RuntimeError):
+            for thread in range(1, min(self.jobs, len(items))):
+                other = threading.Thread(target=serve, args=(thread,), daemon=True)
+                other.start()
+                others.append(other)
         serve(0)
         for other in others:
             other.join()

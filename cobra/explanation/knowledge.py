@@ -8,6 +8,7 @@ import numpy as np
 
 from cobra.engine.answer import answer_on
 from cobra.engine.arrays import Array
+from cobra.engine.choice import counts_lies
 from cobra.engine.interface import Options
 from cobra.engine.sat.encoder import Encoder
 from cobra.engine.tape import evaluate_columns
@@ -20,7 +21,6 @@ from cobra.model.formula import Formula, Op, walk
 from cobra.model.game import Game
 from cobra.model.numbers import Number
 from cobra.model.subsets import subsets_of
-from cobra.strategies.liar import entry as liar
 from cobra.strategies.play.conflicts import all_but, facts_of
 from cobra.strategies.play.position import History, cost_of
 
@@ -96,7 +96,7 @@ def _answer(game: Game) -> str | None:
 
 
 def _of_secrets(game: Game, history: History, options: Options) -> Explanation:
-    if liar.applies(game) and not game.has_rules and (found := _by_runs(game, history)):
+    if counts_lies(game) and not game.has_rules and (found := _by_runs(game, history)):
         return found
     learnt = all_but(game.lies, facts_of(game, history))
     fields = fields_of(game)

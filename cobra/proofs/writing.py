@@ -48,8 +48,11 @@ def refuse_unprovable(game: Game, objective: Objective) -> None:
 def write_proof(
     solution: Solution, path: PathLike, setting: Mapping[str, Any], symmetry: bool
 ) -> Solution:
-    game, task = solution.game, solution.goal
+    game, task = solution.game, solution.task
     refuse_unprovable(game, task.objective)
+    if solution.figures is not None:
+        with watch.unhurried():
+            solution.replay()
     impossible = solution.proved and solution.figures is None
     target = Fraction(1, game.cost_scale) if impossible else solution.lower_bound or 0
     producer = None
@@ -60,7 +63,7 @@ def write_proof(
         for stage in range(1, stages + 1):
             if not producer.reach(start + Fraction(stage, stages) * (target - start)):
                 cost = "exists" if impossible else f"costs less than {written(target)}"
-                raise RefutedError(f"the search was wrong: a strategy {cost}. Please report this")
+                raise RefutedError(f"the search was wrong: a strategy {cost}")
     except TimeUpError:
         pass
     except KeyboardInterrupt:

@@ -94,14 +94,16 @@ def solution_document(solution: Solution) -> Document:
     figures, proof = solution.figures, solution.proof
     return {
         "game": solution.game.name,
-        "objective": solution.goal.objective,
+        "objective": solution.task.objective,
         "proved": solution.proved,
+        "method": solution.method,
         "proof": proof and {**proof._asdict(), "lower_bound": to_json(proof.lower_bound)},
         "lower_bound": to_json(solution.lower_bound),
         "upper_bound": to_json(solution.upper_bound),
         **(figures_document(figures) if figures else dict.fromkeys(_FIGURES)),
         **({"phase": solution.phase} if solution.phase is not None else {}),
-        **({"stats": solution.stats} if solution.stats else {}),
+        **({"failure": solution.failure} if solution.failure is not None else {}),
+        **({"stats": solution.stats, "declined": solution.declined} if solution.stats else {}),
     }
 
 

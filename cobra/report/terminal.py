@@ -173,19 +173,19 @@ def print_library(entries: Iterable[Entry]) -> None:
 
 
 def solution_facts(solution: Solution) -> list[tuple[str, str]]:
-    goal, figures = solution.goal, solution.figures
-    measure = "total" if goal.objective == "average" else "worst case"
+    task, figures = solution.task, solution.figures
+    measure = "total" if task.objective == "average" else "worst case"
     if solution.proved:
         verdict = f"proved: no {measure} is smaller" if figures else "proved: no strategy exists"
     elif figures is None:
         verdict = "not proved: no strategy was found yet"
     else:
-        bounds = f"{written(solution.lower_bound or 0)} and {written(goal.cost(figures))}"
+        bounds = f"{written(solution.lower_bound or 0)} and {written(task.cost(figures))}"
         verdict = f"not proved: the least {measure} is between {bounds}"
-    limits = [f"at most {goal.max_depth} experiments"] if goal.max_depth is not None else []
-    limits += [f"starting with {goal.first}"] if goal.first else []
-    limits += ["consistent experiments only"] if goal.consistent else []
-    facts = [("game", solution.game.name), ("objective", ", ".join([goal.objective, *limits]))]
+    limits = [f"at most {task.max_depth} experiments"] if task.max_depth is not None else []
+    limits += [f"starting with {task.first}"] if task.first else []
+    limits += ["consistent experiments only"] if task.consistent else []
+    facts = [("game", solution.game.name), ("objective", ", ".join([task.objective, *limits]))]
     facts += [("result", verdict), *(figures_facts(figures) if figures else ())]
     return facts + solution.notes()
 

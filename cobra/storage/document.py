@@ -18,8 +18,9 @@ from cobra.storage.atomic import PathLike, write_atomically
 from cobra.storage.fingerprint import fingerprint
 
 FORMAT = "cobra"
-# Raised only when an older release would misread a new file. Every older version stays readable.
-VERSION = 1
+# The kinds that are past version 1. A version is raised only when an older release would misread
+# a new file, and every older one stays readable.
+VERSIONS = {"checkpoint": 2}
 # The time to read a number grows with the square of its length.
 MOST_DIGITS = 100_000
 
@@ -53,7 +54,7 @@ def write_document(
 ) -> None:
     envelope = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSIONS.get(kind, 1),
         "kind": kind,
         "game": game.name,
         "fingerprint": fingerprint(game),
@@ -103,10 +104,10 @@ def read_document(path: PathLike) -> Document:
     body = _parse(content)
     if not isinstance(body, dict) or body.get("format") != FORMAT:
         raise DocumentError(f'the file is not a saved result: it lacks "format": "{FORMAT}"')
-    version = member(body, "version", int)
-    if version > VERSION:
+    version, latest = member(body, "version", int), VERSIONS.get(str(body.get("kind")), 1)
+    if version > latest:
         raise DocumentError(
-            f"the file has format version {version}, and this release reads up to {VERSION}: "
+            f"the file has format version {version}, and this release reads up to {latest}: "
             "upgrade COBRA"
         )
     if version < 1:

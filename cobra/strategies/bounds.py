@@ -59,6 +59,12 @@ def least_cost(game: Game) -> Number:
     return exact(min((kind.cost for kind in game.types), default=1), game.cost_scale)
 
 
+def greatest_cost(game: Game) -> int:
+    """In units of 1 / `cost_scale`."""
+    costs = (kind.cost if kind.charge is None else kind.charge.term.hi for kind in game.types)
+    return max(costs, default=0)
+
+
 def least_worst(known: Knowledge, parts: int) -> Number | None:
     """No strategy has a smaller worst case; None if there is none. `parts` is the branching."""
     depth = least_depth(_leaves(known)[0], parts)

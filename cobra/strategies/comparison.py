@@ -8,13 +8,21 @@ from dataclasses import replace
 from cobra import watch
 from cobra.engine.findings import may_block
 from cobra.engine.interface import Knowledge, Options
+from cobra.engine.space import UnlistedError
 from cobra.engine.start import start
 from cobra.errors import InputError, UnsolvableError
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
 from cobra.model.strategy import Strategy
 from cobra.strategies.analysis import Analysis, Request, Result, Stuck
-from cobra.strategies.bounds import branching, least_sum, least_worst
+from cobra.strategies.bounds import (
+    branching,
+    least_cost,
+    least_depth,
+    least_sum,
+    least_total,
+    least_worst,
+)
 from cobra.strategies.catalogue import DEFAULTS, Context, Player, player
 
 # Ranks the first experiments unless another strategy is named.
@@ -28,7 +36,12 @@ def compare(game: Game, request: Request, options: Options) -> Analysis:
     for given in request.firsts:
         if given.type not in game.types or not game.allows(given, game.start):
             raise InputError(f"[{given}] cannot be played at the start of this game")
-    root = start(game, options)
+    try:
+        root = start(game, options)
+    except UnlistedError:
+        if [each.name for each in players] != ["optimal-worst"] or request.rank_first:
+            raise
+        return _optimum_without_table(game, request, options)
     context = Context(root, options, request.prefer, request.seed, request.design)
     firsts = _firsts(root, request)
     results: list[Result] = []
@@ -52,6 +65,21 @@ def compare(game: Game, request: Request, options: Options) -> Analysis:
     parts = branching(root)
     bounds = least_worst(root, parts) or 0, least_sum(root, parts)
     return Analysis(game, root.count, tuple(results), *bounds, tuple(stuck))
+
+
+def _optimum_without_table(game: Game, request: Request, options: Options) -> Analysis:
+    from cobra.strategies.optimal.players import optimum
+    from cobra.strategies.solution import Task
+
+    results = []
+    firsts: Sequence[Experiment | None] = request.firsts or [None]
+    for first in firsts:
+        played = optimum(game, Task("worst", first=first), options)
+        results.append(Result("optimal-worst", played.figures(), played.strategy, game, first))
+    secrets, parts = results[0].figures.secrets, max(kind.outcome_count for kind in game.types)
+    worst = least_cost(game) * (least_depth(secrets, parts) or 0)
+    total = 0 if game.is_weighted else least_cost(game) * least_total(secrets, parts)
+    return Analysis(game, secrets, tuple(results), worst, total)
 
 
 def _firsts(root: Knowledge, request: Request) -> Sequence[Experiment | None]:

@@ -50,16 +50,15 @@ def survey(game: Game, options: Options) -> Overview:
 
 
 def compare(game: Game, request: Request, options: Options) -> Analysis:
-    from cobra.strategies.liar import analysis
+    from cobra.strategies import liar_comparison
 
     if request.design is not None:
         raise InputError("the strategies that follow a design do not allow for lies")
     if request.firsts or request.rank_first:
         where = "with lies" if game.lies else "where secrets are only counted"
         raise InputError(f"`analyze` takes no first experiment {where}; use `solve --first`")
-    start, rows = analysis.compare(game, request.strategies, request.prefer, request.seed, options)
+    start, rows = liar_comparison.compare(
+        game, request.strategies, request.prefer, request.seed, options
+    )
     results = tuple(Result(*row, game) for row in rows)
     return Analysis(game, sum(start.counts), results, start.lower_bound(), start.least_total())
-
-
-solve = entry.solve

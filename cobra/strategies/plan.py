@@ -148,6 +148,9 @@ class Plan:
         listed = known.space.listed
         return None if number < 0 else (listed or known.available()[0])[number]
 
+    def first_move(self) -> Experiment | None:
+        return None if self.root.over else self.move(self.root)
+
     def stuck_secrets(self) -> list[Secret]:
         """Secrets that this plan should separate and does not, or one that it cannot finish."""
         found: list[Secret] = []
@@ -165,6 +168,10 @@ class Plan:
 
     def figures(self) -> Figures:
         """Raises UnsolvableError if some play cannot end."""
+        return self._figures
+
+    @cached_property
+    def _figures(self) -> Figures:
         if self.stuck:
             raise unsolvable(self.root.game, self.stuck_secrets())
         histogram = tuple(self._lengths[steps] for steps in range(max(self._lengths) + 1))

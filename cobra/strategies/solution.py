@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
+from cobra import watch
 from cobra.display import Displayed
-from cobra.errors import GameError
+from cobra.errors import GameError, InternalError, LimitError, TimeUpError
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
 from cobra.model.numbers import Number, written
 from cobra.model.strategy import Figures, Strategy
 
+if TYPE_CHECKING:
+    from cobra.storage.strategy import Claims
+
 Objective = Literal["average", "worst"]
+DEFAULT_MEMORY = 2**30
+# A replay may take a tenth of the run, which counts as no shorter than the start of a command.
+REPLAY_SHARE, SHORTEST_RUN = 0.1, 0.2
 
 
 @dataclass(frozen=True)
@@ -46,9 +55,15 @@ class Limits:
     cluster: str | None = None
     # The names of shortcuts to leave out of the search.
     without: frozenset[str] = frozenset()
+    # The most steps of search. It then runs on one thread, so the outcome is always the same.
+    work: int | None = None
+
+    @property
+    def cache_bytes(self) -> int:
+        return DEFAULT_MEMORY if self.memory is None else self.memory
 
 
-class RefutedError(GameError):
+class RefutedError(InternalError):
     """Writing a proof showed that the search's lower bound is false."""
 
 
@@ -61,44 +76,119 @@ class ProofFile(NamedTuple):
     checked: bool = False
 
 
+class Found(Protocol):
+    """A complete strategy, whose tree is grown only if it is asked for."""
+
+    def figures(self) -> Figures: ...
+
+    def strategy(self) -> Strategy | None: ...
+
+    def first_move(self) -> Experiment | None: ...
+
+
+class Graph(NamedTuple):
+    """A strategy against a liar. Its plays meet again, so it is saved in a form of its own."""
+
+    known_figures: Figures
+    grow: Callable[[], Strategy | None]
+    # The keys of the saved file that hold it.
+    record: Callable[[], dict[str, Any]]
+
+    def figures(self) -> Figures:
+        return self.known_figures
+
+    def strategy(self) -> Strategy | None:
+        return self.grow()
+
+    def first_move(self) -> Experiment | None:
+        tree = self.grow()
+        return tree.experiment if tree else None
+
+
 @dataclass(frozen=True)
 class Solution(Displayed):
     """The best strategy found. Bounds are on the total or on the worst case, by the objective.
 
-    If `proved` with no `upper_bound`, no strategy meets the goal.
+    If `proved` with no `upper_bound`, no strategy meets the task.
     """
 
     game: Game = field(repr=False)
-    goal: Task
+    task: Task
+    _: KW_ONLY
     proved: bool
-    lower_bound: Number | None
-    upper_bound: Number | None
-    figures: Figures | None
+    lower_bound: Number | None = None
+    upper_bound: Number | None = None
+    figures: Figures | None = None
+    found: Found | None = field(default=None, repr=False, compare=False)
     # Whether Ctrl-C stopped the search.
     interrupted: bool = False
-    _grow: Callable[[], Strategy | None] = field(default=lambda: None, repr=False, compare=False)
     # If time ran out before there was a strategy: what was being done.
     phase: str | None = None
-    # Counts of the search: its positions, its hits in the cache, and what each shortcut saved.
-    stats: Mapping[str, int] = field(default_factory=dict, repr=False, compare=False)
+    # What cut the search short, other than the time or Ctrl-C: a full disk, or a lack of memory.
+    failure: str | None = None
     # What `prove` wrote.
     proof: ProofFile | None = None
-    # The strategy's first experiment, if it is known without growing the tree.
-    _first: Experiment | None = field(default=None, repr=False, compare=False, kw_only=True)
+    # The method that settled the game, and why each of some others did not apply.
+    method: str | None = field(default=None, compare=False)
+    declined: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+    # Counts of the search: its positions, its hits in the cache, and what each shortcut saved.
+    stats: Mapping[str, int] = field(default_factory=dict, repr=False, compare=False)
+    # What the methods have to say: a name and a text each.
+    facts: tuple[tuple[str, str], ...] = field(default=(), repr=False, compare=False)
 
     @cached_property
     def strategy(self) -> Strategy | None:
         """The decision tree; None if there is none, or if the game is over before it starts."""
-        return self._grow()
+        return self.found.strategy() if self.found else None
+
+    @property
+    def _claims(self) -> Claims:
+        from cobra.storage.strategy import Claims
+
+        return Claims(self.task.max_depth, self.task.consistent, self.task.first)
+
+    def replay(self) -> None:
+        """Play every secret by the plain rules. Raises InternalError unless the figures agree."""
+        from cobra.verify.replay import InvalidError, replay
+
+        try:
+            if isinstance(self.found, Graph):
+                from cobra.verify.liar import replay_graph
+
+                # As `verify` would read it from a file.
+                record = json.loads(json.dumps(self.found.record()))
+                figures = replay_graph(self.game, record, self._claims)
+            else:
+                figures = replay(self.game, self.strategy, self._claims)
+        except InvalidError as error:
+            raise InternalError(f"the strategy that was found breaks the rules: {error}") from None
+        if figures != self.figures or self.task.cost(figures) != self.upper_bound:
+            raise InternalError(f"the search gave {self.figures}, but a replay finds {figures}")
+
+    def replay_if_cheap(self, run_seconds: float) -> None:
+        figures, allowed = self.figures, REPLAY_SHARE * max(run_seconds, SHORTEST_RUN)
+        if figures is None:
+            return
+        if isinstance(self.found, Graph):
+            # Its time cannot be told beforehand, so it is tried.
+            with suppress(TimeUpError, LimitError), watch.watching(allowed / 2):
+                self.replay()
+            return
+        slots = max((len(kind.slot_sizes) for kind in self.game.types), default=0)
+        # In microseconds, as measured on the library's games.
+        if figures.secrets * (70 + 0.4 * slots) + 1000 * len(figures.histogram) <= 1e6 * allowed:
+            self.replay()
 
     def notes(self) -> list[tuple[str, str]]:
         """Further lines for people: a name and a text each."""
-        first = self._first or (self.strategy and self.strategy.experiment)
-        notes = [("first", str(first))] if first else []
+        first = self.found and self.found.first_move()
+        notes = [*self.facts] + [("first", str(first))] * bool(first)
         if self.phase is not None:
             notes += [("phase", self.phase), ("lower bound", written(self.lower_bound or 0))]
         notes += [("evidence", evidence)] if (evidence := self._evidence()) else []
-        return notes + [(name, f"{count:,}") for name, count in self.stats.items()]
+        notes += [("method", self.method)] if self.method and self.stats else []
+        notes += [(name, f"{count:,}") for name, count in self.stats.items()]
+        return notes + [(f"not {name}", reason) for name, reason in self.declined.items()]
 
     def _evidence(self) -> str:
         proof, said = self.proof, ["proved by search"] if self.proved else []
@@ -111,9 +201,15 @@ class Solution(Displayed):
 
     def save(self, path: str | Path, setting: Mapping[str, Any] | None = None) -> None:
         """Write the strategy for `verify`. `setting` records how the game was opened."""
+        from cobra.storage.liar import save_liar
         from cobra.storage.strategy import save_strategy
 
-        if self.figures is None:
+        game, figures, found = self.game, self.figures, self.found
+        if figures is None:
             raise GameError("there is no strategy to save")
-        claims = {**vars(self.goal), "proved": self.proved, "lower_bound": self.lower_bound}
-        save_strategy(path, self.game, self.strategy, self.figures, setting, claims)
+        shown = {"proved": self.proved, "lower_bound": self.lower_bound}
+        if isinstance(found, Graph):
+            notes = {"objective": self.task.objective, **shown}
+            save_liar(path, game, figures, self._claims, notes, found.record(), setting or {})
+        else:
+            save_strategy(path, game, self.strategy, figures, setting, vars(self.task) | shown)

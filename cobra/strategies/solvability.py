@@ -13,7 +13,6 @@ from cobra.engine.start import start
 from cobra.engine.table.goals import listed_goal
 from cobra.engine.table.greedy import CompiledGreedy
 from cobra.engine.table.knowledge import TableKnowledge, witnesses
-from cobra.errors import LimitError
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game, Secret
 from cobra.strategies.greedy import greedy
@@ -102,9 +101,8 @@ class _Trial(CompiledGreedy):
 
 def _by_trial(overview: Overview, root: TableKnowledge) -> Overview:
     """Where a poor move can block a play, only a strategy shows that one exists."""
-    from cobra.strategies.optimal.players import SMALL_TABLE, SMALL_WORK
-    from cobra.strategies.optimal.solving import optimise_from
-    from cobra.strategies.solution import Limits, Task
+    from cobra.strategies.optimal.players import quick_solution
+    from cobra.strategies.solution import Task
 
     def report(done: int) -> None:
         root.engine.options.report("solvability", done, root.count)
@@ -113,17 +111,11 @@ def _by_trial(overview: Overview, root: TableKnowledge) -> Overview:
         trial = _Trial(root.engine, rule, prefer=True)
         if not Plan(root, trial.choose, report, trial).stuck:
             return replace(overview, solvable=True)
-    if root.engine.cells > SMALL_TABLE:
-        return overview
-    try:
-        solution = optimise_from(root, Task("worst"), Limits(), budget=SMALL_WORK)
-    except LimitError:
-        return overview
-    if solution.interrupted:
-        raise KeyboardInterrupt
-    if solution.figures is not None:
+    solution = quick_solution(root, Task("worst"), root.engine.options)
+    if solution is not None and solution.figures is not None:
         return replace(overview, solvable=True)
-    return replace(overview, solvable=False, finding=NO_STRATEGY) if solution.proved else overview
+    is_shown = solution is not None and solution.proved
+    return replace(overview, solvable=False, finding=NO_STRATEGY) if is_shown else overview
 
 
 def _any_plan(root: Knowledge, options: Options) -> Plan:

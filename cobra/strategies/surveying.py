@@ -9,8 +9,7 @@ from cobra.engine.interface import Options
 from cobra.engine.secrets import no_secret
 from cobra.engine.start import start
 from cobra.engine.symmetry.summary import summarise
-from cobra.engine.table.faults import find_faults
-from cobra.engine.table.knowledge import TableKnowledge
+from cobra.engine.table.faults import refuse_doubtful_costs
 from cobra.errors import IllFormedError, LimitError
 from cobra.model.game import Game
 from cobra.model.numbers import Number, exact
@@ -24,8 +23,6 @@ def survey(game: Game, options: Options) -> Overview:
         root = start(game, options)
     except (IllFormedError, LimitError):
         return _without_listing(game)
-    if isinstance(root, TableKnowledge):
-        find_faults(root)
     overview = Overview(
         game,
         root.count,
@@ -53,6 +50,7 @@ def _without_listing(game: Game) -> Overview:
     if fault is not None:
         finding = str(ill_formed(game, *fault))
         return Overview(game, secrets, experiments, False, finding=finding, engine=ILL_FORMED)
+    refuse_doubtful_costs(game)
     bound = _lower_bound(game, secrets)
     return Overview(game, secrets, experiments, True, lower_bound=bound, engine=UNLISTED)
 

@@ -10,7 +10,6 @@ from cobra.model.game import Game
 if TYPE_CHECKING:
     from cobra.strategies.analysis import Analysis, Request
     from cobra.strategies.overview import Overview
-    from cobra.strategies.solution import Limits, Solution, Task
 
 
 def survey(game: Game, options: Options) -> Overview:
@@ -23,9 +22,3 @@ def compare(game: Game, request: Request, options: Options) -> Analysis:
     from cobra.strategies import comparison
 
     return comparison.compare(game, request, options)
-
-
-def solve(game: Game, goal: Task, limits: Limits, options: Options) -> Solution:
-    from cobra.strategies.optimal.solving import optimise
-
-    return optimise(game, goal, limits, options)

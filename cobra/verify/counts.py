@@ -13,6 +13,7 @@ from itertools import accumulate
 from math import comb
 from typing import Any, NamedTuple
 
+from cobra import watch
 from cobra.model.game import Game
 from cobra.model.strategy import Figures
 from cobra.model.subsets import counts_of, subsets_of
@@ -110,6 +111,7 @@ class _Checker:
 
     def check_steps(self) -> None:
         for number, step in enumerate(self._steps):
+            watch.step("verifying", number, len(self._steps))
             for answer, (part, ahead) in enumerate(zip(step.parts, step.next, strict=True)):
                 lied = [count - true for count, true in zip(step.counts, part, strict=True)]
                 state = [a + b for a, b in zip([*part, 0], [0, *lied], strict=True)]

@@ -31,21 +31,25 @@ State = dict[int, int]
 
 def check_liar(game: Game, document: Document) -> dict[str, Any]:
     """The true figures. Raises `InvalidError` unless they are the ones that the file states."""
-    form = member(document.body, "form", str)
-    claims = claims_of(document, game)
+    figures = replay_graph(game, document.body, claims_of(document, game))
+    confirmed(document, figures_record(figures))
+    return verdict_figures(figures)
+
+
+def replay_graph(game: Game, body: dict[str, Any], claims: Claims) -> Figures:
+    form = member(body, "form", str)
     reject_features(game, "with lies, or by counting")
     if game.has_rules:
         raise InvalidError("a game with LATER cannot be played with lies")
     if form == "counts":
-        figures = check_counts(game, document.body, claims)
+        figures = check_counts(game, body, claims)
     elif form == "experiments":
-        figures = _Replay(game, claims).run(member(document.body, "nodes", list))
+        figures = _Replay(game, claims).run(member(body, "nodes", list))
     else:
         raise DocumentError(f"the form is 'counts' or 'experiments', not {form!r}")
     if claims.max_depth is not None and len(figures.histogram) - 1 > claims.max_depth:
         raise InvalidError(f"a play takes more than the {claims.max_depth} experiments claimed")
-    confirmed(document, figures_record(figures))
-    return verdict_figures(figures)
+    return figures
 
 
 class _Replay:

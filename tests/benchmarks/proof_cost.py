@@ -11,10 +11,8 @@ from math import exp, log
 from statistics import linear_regression
 
 import cobra
-from cobra.engine.start import table_start
-from cobra.strategies.optimal.search import Search
-from cobra.strategies.solution import Limits, Task
 from tests.benchmarks import timing
+from tests.support.searches import general_search
 
 # The fit goes back to the stage that took this share of the time so far.
 SPAN = 1 / 10
@@ -38,8 +36,8 @@ def main():
     parser.add_argument("--seconds", type=float, default=600)
     options = parser.parse_args()
     game = cobra.load(options.game, dict(text.split("=") for text in options.parameters))
-    search = Search(table_start(game, cobra.Options(jobs=1)), Task(), Limits(memory=2**32), 1)
-    search.deadline = time.monotonic() + options.seconds
+    search = general_search(game, memory=2**32)
+    search.job.deadline = search.job.last_moment = time.monotonic() + options.seconds
     timing.print_header("Lower bound", "CPU seconds", "Estimate")
     stages, start = [], time.process_time()
     for bound in search.stages(options.best + 1):

@@ -18,8 +18,8 @@ from unittest.mock import patch
 import cobra
 from cobra.engine.start import table_start
 from cobra.strategies.optimal import cluster, connection, worker
+from cobra.strategies.optimal.branch_and_bound import BranchAndBound
 from cobra.strategies.optimal.release import release
-from cobra.strategies.optimal.search import Search
 from tests.benchmarks import timing
 
 LATENCY = 0.005
@@ -61,7 +61,7 @@ class Simulation:
 
         def is_quiet():
             waiting = [done for done in self.blocked.values() if not done.is_set()]
-            return len(waiting) == len(search.proofs) and not search.setup.stop[0]
+            return len(waiting) == len(search.threads) and not search.setup.stop[0]
 
         since = time.process_time()
         while not over.is_set():
@@ -108,7 +108,7 @@ class Watched:
 
 def simulate(game, workers):
     simulation, root = Simulation(workers), table_start(game, cobra.Options(jobs=1))
-    submit, prove = cluster._Dispatcher._submit, Search.prove
+    submit, prove = cluster._Dispatcher._submit, BranchAndBound.prove
 
     def watched_submit(dispatcher, *arguments):
         future, done = submit(dispatcher, *arguments)
@@ -127,7 +127,7 @@ def simulate(game, workers):
     with (
         patch.object(connection, "Connection", lambda *_: simulation),
         patch.object(cluster._Dispatcher, "_submit", watched_submit),
-        patch.object(Search, "prove", driven_prove),
+        patch.object(BranchAndBound, "prove", driven_prove),
         patch.multiple(worker, MOST_JOBS=workers, table_start=lambda *_: root),
         patch.object(worker, "release", lambda: simulation.release),
     ):

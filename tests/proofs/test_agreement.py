@@ -70,7 +70,7 @@ def test_many_random_games_from_search_to_verdict(start, tmp_path):
                 options=cobra.Options(jobs=1 + seed % 2),
             )
         except cobra.UnsolvableError:
-            solution = cobra.Solution(case.game, task, True, None, None, None)
+            solution = cobra.Solution(case.game, task, proved=True)
         cobra.prove(solution, path)
         verdict = cobra.verify_file(case.game, path)
         assert (verdict.reason, verdict.optimal) == (None, True), seed

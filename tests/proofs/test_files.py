@@ -12,7 +12,7 @@ import pytest
 
 import cobra
 from cobra.cli.main import main
-from cobra.errors import TimeUpError
+from cobra.errors import InternalError, TimeUpError
 from cobra.proofs.producer import Producer
 from cobra.storage.proof import Lists, proof_of, proof_record
 from cobra.strategies.solution import Task
@@ -119,7 +119,7 @@ def test_a_proof_that_was_stopped(stop, tmp_path, monkeypatch):
             raise stop
 
     monkeypatch.setattr(Producer, "_tick", tick)
-    unfinished = cobra.Solution(game, Task(), False, 5625, None, None)
+    unfinished = cobra.Solution(game, Task(), proved=False, lower_bound=5625)
     proof = cobra.prove(unfinished, tmp_path / "p", check=True).proof
     assert (proof.checked, proof.complete) == (True, False)
     assert 3 * 1296 < proof.lower_bound < 5625
@@ -128,8 +128,8 @@ def test_a_proof_that_was_stopped(stop, tmp_path, monkeypatch):
 def test_a_false_optimum_is_caught(game, tmp_path):
     """As when a search skips, by a symmetry that is none, the one best first experiment."""
     poor = cobra.solve(game, first="111")
-    with pytest.raises(cobra.GameError, match="the search was wrong"):
-        cobra.prove(replace(poor, goal=replace(poor.goal, first=None)), tmp_path / "p")
+    with pytest.raises(InternalError, match="the search was wrong"):
+        cobra.prove(replace(poor, task=replace(poor.task, first=None)), tmp_path / "p")
     assert not (tmp_path / "p").exists()
 
 

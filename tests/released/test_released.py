@@ -57,6 +57,17 @@ def test_a_checkpoint_still_resumes(name, parameters, file, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("game", "file"), [("rare-faults", "rounded"), ("long-play-overflow", "overflow")]
+)
+def test_a_checkpoint_with_false_bounds_resumes_to_the_true_optimum(game, file, tmp_path):
+    game = cobra.load(WITH_PROOFS / f"{game}.cbg")
+    path = shutil.copy(WITH_PROOFS / f"checkpoint-{file}.json", tmp_path)
+    resumed = cobra.solve(game, checkpoint=path, without=["intervals"])
+    assert resumed.proved and resumed.upper_bound == cobra.solve(game).upper_bound
+    assert json.loads(Path(path).read_text())["version"] == 2
+
+
+@pytest.mark.parametrize(
     ("game", "file", "bound"),
     [
         ("mastermind", "plain", 73),

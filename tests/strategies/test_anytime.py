@@ -10,12 +10,11 @@ import numpy as np
 import pytest
 
 import cobra
-from cobra.engine.start import table_start
 from cobra.kernels.search.cache import Cache
-from cobra.strategies.optimal import solving
-from cobra.strategies.optimal.search import Search
-from cobra.strategies.solution import Limits, Task
+from cobra.strategies.optimal import start
+from cobra.strategies.optimal.branch_and_bound import BranchAndBound
 from cobra.verify.replay import replay
+from tests.support.searches import general_search
 
 # Far too large to prove within a test.
 LARGE = ["mastermind", "-p", "pegs=5", "-p", "colors=6"]
@@ -59,25 +58,18 @@ def test_a_checkpoint_survives_a_kill(tmp_path):
     assert resumed.lower_bound <= LARGE_OPTIMUM <= resumed.upper_bound
 
 
-def work_to_prove(game, checkpoint, monkeypatch):
-    works, extract = [], Search.extract
-    monkeypatch.setattr(
-        Search, "extract", lambda self: (works.append(self.proofs[0].work), extract(self))
-    )
-    solution = cobra.solve(game, checkpoint=checkpoint, options=cobra.Options(jobs=1))
-    return solution, works[0]
-
-
 @pytest.mark.parametrize(
     ("name", "parameters"), [("mastermind", {}), ("counterfeit-coin", {"coins": 20})]
 )
 def test_resuming_saves_the_work(name, parameters, tmp_path, monkeypatch):
-    game, path = cobra.load(name, parameters), tmp_path / "progress.json"
-    fresh, all_work = work_to_prove(game, path, monkeypatch)
-    resumed, little_work = work_to_prove(game, path, monkeypatch)
+    game, path, works = cobra.load(name, parameters), tmp_path / "progress.json", []
+    finish = BranchAndBound.finish
+    monkeypatch.setattr(BranchAndBound, "finish", lambda s: (works.append(s.work), finish(s)))
+    how = {"checkpoint": path, "options": cobra.Options(jobs=1), "without": ["class-sizes"]}
+    fresh, resumed = cobra.solve(game, **how), cobra.solve(game, **how)
     assert resumed.proved
     assert resumed.figures == fresh.figures
-    assert little_work < all_work / 3
+    assert sum(works[1:]) < works[0] / 3
 
 
 def test_a_checkpoint_serves_other_limits_on_depth_and_first_experiment(tmp_path):
@@ -112,10 +104,9 @@ def test_a_checkpoint_that_does_not_fit_is_refused_and_kept(change, cause, tmp_p
 
 
 def test_the_cache_stays_within_its_memory():
-    root = table_start(cobra.load("mastermind"), cobra.Options(jobs=1))
-    search = Search(root, Task(), Limits(memory=100_000), 1)
+    search = general_search(cobra.load("mastermind"), memory=100_000)
     search.prove()
-    assert search.lower == search.upper == 5625
+    assert search.job.lower == search.job.upper == 5625
     assert 20_000 < search.setup.cache.bytes_used() <= 100_000
 
 
@@ -142,6 +133,6 @@ def test_the_strategy_depends_on_neither_threads_nor_symmetry_nor_memory(objecti
 
 
 def test_a_table_past_the_limit_is_refused_before_any_play(monkeypatch):
-    monkeypatch.setattr(solving, "_greedy_start", lambda *_: pytest.fail("it began to play"))
+    monkeypatch.setattr(start, "Plan", lambda *_: pytest.fail("it began to play"))
     with pytest.raises(cobra.LimitError, match="here 64 GB, and the limit is 4 GB"):
         cobra.solve(cobra.load("mastermind", {"pegs": 6, "colors": 8}))

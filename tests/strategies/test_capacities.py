@@ -118,7 +118,7 @@ def agrees_with_brute_force(seed):
     if expected is not None:
         assert replay(game, solution.strategy) == solution.figures, seed
         assert len(solution.figures.histogram) - 1 <= task.get("max_depth", 99), seed
-    return "capacities" in solution.stats
+    return solution.method == "capacities"
 
 
 def test_random_games_against_brute_force(monkeypatch):
@@ -142,7 +142,7 @@ def test_limits_on_the_sizes_against_the_listed_search():
     clauses = [EFFECTS[0], "REQUIRE all({size} <= r for r in 1..rats)"]
     game = parsed(tasting(Random(0), 8, 2, clauses))
     counted, listed = (cobra.solve(game, "worst", without=off) for off in ([], ["capacities"]))
-    assert "capacities" in counted.stats and "capacities" not in listed.stats
+    assert (counted.method, listed.method) == ("capacities", "branch-and-bound")
     assert counted.proved and listed.proved and counted.upper_bound == listed.upper_bound
 
 

@@ -11,11 +11,12 @@ import cobra
 from cobra.engine.start import table_start
 from cobra.engine.symmetry.lines import line_limits
 from cobra.engine.symmetry.supports import find_supports
-from cobra.strategies.optimal import sizes
+from cobra.strategies.optimal import class_sizes
 from tests.strategies.test_optimal_agreement import solved
 from tests.support import brute_force
 from tests.support.random_spellings import TWINS, twins_text
 from tests.support.random_texts import parsed
+from tests.support.searches import job_for
 
 SECRETS = [
     "SECRET bad : set of 1..{n} CONSTRAINT size(bad) == 2",
@@ -47,10 +48,10 @@ HEAVY_AND_LIGHT = (
 )
 
 
-@pytest.fixture(params=[32, sizes.ALLOWANCE])
+@pytest.fixture(params=[32, class_sizes.ALLOWANCE])
 def allowance(request, monkeypatch):
     """With the least, even small games have parts that are put off to a later pass."""
-    monkeypatch.setattr(sizes, "ALLOWANCE", request.param)
+    monkeypatch.setattr(class_sizes, "ALLOWANCE", request.param)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,7 @@ def allowance(request, monkeypatch):
     [("worst", 32, None), ("worst", 2**15, 0), ("average", 0, None), ("average", 0, 0)],
 )
 def test_random_pools_and_weighings(objective, work, memory, by_classes, monkeypatch):
-    monkeypatch.setattr(sizes, "ALLOWANCE", work)
+    monkeypatch.setattr(class_sizes, "ALLOWANCE", work)
     rng, used = Random(0), 0
     texts = [f"{secret} {experiment}" for secret in SECRETS for experiment in EXPERIMENTS]
     for text in [*texts, HEAVY_AND_LIGHT]:
@@ -70,7 +71,7 @@ def test_random_pools_and_weighings(objective, work, memory, by_classes, monkeyp
             continue
         solution = cobra.solve(game, objective, memory=memory)
         assert (solution.proved, solution.upper_bound) == (True, expected), text
-        used += "class-sizes" in solution.stats
+        used += solution.method == "class-sizes"
     assert used >= 20
 
 
@@ -94,7 +95,7 @@ def test_coins_that_each_have_a_weight(requirement, by_sizes, by_classes):
     for objective in ("average", "worst"):
         solution = cobra.solve(game, objective)
         assert solution.upper_bound == brute_force.optimum(game, objective)
-        assert ("class-sizes" in solution.stats) == by_sizes
+        assert (solution.method == "class-sizes") == by_sizes
 
 
 @pytest.mark.parametrize("objective", ["average", "worst"])
@@ -119,27 +120,17 @@ def test_larger_totals_are_those_of_the_general_search(by_classes):
     assert above_counting >= 10
 
 
-def test_a_total_that_is_cut_short_lies_between_its_bounds(monkeypatch):
-    game = cobra.load("additive-screening", {"items": 20})
-    whole = sizes._Average.close_gap
-
-    def only_greedy(solver):
-        solver.lower, solver.upper = solver.search.bounds(*solver.start, sizes.IMPOSSIBLE, True)
-
-    def stopped(solver):
-        only_greedy(solver)
-        solver.stop[0] = 1
-        assert solver.search.bounds(*solver.start, solver.upper, False) == (
-            solver.lower,
-            solver.upper,
-        )
-
-    for close_gap in (only_greedy, stopped, whole):
-        monkeypatch.setattr(sizes._Average, "close_gap", close_gap)
-        solution = cobra.solve(game)
-        # The general search proves 985 too.
-        assert solution.lower_bound <= 985 <= solution.upper_bound
-        assert solution.proved == (close_gap is whole)
+def test_a_total_that_is_cut_short_lies_between_its_bounds():
+    """The general search proves 985 too."""
+    game, bounds = cobra.load("additive-screening", {"items": 20}), set()
+    job, work = job_for(game), 1
+    solver = class_sizes.open_solver(job)
+    while not job.is_settled:
+        solver.advance(work := 2 * work)
+        solver.finish()
+        assert job.lower <= 985 <= job.upper == job.best_cost
+        bounds.add((job.lower, job.upper))
+    assert len(bounds) > 2
 
 
 @pytest.mark.parametrize(("coins", "total"), [(20, 142), (120, 1200), (200, 2238)])
@@ -223,5 +214,5 @@ def test_twins_that_the_goal_joins_count_as_one(objective, by_classes):
         game = parsed(twins_text(seed))
         expected = brute_force.optimum(game, objective)
         assert solved(game, objective) == expected, seed
-        by_sizes += bool(expected) and "class-sizes" in cobra.solve(game, objective).stats
+        by_sizes += bool(expected) and cobra.solve(game, objective).method == "class-sizes"
     assert by_sizes >= 8

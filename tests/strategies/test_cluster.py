@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
@@ -44,7 +45,7 @@ def sent(monkeypatch):
 def test_random_games_equal_brute_force(address, sent, monkeypatch, many_firsts):
     monkeypatch.setattr(cluster, "UNIT_SECRETS", 3)
     monkeypatch.setattr(cluster, "UNIT_FIRSTS", many_firsts)
-    monkeypatch.setattr("cobra.strategies.optimal.search.WIDTHS", ())
+    monkeypatch.setattr("cobra.strategies.optimal.branch_and_bound.WIDTHS", ())
     for seed in range(12):
         game = random_game(seed, weights=seed % 3 == 1, rules=seed % 5 == 2)
         objective = "worst" if seed % 4 == 3 else "average"
@@ -131,16 +132,18 @@ def test_without_workers_it_says_so_and_keeps_to_the_deadline():
 
 @pytest.mark.parametrize("loss", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
 def test_losing_the_last_worker_leaves_the_best_so_far(loss, monkeypatch, recwarn):
-    start, said = cluster._Dispatcher.__init__, []
+    sending, said = cluster._sending, []
 
-    def started(self, connection, search, job):
-        start(self, connection, search, job)
-        while not connection.threads:
-            time.sleep(0.02)
-        worker.send_signal(loss)
-        search.deadline = time.monotonic() + 2
+    @contextmanager
+    def started(connection, job, *search):
+        with sending(connection, job, *search):
+            while not connection.threads:
+                time.sleep(0.02)
+            worker.send_signal(loss)
+            job.deadline = time.monotonic() + 2
+            yield
 
-    monkeypatch.setattr(cluster._Dispatcher, "__init__", started)
+    monkeypatch.setattr(cluster, "_sending", started)
     options = cobra.Options(progress=lambda task, done, total: said.append(task))
     with local_scheduler() as address, local_worker(address) as worker:
         solution = cobra.solve(cobra.load("mastermind"), cluster=address, options=options)

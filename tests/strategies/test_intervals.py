@@ -5,14 +5,14 @@ from random import Random
 import pytest
 
 import cobra
-from cobra.engine.start import table_start
-from cobra.strategies.optimal.intervals import solve_by_intervals
-from cobra.strategies.optimal.units import units_of
+from cobra.strategies.optimal import intervals
+from cobra.strategies.optimal.method import Declined
 from cobra.strategies.solution import Task
 from cobra.verify.replay import replay
 from tests.support import brute_force
 from tests.support.random_spellings import line_text
 from tests.support.random_texts import parsed
+from tests.support.searches import job_for
 
 
 @pytest.mark.parametrize("objective", ["average", "worst"])
@@ -21,22 +21,24 @@ def test_bounds_and_plans_against_brute_force(objective, restricted):
     met = 0
     for seed in range(80):
         game, rng = parsed(line_text(seed)), Random(seed)
-        root, task = table_start(game, cobra.Options(jobs=1)), {}
+        task = {}
         if restricted:
             first = rng.choice([None, rng.choice(brute_force.experiments(game))])
             task = {"first": first, "consistent": first is None or rng.random() < 0.3}
-        goal = Task(objective, **task)
-        units = units_of(root.engine.secrets, objective)
-        found = None if root.over else solve_by_intervals(root, goal, units, 2**40, bool)
-        if found is None:
+        job = job_for(game, Task(objective, **task))
+        if job.root.over:
             continue
-        (bound, plan), best = found, brute_force.optimum(game, objective, **task)
-        assert best is None or bound <= best, seed
+        try:
+            intervals.open_solver(job).advance(job.budget)
+        except Declined:
+            continue
+        best, plan = brute_force.optimum(game, objective, **task), job.best
+        assert best is None or job.lower <= best, seed
         if plan is not None:
             assert replay(game, plan.strategy()) == plan.figures(), seed
-            assert best <= units.cost(plan), seed
-            assert goal.first in (None, plan.strategy().experiment), seed
-            met += units.cost(plan) == bound
+            assert best <= job.upper, seed
+            assert job.task.first in (None, plan.strategy().experiment), seed
+            met += job.is_settled
     assert met >= 40
 
 

@@ -6,13 +6,13 @@ import pytest
 
 import cobra
 from cobra.engine.start import table_start
-from cobra.strategies.optimal import search
+from cobra.strategies.optimal import branch_and_bound
 from cobra.strategies.optimal.shortcuts import SHORTCUTS
-from cobra.strategies.solution import Limits, Task
 from tests.strategies.test_optimal_agreement import OBJECTIVES, game_of, optimum, solved
 from tests.support import brute_force
 from tests.support.random_features import featured_game
 from tests.support.random_words import rhymes
+from tests.support.searches import general_search
 
 ONE = cobra.Options(jobs=1)
 
@@ -74,8 +74,8 @@ def test_a_narrow_pass_does_not_search_again_where_it_has_failed():
 @pytest.mark.parametrize(("pegs", "colors", "total"), [(4, 6, 5625), (3, 9, 3596), (4, 7, 11228)])
 def test_what_a_narrow_pass_makes_of_a_share_is_no_bound(pegs, colors, total, monkeypatch):
     """The totals are mmstrat's."""
-    monkeypatch.setattr(search, "WIDTHS", (1, 2, 3, 4, 6, 8))
-    monkeypatch.setattr(search.Search, "_is_worth_widening", lambda *_: True)
+    monkeypatch.setattr(branch_and_bound, "WIDTHS", (1, 2, 3, 4, 6, 8))
+    monkeypatch.setattr(branch_and_bound.BranchAndBound, "_is_worth_widening", lambda *_: True)
     game = cobra.load("mastermind", {"pegs": pegs, "colors": colors})
     solution = cobra.solve(game, options=ONE)
     assert (solution.proved, solution.upper_bound) == (True, total)
@@ -90,19 +90,18 @@ def test_every_stage_is_a_lower_bound(jobs, eager_search):
             root = table_start(game, ONE)
             if not expected or root.count < 2:
                 continue
-            whole = expected * game.cost_scale / root.engine.secrets.weighing.unit
-            searching = search.Search(root, Task(), Limits(), jobs)
+            searching = general_search(game, jobs)
+            whole = expected / searching.setup.units.unit
             assert all(bound <= whole for bound in searching.stages(round(whole) + 3)), seed
-            assert searching.lower == searching.upper == whole, seed
+            assert searching.job.lower == searching.job.upper == expected, seed
 
 
 def test_the_lower_bound_rises_in_stages():
-    root = table_start(cobra.load("mastermind"), ONE)
-    searching = search.Search(root, Task(), Limits(), 1)
+    searching = general_search(cobra.load("mastermind"))
     bounds = list(searching.stages(5700))
     assert len(bounds) > 10
     assert bounds == sorted(set(bounds))
-    assert bounds[-1] == searching.upper == 5625
+    assert bounds[-1] == searching.job.upper == 5625
 
 
 @pytest.mark.parametrize(("length", "count"), [(5, 40), (5, 110), (8, 40), (8, 200)])

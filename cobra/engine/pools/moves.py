@@ -70,6 +70,7 @@ class Moves:
         self.start = Public(game.start, (build.TRUE,) * len(game.types))
         # The moves of each state that has been looked at.
         self.known: dict[Public, list[Move]] = {}
+        self.made = 0
         self._imposed, self._asked = cache(_imposed), cache(_asked)
 
     def at(self, public: Public) -> list[Move]:
@@ -101,6 +102,7 @@ class Moves:
 
     def _move(self, public: Public, setting: Setting) -> Move:
         watch.step(PHASE)
+        self.made += 1
         cells = enumerate(zip(self._game.state_sizes, public.cells, strict=True))
         now = {build.state(cell, size): build.const(value) for cell, (size, value) in cells}
         asked = [self._asked(setting, rule) for rule in conjuncts(public.rules[setting.place])]

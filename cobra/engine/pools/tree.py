@@ -63,6 +63,10 @@ class Tree:
     def strategy(self) -> Strategy | None:
         return self.root.branches[""]
 
+    def first_move(self) -> Experiment | None:
+        tree = self.strategy()
+        return tree.experiment if tree else None
+
     def figures(self) -> Figures:
         weights, scale = self._secrets.weighing, self._secrets.game.cost_scale
         return Figures(

@@ -108,6 +108,12 @@ def experiment_with(layout: RoleLayout, role_of: Array) -> Experiment:
     return Experiment(layout.kind, tuple(params.tolist()))
 
 
+def roles_in(layout: RoleLayout, experiment: Experiment) -> Array:
+    """The role that the experiment gives each symbol."""
+    given = np.array(experiment.params)[layout.slots]
+    return (given[:, None, :] == layout.roles[:, :, None]).all(axis=0).argmax(axis=0)
+
+
 def find_supports(engine: TableEngine) -> Supports | None:
     """None unless the game has one type of experiment, which gives roles, and small supports."""
     classes = engine.classes

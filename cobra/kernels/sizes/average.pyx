@@ -11,8 +11,9 @@ from libc.string cimport memcpy
 from cobra.kernels.base.arena cimport Arena, address
 from cobra.kernels.base.atomics cimport peek
 from cobra.kernels.base.totals cimport NEVER, Total
-from cobra.kernels.search.bounds cimport least_total
-from cobra.kernels.search.cache cimport Cache, Facts, Key, effort_of
+from cobra.kernels.search.bounds cimport least_depth, least_total
+from cobra.kernels.search.cache cimport Cache, Facts, Key, effort_of, hash_of
+from cobra.kernels.search.problem cimport ENDLESS
 from cobra.kernels.sizes.blocks cimport Shape
 from cobra.kernels.sizes.drafts cimport LABELS, Draft, Drafter, Option
 
@@ -25,6 +26,7 @@ ctypedef struct Contest:
     Total least  # a lower bound for the experiments that did not beat `best`
     Total enough  # the loop ends once `best` is this low
     int32_t* shares  # of the experiment that achieves `best`
+    int depth  # the most experiments that a play may take after that one
 
 
 @cython.final
@@ -34,6 +36,7 @@ cdef class AverageSearch:
     cdef Arena arena
     cdef Cache cache
     cdef int32_t* stop
+    cdef int64_t budget
     cdef bint greedy  # whether the first experiment that works is taken, which gives no lower bound
     cdef int branches
     cdef const int64_t* floors  # by size: a convex bound on the total, times `branches - 1`
@@ -55,21 +58,22 @@ cdef class AverageSearch:
     def __dealloc__(self):
         free(self.moves)
 
-    def bounds(self, blocks, sizes, Total beta, bint greedy):
-        """Search for a total below `beta`, and return the lower and upper bounds that are then known."""
+    def bounds(self, blocks, sizes, int depth, Total beta, bint greedy, int64_t work):
+        """Search for a total below `beta`, for at most so much `work`, and return the lower and upper
+        bounds that are then known. No play may take more than `depth` experiments."""
         cdef Shape shape
         cdef Key key
         cdef Facts facts
         mark = self.arena.top
         self.drafter.read(blocks, sizes, &shape, &key)
-        self.recall(&shape, &key, &facts)
-        self.greedy = greedy
+        self.recall(&shape, &key, depth, &facts)
+        self.greedy, self.budget = greedy, self.drafter.work + work
         with nogil:
-            self.search(&shape, &key, &facts, beta, NULL)
+            self.search(&shape, &key, &facts, depth, beta, NULL)
         self.arena.top = mark
         return facts.lower, facts.upper
 
-    def split(self, blocks, sizes, bint exact):
+    def split(self, blocks, sizes, int depth, bint exact):
         """A row of shares for each class: the best experiment, or unless `exact` the best that is
         known, or else a greedy one. None if there is none."""
         cdef Shape shape
@@ -79,23 +83,31 @@ cdef class AverageSearch:
         order = self.drafter.read(blocks, sizes, &shape, &key)
         shares = np.zeros((shape.classes + 1, self.drafter.roles), np.int32)
         cdef int32_t* out = <int32_t*>address(shares)
-        self.recall(&shape, &key, &facts)
+        self.recall(&shape, &key, depth, &facts)
         if facts.move >= 0 and (facts.lower >= facts.upper or not exact):
             memcpy(out, self.moves + facts.move, 4 * shape.classes * self.drafter.roles)
         else:
-            self.greedy, facts.upper = not exact, NEVER
+            self.greedy, self.budget, facts.upper = not exact, ENDLESS, NEVER
             with nogil:
-                self.search(&shape, &key, &facts, NEVER, out)
+                self.search(&shape, &key, &facts, depth, NEVER, out)
         self.arena.top = mark
         return shares[order] if facts.upper < NEVER else None
 
-    cdef void recall(self, const Shape* shape, const Key* key, Facts* facts) noexcept nogil:
+    cdef inline bint is_stopped(self) noexcept nogil:
+        return self.drafter.work > self.budget or peek(self.stop)
+
+    cdef void recall(self, const Shape* shape, Key* key, int depth, Facts* facts) noexcept nogil:
+        """A depth goes into the key only if it limits anything: every experiment parts some secrets."""
+        if depth < shape.secrets - 1:
+            key.depth, key.hash = depth + 1, hash_of(key.items, key.length, depth + 1)
         if self.cache.find(key, facts):
             self.hits += 1
+        elif least_depth(shape.secrets, self.branches, False) > depth:
+            facts[0] = Facts(NEVER, NEVER, -1, 0, 0, 0)
         else:
             facts[0] = Facts(least_total(shape.secrets, self.branches, False), NEVER, -1, 0, 0, 0)
 
-    cdef Total search(self, const Shape* shape, const Key* key, Facts* facts, Total beta,
+    cdef Total search(self, const Shape* shape, const Key* key, Facts* facts, int depth, Total beta,
                         int32_t* shares) except -1 nogil:
         """Below `beta`, the least total; from there up, a lower bound. If `greedy`, some strategy's
         total. It updates `facts`, and `shares` unless NULL. Once stopped, it returns NEVER."""
@@ -108,7 +120,7 @@ cdef class AverageSearch:
         mark = self.arena.top
         contest.best, contest.least = min(beta, facts.upper), NEVER
         contest.enough = contest.best - 1 if self.greedy else facts.lower
-        contest.shares = shares
+        contest.shares, contest.depth = shares, depth - 1
         if shares == NULL:
             contest.shares = <int32_t*>self.arena.take(4 * shape.classes * self.drafter.roles)
         self.positions += 1
@@ -117,13 +129,13 @@ cdef class AverageSearch:
         if contest.best < min(beta, facts.upper):
             facts.upper, facts.move = contest.best, self.keep(contest.shares, shape.classes)
         self.arena.top = mark
-        if not (self.greedy or peek(self.stop)):
+        if not (self.greedy or self.is_stopped()):
             facts.lower = min(facts.upper, max(contest.best, contest.least))
             if contest.best < beta:
                 facts.lower = contest.best
         facts.effort = effort_of(self.drafter.work - work)
         self.cache.learn(key, facts)
-        return NEVER if peek(self.stop) else facts.upper if self.greedy else facts.lower
+        return NEVER if self.is_stopped() else facts.upper if self.greedy else facts.lower
 
     cdef int32_t keep(self, const int32_t* shares, int classes) noexcept nogil:
         """The place of a copy among the moves; -1 if there is no room."""
@@ -163,9 +175,14 @@ cdef class AverageSearch:
         return self.total_of(draft.shape.secrets, floors + self.evenly(left, parts))
 
     cdef int room(self, Contest* contest) noexcept nogil:
-        """The largest part that an experiment may have and still beat the best."""
+        """The largest part that an experiment may have, and still beat the best within the depth."""
         cdef int n = contest.draft.shape.secrets, low = n // self.branches, high = n - 1, size
-        cdef int64_t bound
+        cdef int64_t bound, reach = 1
+        for _ in range(contest.depth):
+            reach *= self.branches
+            if reach >= high:
+                break
+        high = <int>min(<int64_t>high, reach)
         while low < high:
             size = (low + high + 1) // 2
             bound = self.total_of(n, self.floors[size] + self.evenly(n - size, self.branches - 1))
@@ -189,7 +206,7 @@ cdef class AverageSearch:
             self.attempt(contest)
         else:
             for i in range(self.drafter.options(draft, level + 1, self.room(contest), &options)):
-                if contest.best <= contest.enough or peek(self.stop):
+                if contest.best <= contest.enough or self.is_stopped():
                     break
                 self.extend(contest, level + 1, options[i].share)
         self.drafter.take_back(draft, level)
@@ -218,16 +235,17 @@ cdef class AverageSearch:
         for i in range(count):
             if total < contest.best:
                 self.drafter.normalise(parts[i], shapes + i, keys + i)
-                self.recall(shapes + i, keys + i, facts + i)
+                self.recall(shapes + i, keys + i, contest.depth, facts + i)
                 total = min(NEVER, total + facts[i].lower - least_total(parts[i].secrets, self.branches, False))
         for i in range(count):
             if total < contest.best:
                 total -= facts[i].lower
-                total = min(NEVER, total + self.search(shapes + i, keys + i, facts + i, contest.best - total, NULL))
+                total = min(NEVER, total + self.search(shapes + i, keys + i, facts + i, contest.depth,
+                                                       contest.best - total, NULL))
         if total < contest.best:
             contest.best = total
             memcpy(contest.shares, draft.shares, 4 * draft.shape.classes * self.drafter.roles)
-        elif self.greedy:
+        elif self.greedy and contest.depth >= draft.shape.secrets:
             contest.enough = NEVER  # a part has no strategy, and so neither has the whole
         else:
             contest.least = min(contest.least, total)

@@ -45,7 +45,7 @@ cdef class Drafter:
     cdef int twins[2]
     cdef const int32_t** shares_of
     cdef int32_t* share_counts
-    cdef int64_t work
+    cdef readonly int64_t work
 
     cdef object read(self, blocks, sizes, Shape* shape, Key* key)
     cdef int normalise(self, const Shape* given, Shape* shape, Key* key) except -1 nogil

@@ -6,6 +6,7 @@ MOST_PLACES: int
 MOST_LABELS: int
 
 class Drafter:
+    work: int
     def __init__(
         self,
         kinds: Array,

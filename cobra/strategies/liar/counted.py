@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
 
-from cobra.engine.counting.play import Parts, assigned, even_parts, shortest_parts, step_parts
-from cobra.engine.counting.search import PLAIN, Search, Step
-from cobra.engine.counting.volume import Counts, after, least_questions
+from cobra.engine.counting.play import Parts, assigned, even_parts, step_parts
+from cobra.engine.counting.search import PLAIN, Step
+from cobra.engine.counting.volume import Counts, after
 from cobra.engine.interface import Options
 from cobra.model.declaration import show
 from cobra.model.experiment import Experiment, Reading
@@ -18,18 +17,7 @@ from cobra.model.game import Game
 from cobra.model.runs import Run
 from cobra.model.strategy import Figures, Strategy
 from cobra.model.subsets import Subsets, counts_of
-from cobra.strategies.liar.position import (
-    CTRL_C,
-    Branches,
-    LiarSolution,
-    Position,
-    facts_of,
-    no_secret_left,
-    run_search,
-)
-from cobra.strategies.liar.watch import Watch
-from cobra.strategies.solution import Solution, Task
-from cobra.watch import unhurried
+from cobra.strategies.liar.position import Branches, Position, no_secret_left
 
 # About what one stored state takes, for each class of secrets.
 STATE_BYTES = 200
@@ -77,9 +65,6 @@ class CountedPosition(Position):
         told = (self.subsets.told(self.left, experiment, r) for r in self.subsets.readings)
         return [counts_of(left, self.game.lies) for left in told]
 
-    def solve(self, goal: Task, watch: Watch) -> Solution:
-        return _Solver(self, goal, watch).solution()
-
     def asking(
         self, experiment: Experiment, then: Callable[[int, CountedPosition], Strategy | None]
     ) -> Strategy:
@@ -114,15 +99,16 @@ class CountedPosition(Position):
         experiment = self.question(even_parts(self.counts, self.answers))
         return self.asking(experiment, lambda _, position: position.greedy())
 
-    def greedy_figures(self, watch: Watch) -> Figures:
+    def greedy_figures(self, tick: Callable[[int], None]) -> Figures:
+        """`tick` often hears how many bytes are held."""
         if not self.game.lies:
             split = lambda n: [part[0] for part in even_parts((n,), self.answers)]  # noqa: E731
-            return self.figures(_depths(self.counts, split))
+            return self.figures(depths(self.counts, split))
         level, questions = {self.counts}, 0
         while level := {counts for counts in level if sum(counts) > 1}:
             deeper: set[Counts] = set()
             for counts in level:
-                watch.tick((len(level) + len(deeper)) * STATE_BYTES * len(counts))
+                tick((len(level) + len(deeper)) * STATE_BYTES * len(counts))
                 deeper.update(after(counts, part) for part in even_parts(counts, self.answers))
             level, questions = deeper, questions + 1
         return self.guarantee(questions)
@@ -143,7 +129,7 @@ class CountedPosition(Position):
         return Figures(self.cheapest * (len(histogram) - 1), total, self.weight, tuple(histogram))
 
 
-def _depths(sizes: Sequence[int], split: Callable[[int], list[int]]) -> list[int]:
+def depths(sizes: Sequence[int], split: Callable[[int], list[int]]) -> list[int]:
     """Without lies: how many secrets each number of questions finds, from sets of these sizes."""
     histogram, level = [], Counter(size for size in sizes if size)
     while level:
@@ -154,97 +140,3 @@ def _depths(sizes: Sequence[int], split: Callable[[int], list[int]]) -> list[int
                 deeper[part] += sets
         level = deeper
     return histogram
-
-
-class _Solver:
-    def __init__(self, start: CountedPosition, goal: Task, watch: Watch) -> None:
-        self.start, self.goal, self.watch = start, goal, watch
-        self.states = [start.counts] if goal.first is None else start.outcomes(goal.first)
-        # Bounds on the questions that come after a prescribed first one.
-        self.opening = int(goal.first is not None)
-        self.lower = max(least_questions(counts, start.answers) for counts in self.states)
-        self.most = float("inf") if goal.max_depth is None else goal.max_depth - self.opening
-        self.best: tuple[int, list[Step]] | None = None
-        each = STATE_BYTES * len(start.counts)
-        self.search = Search(start.answers, lambda stored: watch.tick(stored * each))
-
-    def _wins(self, questions: int, exhaustive: bool) -> bool:
-        trying, least = questions + self.opening, self.lower + self.opening
-        self.watch.task = f"trying {trying} questions; it takes at least {least}"
-        steps = []
-        for counts in self.states:
-            step = self.search.win(counts, questions, exhaustive)
-            if step is None:
-                return False
-            steps.append(step)
-        self.best = questions, steps
-        return True
-
-    def _run(self) -> None:
-        """Quick attempts find a strategy; only then is each smaller number ruled out."""
-        questions = self.lower
-        while questions <= self.most and not self._wins(questions, False):
-            questions += 1
-        while self.lower < questions and self.lower <= self.most:
-            if self._wins(questions - 1, True):
-                questions -= 1
-            else:
-                self.lower = questions
-
-    def solution(self) -> Solution:
-        stopped = run_search(self._run)
-        with unhurried():
-            return self._best_so_far(stopped)
-
-    def _best_so_far(self, stopped: str | None) -> Solution:
-        start, goal = self.start, self.goal
-        lower = start.cheapest * (self.lower + self.opening)
-        facts = facts_of(start, lower, stopped)
-        if self.best is None:
-            bound = lower if stopped else None
-            return LiarSolution(
-                start.game, goal, not stopped, bound, None, None, stopped == CTRL_C, facts=facts
-            )
-        if start.game.lies:
-            figures = start.guarantee(self.best[0] + self.opening)
-            facts += (("counting", "every secret is charged the worst case; plays may end sooner"),)
-        else:
-            split = partial(shortest_parts, answers=start.answers)
-            figures = start.figures([0] * self.opening + _depths([*map(sum, self.states)], split))
-        upper = int(figures.worst)
-        if goal.objective == "average":
-            lower = upper = int(figures.total)
-        return LiarSolution(
-            *(start.game, goal, lower == upper, lower, upper, figures, stopped == CTRL_C),
-            _grow=partial(self._strategy, *self.best),
-            facts=facts,
-            _body=partial(self._body, *self.best),
-        )
-
-    def _strategy(self, questions: int, steps: list[Step]) -> Strategy | None:
-        if self.goal.first is None:
-            return self.start.following(questions, steps[0])
-        return self.start.asking(self.goal.first, lambda a, p: p.following(questions, steps[a]))
-
-    def _body(self, questions: int, starts: list[Step]) -> dict[str, Any]:
-        numbers: dict[Step, int] = {}
-        pending = list[tuple[int, Step]]()
-
-        def number(step: Step, left: int) -> int | None:
-            if step is not PLAIN and step not in numbers:
-                numbers[step] = len(pending)
-                pending.append((left, step))
-            return numbers.get(step)
-
-        first = [number(step, questions) for step in starts]
-        records = [
-            {
-                "step": numbers[step],
-                "questions": left,
-                "counts": step.counts[:0:-1],
-                "parts": [part[:0:-1] for part in step.parts],
-                "next": [number(child, left - 1) for child in step.next],
-            }
-            for left, step in pending  # breadth first: the list grows as it is read
-        ]
-        return {"form": "counts", "questions": questions, "start": first, "steps": records}

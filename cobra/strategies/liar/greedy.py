@@ -16,7 +16,6 @@ from cobra.kernels.contests import liar as kernel
 from cobra.recursion import Call, run
 from cobra.strategies.liar.board import Board, Choices, Node, State, known, members_of, node_of
 from cobra.strategies.liar.search import NODE_BYTES
-from cobra.strategies.liar.watch import Watch
 from cobra.strategies.scores import FIRST, Ranking, fewest_parts
 
 # Scores that are equal on paper may differ by this much of their size, once rounded.
@@ -83,7 +82,10 @@ def at_random(seed: int) -> Chooser:
     return lambda choices: random.randrange(len(choices.ids))
 
 
-def play_out(board: Board, start: State, choose: Chooser, watch: Watch) -> Node | int:
+def play_out(
+    board: Board, start: State, choose: Chooser, tick: Callable[[int], None]
+) -> Node | int:
+    """`tick` hears at each state how many bytes are held."""
     nodes: dict[State, Node] = {}
     held = 0
 
@@ -93,7 +95,7 @@ def play_out(board: Board, start: State, choose: Chooser, watch: Watch) -> Node 
             return known(state)
         if state not in nodes:
             held += NODE_BYTES + len(state)
-            watch.tick(held)
+            tick(held)
             choices = board.choices(state, wider, by_finals=True)
             if not len(choices.ids):
                 raise unsolvable(board.game, [board.secret(n) for n in members_of(state)[:2]])

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
@@ -14,24 +13,10 @@ from cobra.kernels.contests import liar as kernel
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game
 from cobra.model.strategy import Figures, Strategy
-from cobra.recursion import run
-from cobra.storage.experiments import experiment_record
 from cobra.strategies.liar.board import Board, Choices, Node, State, lies_of, members_of
 from cobra.strategies.liar.greedy import by_score, expected_volumes, volumes
-from cobra.strategies.liar.position import (
-    CTRL_C,
-    Branches,
-    LiarSolution,
-    Position,
-    facts_of,
-    no_secret_left,
-    run_search,
-)
-from cobra.strategies.liar.search import Search
-from cobra.strategies.liar.watch import Watch
+from cobra.strategies.liar.position import Branches, Position, no_secret_left
 from cobra.strategies.scores import RANKINGS
-from cobra.strategies.solution import Solution, Task
-from cobra.watch import unhurried
 
 
 class ListedPosition(Position):
@@ -100,9 +85,6 @@ class ListedPosition(Position):
             return np.zeros(len(self.choices.ids))
         return expected_volumes(self.board, self.choices, self._chances)
 
-    def solve(self, goal: Task, watch: Watch) -> Solution:
-        return _Solver(self, goal, watch).solution()
-
     def figures(self, root: Node | int) -> Figures:
         """Each secret counts with its longest play."""
         costs, depths = {root: 0}, {root: 0}
@@ -145,74 +127,3 @@ def strategy_of(node: Node | int) -> Strategy | None:
         return strategy_of(child)
 
     return Strategy(node.experiment, Branches(node.experiment, sorted(node.branches), follow))
-
-
-def _body(root: Node | int) -> dict[str, Any]:
-    numbers: dict[Node | int, int] = {node: n for n, node in enumerate(in_order(root))}
-    records, written = [], dict[Experiment, dict[str, Any]]()
-    for number, node in enumerate(in_order(root)):
-        experiment, branches = node.experiment, sorted(node.branches.items())
-        if experiment not in written:
-            written[experiment] = experiment_record(experiment)
-        names = {experiment.type.outcome_name(r): numbers.get(child) for r, child in branches}
-        records.append({"node": number, **written[experiment], "next": names})
-        if node.otherwise is not None:
-            records[-1]["otherwise"] = numbers.get(node.otherwise)
-    return {"form": "experiments", "nodes": records}
-
-
-class _Solver:
-    def __init__(self, start: ListedPosition, goal: Task, watch: Watch) -> None:
-        self.start, self.goal, self.watch = start, goal, watch
-        self.search = Search(start.board, watch, goal.consistent)
-        self.lower = start.lower_bound()
-        self.best: Node | int | None = None
-
-    @property
-    def upper(self) -> int:
-        return self.best.cost if isinstance(self.best, Node) else 0
-
-    def _wins(self, cost: int) -> bool:
-        start, goal = self.start, self.goal
-        limits = cost, goal.max_depth, start.choices, start.game.history
-        if goal.first is None:
-            found = run(self.search.win(start.state, *limits))
-        else:
-            found = run(self.search.play(start.board.only(start.state, goal.first), 0, *limits))
-        self.best = self.best if found is None else found
-        return found is not None
-
-    def _run(self) -> None:
-        search, unit = self.search, self.search.unit
-        # Each experiment that splits the secrets costs one of them a lie, or its place.
-        ample = 1 + sum((lies + 1) * count for lies, count in enumerate(self.start.counts))
-        self.watch.task = f"looking for a strategy; none is better than {self.lower}"
-        if not self._wins(ample * search.dearest):
-            return
-        while self.lower < self.upper:
-            self.watch.task = f"the worst case is between {self.lower} and {self.upper}"
-            cost = (self.lower + self.upper) // (2 * unit) * unit
-            cost = min(cost, self.upper - unit)
-            if not self._wins(cost):
-                self.lower = cost + unit
-
-    def solution(self) -> Solution:
-        stopped = run_search(self._run)
-        with unhurried():
-            return self._best_so_far(stopped)
-
-    def _best_so_far(self, stopped: str | None) -> Solution:
-        start, goal = self.start, self.goal
-        facts = facts_of(start, self.lower, stopped)
-        if self.best is None:
-            bound = self.lower if stopped else None
-            return LiarSolution(
-                start.game, goal, not stopped, bound, None, None, stopped == CTRL_C, facts=facts
-            )
-        return LiarSolution(
-            *(start.game, goal, self.lower == self.upper, self.lower, self.upper),
-            *(start.figures(self.best), stopped == CTRL_C),
-            _grow=partial(strategy_of, self.best),
-            facts=facts,
-            _body=partial(_body, self.best),
-        )

@@ -4,20 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
-from cobra.engine.counting.volume import Counts, character, least_questions
-from cobra.errors import GameError, InputError, TimeUpError
+from cobra.engine.counting.volume import Counts, least_questions
+from cobra.errors import InputError
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game
 from cobra.model.strategy import Strategy
-from cobra.storage.liar import save_liar
-from cobra.storage.strategy import Claims
 from cobra.strategies.bounds import least_total
-from cobra.strategies.liar.watch import TIME_LIMIT, StoppedError, Watch
-from cobra.strategies.solution import Solution, Task
 
 
 class Position(ABC):
@@ -37,9 +31,6 @@ class Position(ABC):
     def remaining(self, most: int) -> list[tuple[str, int]]:
         """The likeliest few secrets, or ranges of them, each with the lies that it implies."""
 
-    @abstractmethod
-    def solve(self, goal: Task, watch: Watch) -> Solution: ...
-
     @property
     def cheapest(self) -> int:
         return min(kind.cost for kind in self.game.types)
@@ -57,22 +48,6 @@ def no_secret_left(game: Game) -> InputError:
         return InputError("no secret satisfies the constraints and the answers")
     lies = f"{game.lies} {'lie' if game.lies == 1 else 'lies'}"
     return InputError(f"no secret fits these answers: they need more than {lies}")
-
-
-def run_search(search: Callable[[], None]) -> str | None:
-    """Returns what stopped the search, or None if it ran to its end."""
-    try:
-        search()
-    except StoppedError as limit:
-        return str(limit)
-    except TimeUpError:
-        return TIME_LIMIT
-    except KeyboardInterrupt:
-        return CTRL_C
-    return None
-
-
-CTRL_C = "Ctrl-C"
 
 
 class Branches(Mapping[str, Strategy | None]):
@@ -104,33 +79,3 @@ class Branches(Mapping[str, Strategy | None]):
 
     def __len__(self) -> int:
         return len(self._readings)
-
-
-@dataclass(frozen=True)
-class LiarSolution(Solution):
-    facts: tuple[tuple[str, str], ...] = ()
-    # The keys of the saved file that hold the strategy.
-    _body: Callable[[], dict[str, Any]] = field(default=dict, repr=False, compare=False)
-
-    def notes(self) -> list[tuple[str, str]]:
-        return [*self.facts, *super().notes()]
-
-    def save(self, path: str | Path, setting: Mapping[str, Any] | None = None) -> None:
-        if self.figures is None:
-            raise GameError("there is no strategy to save")
-        goal = self.goal
-        claims = Claims(goal.max_depth, goal.consistent, goal.first)
-        notes = {
-            "objective": goal.objective,
-            "proved": self.proved,
-            "lower_bound": self.lower_bound,
-        }
-        save_liar(path, self.game, self.figures, claims, notes, self._body(), setting or {})
-
-
-def facts_of(start: Position, lower: int, stopped: str | None) -> tuple[tuple[str, str], ...]:
-    bound = start.cheapest * character(start.counts, max(start.answers, 2))
-    facts = [("lies", str(start.game.lies)), ("volume bound", str(bound))]
-    if stopped is not None:
-        facts += [("lower bound", str(lower)), ("stopped by", stopped)]
-    return tuple(facts)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from math import gcd
 
@@ -31,7 +32,6 @@ from cobra.strategies.liar.board import (
     node_of,
     translated,
 )
-from cobra.strategies.liar.watch import Watch
 
 # About what an entry of a cache takes beside its state, and what a node takes.
 ENTRY_BYTES = 200
@@ -63,8 +63,11 @@ def _gains(counts: Counts, questions: int, answers: int) -> Array:
 
 
 class Search:
-    def __init__(self, board: Board, watch: Watch, consistent: bool = False) -> None:
-        self.board, self.watch, self.consistent = board, watch, consistent
+    def __init__(
+        self, board: Board, consistent: bool, memory: int, tick: Callable[[int], None]
+    ) -> None:
+        """`tick` hears at each state how many bytes cannot be given up, and may raise."""
+        self.board, self.consistent, self.memory, self.tick = board, consistent, memory, tick
         costs = [kind.cost for kind in board.game.types]
         self.cheapest, self.dearest, self.unit = min(costs), max(costs), gcd(*costs)
         self._won: dict[State, Node] = {}
@@ -95,7 +98,7 @@ class Search:
         counts = kernel.counts(state, self.board.game.lies)
         if not self._may_win(counts, questions, wider.parts):
             return None
-        self.watch.tick(self._won_bytes)
+        self.tick(self._won_bytes)
         choices = self.board.choices(state, wider, self.consistent)
         if not len(choices.ids):
             secrets = [self.board.secret(number) for number in members_of(state)[:2]]
@@ -173,7 +176,7 @@ class Search:
             self._won[state] = node
             self._won_bytes += NODE_BYTES + len(state)
             return
-        if self._won_bytes + self._lost_bytes > self.watch.memory:
+        if self._won_bytes + self._lost_bytes > self.memory:
             self._lost.clear()
             self._lost_bytes = 0
         self._lost[state, depth] = cost

@@ -7,21 +7,32 @@ serves fewer, so it is enough to know a state's *capacity*: the most secrets tha
 from __future__ import annotations
 
 from bisect import bisect_left
-from math import inf
+from collections.abc import Mapping
+from math import inf, log2
 from typing import NamedTuple
 
-from cobra import watch
+from cobra.engine.batch import MOST_EXPERIMENTS
 from cobra.engine.findings import may_block, unsolvable
 from cobra.engine.pools.filling import Filling
 from cobra.engine.pools.moves import Branch, Move, Moves, Public
 from cobra.engine.pools.recognition import Pools, Unsuited, recognise
 from cobra.engine.pools.tree import Tree
-from cobra.errors import TimeUpError
+from cobra.engine.space import has_many_subsets, must_list
+from cobra.engine.start import refuse_faults
 from cobra.model.experiment import Experiment
-from cobra.model.game import Game
 from cobra.model.numbers import exact
+from cobra.strategies.optimal.job import Job
+from cobra.strategies.optimal.method import Declined, Solver
 from cobra.strategies.optimal.shortcuts import CAPACITIES
-from cobra.strategies.solution import Limits, Solution, Task
+
+# Looking at one move takes as long as this many steps of the general search.
+MOVE_STEPS = 20_000
+# Steps before the general search gets turns, besides those that it needs to make its table.
+PATIENCE = 2**26
+
+
+class _OutOfWork(Exception):
+    pass
 
 
 class Stage(NamedTuple):
@@ -32,41 +43,63 @@ class Stage(NamedTuple):
     depth: float
 
 
-def solve_by_capacities(game: Game, goal: Task, limits: Limits) -> Solution:
-    """Raises Unsuited for another kind of game or task."""
+def open_solver(job: Job) -> Capacities:
+    game = job.game
+    if not (must_list(game) and has_many_subsets(game)):
+        raise Declined("it is for many experiments on sets, under LATER, STATE or varying costs")
+    if not job.options.symmetry:
+        raise Declined("`--no-symmetry` leaves it out", nearly=True)
     if game.goal is not None or game.until_inseparable or game.has_finals:
-        raise Unsuited("it knows no GOAL, FINAL or `--until inseparable`")
-    pools = recognise(game)
-    if pools.secrets.weights is not None and not pools.secrets.weights.any():
-        raise Unsuited("every secret has the weight 0")
-    if goal.objective != "worst":
-        raise Unsuited("it needs `--objective worst`")
-    if limits.checkpoint is not None or limits.cluster is not None:
-        raise Unsuited("it takes no `--checkpoint` or `--cluster`")
-    search = _Search(pools)
+        raise Declined("it knows no GOAL, FINAL or `--until inseparable`", nearly=True)
     try:
-        tree = _optimal(search, goal.first, inf)
-        if tree is None and not may_block(game):
-            raise unsolvable(game, [pools.secrets[0], pools.secrets[1]])
-        if tree is not None and goal.max_depth is not None and tree.depth > goal.max_depth:
-            tree = _optimal(search, goal.first, goal.max_depth)
-    except TimeUpError as late:
-        lower = exact(search.lower, game.cost_scale)
-        return Solution(game, goal, False, lower, None, None, phase=late.phase)
-    stats = {"positions": len(search.capacities), CAPACITIES: 1}
-    if tree is None:
-        return Solution(game, goal, True, None, None, None, stats=stats)
-    figures = tree.figures()
-    worst = figures.worst
-    return Solution(game, goal, True, worst, worst, figures, False, tree.strategy, stats=stats)
+        pools = recognise(game)
+        if pools.secrets.weights is not None and not pools.secrets.weights.any():
+            raise Unsuited("every secret has the weight 0")
+        if job.task.objective != "worst":
+            raise Unsuited("it needs `--objective worst`")
+        solver = Capacities(job, pools)
+    except Unsuited as reason:
+        raise Declined(str(reason), nearly=True) from None
+    refuse_faults(game)
+    return solver
 
 
-class _Search:
-    def __init__(self, pools: Pools) -> None:
+class Capacities(Solver):
+    lead = 1
+
+    def __init__(self, job: Job, pools: Pools) -> None:
+        super().__init__(job)
         self.pools, self.moves, self.count = pools, Moves(pools), len(pools.secrets)
         self.capacities: dict[Stage, int] = {}
-        # No strategy costs less.
-        self.lower = 0
+        self._looked_at = self._limit = 0
+        bits = max(sum(map(log2, kind.slot_sizes)) for kind in job.game.types)
+        self.patience = PATIENCE + 256 * int(2 ** min(bits, log2(MOST_EXPERIMENTS)))
+
+    @property
+    def work(self) -> int:
+        return MOVE_STEPS * (self._looked_at + 4 * self.moves.made)
+
+    def advance(self, limit: int) -> bool:
+        """What is known is kept, so each turn can start from the top."""
+        job, self._limit = self.job, limit
+        first, depth = job.task.first, job.task.max_depth
+        try:
+            tree = _optimal(self, first, inf)
+            if tree is None and not may_block(job.game):
+                raise unsolvable(job.game, [self.pools.secrets[0], self.pools.secrets[1]])
+            if tree is not None and depth is not None and tree.depth > depth:
+                tree = _optimal(self, first, depth)
+        except _OutOfWork:
+            return True
+        except Unsuited as reason:
+            raise Declined(str(reason), nearly=True) from None
+        if tree is not None:
+            job.offer(tree)
+        job.raise_lower(inf if tree is None else job.upper)
+        return False
+
+    def stats(self) -> Mapping[str, int]:
+        return {"positions": len(self.capacities), CAPACITIES: 1}
 
     def least_budget(self, stage: Stage, secrets: int) -> int | None:
         """None if no budget is enough. The stage's own must be, unless it is unlimited."""
@@ -80,7 +113,7 @@ class _Search:
         while reach(high) < secrets:
             if stage.depth == inf and reach(high) == reach(low) and self._has_stalled(high):
                 return None
-            self.lower = max(self.lower, high + 1)
+            self.job.raise_lower(exact(high + 1, self.job.game.cost_scale))
             low, high = high, high * 3 // 2 + 1
         return bisect_left(range(high), secrets, low, key=reach)
 
@@ -108,12 +141,15 @@ class _Search:
         """The most secrets, up to all of the game's, that can be told apart from here."""
         pending = [stage]
         while pending:
-            watch.step("search")
             now = pending[-1]
             if self._known(now) is not None:
                 pending.pop()
                 continue
+            self.job.check()
+            if self.work >= self._limit:
+                raise _OutOfWork
             moves = self.moves.at(now.public)
+            self._looked_at += len(moves)
             below = [[self.after(now, move, branch) for branch in move.branches] for move in moves]
             missing = [then for stages in below for then in stages if self._known(then) is None]
             pending += missing
@@ -150,7 +186,7 @@ class _Search:
         raise AssertionError("no move reaches the capacity")
 
 
-def _optimal(search: _Search, first: Experiment | None, depth: float) -> Tree | None:
+def _optimal(search: Capacities, first: Experiment | None, depth: float) -> Tree | None:
     """An optimal strategy of at most this depth, if there is one."""
     moves, tree = search.moves, Tree(search.pools)
     pending = [(tree.root, Stage(moves.start, inf, depth))]

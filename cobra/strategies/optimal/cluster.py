@@ -16,18 +16,18 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
-from math import inf
 from typing import Any
 
 import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.errors import LibraryError, warn
+from cobra.kernels.search.root import Root
 from cobra.kernels.search.units import Courier
 from cobra.strategies.optimal import worker
 from cobra.strategies.optimal.connection import PARTING_SECONDS, POLL_SECONDS, Connection
-from cobra.strategies.optimal.search import Search
-from cobra.strategies.solution import Limits
+from cobra.strategies.optimal.job import Job
+from cobra.strategies.optimal.problem import Setup
 
 # Sets of at least this many secrets are cut into units, as is a root with this many experiments.
 UNIT_SECRETS = 121
@@ -45,10 +45,10 @@ MOST_SHARED_NUMBERS = 2**22
 
 
 class _Dispatcher:
-    def __init__(self, connection: Connection, search: Search, job: worker.Job) -> None:
+    def __init__(self, connection: Connection, stop: Array, job: worker.Assignment) -> None:
         self._connection, self._client = connection, connection.client
-        self._stop = search.setup.stop
-        self._name, self._worst = job.name, job.goal.objective == "worst"
+        self._stop = stop
+        self._name, self._worst = job.name, job.task.objective == "worst"
         # As a task, the job can be made again if the workers that hold it are lost.
         self._job = self._client.submit(_unpacked, pickle.dumps(job), key=f"job-{job.name}")
         self._sent: dict[object, tuple[int, Any, threading.Event]] = {}
@@ -127,64 +127,54 @@ def _unpacked(job: bytes) -> Any:
 
 
 @contextmanager
-def on_cluster(connection: Connection, search: Search, limits: Limits) -> Iterator[None]:
-    """Within this, the search's work units go to the workers."""
-    usual = search.tick
+def on_cluster(
+    connection: Connection, job: Job, setup: Setup, threads: list[Root]
+) -> Iterator[None]:
+    """Within this, the search's work units go to the workers. It may add to the threads."""
+    usual = job.on_tick
 
     def tick() -> None:
         connection.check()
-        if connection.awaited is None:
-            usual()
-        else:
-            search.root.engine.options.report(f"waiting for {connection.awaited}", 0, 0)
+        job.awaited = connection.awaited
+        usual()
 
-    search.tick = tick
+    job.on_tick = tick
     try:
-        with _sending(connection, search, limits) if _wait(connection, search) else nullcontext():
+        while not (connection.ready.wait(0.05) or job.is_stopped):
+            tick()
+        connection.check()
+        with (
+            _sending(connection, job, setup, threads)
+            if connection.ready.is_set()
+            else nullcontext()
+        ):
             yield
     finally:
-        search.tick = usual
-        if connection.awaited and connection.failure is None and _is_stopped(search):
+        job.on_tick, job.awaited = usual, None
+        if connection.awaited and connection.failure is None and job.is_stopped:
             warn(f"the search stopped while it was waiting for {connection.awaited}")
 
 
-def _is_stopped(search: Search) -> bool:
-    return search.interrupted or time.monotonic() >= (search.deadline or inf)
-
-
-def _wait(connection: Connection, search: Search) -> bool:
-    """Whether the connection was made before the search had to stop."""
-    try:
-        while not connection.ready.wait(0.05):
-            if _is_stopped(search):
-                return False
-            search.tick()
-    except KeyboardInterrupt:
-        search.interrupted = True
-        return False
-    connection.check()
-    return True
-
-
 @contextmanager
-def _sending(connection: Connection, search: Search, limits: Limits) -> Iterator[None]:
-    engine, facts = search.root.engine, search.setup.costliest_facts(MOST_SHARED_NUMBERS)
+def _sending(connection: Connection, job: Job, setup: Setup, threads: list[Root]) -> Iterator[None]:
+    engine, facts = setup.engine, setup.costliest_facts(MOST_SHARED_NUMBERS)
     options = replace(engine.options, jobs=1, progress=None)
     name, release = uuid.uuid4().hex, connection.release
-    job = worker.Job(name, engine.game, search.goal, options, limits, facts, release)
-    dispatcher = _Dispatcher(connection, search, job)
+    assignment = worker.Assignment(name, engine.game, job.task, options, job.limits, facts, release)
+    dispatcher = _Dispatcher(connection, setup.stop, assignment)
     least = UNIT_SECRETS_BY_CLASSES if engine.classes else UNIT_SECRETS
     working = sum(connection.threads.values()) or EXPECTED_THREADS
     courier = Courier(dispatcher.send, least, UNIT_FIRSTS, UNITS_FOR_EACH_THREAD * working)
-    threads = min(working, MOST_THREADS)
-    search.proofs += [search.setup.new_proof() for _ in range(threads - len(search.proofs))]
-    for proof in search.proofs:
-        proof.send_units(courier)
+    threads += [setup.new_proof() for _ in range(min(working, MOST_THREADS) - len(threads))]
+    for thread in threads:
+        thread.send_units(courier)
     try:
         yield
+    except LibraryError as error:
+        job.failure = str(error)
     finally:
-        for proof in search.proofs:
-            proof.send_units(None)
+        for thread in threads:
+            thread.send_units(None)
         # With these, the client reads the strategy out without searching for it again.
-        for facts in dispatcher.close(PARTING_SECONDS if _is_stopped(search) else COLLECT_SECONDS):
-            search.setup.cache.absorb(facts)
+        for facts in dispatcher.close(PARTING_SECONDS if job.is_stopped else COLLECT_SECONDS):
+            setup.cache.absorb(facts)

@@ -6,9 +6,10 @@ no new way to split it, equal lengths have equal sub-tables, and one value serve
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from itertools import accumulate, pairwise
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -21,14 +22,17 @@ from cobra.errors import InputError
 from cobra.kernels.base.totals import IMPOSSIBLE, as_totals
 from cobra.kernels.search.intervals import Intervals
 from cobra.model.experiment import State
-from cobra.strategies.optimal.units import Units
+from cobra.strategies.optimal.job import Job
+from cobra.strategies.optimal.method import Declined, Solver
+from cobra.strategies.optimal.shortcuts import INTERVALS
+from cobra.strategies.optimal.units import units_of
 from cobra.strategies.plan import Plan
-from cobra.strategies.solution import Task
 
-# Past these the general search is left to it: runs in all states, values kept, and steps taken.
+# Past these the general search is left to it: runs in all states, and steps taken.
 MOST_EFFECTS = 2**19
-MOST_VALUES = 2**26
 MOST_STEPS = 2**34
+# The values may take this much, however small `--memory` is.
+SMALL_BYTES = 2**24
 _STEPS_AT_ONCE = 2**24
 _SAMPLED_ROWS = 16
 # Its end and its effect.
@@ -211,36 +215,90 @@ def _plan(
     return Plan.opening(root, root.engine.whole.batch[moves[0][2]], played)
 
 
-def solve_by_intervals(
-    root: TableKnowledge, goal: Task, units: Units, most_steps: int, is_stopped: Callable[[], bool]
-) -> tuple[int, Plan | None] | None:
-    """A lower bound, and a plan that nearly always meets it. None for another kind of game."""
-    engine, n, worst = root.engine, root.count, goal.objective == "worst"
+def open_solver(job: Job) -> ByIntervals:
+    engine, n = job.root.engine, job.root.count
     line = None if engine.classes or engine.referee.splits_labels or n < 2 else _find_line(engine)
+    if line is None:
+        raise Declined("the outcomes are not intervals of the secrets")
+
+    def is_stopped() -> bool:
+        job.on_tick()
+        return job.is_stopped
+
     try:
-        effects = line and _effects(engine, line, is_stopped)
+        effects = _effects(engine, line, is_stopped)
     except InputError:
-        return None  # the fault may lie where no play goes; the search will meet it if not
-    if line is None or effects is None:
-        return None
-    weights, known = units.weights, _known(engine, line.order)
-    by_length = weights is None and _slides(line, effects, known)
-    values = len(effects) * (n if by_length else n * n)
-    steps = values * len(line.ends) // (1 if by_length else 6)
-    if values > MOST_VALUES or steps > min(most_steps, MOST_STEPS):
-        return None
-    consistent = goal.consistent and root.game.has_finals
-    each = [1] * n if weights is None else weights[line.order].tolist()
-    below = as_totals(list(accumulate(each, initial=0)))
-    solver = Intervals(
-        line.firsts, line.ends, effects, known, below, worst, by_length, consistent, units.is_long
-    )
-    batch = 1 + _STEPS_AT_ONCE // effects[..., 0].size
-    for lo in [0] if by_length else range(n - 1, -1, -1):
-        for hi in range(lo + 1, n + 1, batch):
-            if is_stopped():
-                return None
-            solver.fill(lo, hi, min(n, hi + batch - 1))
-    first = None if goal.first is None else engine.whole.batch.number(goal.first)
-    bound = solver.value(0, 0, n) if first is None else solver.opening(first)
-    return bound, None if bound >= IMPOSSIBLE else _plan(root, solver, line, effects, known, first)
+        # The fault may lie where no play goes; the general search will meet it if not.
+        raise Declined("in some state, a NEXT or COST leaves its range") from None
+    if effects is None:
+        raise Declined("the states are too many")
+    return ByIntervals(job, line, effects)
+
+
+class ByIntervals(Solver):
+    """It leaves the depth aside. If its strategy is too deep, it has still shown a lower bound."""
+
+    patience = 2**31
+
+    def __init__(self, job: Job, line: _Line, effects: Array) -> None:
+        super().__init__(job)
+        engine, task, n = job.root.engine, job.task, job.root.count
+        self._line, self._effects, self._known = line, effects, _known(engine, line.order)
+        self._units = units = units_of(engine.secrets, task.objective)
+        by_length = units.weights is None and _slides(line, effects, self._known)
+        values = len(effects) * (n if by_length else n * n)
+        steps = values * len(line.ends) // (1 if by_length else 6)
+        size = values << (4 if units.is_long else 3)
+        if steps > min(job.budget, MOST_STEPS) or size > max(job.limits.cache_bytes, SMALL_BYTES):
+            raise Declined("the intervals are too many for the time, or for `--memory`")
+        weights = [1] * n if units.weights is None else units.weights[line.order].tolist()
+        self._kernel = Intervals(
+            line.firsts,
+            line.ends,
+            effects,
+            self._known,
+            below=as_totals(list(accumulate(weights, initial=0))),
+            worst=task.objective == "worst",
+            by_length=by_length,
+            consistent=task.consistent and job.game.has_finals,
+            is_long=units.is_long,
+        )
+        size = 1 + _STEPS_AT_ONCE // effects[..., 0].size
+        starts = [0] if by_length else range(n - 1, -1, -1)
+        # Intervals from one start to some ends. Those within them come first.
+        self._batches = (
+            (lo, hi, min(n, hi + size - 1)) for lo in starts for hi in range(lo + 1, n + 1, size)
+        )
+        self._steps_each = steps // (n if by_length else n * (n + 1) // 2) + 1
+        self._work, self._is_done, self._stop = 0, False, np.zeros(1, np.int32)
+
+    @property
+    def work(self) -> int:
+        return self._work
+
+    def advance(self, limit: int) -> bool:
+        def fill() -> None:
+            for lo, first, last in self._batches:
+                self._kernel.fill(lo, first, last)
+                self._work += (last + 1 - first) * self._steps_each
+                if self._stop[0] or self._work >= limit:
+                    return
+            self._is_done = True
+
+        self.job.run([fill], self._stop)
+        if self._is_done:
+            self._conclude()
+        return not self._is_done
+
+    def _conclude(self) -> None:
+        job, kernel, root = self.job, self._kernel, self.job.root
+        first = None if job.task.first is None else root.engine.whole.batch.number(job.task.first)
+        bound = kernel.value(0, 0, root.count) if first is None else kernel.opening(first)
+        job.raise_lower(inf if bound >= IMPOSSIBLE else self._units.true(bound))
+        if bound < IMPOSSIBLE:
+            plan = _plan(root, kernel, self._line, self._effects, self._known, first)
+            if plan is not None:
+                job.offer(plan)
+
+    def stats(self) -> Mapping[str, int]:
+        return {INTERVALS: int(self._is_done)}

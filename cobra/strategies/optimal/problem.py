@@ -26,10 +26,9 @@ from cobra.strategies.optimal.floors import Shape, floors
 from cobra.strategies.optimal.rooms import rooms_of
 from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS, STATE_COUNTING
 from cobra.strategies.optimal.units import units_of
-from cobra.strategies.solution import Task
+from cobra.strategies.solution import DEFAULT_MEMORY, Task
 
 MOST_TABLE_BYTES = 2**32
-DEFAULT_MEMORY = 2**30
 # An entry that took fewer than 2 to this power of steps is not worth saving or sending.
 LEAST_EFFORT = 12
 # The smallest sets for which it pays to use the cache, to break symmetry, and to share the work.
@@ -56,7 +55,7 @@ class Setup:
     def __init__(
         self,
         root: TableKnowledge,
-        goal: Task,
+        task: Task,
         memory: int | None,
         shared: bool,
         without: Collection[str] = (),
@@ -64,7 +63,7 @@ class Setup:
         self.engine = engine = root.engine
         self._least_effort = LEAST_EFFORT
         self.stop = np.zeros(1, np.int32)
-        self.units = units = units_of(engine.secrets, goal.objective)
+        self.units = units = units_of(engine.secrets, task.objective)
         game, table, weights = root.game, engine.whole.table, units.weights
         costs = engine.whole.batch.costs
         unstored = Sheet(table.blank(0, 0), costs, table.labels, table.finals)
@@ -75,8 +74,8 @@ class Setup:
         )
         least_cost = min(kind.cost for kind in game.types)
         even = all(kind.cost == least_cost for kind in game.types)
-        worst = goal.objective == "worst"
-        self.finishing = finishing = _finishing(engine, costs, even and weights is None)
+        worst = task.objective == "worst"
+        self.finishing = finishing = finishing_of(engine, costs, even and weights is None)
         forms = forms_of(engine)
         cached, *thresholds = THRESHOLDS
         if forms is not None:
@@ -100,7 +99,7 @@ class Setup:
             unique=finishing.unique,
             finish_costs=finishing.costs,
             worst=worst,
-            consistent=goal.consistent and game.has_finals,
+            consistent=task.consistent and game.has_finals,
             group=engine.space.group,
             outcome_points=_outcome_points(engine),
             forms=forms,
@@ -110,14 +109,14 @@ class Setup:
             switched_off=[IN_KERNELS[name] for name in without if name in IN_KERNELS],
             shared=shared,
         )
-        self.firsts = batch, _, ids = _first_experiments(engine, goal.first)
+        self.firsts = batch, _, ids = _first_experiments(engine, task.first)
         if engine.classes is not None or batch is not engine.whole.batch:
             rows = engine.fill(self.firsts, engine.everyone)
         else:
             rows = sheet.rows if len(ids) == table.experiments else _columns(sheet.rows, ids)
         self.opening = Opening(len(ids))
-        depth = NO_DEPTH_LIMIT if goal.max_depth is None else min(goal.max_depth, NO_DEPTH_LIMIT)
-        forced = goal.first is not None
+        depth = NO_DEPTH_LIMIT if task.max_depth is None else min(task.max_depth, NO_DEPTH_LIMIT)
+        forced = task.first is not None
         self.new_proof = partial(
             Root, problem, engine.everyone, depth, rows, ids, batch.costs, forced, self.opening
         )
@@ -170,7 +169,7 @@ def _first_experiments(engine: TableEngine, first: Experiment | None) -> Candida
     return Candidates(batch, engine.labels.table(batch), batch.ids)
 
 
-def _finishing(engine: TableEngine, costs: Array, all_equal: bool) -> Finishing:
+def finishing_of(engine: TableEngine, costs: Array, all_equal: bool) -> Finishing:
     """`all_equal`: no cost or weight differs from another."""
     count, has_effects = len(engine.secrets), engine.referee.has_effects
     is_murky = any(kind.final_by_state or not kind.cost for kind in engine.game.types)

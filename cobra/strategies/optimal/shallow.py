@@ -1,91 +1,134 @@
-"""The least worst case where all experiments cost the same, by asking which depths are enough."""
+"""What the two searches by cores share. All experiments cost the same, so a cost is a depth."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from abc import abstractmethod
+from collections.abc import Mapping
 
 import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.symmetry.summary import summarise
 from cobra.engine.table.greedy import Played
-from cobra.engine.table.knowledge import TableKnowledge
-from cobra.kernels.base.totals import IMPOSSIBLE
-from cobra.kernels.search.problem import NO_WORK_LIMIT
+from cobra.model.numbers import exact
+from cobra.strategies.optimal.job import Job
+from cobra.strategies.optimal.method import Declined, WorstCaseSolver
+from cobra.strategies.optimal.start import counting_bound
 from cobra.strategies.plan import Plan
 
 # Experiments for each one that differs up to symmetry, which only the general search uses.
 MOST_SYMMETRY = 8
-_FIRST_BUDGET = 2**20
-# While no strategy keeps to the limit on depth, the search for one gets this many times the work.
-_FIRST_PLAN_LEAD = 8
 
 
-def has_cores(root: TableKnowledge) -> bool:
-    """Whether a set is never harder than one that holds it, and a cost is a depth."""
-    engine, game = root.engine, root.game
+def decline_without_cores(job: Job) -> None:
+    """A core needs that a set is never harder than one that holds it."""
+    engine, game = job.root.engine, job.game
     costs = {kind.cost for kind in game.types}
-    is_plain = not (engine.classes or engine.referee.has_effects or game.has_rules)
-    return is_plain and len(costs) == 1 and 0 not in costs
+    if job.task.objective != "worst":
+        raise Declined("it needs `--objective worst`")
+    if job.task.consistent and game.has_finals:
+        raise Declined("with `--consistent`, a subset may be harder than its set")
+    if engine.classes or engine.referee.has_effects or game.has_rules:
+        raise Declined("it needs listed experiments, and no STATE, LATER or COST that varies")
+    if len(costs) > 1 or 0 in costs:
+        raise Declined("it needs one positive cost for all experiments")
 
 
-def has_little_symmetry(root: TableKnowledge, experiments: int) -> bool:
-    symmetry = root.engine.options.symmetry
-    return not symmetry or experiments <= MOST_SYMMETRY * summarise(root).distinct
+def decline_with_symmetry(job: Job, experiments: int) -> None:
+    if job.options.symmetry and experiments > MOST_SYMMETRY * summarise(job.root).distinct:
+        raise Declined("the game has much symmetry, which it cannot use")
 
 
-class Shallow(ABC):
-    shortcut: str
+class Shallow(WorstCaseSolver):
+    name: str
     deepest: int
-    # The steps after which the general search first gets a turn.
-    patience = NO_WORK_LIMIT
 
-    def __init__(self, root: TableKnowledge, stop: Array) -> None:
-        self.root, self._stop = root, stop
-        self._cost, self._budget = root.game.types[0].cost, _FIRST_BUDGET
+    def __init__(self, job: Job, guesses: Array | None = None) -> None:
+        """`guesses` has each secret's final experiment, if a play must end on it."""
+        self._cost = job.game.types[0].cost
+        super().__init__(job, exact(self._cost, job.game.cost_scale))
+        engine, first = job.root.engine, job.task.first
+        self._labels, self._guesses = engine.store(), guesses
+        self._first = None if first is None else engine.whole.batch.number(first)
+        self._stop, self._answers_found = np.zeros(1, np.int32), 0
+        job.raise_lower(counting_bound(job.root, job.task))
+
+    @abstractmethod
+    def _fits(self, members: Array, depth: int, limit: int) -> bool | None:
+        """Whether so many experiments can make the goal known. None if it is stopped."""
+
+    @abstractmethod
+    def _move(self, members: Array, depth: int) -> tuple[int, int] | None:
+        """For a depth that fits: an experiment that splits them, and the depth left after it."""
 
     @property
-    @abstractmethod
-    def work(self) -> int: ...
+    def ample(self) -> int:
+        depth = self.job.task.max_depth
+        return self.deepest if depth is None else min(depth, self.deepest)
 
-    @abstractmethod
-    def _fits(self, depth: int, most_work: int) -> bool | None:
-        """None if it is stopped, or out of work."""
+    def stats(self) -> Mapping[str, int]:
+        return {self.name: self._answers_found}
 
-    @abstractmethod
-    def _plan(self, deepest: int) -> Plan | None:
-        """For a depth that fits; None if it is stopped."""
+    def decide(self, cost: int, limit: int) -> bool | None:
+        # The last experiment of the longest play leaves two secrets alone, and guesses one at most.
+        # So guessing takes just one experiment more than telling the secrets apart.
+        depth, answers = cost - (self._guesses is not None), list[bool | None]()
 
-    def _played(self, steps: Array, moves: Sequence[tuple[int, int, int, int]]) -> Plan:
-        """From each secret's steps, and the moves as a playout has them, the root's first."""
-        played = Played(steps, steps.astype(np.int64) * self._cost, np.array(moves, np.int32)[1:])
-        return Plan.opening(self.root, self.root.engine.whole.batch[moves[0][2]], played)
+        def search() -> None:
+            fits = self._all_fit(depth, limit)
+            plan = self._plan(depth) if fits else None
+            if plan is not None:
+                self.job.offer(plan)
+            answers.append(None if fits and plan is None else fits)
 
-    def depths(self, least: int, best: int, max_depth: int | None) -> range:
-        """Those that are open between two bounds on the cost; none if they are too many."""
-        too_deep = IMPOSSIBLE if max_depth is None else max_depth + 1
-        lower, upper = -(-least // self._cost), min(-(-best // self._cost), too_deep)
-        return range(lower, upper if upper <= self.deepest else lower)
+        self.job.run([search], self._stop)
+        self._answers_found += answers[0] is not None
+        return answers[0]
 
-    def narrow(self, depths: range, max_depth: int | None, most_work: int) -> Iterator[int | Plan]:
-        """Lower bounds and better plans, until they meet or it is stopped.
+    def _parts(self, members: Array, experiment: int) -> list[Array]:
+        labels = self._labels[members, experiment]
+        order = np.argsort(labels, kind="stable")
+        return np.split(members[order], np.flatnonzero(np.diff(labels[order])) + 1)
 
-        Either end may be the hard one, so they take turns on a budget that doubles.
-        """
-        lower, upper = depths.start, depths.stop
-        while lower < upper and not self._stop[0] and self.work < most_work:
-            for depth in dict.fromkeys((lower, upper - 1)):
-                budget = self._budget * (_FIRST_PLAN_LEAD if depth == max_depth else 1)
-                fits = self._fits(depth, min(self.work + budget, most_work))
-                if fits is None:
+    def _is_known(self, members: Array) -> bool:
+        return len(members) == 1 or self.job.root.engine.referee.over(members, True)
+
+    def _all_fit(self, depth: int, limit: int) -> bool | None:
+        everyone = self.job.root.engine.everyone
+        if depth < 1:
+            return False
+        if self._first is None:
+            return self._fits(everyone, depth, limit)
+        parts = [part for part in self._parts(everyone, self._first) if not self._is_known(part)]
+        if any(self._fits(part, depth - 1, -1) is False for part in parts):
+            return False  # by a core that is known already
+        for part in sorted(parts, key=len, reverse=True):
+            if not (fits := self._fits(part, depth - 1, limit)):
+                return fits
+        return True
+
+    def _plan(self, depth: int) -> Plan | None:
+        """None if it is stopped."""
+        root, guesses = self.job.root, self._guesses
+        steps, moves = np.zeros(root.count, np.int32), []
+        pending = [(root.engine.everyone, depth, 1)]
+        while pending:
+            members, depth, step = pending.pop()
+            is_given = step == 1 and self._first is not None
+            move = (self._first, depth - 1) if is_given else self._move(members, depth)
+            if move is None:
+                return None
+            experiment, left = move
+            assert experiment is not None
+            idle = int(step > 1 and len(members) == root.count)
+            moves.append((members[0], len(members), experiment, idle))
+            for part in self._parts(members, experiment):
+                if not self._is_known(part):
+                    pending.append((part, left, step + 1))
                     continue
-                if not fits:
-                    lower = depth + 1
-                    yield IMPOSSIBLE if depth == max_depth else lower * self._cost
-                elif (plan := self._plan(depth)) is not None:
-                    upper = depth
-                    yield plan
-                break
-            else:
-                self._budget = min(2 * self._budget, most_work)
+                steps[part] = step
+                if guesses is not None and guesses[part[0]] != experiment:
+                    steps[part] += 1
+                    moves.append((part[0], 1, guesses[part[0]], 0))
+        played = Played(steps, steps.astype(np.int64) * self._cost, np.array(moves, np.int32)[1:])
+        return Plan.opening(root, root.engine.whole.batch[moves[0][2]], played)

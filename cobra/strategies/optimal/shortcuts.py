@@ -1,13 +1,28 @@
-"""The ways in which exact search saves work. None changes an optimum, and each can be left out."""
+"""The names of the methods of exact search, and of the ways in which they save work."""
 
 from __future__ import annotations
 
 from cobra.kernels.search.problem import Shortcut
 
+BRANCH_AND_BOUND, COUNTING, LIES = "branch-and-bound", "counting", "lies"
+INTERVALS, YES_NO, CORES = "intervals", "yes-no", "cores"
+CLASS_SIZES, CAPACITIES = "class-sizes", "capacities"
+
 IN_KERNELS = {shortcut.name.lower().replace("_", "-"): shortcut for shortcut in Shortcut}
 EQUAL_COLUMNS, STATE_COUNTING = "equal-columns", "state-counting"
-BESIDE_KERNELS = ("narrow-passes", "intervals", "yes-no", "cores")
-NARROW_PASSES, INTERVALS, YES_NO, CORES = BESIDE_KERNELS
-BY_SIZES = CLASS_SIZES, LINES, DOMINANCE = "class-sizes", "lines", "dominance"
-CAPACITIES = "capacities"
-SHORTCUTS = (*IN_KERNELS, *BESIDE_KERNELS, *BY_SIZES, CAPACITIES)
+NARROW_PASSES, LINES, DOMINANCE = "narrow-passes", "lines", "dominance"
+
+# None of these changes an optimum, and each can be left out.
+SHORTCUTS = (
+    *IN_KERNELS,
+    NARROW_PASSES,
+    INTERVALS,
+    YES_NO,
+    CORES,
+    CLASS_SIZES,
+    LINES,
+    DOMINANCE,
+    CAPACITIES,
+)
+# What `Solution.stats` counts.
+COUNTED = ("positions", "cache-hits", *SHORTCUTS)

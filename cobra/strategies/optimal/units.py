@@ -9,8 +9,8 @@ from cobra.engine.arrays import Array
 from cobra.engine.secrets import Secrets
 from cobra.kernels.base.totals import GREATEST_SHORT_TOTAL, GREATEST_TOTAL
 from cobra.kernels.search.problem import NO_DEPTH_LIMIT
-from cobra.model.game import Game
 from cobra.model.numbers import Number, exact
+from cobra.strategies.bounds import greatest_cost
 from cobra.strategies.plan import Plan
 from cobra.strategies.solution import Objective
 
@@ -31,11 +31,6 @@ class Units(NamedTuple):
 
     def true(self, total: int) -> Number:
         return exact(total * self.unit)
-
-
-def greatest_cost(game: Game) -> int:
-    costs = (kind.cost if kind.charge is None else kind.charge.term.hi for kind in game.types)
-    return max(costs, default=0)
 
 
 def units_of(secrets: Secrets, objective: Objective) -> Units:

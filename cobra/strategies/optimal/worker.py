@@ -19,12 +19,12 @@ from cobra.strategies.solution import Limits, Task
 Answer = tuple[int, Array, int]
 
 
-class Job(NamedTuple):
+class Assignment(NamedTuple):
     """One proof. `name` is new for every run of a client."""
 
     name: str
     game: Game
-    goal: Task
+    task: Task
     options: Options
     limits: Limits
     # What the client knew at the start, as `Cache.export` gives it.
@@ -33,12 +33,12 @@ class Job(NamedTuple):
 
 
 class _Workshop:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Assignment) -> None:
         # A worker that has just joined may be handed a unit before the client has met it.
         if job.release != release():
             raise InputError(f"a worker has {release()}, but this is {job.release}")
         root = table_start(job.game, job.options)
-        self.setup = Setup(root, job.goal, job.limits.memory, True, job.limits.without)
+        self.setup = Setup(root, job.task, job.limits.memory, True, job.limits.without)
         self.setup.cache.absorb(job.facts)
         self.idle = [self.setup.new_proof()]
 
@@ -49,7 +49,7 @@ _workshops: dict[str, _Workshop] = {}
 _lock = threading.Lock()
 
 
-def do_unit(job: Job, unit: tuple[Any, ...], beta: int, facts: Array) -> Answer | None:
+def do_unit(job: Assignment, unit: tuple[Any, ...], beta: int, facts: Array) -> Answer | None:
     """None if the job was ended meanwhile."""
     with _lock:
         shop = _workshops.pop(job.name) if job.name in _workshops else _Workshop(job)

@@ -1,18 +1,20 @@
-"""The least worst case of a game whose goal is a value, and whose questions have two answers."""
+"""The least worst case of a game whose goal is a value, and whose questions have two answers.
+
+When some rows need more than a given depth, the search returns a *core*: those of them that caused
+the failure. A question that leaves a core in one part needs a further level.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from cobra.engine.arrays import Array
-from cobra.engine.table.knowledge import TableKnowledge
 from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.kernels.shallow.cores import Cores
-from cobra.strategies.optimal.problem import Setup
-from cobra.strategies.optimal.shallow import Shallow, has_cores, has_little_symmetry
+from cobra.strategies.optimal.job import Job
+from cobra.strategies.optimal.method import Declined
+from cobra.strategies.optimal.shallow import Shallow, decline_with_symmetry, decline_without_cores
 from cobra.strategies.optimal.shortcuts import YES_NO
-from cobra.strategies.plan import Plan
-from cobra.strategies.solution import Task
 
 # Past these the general search is left to it. It bounds many values better, by counting them.
 MOST_VALUES = 64
@@ -20,60 +22,49 @@ MOST_CELLS = 2**26
 CACHE_BYTES = 2**26
 
 
+def open_solver(job: Job) -> ByYesOrNo:
+    decline_without_cores(job)
+    engine, goal = job.root.engine, job.root.engine.goal
+    if goal is None or goal.answers is not None or goal.count > MOST_VALUES:
+        raise Declined(f"it needs a GOAL of at most {MOST_VALUES} values")
+    if job.game.must_finish:
+        raise Declined("it knows no FINAL")
+    if engine.cells > MOST_CELLS:
+        raise Declined(f"the table has more than {MOST_CELLS:,} cells")
+    labels = engine.store()[:, : len(engine.whole.ids)]
+    least, most = labels.min(axis=0), labels.max(axis=0)
+    if ((labels != least) & (labels != most)).any():
+        raise Declined("some experiment has more than two outcomes")
+    answers = labels != labels[0]
+    questions = np.sort(np.unique(np.packbits(answers, axis=0), True, axis=1)[1])
+    decline_with_symmetry(job, len(questions))
+    return ByYesOrNo(job, answers[:, questions], questions, goal.values)
+
+
 class ByYesOrNo(Shallow):
-    shortcut = YES_NO
-    deepest = 256
+    name, deepest = YES_NO, 256
+    patience = 2**30
 
-    def __init__(
-        self, root: TableKnowledge, answers: Array, values: Array, memory: int, stop: Array
-    ) -> None:
-        super().__init__(root, stop)
+    def __init__(self, job: Job, answers: Array, questions: Array, values: Array) -> None:
+        """`answers` has a column for each of the `questions`, which are experiments that differ."""
+        super().__init__(job)
         # The kernel's last step is quick if the first few rows already differ in their values.
-        self._secrets = np.argsort(np.arange(root.count) * 0x9E3779B1 % 2**32)
-        answers = answers[self._secrets]
-        self._lanes = np.sort(np.unique(np.packbits(answers, axis=0), True, axis=1)[1])
-        self._answers = answers[:, self._lanes]
-        self._cores = Cores(self._answers, values[self._secrets], self.deepest, memory, stop)
-
-    @classmethod
-    def of(cls, root: TableKnowledge, task: Task, setup: Setup, memory: int) -> ByYesOrNo | None:
-        """None for another kind of game."""
-        engine, goal = root.engine, root.engine.goal
-        if goal is None or goal.answers is not None or goal.count > MOST_VALUES:
-            return None
-        if root.game.must_finish or task.first is not None:
-            return None
-        if not has_cores(root) or engine.cells > MOST_CELLS:
-            return None
-        labels = engine.store()[:, : len(engine.whole.ids)]
-        least, most = labels.min(axis=0), labels.max(axis=0)
-        if ((labels != least) & (labels != most)).any():
-            return None
-        shallow = cls(root, labels != labels[0], goal.values, min(CACHE_BYTES, memory), setup.stop)
-        return shallow if has_little_symmetry(root, len(shallow._lanes)) else None
+        order = np.argsort(np.arange(len(values)) * 0x9E3779B1 % 2**32)
+        self._row_of, self._answers, self._questions = np.argsort(order), answers, questions
+        memory = min(CACHE_BYTES, job.limits.cache_bytes // 4)
+        self._kernel = Cores(answers[order], values[order], self.deepest, memory, self._stop)
 
     @property
     def work(self) -> int:
-        return self._cores.work
+        return self._kernel.work
 
-    def _fits(self, depth: int, most_work: int) -> bool | None:
-        return self._cores.fits(np.arange(self.root.count), depth, most_work)
+    def _fits(self, members: Array, depth: int, limit: int) -> bool | None:
+        return self._kernel.fits(self._row_of[members], depth, limit)
 
-    def _plan(self, deepest: int) -> Plan | None:
-        steps, moves = np.zeros(self.root.count, np.int32), []
-        pending = [(np.arange(self.root.count), deepest, 0)]
-        while pending:
-            rows, depth, step = pending.pop()
-            if not self._cores.fits(rows, depth, NO_WORK_LIMIT):
-                return None
-            secrets, question = self._secrets[rows], self._cores.question
-            if question < 0:
-                steps[secrets] = step
-                continue
-            yes = self._answers[rows, question]
-            if yes.all() or not yes.any():
-                pending.append((rows, depth - 1, step))
-                continue
-            moves.append((secrets.min(), len(rows), self._lanes[question], 0))
-            pending += [(rows[yes], depth - 1, step + 1), (rows[~yes], depth - 1, step + 1)]
-        return self._played(steps, moves)
+    def _move(self, members: Array, depth: int) -> tuple[int, int] | None:
+        while self._fits(members, depth, NO_WORK_LIMIT):
+            question, depth = self._kernel.question, depth - 1
+            yes = self._answers[members, question]
+            if yes.any() and not yes.all():
+                return int(self._questions[question]), depth
+        return None

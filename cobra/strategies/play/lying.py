@@ -16,7 +16,7 @@ from cobra.strategies.liar import position as liar
 from cobra.strategies.liar.board import members_of
 from cobra.strategies.liar.counted import CountedPosition
 from cobra.strategies.liar.listed import ListedPosition
-from cobra.strategies.liar.watch import Watch
+from cobra.strategies.optimal.driver import optimise
 from cobra.strategies.play.codemakers import Parts
 from cobra.strategies.play.listed import draw_from
 from cobra.strategies.play.position import Figures, Leftover, Position
@@ -66,7 +66,7 @@ class LyingPosition(Position):
     def ranked(self, most: int) -> list[Experiment]:
         inner = self._inner
         if isinstance(inner, CountedPosition):
-            solution = inner.solve(Task("worst"), Watch(inner.options, Limits(SEARCH_SECONDS)))
+            solution = optimise(self.game, Task("worst"), Limits(SEARCH_SECONDS), inner.options)
             if solution.interrupted:
                 raise KeyboardInterrupt
             trees = [solution.strategy, inner.greedy()]

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from math import log2
 from random import Random
 
+from cobra.engine.choice import counts_lies
 from cobra.engine.interface import Knowledge, Options
 from cobra.engine.start import start
 from cobra.errors import InputError, LimitError
@@ -33,12 +34,12 @@ def needs_plan(game: Game, strategy: str | None) -> bool:
     if strategy is None:
         # A greedy move may use up what the state allows.
         return any(kind.guard is not build.TRUE for kind in game.types)
-    return strategy not in RANKINGS or liar.applies(game)
+    return strategy not in RANKINGS or counts_lies(game)
 
 
 def first_position(game: Game, strategy: str | None, seed: int, options: Options) -> Position:
     """A greedy `strategy` orders the experiments. Any other needs the secrets to be listed."""
-    if liar.applies(game):
+    if counts_lies(game):
         from cobra.strategies.play.lying import LyingPosition
 
         return LyingPosition(liar.position(game, options))

@@ -148,7 +148,7 @@ def test_a_play_one_answer_at_a_time(pegs):
 def test_a_time_limit_or_ctrl_c_gives_the_best_so_far():
     game = cobra.vary(cobra.load("mastermind", {"pegs": 3, "colors": 4}), lies=1)
     solution = cobra.solve(game, time_limit=0)
-    assert (solution.proved, solution.lower_bound, solution.figures) == (False, 4, None)
+    assert (solution.proved, solution.lower_bound) == (False, 4)
 
     def interrupt(*_):
         raise KeyboardInterrupt
@@ -160,7 +160,7 @@ def test_a_time_limit_or_ctrl_c_gives_the_best_so_far():
     ("call", "cause"),
     [
         (lambda g: cobra.solve(g, "average"), "the worst case is the measure"),
-        (lambda g: cobra.solve(g, checkpoint="c"), "no checkpoint"),
+        (lambda g: cobra.solve(g, without=["nonsense"]), "no shortcut 'nonsense'"),
         (lambda g: cobra.analyze(g, "min-fixed"), "cannot be played against lies"),
         (lambda g: cobra.check(cobra.vary(g, lies=10**9)), "limit of 250"),
         (lambda g: cobra.vary(g, lies=-1), "cannot be negative"),

@@ -6,11 +6,9 @@ from random import Random
 import pytest
 
 import cobra
-from cobra import watch
 from cobra.strategies.liar import entry
-from cobra.strategies.liar.watch import Watch
+from cobra.strategies.optimal.job import Job
 from cobra.strategies.play.lying import LyingPosition
-from cobra.strategies.solution import Task
 from tests.support import brute_force
 from tests.support.random_features import featured_game
 
@@ -83,11 +81,10 @@ def test_a_game_that_is_over_needs_no_first_experiment(tmp_path):
 
 
 @pytest.mark.parametrize("engine", ["table", "auto"])
-def test_the_deadline_of_the_run_stops_a_search_with_its_bound(engine):
-    game, options = cobra.parse(NUMBER.format(8, 5, 8)), cobra.Options(engine)
-    start = entry.position(cobra.vary(game, lies=3), options)
-    with watch.watching(0):
-        solution = start.solve(Task("worst"), Watch(options))
+def test_the_time_limit_stops_a_search_with_its_bound(engine, monkeypatch):
+    game, options = cobra.vary(cobra.parse(NUMBER.format(8, 5, 8)), lies=3), cobra.Options(engine)
+    monkeypatch.setattr(Job, "is_stopped", True)
+    solution = cobra.solve(game, options=options)
     assert not solution.proved
-    assert solution.lower_bound == start.lower_bound()
+    assert solution.lower_bound == entry.position(game, options).lower_bound()
     assert ("stopped by", "the time limit") in solution.notes()

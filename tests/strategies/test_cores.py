@@ -7,15 +7,14 @@ import numpy as np
 import pytest
 
 import cobra
-from cobra.engine.start import table_start
 from cobra.kernels.shallow.parting import Parting
-from cobra.strategies.optimal import parting
-from cobra.strategies.optimal.search import Search
-from cobra.strategies.solution import Limits, Task
+from cobra.strategies.optimal import cores
+from cobra.strategies.solution import Task
 from cobra.verify.replay import replay
 from tests.strategies.test_optimal_agreement import solved
 from tests.support import brute_force
 from tests.support.random_words import rhymes
+from tests.support.searches import job_for
 
 
 def parts_of(table, secrets, experiment):
@@ -77,9 +76,9 @@ def test_the_kernel_equals_brute_force_on_many_tables():
 @pytest.mark.parametrize("patience", [1, 2**29])
 @pytest.mark.parametrize("until", [None, "known"])
 def test_word_games_with_any_first_word_and_depth(until, patience, tmp_path, monkeypatch):
-    monkeypatch.setattr(parting, "LEAST_EXPERIMENTS", 0)
-    monkeypatch.setattr(parting, "LEAST_LABELS", 0)
-    monkeypatch.setattr(parting.ByParting, "patience", patience)
+    monkeypatch.setattr(cores, "LEAST_EXPERIMENTS", 0)
+    monkeypatch.setattr(cores, "LEAST_LABELS", 0)
+    monkeypatch.setattr(cores.ByCores, "patience", patience)
     by_cores = 0
     for seed in range(12):
         game = cobra.vary(rhymes(tmp_path, seed, 14), until=until)
@@ -94,16 +93,15 @@ def test_word_games_with_any_first_word_and_depth(until, patience, tmp_path, mon
 
 def test_plans_by_cores_alone(tmp_path, monkeypatch):
     """Without the greedy start, also after a first experiment that splits nothing."""
-    monkeypatch.setattr(parting, "LEAST_EXPERIMENTS", 0)
-    monkeypatch.setattr(parting, "LEAST_LABELS", 0)
+    monkeypatch.setattr(cores, "LEAST_EXPERIMENTS", 0)
+    monkeypatch.setattr(cores, "LEAST_LABELS", 0)
     for seed in range(6):
         game = rhymes(tmp_path, seed, 14)
-        root = table_start(game, cobra.Options())
         (idle,) = (e for e in brute_force.experiments(game) if "zzz" in str(e))
         task = Task("worst", 9, idle if seed % 2 else None)
-        search = Search(root, task, Limits(), 1)
-        search.search_by_cores(None)
-        assert search.proved and search.stats["positions"] == 0
-        figures = replay(game, search.plan.strategy())
-        assert figures == search.plan.figures()
+        job = job_for(game, task)
+        cores.open_solver(job).advance(job.budget)
+        assert job.is_settled
+        figures = replay(game, job.best.strategy())
+        assert figures == job.best.figures()
         assert figures.worst == brute_force.optimum(game, "worst") + seed % 2

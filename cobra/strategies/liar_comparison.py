@@ -15,10 +15,9 @@ from cobra.strategies.liar import entry, greedy
 from cobra.strategies.liar.counted import CountedPosition
 from cobra.strategies.liar.listed import ListedPosition, strategy_of
 from cobra.strategies.liar.position import Position
-from cobra.strategies.liar.watch import StoppedError, Watch
+from cobra.strategies.optimal.players import optimum
 from cobra.strategies.scores import RANKINGS, Ranking, Score
-from cobra.strategies.solution import Limits, Task
-from cobra.watch import step
+from cobra.strategies.solution import DEFAULT_MEMORY, Task
 
 Played = tuple[Figures, Callable[[], Strategy | None]]
 
@@ -29,7 +28,7 @@ OPTIMAL = {"optimal-worst": Task("worst"), "optimal-average": Task("average")}
 # With no more secrets and lies than these, every subset is ranked and every play is followed.
 FEW_SECRETS, FEW_LIES = 12, 2
 # Unless it is asked for, greedy play by counting is left out once its states take this memory.
-DEFAULT_MEMORY = 16 << 20
+UNASKED_MEMORY = 16 << 20
 
 
 def compare(
@@ -44,63 +43,51 @@ def compare(
         asked = names = list(BY_VOLUME)
         if isinstance(start, CountedPosition):
             return start, _by_default(start, options)
-    plays = [_play(start, strategy, prefer, seed) for strategy in asked]
-    return start, [
-        (name, *_run(name, play, options)) for name, play in zip(names, plays, strict=True)
-    ]
+    played = [_play(start, strategy, options, prefer, seed) for strategy in asked]
+    return start, [(name, *row) for name, row in zip(names, played, strict=True)]
 
 
 def _by_default(
     start: CountedPosition, options: Options
 ) -> list[tuple[str, Figures, Callable[[], Strategy | None]]]:
-    rows = [("optimal-worst", *_run("optimal-worst", _play(start, "optimal-worst"), options))]
+    rows = [("optimal-worst", *_play(start, "optimal-worst", options))]
     try:
-        figures = start.greedy_figures(Watch(options, Limits(memory=DEFAULT_MEMORY)))
-    except StoppedError:
+        figures = start.greedy_figures(partial(_tick, "max-models", options, UNASKED_MEMORY))
+    except LimitError:
         return rows
     return [("max-models", figures, start.greedy), *rows]
 
 
-def _run(name: str, play: Callable[[Watch], Played], options: Options) -> Played:
-    watch = Watch(options)
-    watch.task = f"playing {name}"
-    try:
-        return play(watch)
-    except StoppedError as limit:
-        raise LimitError(f"following every play of {name} passes {limit}") from None
+def _tick(name: str, options: Options, memory: int, held: int) -> None:
+    options.report(f"playing {name}", 0, 0)
+    if held > memory:
+        limit = f"the memory limit of {memory >> 20:,} MB"
+        raise LimitError(f"following every play of {name} passes {limit}")
 
 
 def _play(
-    start: Position, strategy: str | Score, prefer: bool = True, seed: int = 0
-) -> Callable[[Watch], Played]:
+    start: Position, strategy: str | Score, options: Options, prefer: bool = True, seed: int = 0
+) -> Played:
+    tick = partial(_tick, player(strategy).name, options, DEFAULT_MEMORY)
     name = "" if callable(strategy) else ALIASES.get(strategy, strategy)
     optimal = ["optimal-worst"] if start.game.lies else list(OPTIMAL)
     if name in optimal:
-        return partial(_optimal, start, OPTIMAL[name])
+        best = optimum(start.game, OPTIMAL[name], options)
+        return best.figures(), best.strategy
     if isinstance(start, CountedPosition) and name in EVEN:
-        return lambda watch: (start.greedy_figures(watch), start.greedy)
+        return start.greedy_figures(tick), start.greedy
     if not isinstance(start, ListedPosition):
         known = ", ".join([*EVEN, *optimal])
         raise InputError(f"where secrets are only counted, the strategies are {known}")
     if callable(strategy) or name in BY_VOLUME:
         ranking = Ranking(strategy) if callable(strategy) else RANKINGS[name]
-        return partial(_greedy, start, greedy.by_score(start.board, ranking, prefer))
+        return _greedy(start, greedy.by_score(start.board, ranking, prefer), tick)
     if name == "random":
-        return partial(_greedy, start, greedy.at_random(seed))
+        return _greedy(start, greedy.at_random(seed), tick)
     known = ", ".join([*BY_VOLUME, "random", *optimal])
     raise InputError(f"'{strategy}' cannot be played against lies; there are {known}")
 
 
-def _greedy(start: ListedPosition, choose: greedy.Chooser, watch: Watch) -> Played:
-    root = greedy.play_out(start.board, start.state, choose, watch)
+def _greedy(start: ListedPosition, choose: greedy.Chooser, tick: Callable[[int], None]) -> Played:
+    root = greedy.play_out(start.board, start.state, choose, tick)
     return start.figures(root), partial(strategy_of, root)
-
-
-def _optimal(start: Position, goal: Task, watch: Watch) -> Played:
-    solution = start.solve(goal, watch)
-    if solution.interrupted:
-        raise KeyboardInterrupt
-    if not solution.proved or solution.figures is None:
-        step(watch.task)  # raises if it was the deadline that stopped the search
-        raise StoppedError(f"the memory limit of {watch.memory >> 20:,} MB")
-    return solution.figures, lambda: solution.strategy

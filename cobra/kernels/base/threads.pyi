@@ -1,0 +1,3 @@
+from collections.abc import Callable
+
+def start_thread(task: Callable[[], None], stack_bytes: int) -> None: ...

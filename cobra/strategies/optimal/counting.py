@@ -1,0 +1,116 @@
+"""Games in which any subset may be asked about, with or without lies: secrets are only counted."""
+
+from __future__ import annotations
+
+from functools import partial
+from math import inf
+from typing import Any
+
+from cobra.engine.counting.play import shortest_parts
+from cobra.engine.counting.search import PLAIN, Search, Step
+from cobra.engine.counting.volume import least_questions
+from cobra.model.experiment import Experiment
+from cobra.model.strategy import Strategy
+from cobra.strategies.liar import entry
+from cobra.strategies.liar.counted import STATE_BYTES, CountedPosition, depths
+from cobra.strategies.optimal.against_liar import LiarSolver, options_for
+from cobra.strategies.optimal.job import Job
+from cobra.strategies.optimal.method import Declined
+from cobra.strategies.solution import Graph
+
+
+def open_solver(job: Job) -> Counting:
+    subsets = entry.counted(job.game, options_for(job))
+    if subsets is None:
+        raise Declined("it needs one unknown, and a question for every subset of its values")
+    return Counting(job, CountedPosition.initial(job.game, subsets, job.options))
+
+
+class Counting(LiarSolver):
+    """It counts the questions that come after a prescribed first one."""
+
+    def __init__(self, job: Job, start: CountedPosition) -> None:
+        super().__init__(job, start)
+        first = job.task.first
+        self._start, self._given = start, int(first is not None)
+        self._after_given = [start.counts] if first is None else start.outcomes(first)
+        each = STATE_BYTES * len(start.counts)
+        self._search = Search(start.answers, lambda stored: self.tick(stored * each))
+        self._least = max(least_questions(counts, start.answers) for counts in self._after_given)
+        self._report_least()
+
+    def _report_least(self) -> None:
+        if self.job.task.objective == "worst":
+            self.job.raise_lower(self._start.cheapest * (self._least + self._given))
+
+    def advance(self, limit: int) -> bool:
+        """Quick attempts find a strategy; only then is each smaller number ruled out."""
+        job, depth = self.job, self.job.task.max_depth
+        most = inf if depth is None else depth - self._given
+        if job.task.objective == "worst":
+            self._least = max(self._least, int(job.lower // self._start.cheapest) - self._given)
+        questions = self._least
+        while questions <= most and not self._wins(questions, exhaustive=False):
+            questions += 1
+        while self._least < questions and self._least <= most:
+            if self._wins(questions - 1, exhaustive=True):
+                questions -= 1
+            else:
+                self._least = questions
+                self._report_least()
+        # Without lies the strategy is a Huffman tree, which has the least total too.
+        job.raise_lower(job.upper)
+        return False
+
+    def _wins(self, questions: int, exhaustive: bool) -> bool:
+        start, steps = self._start, []
+        for counts in self._after_given:
+            step = self._search.win(counts, questions, exhaustive)
+            if step is None:
+                return False
+            steps.append(step)
+        if start.game.lies:
+            figures = start.guarantee(questions + self._given)
+        else:
+            split = partial(shortest_parts, answers=start.answers)
+            sizes = [sum(counts) for counts in self._after_given]
+            figures = start.figures([0] * self._given + depths(sizes, split))
+        grow = partial(_strategy, start, self.job.task.first, questions, steps)
+        self.job.offer(Graph(figures, grow, partial(_record, questions, steps)))
+        return True
+
+    def facts(self) -> list[tuple[str, str]]:
+        note = "counting", "every secret is charged the worst case; plays may end sooner"
+        return super().facts() + [note] * bool(self.job.game.lies and self.job.best)
+
+
+def _strategy(
+    start: CountedPosition, first: Experiment | None, questions: int, steps: list[Step]
+) -> Strategy | None:
+    if first is None:
+        return start.following(questions, steps[0])
+    return start.asking(first, lambda answer, left: left.following(questions, steps[answer]))
+
+
+def _record(questions: int, starts: list[Step]) -> dict[str, Any]:
+    numbers: dict[Step, int] = {}
+    pending = list[tuple[int, Step]]()
+
+    def number(step: Step, left: int) -> int | None:
+        if step is not PLAIN and step not in numbers:
+            numbers[step] = len(pending)
+            pending.append((left, step))
+        return numbers.get(step)
+
+    first = [number(step, questions) for step in starts]
+    records = [
+        {
+            "step": numbers[step],
+            "questions": left,
+            "counts": step.counts[:0:-1],
+            "parts": [part[:0:-1] for part in step.parts],
+            "next": [number(child, left - 1) for child in step.next],
+        }
+        for left, step in pending  # breadth first: the list grows as it is read
+    ]
+    return {"form": "counts", "questions": questions, "start": first, "steps": records}

@@ -1,0 +1,79 @@
+"""The greedy strategy from which the methods on the outcome table start."""
+
+from __future__ import annotations
+
+from math import inf
+
+import numpy as np
+
+from cobra.engine.findings import may_block, unsolvable
+from cobra.engine.table.engine import STORED_CELLS
+from cobra.engine.table.greedy import CompiledGreedy
+from cobra.engine.table.knowledge import TableKnowledge, witnesses
+from cobra.model.numbers import Number
+from cobra.strategies.bounds import least_sum, least_worst
+from cobra.strategies.optimal.job import Job
+from cobra.strategies.optimal.problem import refuse_if_too_large
+from cobra.strategies.plan import Plan
+from cobra.strategies.scores import RANKINGS
+from cobra.strategies.solution import Task
+
+
+def start_greedily(job: Job) -> None:
+    """Offer a strategy to beat. That settles a game in which there is nothing to choose."""
+    root, task = job.root, job.task
+    is_known = root.count == 1 and task.first is None and not root.engine.referee.has_effects
+    needs_search = not (root.over or is_known or task.max_depth == 0)
+    if needs_search:
+        refuse_if_too_large(root.engine)
+        if _reads_table(root, task):
+            root.engine.store()
+    plan = _greedy(root, task)
+    if plan.stuck:
+        _refuse_if_unsolvable(plan, root, task)
+    else:
+        job.offer(plan)
+    if not needs_search:
+        job.raise_lower(inf if job.best is None else job.upper)
+
+
+def counting_bound(root: TableKnowledge, task: Task) -> Number:
+    """What can be said without the table."""
+    parts = root.engine.labels.count << root.engine.referee.splits_labels
+    return (least_worst if task.objective == "worst" else least_sum)(root, parts) or 0
+
+
+def _refuse_if_unsolvable(plan: Plan, root: TableKnowledge, task: Task) -> None:
+    """Where what may be played depends on the play, another strategy may still get through."""
+    game, engine = root.game, root.engine
+    if not (may_block(game) or task.consistent):
+        raise unsolvable(game, plan.stuck_secrets())
+    if game.state and not engine.referee.splits_labels:
+        for value in np.flatnonzero(np.bincount(engine.twins) > 1):
+            twins = engine.everyone[engine.twins == value]
+            if not engine.referee.over(twins, True):
+                secrets = [engine.secrets[n] for n in witnesses(engine.goal, twins).tolist()]
+                raise unsolvable(game, secrets, in_play=False)
+
+
+def _reads_table(root: TableKnowledge, task: Task) -> bool:
+    """Whether the table is small, or the greedy start computes so much that storing it pays."""
+    engine = root.engine
+    if engine.classes or engine.whole.table.storage is not None or task.first is not None:
+        return False
+    firsts = None if engine.cells <= STORED_CELLS else engine.space.representatives(())
+    return firsts is None or 4 * len(firsts) > len(engine.whole.ids)
+
+
+def _greedy(root: TableKnowledge, task: Task) -> Plan:
+    """It is stuck only if the game is unsolvable, or rules got in its way."""
+    rule = RANKINGS["max-models" if task.objective == "worst" else "ent-models"]
+    compiled = CompiledGreedy(root.engine, str(rule.compiled), True, task.consistent)
+
+    def report(done: int) -> None:
+        root.engine.options.report("greedy start", done, root.count)
+
+    engine = root.engine
+    if engine.whole.table.storage is not None and task.first is None and engine.repeats is not None:
+        root = TableKnowledge(engine, root.members, root.ended, root.ids[~engine.repeats])
+    return Plan(root, compiled.choose, report, compiled, task.first)
