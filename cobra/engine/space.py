@@ -16,16 +16,13 @@ from cobra.model import build
 from cobra.model.experiment import ExperimentType
 from cobra.model.formula import Op, conjuncts
 from cobra.model.game import Game
+from cobra.tuning import TUNING
 
 if TYPE_CHECKING:
     from cobra.engine.symmetry.automorphisms import Automorphisms
     from cobra.engine.symmetry.classes import Classes
     from cobra.engine.symmetry.symbols import Symbols
     from cobra.kernels.symmetry.group import Group
-
-# With fewer experiments, trying them all costs less than working out the classes of every set.
-FEW_EXPERIMENTS = 1024
-FEW_FOR_EACH_SECRET = 16
 
 
 class UnlistedError(LimitError):
@@ -40,7 +37,9 @@ def must_list(game: Game) -> bool:
 def has_many_subsets(game: Game) -> bool:
     """Whether sets or arrays make many experiments, requirements aside."""
     arrays = ([d for d in kind.parameters if d.axes] for kind in game.types)
-    return any(sum(d.cells * log2(d.size) for d in own) > log2(FEW_EXPERIMENTS) for own in arrays)
+    return any(
+        sum(d.cells * log2(d.size) for d in own) > log2(TUNING.few_experiments) for own in arrays
+    )
 
 
 class Space:
@@ -54,7 +53,7 @@ class Space:
         self.symbols: Symbols | None = None
         self.classes: Classes | None = None
         count, listed = (secrets, None) if isinstance(secrets, int) else (len(secrets), secrets)
-        by_classes = symmetry and self._suits_classes(count)
+        by_classes = symmetry and (TUNING.always_by_classes or self._suits_classes(count))
         if by_classes:
             self._find_symbols(listed)
         if self.symbols is None:
@@ -76,7 +75,9 @@ class Space:
     def _suits_classes(self, secrets: int) -> bool:
         """Whether many experiments choose subsets. Guesses at the secret are better listed."""
         pooled = [kind for kind in self.game.types if _is_pooled(kind, self.game.has_finals)]
-        room = min(max(FEW_EXPERIMENTS, FEW_FOR_EACH_SECRET * secrets), MOST_EXPERIMENTS)
+        room = min(
+            max(TUNING.few_experiments, TUNING.few_for_each_secret * secrets), MOST_EXPERIMENTS
+        )
         for kind in pooled:
             count = count_assignments(kind.requirement, kind.slot_sizes, room)
             if count is None:

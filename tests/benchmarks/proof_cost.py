@@ -11,6 +11,7 @@ from math import exp, log
 from statistics import linear_regression
 
 import cobra
+from cobra.tuning import TUNING
 from tests.benchmarks import timing
 from tests.support.searches import general_search
 
@@ -40,7 +41,7 @@ def main():
     search.job.deadline = search.job.last_moment = time.monotonic() + options.seconds
     timing.print_header("Lower bound", "CPU seconds", "Estimate")
     stages, start = [], time.process_time()
-    for bound in search.stages(options.best + 1):
+    for bound in search.stages(options.best + 1, TUNING.stages):
         stages.append((bound, time.process_time() - start))
         seconds = estimate(stages, options.best)
         timing.print_row(f"{bound:,}", f"{stages[-1][1]:.2f}", f"{seconds:,.0f}" if seconds else "")

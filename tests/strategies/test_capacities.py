@@ -7,103 +7,18 @@ from random import Random
 import pytest
 
 import cobra
-from cobra.engine import space
 from cobra.engine.pools.filling import Room, Totals
 from cobra.model import build
 from cobra.model.evaluate import evaluate
 from cobra.verify.replay import replay
 from tests.support import brute_force
+from tests.support.random_shapes import EFFECTS, SPELLINGS, UNSUITED, tasting, tasting_text
 from tests.support.random_texts import parsed
-
-# A declaration, and how it says that rat r tastes bottle b.
-SPELLINGS = [
-    ("{d}[rats] : set of 1..n", "({b} in {d}[{r}])"),
-    ("{d}[n] : set of 1..rats", "({r} in {d}[{b}])"),
-    ("{d}[rats][n] : bool", "{d}[{r}][{b}]"),
-    ("{d}[n][rats] : 0..1", "({d}[{b}][{r}] == 1)"),
-]
-REQUIREMENTS = [
-    "{size} <= 1",
-    "{size} <= 2",
-    "{size} != 1",
-    "{size} >= 1",
-    "{size} <= r",
-    "[true, false, true, true, false, true][1 + {size}]",
-]
-# `idle` says that rat r tastes nothing, in the later experiment if there is one.
-EFFECTS = [
-    "LATER day({later}) : all(outcome[r] -> {idle} for r in 1..rats)",
-    "LATER day({later}) : all(outcome[r] or {idle} for r in 1..rats)",
-    "LATER day({later}) : all(outcome[r] -> {later_size} <= 1 for r in 1..rats)",
-    "LATER day({later}) : all(not (outcome[r] and {tastes}) for r in 1..rats for b in 1..n)",
-    "LATER day({later}) : all({size} > 1 -> {idle} for r in 1..rats)",
-    "REQUIRE all(r in alive or {size} == 0 for r in 1..rats)\n"
-    "NEXT alive = {{r for r in 1..rats if r in alive and not outcome[r]}}",
-    "REQUIRE all(r in alive or {size} == 0 for r in 1..rats)\n"
-    "NEXT alive = {{r for r in 1..rats if {size} == 0}}",
-    "REQUIRE days > 0\nNEXT days = days - 1",
-    "COST 1 + 2 * count(outcome[r] for r in 1..rats)",
-    "COST 0.5 + count({size} > 0 for r in 1..rats)",
-    "REQUIRE count({size} > 0 for r in 1..rats) <= spare\n"
-    "NEXT spare = spare - count(outcome[r] for r in 1..rats)",
-]
-# These tell the bottles apart, or may cost nothing.
-UNSUITED = [
-    "LATER day({later}) : all(outcome[r] -> not {tastes} for r in 1..rats for b in 1..1)",
-    "LATER day({later}) : all(not ({tastes} and {tasted}) for r in 1..rats for b in 1..n)",
-    "COST count(outcome[r] for r in 1..rats)",
-]
-
-
-def tasting(rng, n, rats, clauses, spelling=None):
-    declared, cell = spelling or rng.choice(SPELLINGS)
-    now, then = (cell.format(d=d, r="r", b="b") for d in "de")
-    words = {
-        "later": "e",
-        "tasted": now,
-        "tastes": then,
-        "size": f"count({now} for b in 1..n)",
-        "later_size": f"count({then} for b in 1..n)",
-        "idle": rng.choice(["count({} for b in 1..n) == 0", "not any({} for b in 1..n)"]).format(
-            then
-        ),
-    }
-    text = "\n".join(clauses).format(**words)
-    return "\n".join(
-        [
-            f"PARAM n = {n}\nPARAM rats = {rats}\nSECRET x : 1..n",
-            "STATE alive : set of 1..rats = 1..rats" * ("alive" in text),
-            "STATE spare : 0..rats = rats" * ("spare" in text),
-            f"STATE days : 0..3 = {rng.randint(1, 3)}" * ("days" in text),
-            f"EXPERIMENT day({declared.format(d='d')})",
-            f"OBSERVE [{cell.format(d='d', r='r', b='x')} for r in 1..rats]",
-            text,
-        ]
-    )
-
-
-def random_game(seed):
-    rng = Random(seed)
-    n, rats = rng.choice([(3, 1), (4, 1), (5, 1), (5, 1), (2, 2), (3, 2), (3, 2)])
-    effects = rng.sample(EFFECTS, rng.randint(1, 2)) + rng.sample(UNSUITED, rng.random() < 0.15)
-    # A type has one COST, and one NEXT for each name.
-    clauses = list({"alive" if "alive" in e else "COST" in e or e: e for e in effects}.values())
-    if rng.random() < 0.4:
-        clauses.append(f"REQUIRE all({rng.choice(REQUIREMENTS)} for r in 1..rats)")
-    text = tasting(rng, n, rats, clauses)
-    head = rng.choice(["", "", "CONSTRAINT x != 2", "WEIGHT x true"])
-    text = text.replace("SECRET x : 1..n", f"SECRET x : 1..n\n{head}")
-    if "alive" in text and rng.random() < 0.5:
-        text += "\nEXPERIMENT buy(r : 1..rats)\nOBSERVE true\nNEXT alive = alive + {r}"
-    if rats == 1 and rng.random() < 0.3:
-        text += "\nEXPERIMENT lab(s : set of 1..n, twice : bool)\nREQUIRE size(s) == 1 + twice"
-        text += '\nOUTCOME "yes" x in s\nOUTCOME "no" not (x in s)\nCOST 2 + twice'
-    return parsed(text)
 
 
 def agrees_with_brute_force(seed):
     """Returns whether capacities solved the game."""
-    rng, game, task = Random(-seed), random_game(seed), {}
+    rng, game, task = Random(-seed), parsed(tasting_text(seed)), {}
     if rng.random() < 0.3:
         task["max_depth"] = rng.randint(0, 3)
     if rng.random() < 0.2 and (experiments := brute_force.experiments(game)):
@@ -121,8 +36,8 @@ def agrees_with_brute_force(seed):
     return solution.method == "capacities"
 
 
-def test_random_games_against_brute_force(monkeypatch):
-    monkeypatch.setattr(space, "FEW_EXPERIMENTS", 1)
+def test_random_games_against_brute_force(tune):
+    tune(few_experiments=1)
     assert sum(map(agrees_with_brute_force, range(60))) >= 40
 
 

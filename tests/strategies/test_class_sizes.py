@@ -12,54 +12,27 @@ from cobra.engine.start import table_start
 from cobra.engine.symmetry.lines import line_limits
 from cobra.engine.symmetry.supports import find_supports
 from cobra.strategies.optimal import class_sizes
+from cobra.tuning import TUNING
 from tests.strategies.test_optimal_agreement import solved
 from tests.support import brute_force
+from tests.support.random_shapes import EXPERIMENTS, HEAVY_AND_LIGHT, SECRETS
 from tests.support.random_spellings import TWINS, twins_text
 from tests.support.random_texts import parsed
 from tests.support.searches import job_for
 
-SECRETS = [
-    "SECRET bad : set of 1..{n} CONSTRAINT size(bad) == 2",
-    "SECRET bad : set of 1..{n} CONSTRAINT size(bad) <= 2",
-    "SECRET bad : set of 1..{n} CONSTRAINT size(bad) == 3",
-    "SECRET bad : set of 1..{n} CONSTRAINT size(bad) <= 2 and (1 in bad -> size(bad) == 1)",
-    "SECRET bad : set of 1..{n} CONSTRAINT size(bad) == 2 and not (1 in bad and 2 in bad)",
-]
-POOLS = "EXPERIMENT test(pool : set of 1..{n}) LET found = count(i in bad for i in pool) "
-PANS = (
-    "EXPERIMENT weigh(left, right : set of 1..{n}) REQUIRE disjoint(left, right) "
-    "LET found = count(i in bad for i in left) - count(i in bad for i in right) "
-)
-EXPERIMENTS = [
-    POOLS + "OBSERVE found",
-    POOLS + "OBSERVE found > 0",
-    POOLS + "REQUIRE size(pool) <= 2 OBSERVE found",
-    POOLS + "REQUIRE size(pool) == 2 OBSERVE found > 0 COST 3",
-    POOLS + "REQUIRE size(pool) >= 3 OBSERVE found == 1",
-    PANS + "REQUIRE size(left) == size(right) OBSERVE found > 0, found < 0",
-    PANS + "REQUIRE size(left) == 2 and size(right) == 1 OBSERVE found > 0, found < 0",
-    PANS + "REQUIRE size(left) == size(right) OBSERVE found > 0",
-    PANS + "REQUIRE size(left) == 1 and size(right) <= 1 OBSERVE found",
-]
-HEAVY_AND_LIGHT = (
-    "SECRET heavy, light : 1..{n} CONSTRAINT heavy != light "
-    "EXPERIMENT test(pool : set of 1..{n}) "
-    "OBSERVE count(i == heavy for i in pool) - count(i == light for i in pool)"
-)
 
-
-@pytest.fixture(params=[32, class_sizes.ALLOWANCE])
-def allowance(request, monkeypatch):
+@pytest.fixture(params=[32, TUNING.part_allowance])
+def allowance(request, tune):
     """With the least, even small games have parts that are put off to a later pass."""
-    monkeypatch.setattr(class_sizes, "ALLOWANCE", request.param)
+    tune(part_allowance=request.param)
 
 
 @pytest.mark.parametrize(
     ("objective", "work", "memory"),
     [("worst", 32, None), ("worst", 2**15, 0), ("average", 0, None), ("average", 0, 0)],
 )
-def test_random_pools_and_weighings(objective, work, memory, by_classes, monkeypatch):
-    monkeypatch.setattr(class_sizes, "ALLOWANCE", work)
+def test_random_pools_and_weighings(objective, work, memory, by_classes, tune):
+    tune(part_allowance=work)
     rng, used = Random(0), 0
     texts = [f"{secret} {experiment}" for secret in SECRETS for experiment in EXPERIMENTS]
     for text in [*texts, HEAVY_AND_LIGHT]:

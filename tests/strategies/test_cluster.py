@@ -42,10 +42,10 @@ def sent(monkeypatch):
 
 
 @pytest.mark.parametrize("many_firsts", [1, 1000])
-def test_random_games_equal_brute_force(address, sent, monkeypatch, many_firsts):
-    monkeypatch.setattr(cluster, "UNIT_SECRETS", 3)
-    monkeypatch.setattr(cluster, "UNIT_FIRSTS", many_firsts)
-    monkeypatch.setattr("cobra.strategies.optimal.branch_and_bound.WIDTHS", ())
+def test_random_games_equal_brute_force(address, sent, tune, many_firsts):
+    tune(unit_secrets=3)
+    tune(unit_firsts=many_firsts)
+    tune(widths=())
     for seed in range(12):
         game = random_game(seed, weights=seed % 3 == 1, rules=seed % 5 == 2)
         objective = "worst" if seed % 4 == 3 else "average"
@@ -58,9 +58,9 @@ def test_random_games_equal_brute_force(address, sent, monkeypatch, many_firsts)
 
 
 @pytest.mark.parametrize("many_firsts", [1, 1000])
-def test_goals_state_and_costs_equal_brute_force(address, sent, monkeypatch, many_firsts):
-    monkeypatch.setattr(cluster, "UNIT_SECRETS", 2)
-    monkeypatch.setattr(cluster, "UNIT_FIRSTS", many_firsts)
+def test_goals_state_and_costs_equal_brute_force(address, sent, tune, many_firsts):
+    tune(unit_secrets=2)
+    tune(unit_firsts=many_firsts)
     for seed in range(12):
         game, objective = featured_game(seed), "worst" if seed % 4 == 3 else "average"
         try:

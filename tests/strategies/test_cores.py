@@ -75,10 +75,10 @@ def test_the_kernel_equals_brute_force_on_many_tables():
 
 @pytest.mark.parametrize("patience", [1, 2**29])
 @pytest.mark.parametrize("until", [None, "known"])
-def test_word_games_with_any_first_word_and_depth(until, patience, tmp_path, monkeypatch):
-    monkeypatch.setattr(cores, "LEAST_EXPERIMENTS", 0)
-    monkeypatch.setattr(cores, "LEAST_LABELS", 0)
-    monkeypatch.setattr(cores.ByCores, "patience", patience)
+def test_word_games_with_any_first_word_and_depth(until, patience, tmp_path, tune):
+    tune(cores_experiments=0)
+    tune(cores_outcomes=0)
+    tune(cores_patience=patience)
     by_cores = 0
     for seed in range(12):
         game = cobra.vary(rhymes(tmp_path, seed, 14), until=until)
@@ -91,10 +91,10 @@ def test_word_games_with_any_first_word_and_depth(until, patience, tmp_path, mon
     assert by_cores > 0
 
 
-def test_plans_by_cores_alone(tmp_path, monkeypatch):
+def test_plans_by_cores_alone(tmp_path, tune):
     """Without the greedy start, also after a first experiment that splits nothing."""
-    monkeypatch.setattr(cores, "LEAST_EXPERIMENTS", 0)
-    monkeypatch.setattr(cores, "LEAST_LABELS", 0)
+    tune(cores_experiments=0)
+    tune(cores_outcomes=0)
     for seed in range(6):
         game = rhymes(tmp_path, seed, 14)
         (idle,) = (e for e in brute_force.experiments(game) if "zzz" in str(e))

@@ -72,9 +72,9 @@ def test_a_narrow_pass_does_not_search_again_where_it_has_failed():
 
 
 @pytest.mark.parametrize(("pegs", "colors", "total"), [(4, 6, 5625), (3, 9, 3596), (4, 7, 11228)])
-def test_what_a_narrow_pass_makes_of_a_share_is_no_bound(pegs, colors, total, monkeypatch):
+def test_what_a_narrow_pass_makes_of_a_share_is_no_bound(pegs, colors, total, monkeypatch, tune):
     """The totals are mmstrat's."""
-    monkeypatch.setattr(branch_and_bound, "WIDTHS", (1, 2, 3, 4, 6, 8))
+    tune(widths=(1, 2, 3, 4, 6, 8))
     monkeypatch.setattr(branch_and_bound.BranchAndBound, "_is_worth_widening", lambda *_: True)
     game = cobra.load("mastermind", {"pegs": pegs, "colors": colors})
     solution = cobra.solve(game, options=ONE)
@@ -92,13 +92,13 @@ def test_every_stage_is_a_lower_bound(jobs, eager_search):
                 continue
             searching = general_search(game, jobs)
             whole = expected / searching.setup.units.unit
-            assert all(bound <= whole for bound in searching.stages(round(whole) + 3)), seed
+            assert all(bound <= whole for bound in searching.stages(round(whole) + 3, 4)), seed
             assert searching.job.lower == searching.job.upper == expected, seed
 
 
 def test_the_lower_bound_rises_in_stages():
     searching = general_search(cobra.load("mastermind"))
-    bounds = list(searching.stages(5700))
+    bounds = list(searching.stages(5700, 24))
     assert len(bounds) > 10
     assert bounds == sorted(set(bounds))
     assert bounds[-1] == searching.job.upper == 5625

@@ -366,6 +366,9 @@ class _Search:
         return least
 
 
+_search = lru_cache(maxsize=4)(_Search)
+
+
 def optimum(game, objective="average", max_depth=None, consistent=False, first=None):
     """The least total, or the least worst cost; None if no strategy ends every play.
 
@@ -375,7 +378,7 @@ def optimum(game, objective="average", max_depth=None, consistent=False, first=N
     """
     assert objective in ("average", "worst"), objective
     table = _table(game)
-    search = _Search(table, objective == "worst", consistent)
+    search = _search(table, objective == "worst", consistent)
     depth = inf if max_depth is None else max_depth
     if first is None or table.ends(table.start):
         value = search.best(table.start, depth)

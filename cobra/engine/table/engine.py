@@ -24,13 +24,10 @@ from cobra.kernels.position.referee import Referee
 from cobra.kernels.tables.rules import Rules
 from cobra.kernels.tables.table import Table
 from cobra.model import build
+from cobra.tuning import TUNING
 
-# A table of up to this many cells is stored at once; a larger one is computed as it is needed.
-STORED_CELLS = 2**25
 # With more instructions than this, computing a cell again costs enough to store a larger table.
 LONG_TAPE = 300
-# On a table of more cells, symmetry saves greedy play more time than finding it takes.
-SYMMETRY_CELLS = 2**23
 # On a table of more cells, final outcomes are looked for only if they turn out to be needed.
 OVERLAP_CELLS = 2**31
 
@@ -65,16 +62,16 @@ class TableEngine:
             assert space.listed is not None
             batch = space.listed
         self.cells = len(secrets) * len(batch)
-        self.prunes = self.cells > SYMMETRY_CELLS
+        self.prunes = self.cells > TUNING.symmetry_cells
         self._batch = batch
-        if STORED_CELLS < self.cells <= OVERLAP_CELLS and self._has_finishers:
+        if TUNING.stored_cells < self.cells <= OVERLAP_CELLS and self._has_finishers:
             # Finding the group keeps one thread busy, so the others start on something else.
             self.finishers = self._find_finishers(self._finals(), meanwhile=lambda: space.group)
         firsts = space.representatives(()) if self.prunes else None
         self.labels = Labels(secrets, batch, batch.ids if firsts is None else firsts, self.workers)
         # All the experiments, or with classes those that stand for them at the start.
         self.whole = Candidates(batch, self.labels.table(batch), batch.ids)
-        room = STORED_CELLS * (16 if self.labels.longest_tape > LONG_TAPE else 1)
+        room = TUNING.stored_cells * (16 if self.labels.longest_tape > LONG_TAPE else 1)
         if self.cells <= room and not self.classes and not self.whole.table.wide:
             self.store()
 

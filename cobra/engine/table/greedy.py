@@ -16,10 +16,7 @@ from cobra.kernels.greedy.playout import Playout
 from cobra.kernels.greedy.scoring import Scorer
 from cobra.kernels.tables.table import Table
 from cobra.model.experiment import Experiment
-
-# One thread plays a set out to the end if it has this few cells of the table, or secrets.
-UNIT_CELLS = 2**23
-UNIT_SECRETS = 128
+from cobra.tuning import TUNING
 
 
 class Start(NamedTuple):
@@ -102,7 +99,7 @@ class CompiledGreedy:
 
     def is_small(self, knowledge: TableKnowledge) -> bool:
         cells = knowledge.count * max(len(knowledge.ids), 64)
-        small = cells <= UNIT_CELLS or knowledge.count <= UNIT_SECRETS
+        small = cells <= TUNING.playout_cells or knowledge.count <= TUNING.playout_secrets
         return small and self.engine.classes is None
 
     def play_out(self, starts: Sequence[Start], report: Callable[[int], None]) -> Played:

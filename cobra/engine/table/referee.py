@@ -20,9 +20,7 @@ from cobra.kernels.tables.table import Table
 from cobra.model.experiment import State
 from cobra.model.formula import Op, Term, walk
 from cobra.model.game import Game
-
-# With more terms than this, it pays to write a script for each variant.
-SHORT_SCRIPT = 16
+from cobra.tuning import TUNING
 
 
 def has_effects(game: Game) -> bool:
@@ -51,7 +49,7 @@ def _script(effects: Effects, roots: Sequence[Term], updated: Sequence[int] = ()
 
 def _variants(effects: Effects, roots: Sequence[Term]) -> Variants:
     """A shot at one square of a board reads and changes few of its cells."""
-    is_long = len(walk(roots)) > SHORT_SCRIPT
+    is_long = len(walk(roots)) > TUNING.short_script
     return (effects.variants(roots) if is_long else None) or effects.whole(roots)
 
 

@@ -18,17 +18,7 @@ from cobra.strategies.optimal.method import Solver
 from cobra.strategies.optimal.problem import Setup
 from cobra.strategies.optimal.shortcuts import IN_KERNELS, NARROW_PASSES
 from cobra.strategies.plan import Plan
-
-WIDTHS = (2, 8, 16, 32, 64, 128, 255)
-# If a pass takes fewer steps than this, the full search is near, and is quicker than wider passes.
-WIDENING_WORK = 400_000_000
-# A full search of more steps than this goes in stages, each of which raises the lower bound.
-DIRECT_WORK = 500_000_000
-STAGES = 24
-# Where a search is meant to run to its end, and on a cluster, where a stage sends every unit again.
-FEW_STAGES = 6
-# Between stages, a wider pass is due when all work so far is this many times that of narrow passes.
-PATIENCE = 32
+from cobra.tuning import TUNING
 
 
 def open_solver(job: Job) -> BranchAndBound:
@@ -61,7 +51,7 @@ class BranchAndBound(Solver):
         self._ceiling = IMPOSSIBLE - 1
         if self._worst and task.max_depth is not None:
             self._ceiling = min(task.max_depth * greatest_cost(job.game) + 1, self._ceiling)
-        self._widths = [] if NARROW_PASSES in limits.without else list(WIDTHS)
+        self._widths = [] if NARROW_PASSES in limits.without else list(TUNING.widths)
         self._narrow_work = self._narrow_gains = 0
         self.report()
 
@@ -176,21 +166,29 @@ class BranchAndBound(Solver):
     def _is_worth_widening(self, width: int, improved: bool, work: int) -> bool:
         if self._worst:
             # A width near the number of experiments is a full search that proves nothing.
-            return width == WIDTHS[0] or 16 * width <= self.setup.engine.whole.table.experiments
+            return (
+                width == TUNING.widths[0] or 16 * width <= self.setup.engine.whole.table.experiments
+            )
         if self.job.deadline == inf and self._limit == NO_WORK_LIMIT and self._upper < IMPOSSIBLE:
             return False  # the full search gains little from a better start
-        return width == WIDTHS[0] or (improved and work >= WIDENING_WORK)
+        return width == TUNING.widths[0] or (improved and work >= TUNING.widening_work)
 
     def prove(self) -> None:
         if self._worst:
             self._bisect()
             return
         limits, is_free = self.job.limits, self._limit == NO_WORK_LIMIT
-        self._pass(self._upper, self.lower, 0, DIRECT_WORK + self.threads[0].work if is_free else 0)
+        self._pass(
+            self._upper, self.lower, 0, TUNING.direct_work + self.threads[0].work if is_free else 0
+        )
         is_local = limits.cluster is None
         in_detail = is_local and (self.job.deadline < inf or limits.checkpoint is not None)
-        for _ in self.stages(self._upper, STAGES if in_detail else FEW_STAGES) if is_free else ():
-            if self._widths and is_local and self.work > PATIENCE * self._narrow_work:
+        for _ in (
+            self.stages(self._upper, TUNING.stages if in_detail else TUNING.few_stages)
+            if is_free
+            else ()
+        ):
+            if self._widths and is_local and self.work > TUNING.widening_ratio * self._narrow_work:
                 self._narrow_passes()
 
     def _bisect(self) -> None:
@@ -201,7 +199,7 @@ class BranchAndBound(Solver):
             if not self._pass(beta, beta - 1, 0):
                 return
 
-    def stages(self, last: int, stages: int = STAGES) -> Iterator[int]:
+    def stages(self, last: int, stages: int) -> Iterator[int]:
         """Raise the bound on the total step by step, up to `last`, and yield each that is reached.
 
         The cache keeps what a stage has shown, so all of them cost little more than one search.

@@ -24,11 +24,10 @@ from cobra.model.numbers import exact
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined, Solver
 from cobra.strategies.optimal.shortcuts import CAPACITIES
+from cobra.tuning import TUNING
 
 # Looking at one move takes as long as this many steps of the general search.
 MOVE_STEPS = 20_000
-# Steps before the general search gets turns, besides those that it needs to make its table.
-PATIENCE = 2**26
 
 
 class _OutOfWork(Exception):
@@ -72,8 +71,11 @@ class Capacities(Solver):
         self.pools, self.moves, self.count = pools, Moves(pools), len(pools.secrets)
         self.capacities: dict[Stage, int] = {}
         self._looked_at = self._limit = 0
+        # The general search would first have to make its table.
         bits = max(sum(map(log2, kind.slot_sizes)) for kind in job.game.types)
-        self.patience = PATIENCE + 256 * int(2 ** min(bits, log2(MOST_EXPERIMENTS)))
+        self.patience = TUNING.capacities_patience + 256 * int(
+            2 ** min(bits, log2(MOST_EXPERIMENTS))
+        )
 
     @property
     def work(self) -> int:

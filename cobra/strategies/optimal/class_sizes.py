@@ -32,13 +32,10 @@ from cobra.strategies.optimal.job import Bound, Job
 from cobra.strategies.optimal.method import Declined, Solver, WorstCaseSolver
 from cobra.strategies.optimal.shortcuts import CLASS_SIZES, DOMINANCE, LINES
 from cobra.strategies.plan import Plan
+from cobra.tuning import TUNING
 
 # A step of these kernels takes as long as this many of the general search.
 STEPS = 8
-# With no strategy by then, the general search gets turns. It says why a game is unsolvable.
-PATIENCE = 2**28
-# Steps for each part of an experiment, in the first pass over a position.
-ALLOWANCE = 2**15
 
 
 def open_solver(job: Job) -> Solver:
@@ -92,7 +89,8 @@ class _BySizes(Solver):
 
     @property
     def patience(self) -> int:  # type: ignore[override]
-        return NO_WORK_LIMIT if self.is_solvable else PATIENCE
+        """With no strategy by then, the general search gets turns. It says why there is none."""
+        return NO_WORK_LIMIT if self.is_solvable else TUNING.class_sizes_patience
 
     @property
     def work(self) -> int:
@@ -150,7 +148,9 @@ class _Worst(_BySizes, WorstCaseSolver):
         without = job.limits.without
         limits = line_limits(supports)[: 0 if LINES in without else None]
         dominance = None if DOMINANCE in without else Dominance(self.spare, self.largest)
-        self.search = WorstSearch(self.drafter, self.cache, self.stop, ALLOWANCE, limits, dominance)
+        self.search = WorstSearch(
+            self.drafter, self.cache, self.stop, TUNING.part_allowance, limits, dominance
+        )
         self._best: int | None = None
         job.raise_lower(self.unit)
 

@@ -28,11 +28,8 @@ from cobra.strategies.optimal import worker
 from cobra.strategies.optimal.connection import PARTING_SECONDS, POLL_SECONDS, Connection
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.problem import Setup
+from cobra.tuning import TUNING
 
-# Sets of at least this many secrets are cut into units, as is a root with this many experiments.
-UNIT_SECRETS = 121
-UNIT_SECRETS_BY_CLASSES = 16
-UNIT_FIRSTS = 64
 # Units that a client's thread keeps under way, for each thread of the workers.
 UNITS_FOR_EACH_THREAD = 2
 # The client's threads work on different sets, but each goes through all that lies above the units.
@@ -162,9 +159,9 @@ def _sending(connection: Connection, job: Job, setup: Setup, threads: list[Root]
     name, release = uuid.uuid4().hex, connection.release
     assignment = worker.Assignment(name, engine.game, job.task, options, job.limits, facts, release)
     dispatcher = _Dispatcher(connection, setup.stop, assignment)
-    least = UNIT_SECRETS_BY_CLASSES if engine.classes else UNIT_SECRETS
+    least = TUNING.unit_secrets_by_classes if engine.classes else TUNING.unit_secrets
     working = sum(connection.threads.values()) or EXPECTED_THREADS
-    courier = Courier(dispatcher.send, least, UNIT_FIRSTS, UNITS_FOR_EACH_THREAD * working)
+    courier = Courier(dispatcher.send, least, TUNING.unit_firsts, UNITS_FOR_EACH_THREAD * working)
     threads += [setup.new_proof() for _ in range(min(working, MOST_THREADS) - len(threads))]
     for thread in threads:
         thread.send_units(courier)

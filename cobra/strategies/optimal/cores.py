@@ -14,10 +14,7 @@ from cobra.strategies.optimal.method import Declined
 from cobra.strategies.optimal.problem import finishing_of
 from cobra.strategies.optimal.shallow import Shallow, decline_with_symmetry, decline_without_cores
 from cobra.strategies.optimal.shortcuts import CORES
-
-# With fewer experiments a core rules out too few, and with fewer outcomes counting bounds better.
-LEAST_EXPERIMENTS = 256
-LEAST_LABELS = 8
+from cobra.tuning import TUNING
 
 
 def open_solver(job: Job) -> ByCores:
@@ -26,9 +23,10 @@ def open_solver(job: Job) -> ByCores:
     batch, table, _ = engine.whole
     if job.limits.cluster is not None:
         raise Declined("it does not run on a cluster")
-    if table.wide or table.experiments < LEAST_EXPERIMENTS or table.labels < LEAST_LABELS:
+    experiments, outcomes = TUNING.cores_experiments, TUNING.cores_outcomes
+    if table.wide or table.experiments < experiments or table.labels < outcomes:
         raise Declined(
-            f"it needs {LEAST_EXPERIMENTS} experiments or more, and {LEAST_LABELS} to 254 outcomes"
+            f"it needs {experiments} experiments or more, and {outcomes} to 254 outcomes"
         )
     finishing = finishing_of(engine, batch.costs, True)
     if finishing.ending not in (Ending.WHEN_ALONE, Ending.ON_ANY_GUESS) or job.root.count < 2:
@@ -40,10 +38,11 @@ def open_solver(job: Job) -> ByCores:
 class ByCores(Shallow):
     name, deepest = CORES, 32
     # Counting may yet be the quicker way.
-    patience, lead = 2**29, 8
+    lead = 8
 
     def __init__(self, job: Job, guesses: Array | None) -> None:
         super().__init__(job, guesses)
+        self.patience = TUNING.cores_patience
         table, memory = job.root.engine.whole.table, job.limits.cache_bytes // 4
         self._kernel = Parting(
             self._labels, table.experiments, table.labels, guesses, self.deepest, memory, self._stop

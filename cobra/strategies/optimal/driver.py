@@ -39,6 +39,7 @@ SHOW_SECONDS = 0.04
 WITH_LIES = (shortcuts.COUNTING, shortcuts.LIES)
 WITHOUT_TABLE = (shortcuts.CAPACITIES, shortcuts.CLASS_SIZES)
 ON_TABLE = (shortcuts.INTERVALS, shortcuts.YES_NO, shortcuts.CORES, shortcuts.BRANCH_AND_BOUND)
+METHODS = (*WITH_LIES, *WITHOUT_TABLE, *ON_TABLE)
 
 
 def optimise(

@@ -27,6 +27,7 @@ from cobra.strategies.optimal.method import Declined, Solver
 from cobra.strategies.optimal.shortcuts import INTERVALS
 from cobra.strategies.optimal.units import units_of
 from cobra.strategies.plan import Plan
+from cobra.tuning import TUNING
 
 # Past these the general search is left to it: runs in all states, and steps taken.
 MOST_EFFECTS = 2**19
@@ -238,10 +239,9 @@ def open_solver(job: Job) -> ByIntervals:
 class ByIntervals(Solver):
     """It leaves the depth aside. If its strategy is too deep, it has still shown a lower bound."""
 
-    patience = 2**31
-
     def __init__(self, job: Job, line: _Line, effects: Array) -> None:
         super().__init__(job)
+        self.patience = TUNING.intervals_patience
         engine, task, n = job.root.engine, job.task, job.root.count
         self._line, self._effects, self._known = line, effects, _known(engine, line.order)
         self._units = units = units_of(engine.secrets, task.objective)

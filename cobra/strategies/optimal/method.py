@@ -10,9 +10,8 @@ from typing import Any
 from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.model.numbers import Number
 from cobra.strategies.optimal.job import Job
+from cobra.tuning import TUNING
 
-# The work that each open question gets at first. It doubles when none has been answered.
-FIRST_ALLOWANCE = 2**19
 # While no strategy is known, the search for one gets this many times the work.
 FIRST_STRATEGY_LEAD = 8
 
@@ -76,7 +75,7 @@ class WorstCaseSolver(Solver):
 
     def __init__(self, job: Job, unit: Number) -> None:
         super().__init__(job)
-        self.unit, self._allowance = unit, FIRST_ALLOWANCE
+        self.unit, self._allowance = unit, TUNING.first_allowance
 
     @property
     @abstractmethod

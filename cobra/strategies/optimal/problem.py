@@ -27,13 +27,11 @@ from cobra.strategies.optimal.rooms import rooms_of
 from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS, STATE_COUNTING
 from cobra.strategies.optimal.units import units_of
 from cobra.strategies.solution import DEFAULT_MEMORY, Task
+from cobra.tuning import TUNING
 
 MOST_TABLE_BYTES = 2**32
 # An entry that took fewer than 2 to this power of steps is not worth saving or sending.
 LEAST_EFFORT = 12
-# The smallest sets for which it pays to use the cache, to break symmetry, and to share the work.
-# Then, as a multiple of the branching, the size past which to bound every lane by its parts' sizes.
-THRESHOLDS = (10, 30, 30, 3)
 
 
 class Finishing(NamedTuple):
@@ -77,7 +75,7 @@ class Setup:
         worst = task.objective == "worst"
         self.finishing = finishing = finishing_of(engine, costs, even and weights is None)
         forms = forms_of(engine)
-        cached, *thresholds = THRESHOLDS
+        cached = TUNING.least_cached
         if forms is not None:
             # With few outcomes even small sets need a search, and they have few normal forms.
             cached = min(cached, max(3, sheet.labels - 4))
@@ -105,7 +103,7 @@ class Setup:
             forms=forms,
             swaps=engine.classes.swaps if engine.classes else None,
             generate=self._generate if engine.classes else None,
-            thresholds=(cached, *thresholds),
+            thresholds=(cached, TUNING.least_symmetric, TUNING.least_shared, TUNING.sized_multiple),
             switched_off=[IN_KERNELS[name] for name in without if name in IN_KERNELS],
             shared=shared,
         )

@@ -15,9 +15,7 @@ from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined, WorstCaseSolver
 from cobra.strategies.optimal.start import counting_bound
 from cobra.strategies.plan import Plan
-
-# Experiments for each one that differs up to symmetry, which only the general search uses.
-MOST_SYMMETRY = 8
+from cobra.tuning import TUNING
 
 
 def decline_without_cores(job: Job) -> None:
@@ -35,7 +33,7 @@ def decline_without_cores(job: Job) -> None:
 
 
 def decline_with_symmetry(job: Job, experiments: int) -> None:
-    if job.options.symmetry and experiments > MOST_SYMMETRY * summarise(job.root).distinct:
+    if job.options.symmetry and experiments > TUNING.cores_symmetry * summarise(job.root).distinct:
         raise Declined("the game has much symmetry, which it cannot use")
 
 

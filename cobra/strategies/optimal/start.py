@@ -7,7 +7,6 @@ from math import inf
 import numpy as np
 
 from cobra.engine.findings import may_block, unsolvable
-from cobra.engine.table.engine import STORED_CELLS
 from cobra.engine.table.greedy import CompiledGreedy
 from cobra.engine.table.knowledge import TableKnowledge, witnesses
 from cobra.model.numbers import Number
@@ -17,6 +16,7 @@ from cobra.strategies.optimal.problem import refuse_if_too_large
 from cobra.strategies.plan import Plan
 from cobra.strategies.scores import RANKINGS
 from cobra.strategies.solution import Task
+from cobra.tuning import TUNING
 
 
 def start_greedily(job: Job) -> None:
@@ -61,7 +61,7 @@ def _reads_table(root: TableKnowledge, task: Task) -> bool:
     engine = root.engine
     if engine.classes or engine.whole.table.storage is not None or task.first is not None:
         return False
-    firsts = None if engine.cells <= STORED_CELLS else engine.space.representatives(())
+    firsts = None if engine.cells <= TUNING.stored_cells else engine.space.representatives(())
     return firsts is None or 4 * len(firsts) > len(engine.whole.ids)
 
 

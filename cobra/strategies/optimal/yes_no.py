@@ -15,6 +15,7 @@ from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined
 from cobra.strategies.optimal.shallow import Shallow, decline_with_symmetry, decline_without_cores
 from cobra.strategies.optimal.shortcuts import YES_NO
+from cobra.tuning import TUNING
 
 # Past these the general search is left to it. It bounds many values better, by counting them.
 MOST_VALUES = 64
@@ -43,11 +44,11 @@ def open_solver(job: Job) -> ByYesOrNo:
 
 class ByYesOrNo(Shallow):
     name, deepest = YES_NO, 256
-    patience = 2**30
 
     def __init__(self, job: Job, answers: Array, questions: Array, values: Array) -> None:
         """`answers` has a column for each of the `questions`, which are experiments that differ."""
         super().__init__(job)
+        self.patience = TUNING.yes_no_patience
         # The kernel's last step is quick if the first few rows already differ in their values.
         order = np.argsort(np.arange(len(values)) * 0x9E3779B1 % 2**32)
         self._row_of, self._answers, self._questions = np.argsort(order), answers, questions
