@@ -59,7 +59,8 @@ class Producer:
             swaps = Swaps(self._board, True)
             if len(swaps.secret_images):
                 return swaps
-        return Swaps(self._board, False, symmetry and prod(game.state_sizes) <= MOST_STATES)
+        is_of_use = self._board.everything.count > 0 and prod(game.state_sizes) <= MOST_STATES
+        return Swaps(self._board, False, symmetry and is_of_use)
 
     def _attempts(self) -> list[tuple[Column, bool]]:
         """Where to start, and whether to take guessing for granted. The last way always works."""

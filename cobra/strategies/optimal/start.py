@@ -23,7 +23,8 @@ def start_greedily(job: Job) -> None:
     """Offer a strategy to beat. That settles a game in which there is nothing to choose."""
     root, task = job.root, job.task
     is_known = root.count == 1 and task.first is None and not root.engine.referee.has_effects
-    needs_search = not (root.over or is_known or task.max_depth == 0)
+    has_moves = task.max_depth != 0 and (root.engine.classes is not None or len(root.ids) > 0)
+    needs_search = has_moves and not (root.over or is_known)
     if needs_search:
         refuse_if_too_large(root.engine)
         if _reads_table(root, task):
