@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -19,7 +18,6 @@ from cobra.model.experiment import Experiment
 from cobra.model.game import Game
 from cobra.model.numbers import Number, exact, to_json
 from cobra.strategies.design.costs import check_fixed_costs, cost_of
-from cobra.strategies.design.progress import GRACE
 from cobra.strategies.design.suspects import Suspects, check_allowed
 
 # How many groups of secrets, and how many secrets of each, a result names.
@@ -101,12 +99,8 @@ def design(
 
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"the time limit cannot be {time_limit}")
-    with watch.watching(time_limit):
-        end = watch.deadline()
-    suspects = _suspects(game)
-    seconds = None if end is None else max(0.0, end - time.monotonic())
-    with watch.unhurried(), watch.watching(None if seconds is None else seconds + GRACE):
-        standing = shortest(suspects, options or Options(), seed, seconds)
+    clock, suspects = watch.Clock(time_limit), _suspects(game)
+    standing = shortest(suspects, options or Options(), seed, clock)
     return Design(
         game,
         standing.best,
@@ -114,7 +108,7 @@ def design(
         identifies=standing.best is not None,
         proved=standing.proved,
         lower_bound=exact(standing.lower, game.cost_scale),
-        interrupted=standing.interrupted,
+        interrupted=clock.interrupted,
     )
 
 

@@ -10,6 +10,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from cobra import watch
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -37,6 +39,7 @@ class Workers:
                 for place in places:
                     if errors:
                         return
+                    watch.check()
                     results[place] = work(thread, items[place])
             except BaseException as error:
                 errors.append(error)

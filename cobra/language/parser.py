@@ -13,12 +13,15 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+from cobra import watch
 from cobra.errors import InputError, LimitError
 from cobra.language import limits
 from cobra.language.grammar import grammar
 from cobra.language.syntax import Node, Token, new_token
 from cobra.language.text import Source, quoted, suggestion
 
+# The characters between two looks at the clock.
+_CHECKED_EVERY = 4096
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _BARE_EXPONENT = re.compile(r"([0-9]+)([eE][0-9]*)")
 _CLASSES = {
@@ -54,7 +57,7 @@ def parse(source: Source) -> list[Node]:
     names: set[str] = set()
     brackets: list[Token] = []
     previous = token = new_token("$END", "", 0)
-    scan, end = _scanner().match, 0
+    scan, end, due = _scanner().match, 0, _CHECKED_EVERY
     weight, words = literals["weight"], set[str]()
     try:
         while match := scan(source.text, end):
@@ -71,6 +74,9 @@ def parse(source: Source) -> list[Node]:
             words.add(text.strip("'\""))
             previous, token = token, new_token(kind, text, match.start())
             feed(token)
+            if end > due:
+                due = end + _CHECKED_EVERY
+                watch.check()
             if text in _CLOSERS:
                 brackets.append(token)
                 if len(brackets) > limits.BRACKETS:

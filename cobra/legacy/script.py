@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import json
-import os
-import subprocess
 import sys
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from cobra import watch
-from cobra.errors import InputError, LimitError, Place, TimeUpError
+from cobra.child import run_module
+from cobra.errors import InputError, LimitError, Place
 from cobra.language.load import parse_game
 from cobra.language.parameters import Setting
 from cobra.model.game import Game
@@ -41,22 +38,7 @@ def load_script(path: str | Path, parameters: Mapping[str, Setting] | None = Non
 
 def _run(file: str) -> tuple[list[str], list[int]]:
     """The lines of the statements, each with the line of the script that wrote it."""
-    end = watch.deadline()
-    search_path = os.pathsep.join(map(str, sys.path))
-    try:
-        done = subprocess.run(
-            # -P keeps the working folder out of the search path, unless the host has it there.
-            [sys.executable, "-P", "-m", "cobra.legacy.runner", file],
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-            env={**os.environ, "PYTHONPATH": search_path, "PYTHONIOENCODING": "utf-8"},
-            timeout=None if end is None else end - time.monotonic(),
-        )
-    except subprocess.TimeoutExpired:
-        raise TimeUpError("running the script") from None
-    except OSError as error:
-        raise InputError(f"Python could not be started: {error.strerror}", Place(file)) from None
+    done = run_module("cobra.legacy.runner", file, phase="running the script")
     print(done.stderr, end="", file=sys.stderr)
     if done.returncode or not done.stdout:
         raise InputError(f"the script ended Python, with status {done.returncode}", Place(file))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from types import MappingProxyType
+from typing import Any
 
 from cobra.display import Displayed
 from cobra.model.experiment import Experiment
@@ -21,6 +23,20 @@ class Strategy(Displayed):
     def __repr__(self) -> str:
         return f"<Strategy: {self.experiment}, then {len(self.branches)} branches>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A play may be longer than `pickle` can nest, so a tree goes as a list of its nodes."""
+        if not isinstance(self.branches, dict | MappingProxyType):
+            return Strategy, (self.experiment, self.branches)  # they grow as they are visited
+        nodes, rows = [self], []
+        for node in nodes:  # the list grows as it is read
+            numbers = dict.fromkeys(node.branches, 0)
+            for name, below in node.branches.items():
+                if below is not None:
+                    numbers[name] = len(nodes)
+                    nodes.append(below)
+            rows.append((node.experiment, numbers))
+        return _from_rows, (rows,)
+
     def plays(self) -> Iterator[tuple[tuple[Experiment, str], ...]]:
         """Every way in which a play can go: its experiments, each with the outcome."""
         pending: list[tuple[Strategy | None, tuple[tuple[Experiment, str], ...]]] = [(self, ())]
@@ -31,6 +47,15 @@ class Strategy(Displayed):
             else:
                 branches = list(node.branches.items())[::-1]
                 pending += [(below, (*play, (node.experiment, name))) for name, below in branches]
+
+
+def _from_rows(rows: list[tuple[Experiment, dict[str, int]]]) -> Strategy:
+    """A branch has the number of a later row, or 0 where the play ends."""
+    nodes: dict[int, Strategy] = {}
+    for number, (experiment, numbers) in reversed(list(enumerate(rows))):
+        branches = {name: nodes.get(below) for name, below in numbers.items()}
+        nodes[number] = Strategy(experiment, MappingProxyType(branches))
+    return nodes[0]
 
 
 @dataclass(frozen=True)

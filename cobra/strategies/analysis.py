@@ -54,6 +54,10 @@ class Result(Displayed):
         """None if the game is over before it starts."""
         return self._grow()
 
+    def __getstate__(self) -> dict[str, object]:
+        """The engine that would grow the tree stays behind."""
+        return vars(self) | {"strategy": self.strategy, "_grow": None}
+
 
 class Stuck(NamedTuple):
     """A strategy that cannot end some play, because the rules or the state leave it no move."""

@@ -86,23 +86,22 @@ class Found(Protocol):
     def first_move(self) -> Experiment | None: ...
 
 
-class Graph(NamedTuple):
-    """A strategy against a liar. Its plays meet again, so it is saved in a form of its own."""
+class Grown(NamedTuple):
+    """A strategy that needs no engine. Against a liar, its branches grow as they are visited."""
 
     known_figures: Figures
-    grow: Callable[[], Strategy | None]
-    # The keys of the saved file that hold it.
-    record: Callable[[], dict[str, Any]]
+    root: Strategy | None
+    # Plays against a liar meet again, so they are saved as a graph. This gives the file's keys.
+    graph: Callable[[], dict[str, Any]] | None = None
 
     def figures(self) -> Figures:
         return self.known_figures
 
     def strategy(self) -> Strategy | None:
-        return self.grow()
+        return self.root
 
     def first_move(self) -> Experiment | None:
-        tree = self.grow()
-        return tree.experiment if tree else None
+        return self.root.experiment if self.root else None
 
 
 @dataclass(frozen=True)
@@ -141,6 +140,15 @@ class Solution(Displayed):
         """The decision tree; None if there is none, or if the game is over before it starts."""
         return self.found.strategy() if self.found else None
 
+    def __getstate__(self) -> dict[str, object]:
+        """The engine that would grow the tree stays behind."""
+        found = self.found and Grown(self.found.figures(), self.strategy, self._graph)
+        return vars(self) | {"found": found}
+
+    @property
+    def _graph(self) -> Callable[[], dict[str, Any]] | None:
+        return self.found.graph if isinstance(self.found, Grown) else None
+
     @property
     def _claims(self) -> Claims:
         from cobra.storage.strategy import Claims
@@ -152,11 +160,11 @@ class Solution(Displayed):
         from cobra.verify.replay import InvalidError, replay
 
         try:
-            if isinstance(self.found, Graph):
+            if self._graph is not None:
                 from cobra.verify.liar import replay_graph
 
                 # As `verify` would read it from a file.
-                record = json.loads(json.dumps(self.found.record()))
+                record = json.loads(json.dumps(self._graph()))
                 figures = replay_graph(self.game, record, self._claims)
             else:
                 figures = replay(self.game, self.strategy, self._claims)
@@ -169,7 +177,7 @@ class Solution(Displayed):
         figures, allowed = self.figures, REPLAY_SHARE * max(run_seconds, SHORTEST_RUN)
         if figures is None:
             return
-        if isinstance(self.found, Graph):
+        if self._graph is not None:
             # Its time cannot be told beforehand, so it is tried.
             with suppress(TimeUpError, LimitError), watch.watching(allowed / 2):
                 self.replay()
@@ -204,12 +212,12 @@ class Solution(Displayed):
         from cobra.storage.liar import save_liar
         from cobra.storage.strategy import save_strategy
 
-        game, figures, found = self.game, self.figures, self.found
+        game, figures = self.game, self.figures
         if figures is None:
             raise GameError("there is no strategy to save")
         shown = {"proved": self.proved, "lower_bound": self.lower_bound}
-        if isinstance(found, Graph):
+        if self._graph is not None:
             notes = {"objective": self.task.objective, **shown}
-            save_liar(path, game, figures, self._claims, notes, found.record(), setting or {})
+            save_liar(path, game, figures, self._claims, notes, self._graph(), setting or {})
         else:
             save_strategy(path, game, self.strategy, figures, setting, vars(self.task) | shown)

@@ -37,8 +37,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=600)
     options = parser.parse_args()
     game = cobra.load(options.game, dict(text.split("=") for text in options.parameters))
-    search = general_search(game, memory=2**32)
-    search.job.deadline = search.job.last_moment = time.monotonic() + options.seconds
+    search = general_search(game, memory=2**32, seconds=options.seconds)
     timing.print_header("Lower bound", "CPU seconds", "Estimate")
     stages, start = [], time.process_time()
     for bound in search.stages(options.best + 1, TUNING.stages):

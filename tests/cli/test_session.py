@@ -23,8 +23,8 @@ ENDLESS = "import time\nprint('started', flush=True)\nwhile True:\n    time.slee
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
-    for name in ("LEAST_SECONDS", "PATIENCE", "PULSE_SECONDS"):
-        monkeypatch.setattr(session, name, 0.02)
+    monkeypatch.setattr(session, "PULSE_SECONDS", 0.02)
+    monkeypatch.setattr(watch, "GRACE_SECONDS", 0.02)
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -49,19 +49,19 @@ def test_a_warning_is_said_once(monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("command", ["solve", "design"])
-def test_work_that_never_looks_at_the_clock_is_shown_and_stopped(
+def test_work_that_shows_nothing_itself_is_shown_and_stopped(
     command, impatient, monkeypatch, capsys
 ):
     def load(*_):
         while True:
-            pass
+            watch.check()
 
     monkeypatch.setattr("cobra.api.games.load", load)
     assert main([command, "g.cbg", "--time-limit", "0.3", "--json"]) == 0
     out, err = capsys.readouterr()
     assert (json.loads(out)["proved"], json.loads(out)["phase"]) == (False, "reading the game")
     assert "s] reading the game\n" in err and "the time ran out" in err
-    assert signal.getitimer(signal.ITIMER_REAL) == (0, 0) and watch.deadline() is None
+    assert watch.seconds_left() is None
 
 
 def test_the_display_makes_way_for_other_output(impatient, monkeypatch, capsys):

@@ -140,7 +140,7 @@ def test_losing_the_last_worker_leaves_the_best_so_far(loss, monkeypatch, recwar
             while not connection.threads:
                 time.sleep(0.02)
             worker.send_signal(loss)
-            job.deadline = time.monotonic() + 2
+            job.clock.deadline = time.monotonic() + 2
             yield
 
     monkeypatch.setattr(cluster, "_sending", started)

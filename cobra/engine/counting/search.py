@@ -48,6 +48,9 @@ class Step:
     # For each answer, the step for a state at least as hard as the one that it leaves.
     next: tuple[Step, ...]
 
+    def __reduce__(self) -> str | tuple[object, ...]:
+        return "PLAIN" if self is PLAIN else (Step, (self.counts, self.parts, self.next))
+
 
 # Wins a state within the volume bound in which at most one secret has a lie left.
 PLAIN = Step((), (), ())

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+import json
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from math import log
-from typing import Any
 
 import numpy as np
 
 from cobra import watch
+from cobra.child import run_module
 from cobra.engine.arrays import Array
 from cobra.engine.symmetry.refinement import Refiner, TooMuchWork, joined_orbits
+from cobra.errors import LibraryError
 
 PHASE = "finding symmetry"
 # With igraph's default way of picking a cell to split, some weighing games take minutes.
 _SPLITTING = "fsm"
+# With fewer, BLISS takes well under a second even if all symbols are interchangeable.
+MANY_VERTICES = 2000
 
 
 class ColouredGraph:
@@ -30,9 +35,7 @@ class ColouredGraph:
         watch.step(PHASE)
         with suppress(TooMuchWork):
             return Refiner(self._colours, self._edges).generators()
-        with self._for_bliss() as graph:
-            found = graph.automorphism_group(sh=_SPLITTING, color=self._colours)
-        return [np.array(generator, np.int32) for generator in found]
+        return [np.array(generator, np.int32) for generator in self._by_bliss(None)]
 
     @cached_property
     def order(self) -> int:
@@ -62,17 +65,38 @@ class ColouredGraph:
         watch.step(PHASE)
         with suppress(TooMuchWork):
             return Refiner(self._colours, self._edges).mapping_to(colours)
-        how = {"sh1": _SPLITTING, "color1": self._colours, "color2": colours}
-        with self._for_bliss() as graph:
-            found, mapping, _ = graph.isomorphic_bliss(graph, return_mapping_12=True, **how)
-        return np.array(mapping) if found else None
+        found = self._by_bliss(colours)
+        return np.array(found[0]) if found else None
 
-    @contextmanager
-    def _for_bliss(self) -> Iterator[Any]:
-        import igraph
+    def _by_bliss(self, other: Sequence[int] | None) -> list[list[int]]:
+        """BLISS cannot look at the clock, so with a deadline a large graph goes to a child."""
+        graph = self._colours, self._edges, other
+        if watch.seconds_left() is None or len(self._colours) < MANY_VERTICES:
+            return _permutations(*graph)
+        text = json.dumps(graph, default=lambda numbers: numbers.tolist())
+        done = run_module(__name__, phase=PHASE, text=text)
+        if done.returncode:
+            raise LibraryError(f"BLISS failed, with status {done.returncode}: {done.stderr[-200:]}")
+        return json.loads(done.stdout)
 
-        try:
-            yield igraph.GraphBase(len(self._colours), self._edges, True)
-        except SystemError as error:
-            # igraph runs signal handlers, and then overlooks what they raised.
-            raise error.__cause__ or error from None
+
+def _permutations(
+    colours: Sequence[int], edges: Sequence[Sequence[int]], other: Sequence[int] | None
+) -> list[list[int]]:
+    """Generators of the automorphisms; or with other colours, an isomorphism if there is one."""
+    import igraph
+
+    try:
+        graph = igraph.GraphBase(len(colours), edges, True)
+        if other is None:
+            return graph.automorphism_group(sh=_SPLITTING, color=colours)
+        how = {"sh1": _SPLITTING, "color1": colours, "color2": other}
+        found, mapping, _ = graph.isomorphic_bliss(graph, return_mapping_12=True, **how)
+    except SystemError as error:
+        # igraph runs signal handlers, and then overlooks what they raised.
+        raise error.__cause__ or error from None
+    return [mapping] if found else []
+
+
+if __name__ == "__main__":
+    print(json.dumps(_permutations(*json.load(sys.stdin))))

@@ -171,6 +171,7 @@ def _are_faithful(
     if len(set(map(tuple, np.column_stack([kind_of, named]).tolist()))) < len(named):
         return False
     for symbol, (pivot, image) in enumerate(zip(pivots, images, strict=True)):
+        watch.check()
         swap = np.arange(len(pivots) + 1)
         swap[symbol], swap[pivot] = pivot, symbol
         if (_sorted_where_unordered(swap[named], unordered) != named[image]).any():

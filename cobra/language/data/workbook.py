@@ -10,6 +10,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+from cobra import watch
 from cobra.errors import CobraError, InputError, LimitError, Place, warn
 from cobra.language.data.letters import fold
 from cobra.language.data.sheet import MOST_CELLS, MOST_ROWS, Sheet, past, sheet_of
@@ -82,6 +83,7 @@ def _rows(page: Any, start: Place) -> Iterator[tuple[int, list[str]]]:
     page.reset_dimensions()
     width = seen = 0
     for line, values in enumerate(page.iter_rows(values_only=True), 1):
+        watch.check()
         seen += len(values)
         if seen > MOST_CELLS or line > 2 * MOST_ROWS:
             raise past(f"{MOST_CELLS:,} cells in {MOST_ROWS:,} rows", Place(start.file, line))

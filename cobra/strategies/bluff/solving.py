@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from highspy import Highs
 
 from cobra import watch
 from cobra.errors import LibraryError, LimitError
@@ -42,14 +43,15 @@ class Rounds:
         self.values = Values(hands)
         if size > MOST_EXACT_SIZE:
             self.values.exact = None
-        self._solver = new_solver()
-        self._done = 0
+        solver, self._done = new_solver(), 0
         for floor in reversed(range(hands.claims)):
             for menu, plans in self.plans.items():
                 self._tick()
                 round_ = Round(hands, menu, self.supports[menu], floor, self.values)
                 earlier = plans.get(floor + 1)
-                plans[floor] = self._reused(round_, earlier) or self._solved(round_, earlier)
+                plans[floor] = self._reused(round_, earlier) or self._solved(
+                    solver, round_, earlier
+                )
                 self._done += 1
             self._settle(floor)
 
@@ -84,8 +86,8 @@ class Rounds:
             return None
         return replace(earlier, challenges=challenges)
 
-    def _solved(self, round_: Round, earlier: Plan | None) -> Plan:
-        program = Program(self._solver, round_, earlier)
+    def _solved(self, solver: Highs, round_: Round, earlier: Plan | None) -> Plan:
+        program = Program(solver, round_, earlier)
         options, claims, challenges = program.solve(self._tick)
         if self.values.exact is not None:
             if (plan := self._confirmed(round_, program)) is not None:

@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from cobra import watch
 from cobra.engine.arrays import Array
 from cobra.engine.batch import Batch
 from cobra.engine.interface import Knowledge, Partitions
@@ -187,8 +188,10 @@ def _design(context: Context) -> Sequence[Experiment]:
     if root not in _found:
         # The same design whatever the options, since none of them may change an answer.
         options = replace(context.options, symmetry=True)
-        standing = shortest(Suspects(root.game), options, context.seed, None, brief=True)
-        if standing.interrupted or standing.best is None:
+        standing = shortest(
+            Suspects(root.game), options, context.seed, watch.Clock(None), brief=True
+        )
+        if standing.clock.interrupted or standing.best is None:
             raise KeyboardInterrupt
         _found[root] = standing.best
     return _found[root]

@@ -6,12 +6,14 @@ Work is counted, never timed, so without a time limit the result depends only on
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
+from cobra import watch
 from cobra.engine.findings import unsolvable
 from cobra.engine.interface import Options
 from cobra.engine.secrets import Secrets
@@ -22,7 +24,7 @@ from cobra.model.experiment import Experiment
 from cobra.strategies.design.costs import check_fixed_costs, costs_of
 from cobra.strategies.design.counting import counting_bound
 from cobra.strategies.design.local import Chain
-from cobra.strategies.design.progress import OutOfTime, Standing
+from cobra.strategies.design.progress import Standing
 from cobra.strategies.design.proof import Prover, Steps
 from cobra.strategies.design.rules import legal_design
 from cobra.strategies.design.supply import Supply
@@ -44,29 +46,28 @@ class Finder(Protocol):
 
 
 def shortest(
-    suspects: Suspects, options: Options, seed: int, seconds: float | None, brief: bool = False
+    suspects: Suspects, options: Options, seed: int, clock: watch.Clock, brief: bool = False
 ) -> Standing:
     """The best design and bound when the work or the time is up, or at Ctrl-C."""
     game = suspects.game
     check_fixed_costs(game)
-    standing = Standing(options, seconds, game.cost_scale)
-    work = BRIEF_WORK if brief else FULL_WORK if seconds is None else None
+    standing = Standing(clock, game.cost_scale)
+    work = BRIEF_WORK if brief else None if clock.is_limited else FULL_WORK
     try:
-        if suspects.settles(np.zeros(len(suspects), np.int64)):
-            standing.offer([])
-        elif game.has_rules:
-            relaxed = Standing(options, None if seconds is None else seconds / 2, game.cost_scale)
-            try:
-                _Search(suspects, options, seed, relaxed).run(BRIEF_WORK)
-            except OutOfTime:
-                standing.poll()
-            legal_design(suspects, options, relaxed, standing, work)
-        else:
-            _Search(suspects, options, seed, standing).run(work)
-    except (OutOfTime, TimeUpError):
+        with clock.watching(options.progress):
+            if suspects.settles(np.zeros(len(suspects), np.int64)):
+                standing.offer([])
+            elif game.has_rules:
+                relaxed = Standing(watch.Clock(clock.seconds_left / 2), game.cost_scale)
+                with suppress(TimeUpError):
+                    _Search(suspects, options, seed, relaxed).run(BRIEF_WORK)
+                legal_design(suspects, options, relaxed, standing, work)
+            else:
+                _Search(suspects, options, seed, standing).run(work)
+    except TimeUpError:
         pass
     except KeyboardInterrupt:
-        standing.interrupted = True
+        clock.interrupted = True
     if standing.best is not None:
         types = {kind.name: kind for kind in game.types}
         standing.best = tuple(Experiment(types[e.type.name], e.params) for e in standing.best)

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from cobra.engine.counting.play import Parts, assigned, even_parts, step_parts
 from cobra.engine.counting.search import PLAIN, Step
 from cobra.engine.counting.volume import Counts, after
-from cobra.engine.interface import Options
 from cobra.model.declaration import show
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game
@@ -31,15 +30,14 @@ class CountedPosition(Position):
     left: tuple[Run, ...]
     counts: Counts
     answers: int
-    options: Options = field(repr=False)
 
     @classmethod
-    def initial(cls, game: Game, subsets: Subsets, options: Options) -> CountedPosition:
+    def initial(cls, game: Game, subsets: Subsets) -> CountedPosition:
         left = subsets.start(game)
         if not left:
             raise no_secret_left(game)
         counts = counts_of(left, game.lies)
-        return cls(game, subsets, tuple(left), counts, len(subsets.readings), options)
+        return cls(game, subsets, tuple(left), counts, len(subsets.readings))
 
     def after(self, experiment: Experiment, reading: Reading) -> CountedPosition:
         game = self.game.after(experiment, reading)
@@ -66,20 +64,22 @@ class CountedPosition(Position):
         return [counts_of(left, self.game.lies) for left in told]
 
     def asking(
-        self, experiment: Experiment, then: Callable[[int, CountedPosition], Strategy | None]
+        self, experiment: Experiment, questions: int = 0, steps: Sequence[Step] = ()
     ) -> Strategy:
-        """`then` gets an answer's number, and the position that it leaves."""
-        readings = self.subsets.readings
-
-        def follow(reading: Reading) -> Strategy | None:
-            # An answer that is true of no secret leaves an easier state than any other does.
-            answer = readings.index(reading) if reading in readings else 0
-            return then(answer, self.after(experiment, reading))
-
-        outcomes = zip(readings, self.outcomes(experiment), strict=True)
+        """After each answer, its step wins in so many questions. Without steps, play is greedy."""
+        outcomes = zip(self.subsets.readings, self.outcomes(experiment), strict=True)
+        follow = partial(self._follow, experiment, questions, steps)
         return Strategy(
             experiment, Branches(experiment, [r for r, c in outcomes if any(c)], follow)
         )
+
+    def _follow(
+        self, experiment: Experiment, questions: int, steps: Sequence[Step], reading: Reading
+    ) -> Strategy | None:
+        readings, left = self.subsets.readings, self.after(experiment, reading)
+        # An answer that is true of no secret leaves an easier state than any other does.
+        answer = readings.index(reading) if reading in readings else 0
+        return left.following(questions, steps[answer]) if steps else left.greedy()
 
     def following(self, questions: int, step: Step) -> Strategy | None:
         if sum(self.counts) < 2:
@@ -91,13 +91,12 @@ class CountedPosition(Position):
                 break
             # The step was made for secrets that are gone, so its answer is known.
             questions, step = questions - 1, steps[parts.index(list(self.counts))]
-        return self.asking(self.question(parts), lambda a, p: p.following(questions - 1, steps[a]))
+        return self.asking(self.question(parts), questions - 1, steps)
 
     def greedy(self) -> Strategy | None:
         if sum(self.counts) < 2:
             return None
-        experiment = self.question(even_parts(self.counts, self.answers))
-        return self.asking(experiment, lambda _, position: position.greedy())
+        return self.asking(self.question(even_parts(self.counts, self.answers)))
 
     def greedy_figures(self, tick: Callable[[int], None]) -> Figures:
         """`tick` often hears how many bytes are held."""

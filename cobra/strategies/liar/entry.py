@@ -24,7 +24,7 @@ def position(game: Game, options: Options) -> Position:
     if subsets is not None:
         from cobra.strategies.liar.counted import CountedPosition
 
-        return CountedPosition.initial(game, subsets, options)
+        return CountedPosition.initial(game, subsets)
     from cobra.strategies.liar.listed import ListedPosition
 
     return ListedPosition.initial(game, options)

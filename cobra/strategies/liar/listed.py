@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -119,11 +119,12 @@ def in_order(root: Node | int) -> list[Node]:
 def strategy_of(node: Node | int) -> Strategy | None:
     if isinstance(node, int):
         return None
+    branches = Branches(node.experiment, sorted(node.branches), partial(_follow, node))
+    return Strategy(node.experiment, branches)
 
-    def follow(reading: Reading) -> Strategy | None:
-        child = node.branches.get(reading, node.otherwise)
-        if child is None:
-            raise KeyError(node.experiment.type.outcome_name(reading))
-        return strategy_of(child)
 
-    return Strategy(node.experiment, Branches(node.experiment, sorted(node.branches), follow))
+def _follow(node: Node, reading: Reading) -> Strategy | None:
+    child = node.branches.get(reading, node.otherwise)
+    if child is None:
+        raise KeyError(node.experiment.type.outcome_name(reading))
+    return strategy_of(child)

@@ -68,5 +68,5 @@ class LiarSolver(Solver):
         facts = [("lies", str(job.game.lies)), ("volume bound", str(self._volume_bound))]
         if not job.is_settled and job.failure is None:
             limit = self._memory_limit if self._is_full else "the time limit"
-            facts += [("stopped by", "Ctrl-C" if job.interrupted else limit)]
+            facts += [("stopped by", "Ctrl-C" if job.clock.interrupted else limit)]
         return facts

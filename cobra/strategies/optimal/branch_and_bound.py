@@ -148,7 +148,7 @@ class BranchAndBound(Solver):
                 return
             # Leave most of the time for the lower bound. The next pass would double what is spent.
             spent = time.monotonic() - started
-            if self._upper < IMPOSSIBLE and 12 * spent > self.job.deadline - started:
+            if self._upper < IMPOSSIBLE and 12 * spent > self.job.clock.deadline - started:
                 return
 
     def _narrow_passes(self) -> bool:
@@ -169,7 +169,8 @@ class BranchAndBound(Solver):
             return (
                 width == TUNING.widths[0] or 16 * width <= self.setup.engine.whole.table.experiments
             )
-        if self.job.deadline == inf and self._limit == NO_WORK_LIMIT and self._upper < IMPOSSIBLE:
+        is_unlimited = self._limit == NO_WORK_LIMIT and not self.job.clock.is_limited
+        if is_unlimited and self._upper < IMPOSSIBLE:
             return False  # the full search gains little from a better start
         return width == TUNING.widths[0] or (improved and work >= TUNING.widening_work)
 
@@ -177,17 +178,14 @@ class BranchAndBound(Solver):
         if self._worst:
             self._bisect()
             return
-        limits, is_free = self.job.limits, self._limit == NO_WORK_LIMIT
-        self._pass(
-            self._upper, self.lower, 0, TUNING.direct_work + self.threads[0].work if is_free else 0
-        )
-        is_local = limits.cluster is None
-        in_detail = is_local and (self.job.deadline < inf or limits.checkpoint is not None)
-        for _ in (
-            self.stages(self._upper, TUNING.stages if in_detail else TUNING.few_stages)
-            if is_free
-            else ()
-        ):
+        if self._limit < NO_WORK_LIMIT:
+            self._pass(self._upper, self.lower, 0)
+            return
+        self._pass(self._upper, self.lower, 0, TUNING.direct_work + self.threads[0].work)
+        is_local = self.job.limits.cluster is None
+        may_be_cut = self.job.clock.is_limited or self.job.limits.checkpoint is not None
+        count = TUNING.stages if is_local and may_be_cut else TUNING.few_stages
+        for _ in self.stages(self._upper, count):
             if self._widths and is_local and self.work > TUNING.widening_ratio * self._narrow_work:
                 self._narrow_passes()
 

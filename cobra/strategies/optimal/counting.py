@@ -9,21 +9,19 @@ from typing import Any
 from cobra.engine.counting.play import shortest_parts
 from cobra.engine.counting.search import PLAIN, Search, Step
 from cobra.engine.counting.volume import least_questions
-from cobra.model.experiment import Experiment
-from cobra.model.strategy import Strategy
 from cobra.strategies.liar import entry
 from cobra.strategies.liar.counted import STATE_BYTES, CountedPosition, depths
 from cobra.strategies.optimal.against_liar import LiarSolver, options_for
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined
-from cobra.strategies.solution import Graph
+from cobra.strategies.solution import Grown
 
 
 def open_solver(job: Job) -> Counting:
     subsets = entry.counted(job.game, options_for(job))
     if subsets is None:
         raise Declined("it needs one unknown, and a question for every subset of its values")
-    return Counting(job, CountedPosition.initial(job.game, subsets, job.options))
+    return Counting(job, CountedPosition.initial(job.game, subsets))
 
 
 class Counting(LiarSolver):
@@ -75,21 +73,16 @@ class Counting(LiarSolver):
             split = partial(shortest_parts, answers=start.answers)
             sizes = [sum(counts) for counts in self._after_given]
             figures = start.figures([0] * self._given + depths(sizes, split))
-        grow = partial(_strategy, start, self.job.task.first, questions, steps)
-        self.job.offer(Graph(figures, grow, partial(_record, questions, steps)))
+        if (first := self.job.task.first) is None:
+            root = start.following(questions, steps[0])
+        else:
+            root = start.asking(first, questions, steps)
+        self.job.offer(Grown(figures, root, partial(_record, questions, steps)))
         return True
 
     def facts(self) -> list[tuple[str, str]]:
         note = "counting", "every secret is charged the worst case; plays may end sooner"
         return super().facts() + [note] * bool(self.job.game.lies and self.job.best)
-
-
-def _strategy(
-    start: CountedPosition, first: Experiment | None, questions: int, steps: list[Step]
-) -> Strategy | None:
-    if first is None:
-        return start.following(questions, steps[0])
-    return start.asking(first, lambda answer, left: left.following(questions, steps[answer]))
 
 
 def _record(questions: int, starts: list[Step]) -> dict[str, Any]:

@@ -50,7 +50,7 @@ def optimise(
     job, started = Job(game, task, limits, options), time.monotonic()
     if root is not None:
         job.root = root
-    with watch.watching(None if job.last_moment == inf else job.last_moment - started):
+    with job.clock.watching(options.progress):
         solution = _Driver(job).solve()
     if job.failure == OUT_OF_MEMORY:
         gc.collect()  # the caches
@@ -109,9 +109,9 @@ class _Driver:
         except TimeUpError as late:
             self._phase = late.phase
         except KeyboardInterrupt:
-            if job.interrupted or not self._solvers:
+            if job.clock.interrupted or not self._solvers:
                 raise
-            job.interrupted = True
+            job.clock.interrupted = True
         except MemoryError:
             if job.upper == inf and not self._solvers:
                 raise
@@ -201,7 +201,7 @@ class _Driver:
         self._shown = now
         for solver in self._solvers.values():
             solver.report()
-        job.show(job.describe_bounds() if job.awaited is None else f"waiting for {job.awaited}")
+        watch.show(job.describe_bounds() if job.awaited is None else f"waiting for {job.awaited}")
         if self._keeper is not None and self._keeper.is_due():
             self._save()
 
@@ -253,7 +253,7 @@ class _Driver:
             upper_bound=_finite(job.best_cost),
             figures=figures and replace(figures, exact=figures.exact or proved),
             found=best,
-            interrupted=job.interrupted,
+            interrupted=job.clock.interrupted,
             phase=None if proved or best else self._phase,
             failure=job.failure or refusal,
             method=(self._settled_by or shortcuts.BRANCH_AND_BOUND) if proved else None,

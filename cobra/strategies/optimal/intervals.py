@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cobra import watch
 from cobra.engine.arrays import Array
 from cobra.engine.table.engine import TableEngine
 from cobra.engine.table.greedy import Played
@@ -87,6 +88,7 @@ def _find_line(engine: TableEngine) -> _Line | None:
 def _line(table: Array, order: Array) -> _Line | None:
     lanes, ends, done = table.shape[1], [], 0
     while done < lanes:
+        watch.check()
         # Most games fail within their first few experiments.
         stop = min(lanes, done + min(done + 4, 1 + _STEPS_AT_ONCE // len(order)))
         for labels in table[order, done:stop].T:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cached_property
@@ -21,9 +20,6 @@ from cobra.strategies.bounds import greatest_cost
 from cobra.strategies.optimal.threads import run_watched
 from cobra.strategies.solution import Found, Limits, Task
 
-# However short the time limit, finding a first strategy may take this long.
-GRACE_SECONDS = 1.0
-
 # A true cost; `inf` where there is no strategy.
 Bound = Number | float
 
@@ -37,7 +33,6 @@ class Job:
         # The best that has been read out. Until the end, it may cost more than `upper`.
         self.best: Found | None = None
         self.best_cost: Bound = inf
-        self.interrupted = False
         # Why the search could not go on, such as a full disk.
         self.failure: str | None = None
         # What the search is waiting for, if it is not at work.
@@ -46,9 +41,7 @@ class Job:
         self.exits = ExitStack()
         # Called often while a method works.
         self.on_tick: Callable[[], None] = lambda: None
-        now, seconds = time.monotonic(), inf if limits.seconds is None else limits.seconds
-        self.deadline = min(now + seconds, watch.deadline() or inf)
-        self.last_moment = min(now + max(seconds, GRACE_SECONDS), watch.deadline() or inf)
+        self.clock = watch.Clock(limits.seconds)
         self._ceiling: Bound = inf
         if task.objective == "worst" and task.max_depth is not None:
             self._ceiling = exact(task.max_depth * greatest_cost(game), game.cost_scale)
@@ -84,8 +77,7 @@ class Job:
 
     @property
     def is_stopped(self) -> bool:
-        end = self.deadline if self.upper < inf else self.last_moment
-        return self.interrupted or self.failure is not None or time.monotonic() >= end
+        return self.failure is not None or self.clock.is_up(self.upper < inf)
 
     @property
     def is_open(self) -> bool:
@@ -99,17 +91,13 @@ class Job:
             stop[0] |= self.is_stopped
 
         stop[0] = 0
-        self.interrupted |= run_watched(tasks, stop, tick)
+        self.clock.interrupted |= run_watched(tasks, stop, tick)
 
     def check(self) -> None:
         """A search in Python calls this often. Raises TimeUpError if it must stop."""
         self.on_tick()
         if self.is_stopped:
             raise TimeUpError("search")
-
-    def show(self, text: str) -> None:
-        with watch.watching(progress=self.options.progress):
-            watch.show(text)
 
     def describe_bounds(self) -> str:
         lower, upper = (

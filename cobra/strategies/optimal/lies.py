@@ -16,7 +16,7 @@ from cobra.strategies.liar.search import Search
 from cobra.strategies.optimal.against_liar import LiarSolver, options_for
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined
-from cobra.strategies.solution import Graph
+from cobra.strategies.solution import Grown
 
 
 def open_solver(job: Job) -> Lies:
@@ -62,7 +62,7 @@ class Lies(LiarSolver):
     def finish(self) -> None:
         if (root := self._best) is not None:
             figures = self._start.figures(root)
-            self.job.offer(Graph(figures, partial(strategy_of, root), partial(_record, root)))
+            self.job.offer(Grown(figures, strategy_of(root), partial(_record, root)))
 
 
 def _record(root: Node | int) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from random import Random
 
 from cobra.engine.counting.volume import character, volume
 from cobra.engine.findings import unsolvable
+from cobra.engine.interface import Options
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import InputError
 from cobra.model.experiment import Experiment, Reading
@@ -66,7 +67,7 @@ class LyingPosition(Position):
     def ranked(self, most: int) -> list[Experiment]:
         inner = self._inner
         if isinstance(inner, CountedPosition):
-            solution = optimise(self.game, Task("worst"), Limits(SEARCH_SECONDS), inner.options)
+            solution = optimise(self.game, Task("worst"), Limits(SEARCH_SECONDS), Options())
             if solution.interrupted:
                 raise KeyboardInterrupt
             trees = [solution.strategy, inner.greedy()]

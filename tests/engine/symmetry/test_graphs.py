@@ -8,9 +8,11 @@ from random import Random
 import igraph
 import pytest
 
+from cobra import watch
 from cobra.engine.symmetry import refinement
 from cobra.engine.symmetry.bliss import ColouredGraph
 from cobra.engine.symmetry.summary import Symmetry
+from cobra.errors import TimeUpError
 
 
 def random_graph(rng):
@@ -81,6 +83,17 @@ def test_ctrl_c_inside_bliss(monkeypatch):
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, usual)
+
+
+def test_under_a_deadline_bliss_runs_in_a_child_that_can_be_ended(monkeypatch):
+    monkeypatch.setattr(refinement, "MOST_WORK", 0)
+    ring = [(v, (v + 1) % 2000) for v in range(2000)]
+    with watch.watching(600):
+        assert ColouredGraph([0] * 2000, ring).order == 2000
+        marked = ColouredGraph([1] + [0] * 1999, ring)
+        assert marked.mapping_to([0] * 1999 + [1])[:2].tolist() == [1999, 0]
+    with watch.watching(0.5), pytest.raises(TimeUpError, match="finding symmetry"):
+        assert ColouredGraph([0, 1] * 9000, [(v, v + 1) for v in range(0, 18000, 2)]).generators
 
 
 def test_such_an_order_can_be_shown():
