@@ -6,10 +6,7 @@ counted in steps of a few nanoseconds, and a cell is one secret under one experi
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 
-
-@dataclass(slots=True, repr=False, eq=False)
 class Tuning:
     # A table of up to this many cells is stored at once; a larger one is computed as it is needed.
     stored_cells: int = 2**25

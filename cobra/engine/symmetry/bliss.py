@@ -12,7 +12,6 @@ from math import log
 import numpy as np
 
 from cobra import watch
-from cobra.child import run_module
 from cobra.engine.arrays import Array
 from cobra.engine.symmetry.refinement import Refiner, TooMuchWork, joined_orbits
 from cobra.errors import LibraryError
@@ -73,6 +72,8 @@ class ColouredGraph:
         graph = self._colours, self._edges, other
         if watch.seconds_left() is None or len(self._colours) < MANY_VERTICES:
             return _permutations(*graph)
+        from cobra.child import run_module
+
         text = json.dumps(graph, default=lambda numbers: numbers.tolist())
         done = run_module(__name__, phase=PHASE, text=text)
         if done.returncode:

@@ -125,6 +125,7 @@ class _Driver:
             solvers = [self._solvers[name] for name in self._active]
             is_next_due = not solvers or solvers[-1].work >= solvers[-1].patience
             if is_next_due and next(unopened, None) is not None:
+                length //= 2  # the newcomer has its share of the last round first
                 continue
             if not solvers:
                 return

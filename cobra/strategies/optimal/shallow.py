@@ -8,7 +8,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from cobra.engine.arrays import Array
-from cobra.engine.symmetry.summary import summarise
 from cobra.engine.table.greedy import Played
 from cobra.model.numbers import exact
 from cobra.strategies.optimal.job import Job
@@ -33,6 +32,8 @@ def decline_without_cores(job: Job) -> None:
 
 
 def decline_with_symmetry(job: Job, experiments: int) -> None:
+    from cobra.engine.symmetry.summary import summarise
+
     if job.options.symmetry and experiments > TUNING.cores_symmetry * summarise(job.root).distinct:
         raise Declined("the game has much symmetry, which it cannot use")
 
