@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from operator import index
 
 from cobra.engine.counting import volume
-from cobra.engine.counting.search import Search
+from cobra.engine.counting.search import CountSearch
 from cobra.errors import InputError
 
 
@@ -26,7 +26,7 @@ def character(state: Sequence[int], answers: int = 2) -> int:
 
 def questions_needed(state: Sequence[int], answers: int = 2) -> int:
     """The fewest questions that always find the secret, if any subset may be asked."""
-    counts, search = _counts(state), Search(_answers(answers))
+    counts, search = _counts(state), CountSearch(_answers(answers))
     questions = volume.least_questions(counts, search.answers)
     while search.win(counts, questions) is None:
         questions += 1

@@ -19,9 +19,9 @@ from cobra.model.game import Game
 from cobra.tuning import TUNING
 
 if TYPE_CHECKING:
-    from cobra.engine.symmetry.automorphisms import Automorphisms
-    from cobra.engine.symmetry.classes import Classes
-    from cobra.engine.symmetry.symbols import Symbols
+    from cobra.engine.symmetry.formulas.automorphisms import Automorphisms
+    from cobra.engine.symmetry.symbols.classes import Classes
+    from cobra.engine.symmetry.symbols.swaps import Symbols
     from cobra.kernels.symmetry.group import Group
 
 
@@ -86,8 +86,8 @@ class Space:
         return False
 
     def _find_symbols(self, secrets: Secrets | None) -> None:
-        from cobra.engine.symmetry.classes import Classes
-        from cobra.engine.symmetry.symbols import Symbols, families
+        from cobra.engine.symmetry.symbols.classes import Classes
+        from cobra.engine.symmetry.symbols.swaps import Symbols, families
 
         for family in [] if must_list(self.game) else families(self.game):
             symbols = Symbols(self.game, family)
@@ -119,7 +119,7 @@ class Space:
 
     @cached_property
     def automorphisms(self) -> Automorphisms:
-        from cobra.engine.symmetry.automorphisms import Automorphisms
+        from cobra.engine.symmetry.formulas.automorphisms import Automorphisms
 
         return Automorphisms(self.game)
 

@@ -9,8 +9,8 @@ import pytest
 
 import cobra
 from cobra.engine.start import table_start
-from cobra.engine.symmetry.lines import line_limits
-from cobra.engine.symmetry.supports import find_supports
+from cobra.engine.symmetry.symbols.lines import line_limits
+from cobra.engine.symmetry.symbols.supports import find_supports
 from cobra.strategies.optimal import class_sizes
 from cobra.tuning import TUNING
 from tests.strategies.test_optimal_agreement import solved

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import cobra
-from cobra.kernels.shallow.parting import Parting
+from cobra.kernels.shallow.cores import CoreSearch
 from cobra.strategies.optimal import cores
 from cobra.strategies.solution import Task
 from cobra.verify.replay import replay
@@ -49,7 +49,7 @@ def check_kernel(seed):
     rng, rows = Random(seed), table.tolist()
     padded = np.pad(table, ((0, 0), (0, 128)), constant_values=1)
     memory, fits = 2**22 * (seed % 5 > 0), brute_fits(rows)
-    kernel = Parting(padded, table.shape[1], labels, None, 8, memory, np.zeros(1, np.int32))
+    kernel = CoreSearch(padded, table.shape[1], labels, None, 8, memory, np.zeros(1, np.int32))
     for _ in range(12):
         size, depth = rng.choice((len(rows), rng.randint(2, len(rows)))), rng.randint(0, 5)
         secrets = tuple(sorted(rng.sample(range(len(rows)), size)))

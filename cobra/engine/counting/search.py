@@ -61,7 +61,7 @@ def _hardness(counts: Counts) -> list[int]:
     return list(accumulate(counts[:0:-1]))
 
 
-class Search:
+class CountSearch:
     def __init__(self, answers: int, tick: Callable[[int], None] = lambda stored: None) -> None:
         """`tick` often hears how many states are stored, and may stop the search by raising."""
         self.answers = answers
@@ -133,7 +133,9 @@ class _Question:
     takes some of it if the answer is true of it, beyond what it takes as a lie.
     """
 
-    def __init__(self, search: Search, counts: Counts, questions: int, exhaustive: bool) -> None:
+    def __init__(
+        self, search: CountSearch, counts: Counts, questions: int, exhaustive: bool
+    ) -> None:
         self.search, self.counts, self.questions = search, counts, questions
         self.exhaustive = exhaustive
         answers, price, lies = search.answers, lie_price(search.answers), len(counts) - 1

@@ -15,7 +15,7 @@ import numpy as np
 from cobra import watch
 from cobra.engine.arrays import Array, list_assignments
 from cobra.engine.secrets import Secrets
-from cobra.engine.symmetry.totals import NotByRoles, Role, over_totals
+from cobra.engine.symmetry.symbols.totals import NotByRoles, Role, over_totals
 from cobra.model import build
 from cobra.model.declaration import Value, spans
 from cobra.model.experiment import Experiment, ExperimentType

@@ -16,7 +16,7 @@ from cobra.engine.sat.solver import Solver
 from cobra.engine.sat.wellformed import counterexample
 from cobra.engine.secrets import MOST_SECRETS, Secrets, no_secret, too_many_secrets
 from cobra.engine.space import Space
-from cobra.engine.symmetry.classes import Classes
+from cobra.engine.symmetry.symbols.classes import Classes
 from cobra.engine.tape import evaluate_columns
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret

@@ -9,10 +9,10 @@ import numpy as np
 
 from cobra.display import brief_repr
 from cobra.engine.interface import Knowledge
-from cobra.engine.symmetry.automorphisms import Automorphisms
-from cobra.engine.symmetry.forms import first_of_orbits
-from cobra.engine.symmetry.slots import without_ordering
-from cobra.engine.symmetry.table import forms_of
+from cobra.engine.symmetry.formulas.automorphisms import Automorphisms
+from cobra.engine.symmetry.groups.forms import first_of_orbits
+from cobra.engine.symmetry.outcomes.group import forms_of
+from cobra.engine.symmetry.symbols.slots import without_ordering
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.model.experiment import Experiment
 

@@ -1,10 +1,17 @@
 from cobra.engine.arrays import Array
 
-class Cores:
+class CoreSearch:
     work: int
     def __init__(
-        self, answers: Array, values: Array, deepest: int, memory: int, stop: Array
+        self,
+        table: Array,
+        lanes: int,
+        labels: int,
+        guesses: Array | None,
+        deepest: int,
+        memory: int,
+        stop: Array,
     ) -> None: ...
-    def fits(self, rows: Array, depth: int, budget: int) -> bool | None: ...
+    def fits(self, members: Array, depth: int, budget: int) -> bool | None: ...
     @property
-    def question(self) -> int: ...
+    def experiment(self) -> int: ...

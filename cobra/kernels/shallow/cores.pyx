@@ -1,385 +1,327 @@
-"""Whether some yes-no questions in a row tell a value, searched with sets of rows as bits.
+"""Whether some experiments in a row tell all secrets of a set apart, where outcomes are many.
 
-A failure comes with a *core*: some of the rows, which by themselves fail at that depth. A subset is
-never harder than its set. So a question that leaves a core of depth d - 1 in one part fails at
-depth d, and the cores that rule out every question are together a core of depth d.
+As in yes_no.pyx, a failure comes with a core, and an experiment that keeps a core of the depth below
+together is ruled out unseen. Here experiments are so many that it pays to shrink each core until no
+secret can go, and to keep them all. Every two secrets must be told apart by some experiment.
 """
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
-from libc.string cimport memcmp, memcpy, memset
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
+from libc.stdlib cimport qsort
+from libc.string cimport memcpy, memmove, memset
 
-from cobra.kernels.base.arena cimport address
+from cobra.kernels.base.arena cimport Arena, address
 from cobra.kernels.base.atomics cimport peek
-from cobra.kernels.base.sets cimport count_bits, mix
-
-import numpy as np
-
-cdef extern from * nogil:
-    int lowest "__builtin_ctzll"(uint64_t)
+from cobra.kernels.base.sets cimport group_by_label
+from cobra.kernels.base.vectors cimport LINE, simd
+from cobra.kernels.search.cache cimport Cache, Facts, Key, hash_of
 
 cdef enum:
     STOPPED, FAILS, FITS
 
 cdef enum:
-    RECENT = 32  # cores kept for each depth
-    CACHED_DEPTH = 3  # a shallower position is searched faster than it is looked up
+    SAMPLE = 160  # the most secrets by which experiments are scored
+    FEW = 16  # from so few secrets, one is taken at a time
+    SHRUNK = 32  # a core is left as it is once this many of its secrets have proved needed
+    CLOSED = 0xFFFF  # the score of an experiment that is ruled out
 
-# Followed in the cache by the position's rows, and then by its core.
-ctypedef struct Entry:
-    int32_t fails  # the greatest depth at which it is known to fail; 0 for an empty entry
-    int32_t fits  # the least depth at which it is known to fit, or 0
-    int64_t question
+ctypedef struct Secrets:
+    int32_t* items  # ascending
+    int n
 
-# What the search holds for the one position of each depth that it is in.
-ctypedef struct Level:
-    uint64_t* part  # the rows of the part that is being tried
-    uint64_t* core
-    uint64_t* open  # the questions that no core has ruled out
-    uint64_t* splitting  # the questions that split `core`
-    double* scores
-    uint64_t* recent  # the last cores of this depth, each followed by the questions that split it
-    int64_t found  # how many cores there have been
-    int question  # the first question, once the position fits
+# A core, on the shelf of its depth and its least active secret. The secrets follow.
+cdef struct Kept:
+    Kept* next
+    int n
 
 
-def _bits(flags):
-    """Each row of flags as words."""
-    padded = np.pad(flags, ((0, 0), (0, -flags.shape[1] % 64)))
-    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8")
+cdef inline void assign(Secrets* target, const int32_t* items, int n) noexcept nogil:
+    target.n = n
+    memmove(target.items, items, n * 4)
 
 
-cdef inline bint has(const uint64_t* bits, size_t place) noexcept nogil:
-    return bits[place >> 6] >> (place & 63) & 1
+cdef int less_active(const void* a, const void* b) noexcept nogil:
+    return ((<int64_t*>a)[0] > (<int64_t*>b)[0]) - ((<int64_t*>a)[0] < (<int64_t*>b)[0])
 
 
-cdef inline void put(uint64_t* bits, size_t place) noexcept nogil:
-    bits[place >> 6] |= 1ULL << (place & 63)
+cdef int best_open(const uint16_t* scores, int lanes) noexcept nogil:
+    """The first lane of least score, or -1 if all are closed."""
+    cdef uint16_t least = CLOSED, own
+    cdef int lane, start = 0, found = 0
+    while start < lanes:
+        own = CLOSED
+        for lane in range(4 * LINE):
+            own = min(own, scores[<size_t>start + lane])
+        if own < least:
+            least, found = own, start
+        start += 4 * LINE
+    while scores[found] != least:
+        found += 1
+    return -1 if least == CLOSED else found
 
 
 @cython.final
-cdef class Cores:
-    cdef list arrays
-    cdef int questions, values
-    cdef size_t row_words, question_words, entries
-    cdef const uint64_t* yes_rows  # for each question
-    cdef const uint64_t* yes_questions  # for each row
-    cdef const uint64_t* value_rows  # for each value
-    cdef const int32_t* value  # of each row
+cdef class CoreSearch:
+    cdef object arrays
+    cdef const uint8_t* table
+    cdef size_t stride, room
+    cdef int secrets, lanes, labels
+    cdef const int32_t* guesses
     cdef const int32_t* stop
-    cdef int32_t* counts  # for each value
-    cdef uint64_t* cache
-    cdef Level* levels
+    cdef Arena arena, store
+    cdef Cache fitting
+    cdef Kept** shelves
+    cdef int64_t* activity  # of each secret: how much it has been in cores
+    cdef uint8_t* marked
+    cdef int32_t* tally
     cdef int64_t budget
     cdef readonly int64_t work
-    cdef readonly int question
+    cdef readonly int experiment
 
-    def __init__(self, answers, values, int deepest, size_t memory, stop):
-        """`answers` has a row of Booleans for each of `values`. Nonzero `stop[0]` ends a search."""
-        self.questions, self.values = answers.shape[1], values.max() + 1
-        self.row_words, self.question_words = (len(values) + 63) // 64, (self.questions + 63) // 64
-        self.arrays = []
-        self.yes_rows = <uint64_t*>self.keep(_bits(answers.T))
-        self.yes_questions = <uint64_t*>self.keep(_bits(answers))
-        self.value_rows = <uint64_t*>self.keep(_bits(np.arange(self.values)[:, None] == values))
-        self.value, self.stop = <int32_t*>self.keep(values), <int32_t*>self.keep(stop)
-        self.counts = <int32_t*>self.zeros(self.values)
-        self.entries = max(1, memory // (sizeof(Entry) + 16 * self.row_words))
-        self.cache = self.zeros(self.entries * (2 + 2 * self.row_words))
-        self.levels = <Level*>self.zeros((deepest + 1) * sizeof(Level))
-        for depth in range(deepest + 1):
-            level = self.levels + <int>depth
-            level.part, level.core = self.zeros(self.row_words), self.zeros(self.row_words)
-            level.open = self.zeros(self.question_words)
-            level.splitting = self.zeros(self.question_words)
-            level.scores = <double*>self.zeros(self.questions)
-            level.recent = self.zeros(RECENT * (self.row_words + self.question_words))
+    def __init__(self, table, int lanes, int labels, guesses, int deepest, size_t memory, stop):
+        """`table` has a padded row of bytes for each secret. `guesses` is None, or has an experiment
+        for each secret that wins ties. Nonzero `stop[0]` ends a search."""
+        self.arrays, self.secrets, self.lanes, self.labels = (table, guesses, stop), len(table), lanes, labels
+        self.table, self.stride = <uint8_t*>address(table), table.strides[0]
+        self.guesses, self.stop = <int32_t*>address(guesses), <int32_t*>address(stop)
+        self.arena, self.store, self.room = Arena(), Arena(), memory // 2
+        self.fitting = Cache(memory // 2, self.secrets)
+        self.shelves = <Kept**>self.store.zeros(<size_t>(deepest + 1) * self.secrets * sizeof(void*))
+        self.activity = <int64_t*>self.store.zeros(self.secrets * 8)
+        self.marked, self.tally = <uint8_t*>self.store.zeros(self.secrets), <int32_t*>self.store.zeros(256 * 4)
 
-    cdef void* keep(self, array):
-        self.arrays.append(array)
-        return <void*>address(array)
-
-    cdef uint64_t* zeros(self, size_t words):
-        return <uint64_t*>self.keep(np.zeros(words, np.uint64))
-
-    def fits(self, rows, int depth, int64_t budget):
-        """None if it was stopped, or `work` passed the budget. If true, `question` comes first."""
-        cdef int result
-        flags = np.zeros((1, 64 * self.row_words), bool)
-        flags[0, rows] = True
-        bits = _bits(flags)
-        cdef uint64_t* members = <uint64_t*>address(bits)
+    def fits(self, members, int depth, int64_t budget):
+        """For two or more secrets. None if it was stopped, or `work` passed the budget. If true,
+        `experiment` comes first."""
+        cdef Secrets secrets = Secrets(<int32_t*>address(members), len(members))
+        cdef int result = FAILS
+        mark = self.arena.top
+        cdef Secrets core = self.blank(secrets.n)
         self.budget = budget
-        with nogil:
-            result = self.search(members, depth)
-        self.question = self.levels[depth].question
+        if depth > 0:
+            with nogil:
+                result = self.search(secrets, depth, &core, True)
+        self.arena.top = mark
         return None if result == STOPPED else result == FITS
 
-    cdef int search(self, const uint64_t* rows, int depth) noexcept nogil:
-        """After FAILS, this depth's level has the core and the questions that split it."""
-        cdef Level* level = self.levels + depth
-        cdef int result, first, other
-        self.work += self.row_words
-        level.question = -1
-        if not self.find_pair(rows, &first, &other):
+    cdef inline Secrets blank(self, int n) except * nogil:
+        return Secrets(<int32_t*>self.arena.take(n * 4), 0)
+
+    cdef const uint8_t** rows_of(self, Secrets secrets) except NULL nogil:
+        cdef const uint8_t** rows = <const uint8_t**>self.arena.take(secrets.n * sizeof(void*))
+        cdef int i
+        for i in range(secrets.n):
+            rows[i] = self.table + secrets.items[i] * self.stride
+        return rows
+
+    cdef int search(self, Secrets secrets, int depth, Secrets* core, bint top) except -1 nogil:
+        """After FAILS, `core` is a subset that fails. With `top`, FITS also sets `experiment`."""
+        cdef Facts facts
+        cdef int result
+        if secrets.n <= depth + 1 and not top:
             return FITS
-        if depth <= 1:
-            return self.search_last(rows, depth, first, other)
-        if self.recall(rows, depth):
+        cdef Key key = Key(secrets.items, secrets.n, secrets.n, depth, hash_of(secrets.items, secrets.n, depth))
+        if self.fitting.find(&key, &facts) and (facts.move >= 0 or not top):
+            self.experiment = facts.move
+            return FITS
+        if self.recall(secrets, depth, core):
             return FAILS
-        if depth < CACHED_DEPTH:
-            result = self.try_questions(rows, depth, first, other)
-        else:
-            result = self.search_cached(rows, depth, first, other)
-        if result == FAILS:
-            self.splitting_of(level.core, level.splitting)
-            self.remember(level)
-        return result
-
-    cdef bint find_pair(self, const uint64_t* rows, int* first, int* other) noexcept nogil:
-        """Two rows of different values, if there are any."""
-        cdef size_t word = 0
-        while word < self.row_words and not rows[word]:
-            word += 1
-        if word == self.row_words:
-            return False
-        first[0] = 64 * word + lowest(rows[word])
-        cdef const uint64_t* alike = self.value_rows + self.value[first[0]] * self.row_words
-        for word in range(word, self.row_words):
-            if rows[word] & ~alike[word]:
-                other[0] = 64 * word + lowest(rows[word] & ~alike[word])
-                return True
-        return False
-
-    cdef inline const uint64_t* answers_of(self, size_t row) noexcept nogil:
-        return self.yes_questions + row * self.question_words
-
-    cdef int search_last(self, const uint64_t* rows, int depth, int first, int other) noexcept nogil:
-        """One question must split the pair, and send each row along with the one of its value."""
-        cdef Level* level = self.levels + depth
-        cdef size_t word, place, row
-        cdef uint64_t bits, left = 0, lost, differing
-        cdef const uint64_t* model
-        cdef bint third
-        memset(level.core, 0, 8 * self.row_words)
-        put(level.core, first)
-        put(level.core, other)
-        for place in range(self.question_words):
-            level.splitting[place] = self.answers_of(first)[place] ^ self.answers_of(other)[place]
-            level.open[place] = level.splitting[place]
-            left |= level.open[place]
-        if depth == 0 or not left:
-            return FAILS
-        for word in range(self.row_words):
-            bits = rows[word]
-            while bits:
-                row = 64 * word + lowest(bits)
-                bits &= bits - 1
-                model = self.answers_of(first if self.value[row] == self.value[first] else other)
-                third = self.value[row] != self.value[first] and self.value[row] != self.value[other]
-                left = lost = 0
-                for place in range(self.question_words):
-                    differing = self.answers_of(row)[place] ^ model[place]
-                    lost |= level.open[place] & differing
-                    level.open[place] &= ~differing
-                    left |= level.open[place]
-                if lost or third:
-                    put(level.core, row)
-                    for place in range(self.question_words):
-                        level.splitting[place] |= self.answers_of(row)[place] ^ model[place]
-                if third or not left:
-                    return FAILS
-        level.question = self.first_open(level)
-        return FITS
-
-    cdef int search_cached(self, const uint64_t* rows, int depth, int first, int other) noexcept nogil:
-        cdef Level* level = self.levels + depth
-        cdef size_t word, size = 8 * self.row_words
-        cdef uint64_t key = 0
-        for word in range(self.row_words):
-            key = mix(key + rows[word] + word)
-        cdef Entry* entry = <Entry*>(self.cache + key % self.entries * (2 + 2 * self.row_words))
-        cdef uint64_t* stored = <uint64_t*>(entry + 1)
-        if memcmp(stored, rows, size) == 0:
-            if entry.fails >= depth:
-                memcpy(level.core, stored + self.row_words, size)
-                return FAILS
-            if 0 < entry.fits <= depth:
-                level.question = entry.question
-                return FITS
         if self.work > self.budget or peek(self.stop):
             return STOPPED
-        cdef int result = self.try_questions(rows, depth, first, other)
-        if result != STOPPED and memcmp(stored, rows, size):
-            memcpy(stored, rows, size)
-            entry.fails = entry.fits = 0
-        if result == FAILS:
-            entry.fails = depth
-            memcpy(stored + self.row_words, level.core, size)
-        elif result == FITS:
-            entry.fits, entry.question = depth, level.question
+        mark = self.arena.top
+        if depth > 1 or top:
+            result = self.try_experiments(secrets, depth, core)
+        else:
+            result = self.search_last(secrets, core)
+        self.arena.top = mark
+        if result == FITS:
+            # Only the least cost has its move kept, and a move beats none.
+            facts = Facts(0, self.experiment < 0, self.experiment, 0, min(4 * depth, 60), 0)
+            self.fitting.learn(&key, &facts)
         return result
 
-    cdef int try_questions(self, const uint64_t* rows, int depth, int first, int other) noexcept nogil:
-        cdef Level* level = self.levels + depth
-        cdef Level* below = level - 1
-        cdef int question, result
-        cdef bint ranked = depth >= CACHED_DEPTH, yes_first
-        # With the pair in it, the core is no solved position, whatever else it gets.
-        memset(level.core, 0, 8 * self.row_words)
-        put(level.core, first)
-        put(level.core, other)
-        if ranked:
-            self.splitting_of(rows, level.open)
-        else:
-            self.open_all(level)
-        self.apply_recent(rows, level)
-        if ranked and self.first_open(level) >= 0 and not self.rank(rows, depth):
+    cdef int search_last(self, Secrets secrets, Secrets* core) except -1 nogil:
+        """One experiment must give each secret an outcome of its own."""
+        cdef int n = min(secrets.n, self.labels + 1)
+        self.experiment = -1
+        self.work += 4 * self.lanes // LINE
+        assign(core, secrets.items, n)
+        if n > self.labels or simd().most_parts(self.rows_of(secrets), n, self.lanes, False, n - 1) < n:
             return FAILS
-        while True:
-            question = self.best_open(level) if ranked else self.first_open(level)
-            if question < 0:
-                return FAILS
-            yes_first = ranked and level.scores[question] > 0
-            result = self.search_part(rows, depth, question, yes_first)
-            if result == FITS:
-                result = self.search_part(rows, depth, question, not yes_first)
+        return FITS
+
+    cdef int try_experiments(self, Secrets secrets, int depth, Secrets* core) except -1 nogil:
+        """The cores that rule out every experiment are together a core of this depth."""
+        cdef const uint8_t** rows = self.rows_of(secrets)
+        cdef uint16_t* scores = self.score(secrets, rows)
+        cdef uint8_t* needed = <uint8_t*>self.arena.zeros(secrets.n)
+        cdef Secrets below = self.blank(secrets.n)
+        cdef int i, j, result, lane = best_open(scores, self.lanes)
+        while lane >= 0:
+            mark = self.arena.top
+            result = self.search_parts(secrets, rows, lane, depth - 1, &below)
             if result != FAILS:
-                level.question = question
+                self.experiment = lane
                 return result
-            self.rule_out(level, below.core, below.splitting)
+            self.rule_out(below, scores)
+            self.arena.top = mark
+            j = 0
+            for i in range(below.n):
+                while secrets.items[j] != below.items[i]:
+                    j += 1
+                needed[j] = True
+            lane = best_open(scores, self.lanes)
+        core.n = 0
+        for i in range(secrets.n):
+            core.items[core.n] = secrets.items[i]
+            core.n += needed[i]
+        return FAILS
 
-    cdef inline void open_all(self, Level* level) noexcept nogil:
-        memset(level.open, 0xFF, 8 * self.question_words)
-        level.open[self.question_words - 1] >>= -self.questions & 63
+    cdef uint16_t* score(self, Secrets secrets, const uint8_t** rows) except NULL nogil:
+        """By the pairs that each experiment keeps together, in a sample if the set is large.
 
-    cdef inline int search_part(self, const uint64_t* rows, int depth, int question, bint yes) noexcept nogil:
-        cdef uint64_t* part = self.levels[depth].part
-        cdef const uint64_t* yes_rows = self.yes_rows + question * self.row_words
-        cdef uint64_t flip = 0 if yes else ~0ULL
-        cdef size_t word
-        for word in range(self.row_words):
-            part[word] = rows[word] & (yes_rows[word] ^ flip)
-        return self.search(part, depth - 1)
-
-    cdef inline void rule_out(self, Level* level, const uint64_t* core, const uint64_t* splitting) noexcept nogil:
-        """Close the questions that leave a core of the depth below in one part."""
-        cdef size_t place
-        cdef uint64_t closed = 0
-        for place in range(self.question_words):
-            closed |= level.open[place] & ~splitting[place]
-            level.open[place] &= splitting[place]
-        for place in range(self.row_words if closed else 0):
-            level.core[place] |= core[place]
-
-    cdef inline const uint64_t* recent_within(self, Level* level, int64_t age, const uint64_t* rows) noexcept nogil:
-        """The core that is this many older than the last, if it lies within the rows."""
-        cdef size_t word, slot = (level.found - 1 - age) % RECENT
-        cdef const uint64_t* core = level.recent + slot * (self.row_words + self.question_words)
-        for word in range(self.row_words):
-            if core[word] & ~rows[word]:
-                return NULL
-        return core
-
-    cdef bint recall(self, const uint64_t* rows, int depth) noexcept nogil:
-        cdef Level* level = self.levels + depth
-        cdef int64_t age
-        for age in range(min(level.found, RECENT)):
-            core = self.recent_within(level, age, rows)
-            if core != NULL:
-                memcpy(level.core, core, 8 * self.row_words)
-                memcpy(level.splitting, core + self.row_words, 8 * self.question_words)
-                return True
-        return False
-
-    cdef void apply_recent(self, const uint64_t* rows, Level* level) noexcept nogil:
-        cdef int64_t age
-        for age in range(min((level - 1).found, RECENT)):
-            core = self.recent_within(level - 1, age, rows)
-            if core != NULL:
-                self.rule_out(level, core, core + self.row_words)
-
-    cdef void remember(self, Level* level) noexcept nogil:
-        cdef uint64_t* slot = level.recent + level.found % RECENT * (self.row_words + self.question_words)
-        memcpy(slot, level.core, 8 * self.row_words)
-        memcpy(slot + self.row_words, level.splitting, 8 * self.question_words)
-        level.found += 1
-
-    cdef void splitting_of(self, const uint64_t* rows, uint64_t* splitting) noexcept nogil:
-        cdef const uint64_t* model = NULL
-        cdef const uint64_t* answers
-        cdef size_t word, place
-        cdef uint64_t bits
-        memset(splitting, 0, 8 * self.question_words)
-        for word in range(self.row_words):
-            bits = rows[word]
-            while bits:
-                answers = self.answers_of(64 * word + lowest(bits))
-                bits &= bits - 1
-                model = answers if model == NULL else model
-                for place in range(self.question_words):
-                    splitting[place] |= answers[place] ^ model[place]
-
-    cdef inline int first_open(self, Level* level) noexcept nogil:
-        cdef size_t place
-        for place in range(self.question_words):
-            if level.open[place]:
-                return 64 * place + lowest(level.open[place])
-        return -1
-
-    cdef int best_open(self, Level* level) noexcept nogil:
-        cdef size_t place
-        cdef uint64_t bits
-        cdef int question, best = -1
-        for place in range(self.question_words):
-            bits = level.open[place]
-            while bits:
-                question = 64 * place + lowest(bits)
-                bits &= bits - 1
-                if best < 0 or abs(level.scores[question]) < abs(level.scores[best]):
-                    best = question
-        return best
-
-    cdef bint rank(self, const uint64_t* rows, int depth) noexcept nogil:
-        """Score the open questions by Gini's impurity, negated where "no" is the less pure part.
-
-        False, with a core, if the rows have more values than a tree of this depth has leaves.
+        One that keeps all is of no use on any subset either, and so is closed without a core.
         """
-        cdef Level* level = self.levels + depth
-        cdef size_t place
-        cdef uint64_t bits
-        cdef int value, present = 0, question
-        for value in range(self.values):
-            self.counts[value] = self.count_common(rows, self.value_rows + value * self.row_words, rows)
-            present += self.counts[value] > 0
-        if depth < 30 and present > 1 << depth:
-            memcpy(level.core, rows, 8 * self.row_words)
-            return False
-        for place in range(self.question_words):
-            bits = level.open[place]
-            while bits:
-                question = 64 * place + lowest(bits)
-                bits &= bits - 1
-                level.scores[question] = self.score(rows, question)
-                self.work += present * self.row_words
-        return True
+        cdef int i, n = secrets.n, taken = min(n, <int>SAMPLE), lanes = self.lanes
+        cdef size_t lane, size = 2 * (lanes + 4 * LINE)
+        cdef const uint8_t* sample[SAMPLE]
+        cdef uint16_t* scores = <uint16_t*>memset(self.arena.take(size), 255, size)
+        cdef uint8_t* largest = <uint8_t*>self.arena.take(lanes)
+        cdef uint8_t* low = <uint8_t*>self.arena.take(lanes)
+        cdef uint8_t* high = <uint8_t*>self.arena.take(lanes)
+        cdef uint8_t whole = n if n == taken else 0
+        for i in range(taken):
+            sample[i] = rows[<int64_t>i * n // taken]
+        simd().count_pairs(sample, taken, lanes, largest, low, high)
+        for lane in range(<size_t>lanes):
+            scores[lane] = (2 * (low[lane] + 256 * high[lane]) + 1) | -(largest[lane] == whole)
+        if n > taken:
+            self.rule_out(secrets, scores)
+        for i in range(0 if self.guesses == NULL else n):
+            scores[self.guesses[secrets.items[i]]] &= CLOSED - (scores[self.guesses[secrets.items[i]]] != CLOSED)
+        self.work += (4 + taken * taken // 6) * <int64_t>lanes // LINE
+        return scores
 
-    cdef inline int count_common(self, const uint64_t* a, const uint64_t* b, const uint64_t* c) noexcept nogil:
-        cdef int count = 0
-        cdef size_t word
-        for word in range(self.row_words):
-            count += count_bits(a[word] & b[word] & c[word])
-        return count
+    cdef int search_parts(self, Secrets secrets, const uint8_t** rows, int lane, int depth,
+                          Secrets* core) except -1 nogil:
+        """Look for a part that fails: among the known cores, and then the largest part first."""
+        cdef int i, j, count, result, listed = 0, n = secrets.n
+        cdef int32_t* labels = <int32_t*>self.arena.take((4 * n + 1) * 4)
+        cdef int32_t* starts = labels + 3 * n
+        cdef Secrets part
+        for i in range(n):
+            labels[i] = rows[i][lane]
+        count = group_by_label(secrets.items, labels, n, self.tally, labels + n, starts, labels + 2 * n)
+        cdef Secrets* parts = <Secrets*>self.arena.take(count * sizeof(Secrets))
+        for i in range(count):
+            part = Secrets(labels + n + starts[i], starts[i + 1] - starts[i])
+            if part.n > depth + 1:
+                j = listed
+                while j and parts[j - 1].n < part.n:
+                    parts[j] = parts[j - 1]
+                    j -= 1
+                parts[j], listed = part, listed + 1
+        if listed and depth == 0:
+            assign(core, parts[0].items, 2)
+            return FAILS
+        for i in range(listed):
+            if self.recall(parts[i], depth, core):
+                return FAILS
+        for i in range(listed):
+            result = self.search(parts[i], depth, core, False)
+            if result == FAILS:
+                self.shrink(core, depth)
+                self.keep(core[0], depth)
+            if result != FITS:
+                return result
+        return FITS
 
-    cdef double score(self, const uint64_t* rows, int question) noexcept nogil:
-        cdef const uint64_t* yes_rows = self.yes_rows + question * self.row_words
-        cdef double yes = 0, no = 0, yes_squares = 0, no_squares = 0, count
-        cdef int value
-        for value in range(self.values):
-            if self.counts[value]:
-                count = self.count_common(rows, self.value_rows + value * self.row_words, yes_rows)
-                yes, yes_squares = yes + count, yes_squares + count * count
-                count = self.counts[value] - count
-                no, no_squares = no + count, no_squares + count * count
-        yes, no = yes - yes_squares / yes, no - no_squares / no
-        return yes + no if yes > no else -(yes + no)
+    cdef int shrink(self, Secrets* core, int depth) except -1 nogil:
+        """Try the core without its least active secrets: many at once while that works, and then
+        each alone. The most active stay, as few experiments part them."""
+        cdef int i, n = core.n, done = 0, stayed = 0, step = n // 2 if n > FEW else 1
+        cdef int64_t* order = <int64_t*>self.arena.take(n * 8)
+        cdef Secrets rest = self.blank(n), smaller = self.blank(n)
+        for i in range(n):
+            order[i] = self.activity[core.items[i]] * self.secrets + core.items[i]
+        qsort(order, n, 8, less_active)
+        while done < n and stayed < SHRUNK:
+            step = min(step, n - done)
+            for i in range(done, done + step):
+                self.marked[order[i] % self.secrets] = True
+            rest.n = 0
+            for i in range(core.n):
+                rest.items[rest.n] = core.items[i]
+                rest.n += not self.marked[core.items[i]]
+            for i in range(done, done + step):
+                self.marked[order[i] % self.secrets] = False
+            if rest.n == core.n:
+                done += step
+            elif self.search(rest, depth, &smaller, False) == FAILS:
+                assign(core, smaller.items, smaller.n)
+                done, step = done + step, max(1, min(step, core.n // 2 if core.n > FEW else 1))
+            elif step > 1:
+                step //= 2
+            else:
+                done, stayed = done + 1, stayed + 1
+        return 0
+
+    cdef int rule_out(self, Secrets core, uint16_t* scores) except -1 nogil:
+        """Close the experiments that keep a core together."""
+        cdef const uint8_t** rows = self.rows_of(core)
+        cdef size_t lane, lanes = self.lanes
+        cdef uint8_t* apart = <uint8_t*>self.arena.zeros(lanes)
+        cdef const uint8_t* first = rows[0]
+        cdef const uint8_t* row
+        cdef int i
+        for i in range(1, core.n):
+            row = rows[i]
+            for lane in range(lanes):
+                apart[lane] |= first[lane] ^ row[lane]
+        for lane in range(lanes):
+            scores[lane] |= -(apart[lane] == 0)
+        self.work += (2 + core.n // 2) * <int64_t>self.lanes // LINE
+        return 0
+
+    cdef int keep(self, Secrets core, int depth) except -1 nogil:
+        """If there is no room, it is simply not remembered."""
+        cdef size_t size = sizeof(Kept) + 4 * core.n
+        cdef int i, rarest = core.items[0]
+        for i in range(core.n):
+            self.activity[core.items[i]] += depth
+            if self.activity[core.items[i]] < self.activity[rarest]:
+                rarest = core.items[i]
+        if self.room < size + 2 * LINE:
+            return 0
+        self.room -= size + 2 * LINE
+        cdef Kept** shelf = self.shelves + <size_t>depth * self.secrets + rarest
+        cdef Kept* kept = <Kept*>self.store.take(size)
+        kept[0] = Kept(shelf[0], core.n)
+        memcpy(kept + 1, core.items, 4 * core.n)
+        shelf[0] = kept
+        return 0
+
+    cdef bint recall(self, Secrets secrets, int depth, Secrets* core) noexcept nogil:
+        """Whether the set holds a known core. That moves to the front of its shelf."""
+        cdef Kept** shelf
+        cdef Kept** link
+        cdef Kept* found = NULL
+        cdef int i, j
+        for i in range(secrets.n):
+            self.marked[secrets.items[i]] = True
+        for i in range(secrets.n):
+            link = shelf = self.shelves + <size_t>depth * self.secrets + secrets.items[i]
+            while link[0] != NULL and found == NULL:
+                j = 0
+                while j < link[0].n and self.marked[(<int32_t*>(link[0] + 1))[j]]:
+                    j += 1
+                self.work += 2
+                if j < link[0].n:
+                    link = &link[0].next
+                    continue
+                found, link[0] = link[0], link[0].next
+                found.next, shelf[0] = shelf[0], found
+                assign(core, <int32_t*>(found + 1), found.n)
+        for i in range(secrets.n):
+            self.marked[secrets.items[i]] = False
+        return found != NULL

@@ -1,12 +1,12 @@
 from cobra.engine.arrays import Array
 from cobra.kernels.search.cache import Cache
-from cobra.kernels.sizes.drafts import Drafter
+from cobra.kernels.sizes.partial import Builder
 
 class AverageSearch:
     positions: int
     hits: int
     def __init__(
-        self, drafter: Drafter, cache: Cache, stop: Array, secrets: int, memory: int
+        self, builder: Builder, cache: Cache, stop: Array, secrets: int, memory: int
     ) -> None: ...
     def bounds(
         self, blocks: Array, sizes: Array, depth: int, beta: int, greedy: bool, work: int

@@ -1,6 +1,6 @@
 """The least total of a game by classes, by branch and bound on the sizes of the classes.
 
-A draft is given up once its parts so far, filled up as evenly as may be, cost too much by counting.
+A partial is given up once its parts so far, filled up as evenly as may be, cost too much by counting.
 """
 
 cimport cython
@@ -15,13 +15,13 @@ from cobra.kernels.search.bounds cimport least_depth, least_total
 from cobra.kernels.search.cache cimport Cache, Facts, Key, effort_of, hash_of
 from cobra.kernels.search.problem cimport ENDLESS
 from cobra.kernels.sizes.blocks cimport Shape
-from cobra.kernels.sizes.drafts cimport LABELS, Draft, Drafter, Option
+from cobra.kernels.sizes.partial cimport LABELS, Partial, Builder, Option
 
 import numpy as np
 
 # The state of the loop over a position's experiments.
-ctypedef struct Contest:
-    Draft draft
+ctypedef struct Incumbent:
+    Partial partial
     Total best  # only a total below this is of interest
     Total least  # a lower bound for the experiments that did not beat `best`
     Total enough  # the loop ends once `best` is this low
@@ -32,7 +32,7 @@ ctypedef struct Contest:
 @cython.final
 cdef class AverageSearch:
     cdef object arrays
-    cdef Drafter drafter
+    cdef Builder builder
     cdef Arena arena
     cdef Cache cache
     cdef int32_t* stop
@@ -44,10 +44,10 @@ cdef class AverageSearch:
     cdef size_t moves_used, moves_room, most_moves
     cdef readonly int64_t positions, hits
 
-    def __init__(self, Drafter drafter, Cache cache, stop, int secrets, size_t memory):
+    def __init__(self, Builder builder, Cache cache, stop, int secrets, size_t memory):
         """`memory` is for the best experiments that are known."""
-        self.drafter, self.arena, self.cache = drafter, drafter.arena, cache
-        self.branches, self.most_moves = max(2, drafter.labels), min(memory // 4, <size_t>1 << 30)
+        self.builder, self.arena, self.cache = builder, builder.arena, cache
+        self.branches, self.most_moves = max(2, builder.labels), min(memory // 4, <size_t>1 << 30)
         # Between two powers of the branching, each leaf that is split holds so many secrets more.
         powers = self.branches ** np.arange(int(secrets).bit_length(), dtype=object)
         depths = np.searchsorted(powers[powers <= secrets].astype(np.int64), np.arange(secrets + 1), "right")
@@ -65,9 +65,9 @@ cdef class AverageSearch:
         cdef Key key
         cdef Facts facts
         mark = self.arena.top
-        self.drafter.read(blocks, sizes, &shape, &key)
+        self.builder.read(blocks, sizes, &shape, &key)
         self.recall(&shape, &key, depth, &facts)
-        self.greedy, self.budget = greedy, self.drafter.work + work
+        self.greedy, self.budget = greedy, self.builder.work + work
         with nogil:
             self.search(&shape, &key, &facts, depth, beta, NULL)
         self.arena.top = mark
@@ -80,12 +80,12 @@ cdef class AverageSearch:
         cdef Key key
         cdef Facts facts
         mark = self.arena.top
-        order = self.drafter.read(blocks, sizes, &shape, &key)
-        shares = np.zeros((shape.classes + 1, self.drafter.roles), np.int32)
+        order = self.builder.read(blocks, sizes, &shape, &key)
+        shares = np.zeros((shape.classes + 1, self.builder.roles), np.int32)
         cdef int32_t* out = <int32_t*>address(shares)
         self.recall(&shape, &key, depth, &facts)
         if facts.move >= 0 and (facts.lower >= facts.upper or not exact):
-            memcpy(out, self.moves + facts.move, 4 * shape.classes * self.drafter.roles)
+            memcpy(out, self.moves + facts.move, 4 * shape.classes * self.builder.roles)
         else:
             self.greedy, self.budget, facts.upper = not exact, ENDLESS, NEVER
             with nogil:
@@ -94,7 +94,7 @@ cdef class AverageSearch:
         return shares[order] if facts.upper < NEVER else None
 
     cdef inline bint is_stopped(self) noexcept nogil:
-        return self.drafter.work > self.budget or peek(self.stop)
+        return self.builder.work > self.budget or peek(self.stop)
 
     cdef void recall(self, const Shape* shape, Key* key, int depth, Facts* facts) noexcept nogil:
         """A depth goes into the key only if it limits anything: every experiment parts some secrets."""
@@ -115,31 +115,31 @@ cdef class AverageSearch:
             return facts.lower
         if self.greedy and facts.upper < NEVER:
             return facts.upper
-        cdef int64_t work = self.drafter.work
-        cdef Contest contest
+        cdef int64_t work = self.builder.work
+        cdef Incumbent incumbent
         mark = self.arena.top
-        contest.best, contest.least = min(beta, facts.upper), NEVER
-        contest.enough = contest.best - 1 if self.greedy else facts.lower
-        contest.shares, contest.depth = shares, depth - 1
+        incumbent.best, incumbent.least = min(beta, facts.upper), NEVER
+        incumbent.enough = incumbent.best - 1 if self.greedy else facts.lower
+        incumbent.shares, incumbent.depth = shares, depth - 1
         if shares == NULL:
-            contest.shares = <int32_t*>self.arena.take(4 * shape.classes * self.drafter.roles)
+            incumbent.shares = <int32_t*>self.arena.take(4 * shape.classes * self.builder.roles)
         self.positions += 1
-        self.drafter.begin(&contest.draft, shape)
-        self.extend(&contest, -1, NULL)
-        if contest.best < min(beta, facts.upper):
-            facts.upper, facts.move = contest.best, self.keep(contest.shares, shape.classes)
+        self.builder.begin(&incumbent.partial, shape)
+        self.extend(&incumbent, -1, NULL)
+        if incumbent.best < min(beta, facts.upper):
+            facts.upper, facts.move = incumbent.best, self.keep(incumbent.shares, shape.classes)
         self.arena.top = mark
         if not (self.greedy or self.is_stopped()):
-            facts.lower = min(facts.upper, max(contest.best, contest.least))
-            if contest.best < beta:
-                facts.lower = contest.best
-        facts.effort = effort_of(self.drafter.work - work)
+            facts.lower = min(facts.upper, max(incumbent.best, incumbent.least))
+            if incumbent.best < beta:
+                facts.lower = incumbent.best
+        facts.effort = effort_of(self.builder.work - work)
         self.cache.learn(key, facts)
         return NEVER if self.is_stopped() else facts.upper if self.greedy else facts.lower
 
     cdef int32_t keep(self, const int32_t* shares, int classes) noexcept nogil:
         """The place of a copy among the moves; -1 if there is no room."""
-        cdef size_t size = classes * self.drafter.roles, room = 2 * (self.moves_used + size)
+        cdef size_t size = classes * self.builder.roles, room = 2 * (self.moves_used + size)
         cdef void* grown
         if self.moves_used + size > self.moves_room:
             grown = realloc(self.moves, 4 * room) if room <= self.most_moves else NULL
@@ -158,27 +158,27 @@ cdef class AverageSearch:
     cdef inline int64_t total_of(self, int secrets, int64_t floors) noexcept nogil:
         return secrets + (floors + self.branches - 2) // (self.branches - 1)
 
-    cdef int64_t least_with(self, const Draft* draft) noexcept nogil:
-        """A bound for every way to finish a draft: at best the rest fills up the smaller parts."""
+    cdef int64_t least_with(self, const Partial* partial) noexcept nogil:
+        """A bound for every way to go on: at best the rest fills up the smaller parts."""
         cdef int sizes[LABELS]
-        cdef int i, j, parts = self.drafter.labels, left = draft.shape.secrets
+        cdef int i, j, parts = self.builder.labels, left = partial.shape.secrets
         cdef int64_t floors = 0
         for i in range(parts):
             j = i
-            while j and sizes[j - 1] > draft.parts[i].secrets:
+            while j and sizes[j - 1] > partial.parts[i].secrets:
                 sizes[j] = sizes[j - 1]
                 j -= 1
-            sizes[j] = draft.parts[i].secrets
+            sizes[j] = partial.parts[i].secrets
         while <int64_t>sizes[parts - 1] * parts > left:
             parts -= 1
             floors, left = floors + self.floors[sizes[parts]], left - sizes[parts]
-        return self.total_of(draft.shape.secrets, floors + self.evenly(left, parts))
+        return self.total_of(partial.shape.secrets, floors + self.evenly(left, parts))
 
-    cdef int room(self, Contest* contest) noexcept nogil:
+    cdef int room(self, Incumbent* incumbent) noexcept nogil:
         """The largest part that an experiment may have, and still beat the best within the depth."""
-        cdef int n = contest.draft.shape.secrets, low = n // self.branches, high = n - 1, size
+        cdef int n = incumbent.partial.shape.secrets, low = n // self.branches, high = n - 1, size
         cdef int64_t bound, reach = 1
-        for _ in range(contest.depth):
+        for _ in range(incumbent.depth):
             reach *= self.branches
             if reach >= high:
                 break
@@ -186,67 +186,67 @@ cdef class AverageSearch:
         while low < high:
             size = (low + high + 1) // 2
             bound = self.total_of(n, self.floors[size] + self.evenly(n - size, self.branches - 1))
-            if bound < contest.best:
+            if bound < incumbent.best:
                 low = size
             else:
-                high, contest.least = size - 1, min(contest.least, bound)
+                high, incumbent.least = size - 1, min(incumbent.least, bound)
         return low
 
-    cdef int extend(self, Contest* contest, int level, const int32_t* share) except -1 nogil:
+    cdef int extend(self, Incumbent* incumbent, int level, const int32_t* share) except -1 nogil:
         """Give class `level` its share, and go on to the next."""
-        cdef Draft* draft = &contest.draft
+        cdef Partial* partial = &incumbent.partial
         cdef Option* options
         cdef int i
         mark = self.arena.top
-        self.drafter.give(draft, level, share)
-        cdef int64_t bound = self.least_with(draft)
-        if bound >= contest.best:
-            contest.least = min(contest.least, bound)
-        elif level + 1 == draft.shape.classes:
-            self.attempt(contest)
+        self.builder.give(partial, level, share)
+        cdef int64_t bound = self.least_with(partial)
+        if bound >= incumbent.best:
+            incumbent.least = min(incumbent.least, bound)
+        elif level + 1 == partial.shape.classes:
+            self.attempt(incumbent)
         else:
-            for i in range(self.drafter.options(draft, level + 1, self.room(contest), &options)):
-                if contest.best <= contest.enough or self.is_stopped():
+            for i in range(self.builder.options(partial, level + 1, self.room(incumbent), &options)):
+                if incumbent.best <= incumbent.enough or self.is_stopped():
                     break
-                self.extend(contest, level + 1, options[i].share)
-        self.drafter.take_back(draft, level)
+                self.extend(incumbent, level + 1, options[i].share)
+        self.builder.take_back(partial, level)
         self.arena.top = mark
         return 0
 
-    cdef int attempt(self, Contest* contest) except -1 nogil:
-        """Raise the bounds of a complete draft's parts: by counting, by the cache, then by search."""
-        cdef const Draft* draft = &contest.draft
+    cdef int attempt(self, Incumbent* incumbent) except -1 nogil:
+        """Raise the bounds of a complete experiment's parts: by counting, by the cache, then by search."""
+        cdef const Partial* partial = &incumbent.partial
         cdef const Shape* parts[LABELS]
         cdef Shape shapes[LABELS]
         cdef Key keys[LABELS]
         cdef Facts facts[LABELS]
         cdef int i, j, count = 0
-        cdef Total total = draft.shape.secrets
-        for i in range(self.drafter.labels):
-            if draft.parts[i].secrets == draft.shape.secrets:
+        cdef Total total = partial.shape.secrets
+        for i in range(self.builder.labels):
+            if partial.parts[i].secrets == partial.shape.secrets:
                 return 0  # secrets that name no symbol are not held to any room
-            if draft.parts[i].secrets > 1:
+            if partial.parts[i].secrets > 1:
                 j, count = count, count + 1
-                while j and parts[j - 1].secrets > draft.parts[i].secrets:
+                while j and parts[j - 1].secrets > partial.parts[i].secrets:
                     parts[j] = parts[j - 1]
                     j -= 1
-                parts[j] = draft.parts + i
+                parts[j] = partial.parts + i
                 total += least_total(parts[j].secrets, self.branches, False)
         for i in range(count):
-            if total < contest.best:
-                self.drafter.normalise(parts[i], shapes + i, keys + i)
-                self.recall(shapes + i, keys + i, contest.depth, facts + i)
+            if total < incumbent.best:
+                self.builder.normalise(parts[i], shapes + i, keys + i)
+                self.recall(shapes + i, keys + i, incumbent.depth, facts + i)
                 total = min(NEVER, total + facts[i].lower - least_total(parts[i].secrets, self.branches, False))
         for i in range(count):
-            if total < contest.best:
+            if total < incumbent.best:
                 total -= facts[i].lower
-                total = min(NEVER, total + self.search(shapes + i, keys + i, facts + i, contest.depth,
-                                                       contest.best - total, NULL))
-        if total < contest.best:
-            contest.best = total
-            memcpy(contest.shares, draft.shares, 4 * draft.shape.classes * self.drafter.roles)
-        elif self.greedy and contest.depth >= draft.shape.secrets:
-            contest.enough = NEVER  # a part has no strategy, and so neither has the whole
+                total = min(NEVER, total + self.search(shapes + i, keys + i, facts + i, incumbent.depth,
+                                                       incumbent.best - total, NULL))
+        if total < incumbent.best:
+            incumbent.best = total
+            memcpy(incumbent.shares, partial.shares, 4 * partial.shape.classes * self.builder.roles)
+        elif self.greedy and incumbent.depth >= partial.shape.secrets:
+            incumbent.enough = NEVER  # a part has no strategy, and so neither has the whole
         else:
-            contest.least = min(contest.least, total)
+            incumbent.least = min(incumbent.least, total)
         return 0

@@ -1,4 +1,4 @@
-# The bound by lines, which engine/symmetry/lines.py explains.
+# The bound by lines, which engine/symmetry/symbols/lines.py explains.
 
 from libc.stdint cimport int32_t
 

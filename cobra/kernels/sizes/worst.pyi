@@ -3,7 +3,7 @@ from typing import Literal
 from cobra.engine.arrays import Array
 from cobra.kernels.search.cache import Cache
 from cobra.kernels.sizes.dominance import Dominance
-from cobra.kernels.sizes.drafts import Drafter
+from cobra.kernels.sizes.partial import Builder
 
 MOST_HEIGHTS: int
 
@@ -14,7 +14,7 @@ class WorstSearch:
     dominated: int
     def __init__(
         self,
-        drafter: Drafter,
+        builder: Builder,
         cache: Cache,
         stop: Array,
         first_allowance: int,

@@ -1,6 +1,6 @@
 """The worst case of a game by classes, searched on the sizes of the classes alone.
 
-A strategy for a set is one for its subsets too. So once a part of a draft is too hard for the
+A strategy for a set is one for its subsets too. So once a part of a partial is too hard for the
 experiments that are left, no way of going on can help.
 
 A few parts take nearly all the work. So a position is searched in passes, each of which allows a
@@ -17,7 +17,7 @@ from cobra.kernels.base.totals cimport NEVER
 from cobra.kernels.search.cache cimport Cache, Facts, Key, effort_of
 from cobra.kernels.sizes.blocks cimport Block, Shape, renumber
 from cobra.kernels.sizes.dominance cimport Dominance
-from cobra.kernels.sizes.drafts cimport LABELS, Draft, Drafter, Extent, Option
+from cobra.kernels.sizes.partial cimport LABELS, Partial, Builder, Extent, Option
 from cobra.kernels.sizes.lines cimport HEIGHTS, Excess, Limit, add_excess, fits
 
 import numpy as np
@@ -33,7 +33,7 @@ MOST_HEIGHTS = HEIGHTS
 
 # The search for an experiment at one position.
 ctypedef struct Trial:
-    Draft draft
+    Partial partial
     int depth  # left after it
     int64_t room  # the most secrets that so many experiments can part
     int64_t allowance  # the work that one part may take in this pass
@@ -46,7 +46,7 @@ ctypedef struct Trial:
 @cython.final
 cdef class WorstSearch:
     cdef object arrays
-    cdef Drafter drafter
+    cdef Builder builder
     cdef Arena arena
     cdef Cache cache
     cdef Dominance dominance
@@ -57,10 +57,10 @@ cdef class WorstSearch:
     cdef int64_t budget, first_allowance
     cdef readonly int64_t positions, hits, line_cuts, dominated
 
-    def __init__(self, Drafter drafter, Cache cache, stop, int64_t first_allowance, limits,
+    def __init__(self, Builder builder, Cache cache, stop, int64_t first_allowance, limits,
                  Dominance dominance):
         """`limits` has the fields of a Limit for the lowest depths. `dominance` may be None."""
-        self.drafter, self.arena, self.labels = drafter, drafter.arena, drafter.labels
+        self.builder, self.arena, self.labels = builder, builder.arena, builder.labels
         self.arrays, self.stop, self.cache = (stop, limits), <int32_t*>address(stop), cache
         self.limits, self.limited = <Limit*>address(limits), len(limits)
         self.first_allowance, self.dominance = first_allowance, dominance
@@ -75,12 +75,12 @@ cdef class WorstSearch:
         cdef Facts facts
         cdef Key key
         cdef Verdict verdict
-        self.budget = self.drafter.work + work
+        self.budget = self.builder.work + work
         mark = self.arena.top
-        order = self.drafter.read(blocks, sizes, &shape, &key)
+        order = self.builder.read(blocks, sizes, &shape, &key)
         if self.cache.find(&key, &facts):
             depth = <int>min(depth, facts.upper)
-        shares = np.zeros((shape.classes + 1, self.drafter.roles), np.int32)
+        shares = np.zeros((shape.classes + 1, self.builder.roles), np.int32)
         cdef int32_t* out = <int32_t*>address(shares)
         with nogil:
             verdict = self.search(&shape, &key, depth, out)
@@ -88,7 +88,7 @@ cdef class WorstSearch:
         return (shares[order], depth - 1) if verdict == YES else False if verdict == NO else None
 
     cdef inline bint is_stopped(self) noexcept nogil:
-        return self.drafter.work > self.budget or peek(self.stop)
+        return self.builder.work > self.budget or peek(self.stop)
 
     cdef int decide(self, const Shape* part, int depth, int64_t allowance) except -1 nogil:
         """Whether a part can be solved within the depth, if the cache or so much work can tell."""
@@ -100,7 +100,7 @@ cdef class WorstSearch:
         if part.secrets < 2:
             return YES
         mark = self.arena.top
-        self.drafter.normalise(part, &shape, &key)
+        self.builder.normalise(part, &shape, &key)
         if not self.cache.find(&key, &facts):
             facts = Facts(0, NEVER, -1, 0, 0, 0)
         if not facts.lower <= depth < facts.upper:
@@ -109,7 +109,7 @@ cdef class WorstSearch:
         elif allowance:
             verdict = self.compare(&key, depth)
         if verdict == UNKNOWN and allowance > (facts.missed if facts.width == depth else 0):
-            self.budget = min(budget, self.drafter.work + allowance)
+            self.budget = min(budget, self.builder.work + allowance)
             verdict = self.search(&shape, &key, depth, NULL)
             self.budget = budget
             if verdict == UNKNOWN and not self.is_stopped():
@@ -134,7 +134,7 @@ cdef class WorstSearch:
     cdef Verdict search(self, const Shape* shape, const Key* key, int depth, int32_t* shares) except? UNKNOWN nogil:
         """UNKNOWN if it was stopped. With YES, `shares` holds the experiment, unless it is NULL."""
         cdef Trial trial
-        cdef int64_t work = self.drafter.work
+        cdef int64_t work = self.builder.work
         cdef int i
         self.positions += 1
         trial.depth, trial.room, trial.allowance, trial.put_off = depth - 1, depth > 0, self.first_allowance, 0
@@ -144,22 +144,22 @@ cdef class WorstSearch:
         trial.room = min(trial.room, shape.secrets - 1)
         if trial.room * self.labels < shape.secrets:
             return NO
-        self.drafter.begin(&trial.draft, shape)
+        self.builder.begin(&trial.partial, shape)
         self.prepare_lines(&trial)
         cdef Verdict verdict = self.extend(&trial, -1, NULL)
         while verdict == NO and trial.put_off:
             trial.allowance, trial.put_off = 4 * trial.allowance, 0
             verdict = self.extend(&trial, -1, NULL)
         if verdict == YES and shares != NULL:
-            memcpy(shares, trial.draft.shares, 4 * shape.classes * self.drafter.roles)
+            memcpy(shares, trial.partial.shares, 4 * shape.classes * self.builder.roles)
         if verdict != UNKNOWN:
-            self.learn(key, depth, verdict == YES, self.drafter.work - work)
+            self.learn(key, depth, verdict == YES, self.builder.work - work)
             if self.dominance is not None:
                 self.dominance.add(key, depth, verdict == YES)
         return verdict
 
     cdef int prepare_lines(self, Trial* trial) except -1 nogil:
-        cdef const Shape* shape = trial.draft.shape
+        cdef const Shape* shape = trial.partial.shape
         cdef const Block* block
         cdef int i, level
         trial.limit = NULL
@@ -170,25 +170,25 @@ cdef class WorstSearch:
         trial.to_come = <Excess*>self.arena.zeros((shape.classes + 1) * sizeof(Excess)) + 1
         for i in range(shape.length):
             block = shape.blocks + i
-            for level in range(-1, self.drafter.last_class(block)):
-                add_excess(trial.to_come + level, block, self.drafter.kinds + block.kind, shape.sizes,
-                           trial.limit, self.drafter.roles)
+            for level in range(-1, self.builder.last_class(block)):
+                add_excess(trial.to_come + level, block, self.builder.kinds + block.kind, shape.sizes,
+                           trial.limit, self.builder.roles)
         return 0
 
     cdef Verdict extend(self, Trial* trial, int level, const int32_t* share) except? UNKNOWN nogil:
         """Give class `level` its share, and go on to the next."""
-        cdef bint complete = level + 1 == trial.draft.shape.classes
-        self.drafter.give(&trial.draft, level, share)
+        cdef bint complete = level + 1 == trial.partial.shape.classes
+        self.builder.give(&trial.partial, level, share)
         cdef Verdict verdict = self.judge(trial, level, complete) if self.has_room(trial, level) else NO
         if verdict == YES and not complete:
             verdict = self.try_shares(trial, level + 1)
-        self.drafter.take_back(&trial.draft, level)
+        self.builder.take_back(&trial.partial, level)
         return verdict
 
     cdef bint has_room(self, Trial* trial, int level) noexcept nogil:
         """Whether lines allow the parts so far."""
         cdef Excess* excess = trial.excess + level * self.labels
-        cdef const Extent* before = trial.draft.before + level * self.labels
+        cdef const Extent* before = trial.partial.before + level * self.labels
         cdef const Block* block
         cdef int i, label
         if trial.limit == NULL:
@@ -198,28 +198,28 @@ cdef class WorstSearch:
         else:
             memcpy(excess, excess - self.labels, self.labels * sizeof(Excess))
         for label in range(self.labels):
-            for i in range(before[label].length, trial.draft.parts[label].length):
-                block = trial.draft.parts[label].blocks + i
-                add_excess(excess + label, block, self.drafter.kinds + block.kind, trial.draft.shares, trial.limit, 1)
+            for i in range(before[label].length, trial.partial.parts[label].length):
+                block = trial.partial.parts[label].blocks + i
+                add_excess(excess + label, block, self.builder.kinds + block.kind, trial.partial.shares, trial.limit, 1)
         if fits(excess, self.labels, trial.to_come + level, trial.limit):
             return True
         self.line_cuts += 1
         return False
 
     cdef Verdict judge(self, Trial* trial, int level, bint complete) except? UNKNOWN nogil:
-        """Whether to go on with a draft, or if it is complete whether it works. Largest parts first."""
-        cdef const Extent* before = trial.draft.before + level * self.labels
+        """Whether to go on with an experiment, or once it is complete whether it works. Largest parts first."""
+        cdef const Extent* before = trial.partial.before + level * self.labels
         cdef Shape parts[LABELS]
         cdef int i, label, verdict, count = 0, open = 0
         for label in range(self.labels):
-            if trial.draft.parts[label].secrets > trial.room:
+            if trial.partial.parts[label].secrets > trial.room:
                 return NO
-            if complete or trial.draft.parts[label].secrets > before[label].secrets:
+            if complete or trial.partial.parts[label].secrets > before[label].secrets:
                 i, count = count, count + 1
-                while i and parts[i - 1].secrets < trial.draft.parts[label].secrets:
+                while i and parts[i - 1].secrets < trial.partial.parts[label].secrets:
                     parts[i] = parts[i - 1]
                     i -= 1
-                parts[i] = trial.draft.parts[label]
+                parts[i] = trial.partial.parts[label]
         for i in range(count):
             verdict = self.decide(parts + i, trial.depth, 0)
             if verdict == NO:
@@ -242,7 +242,7 @@ cdef class WorstSearch:
         cdef bint put_off = False
         for i in range(count):
             some = parts[i]
-            renumber(&some, self.drafter.kinds, parts + i, self.arena)
+            renumber(&some, self.builder.kinds, parts + i, self.arena)
             longest = max(longest, some.length)
         for taken in range(1, 1 + (longest if complete else min(longest, <int>FEW_BLOCKS))):
             for i in range(count):
@@ -263,7 +263,7 @@ cdef class WorstSearch:
         cdef Option* options
         cdef int i
         mark = self.arena.top
-        for i in range(self.drafter.options(&trial.draft, level, trial.room, &options)):
+        for i in range(self.builder.options(&trial.partial, level, trial.room, &options)):
             verdict = UNKNOWN if self.is_stopped() else self.extend(trial, level, options[i].share)
             if verdict != NO:
                 break

@@ -10,8 +10,8 @@ from cobra.engine.findings import unsolvable
 from cobra.kernels.design.confusion import Meter
 from cobra.kernels.design.replacement import Replacement
 from cobra.model.experiment import Experiment
+from cobra.strategies.design.candidates import CandidateSource
 from cobra.strategies.design.pool import Pool
-from cobra.strategies.design.supply import Supply
 
 NO_BUDGET = 2**62
 CELL_WORK = 4
@@ -22,16 +22,21 @@ POOL_WORK = 2**22
 class Chain:
     """One random walk through lists of experiments. It goes on from call to call."""
 
-    def __init__(self, supply: Supply, seed: Sequence[int], poll: Callable[[], None]) -> None:
-        self._supply = supply
+    def __init__(
+        self, candidates: CandidateSource, seed: Sequence[int], poll: Callable[[], None]
+    ) -> None:
+        self._candidates = candidates
         self._random = np.random.default_rng(seed)
         self._meter = Meter(poll)
         self._walk: tuple[Pool, Replacement] | None = None
         self._credit = 0
 
     def _start(self, design: Sequence[Experiment]) -> tuple[Pool, Replacement]:
-        pool, seed = self._supply.around(design, self._random), int(self._random.integers(2**63))
-        suspects, columns = self._supply.suspects, pool.columns(design)
+        pool, seed = (
+            self._candidates.around(design, self._random),
+            int(self._random.integers(2**63)),
+        )
+        suspects, columns = self._candidates.suspects, pool.columns(design)
         walk = Replacement(
             pool.table, suspects.spare, suspects.goal, pool.costs, columns, seed, self._meter
         )
@@ -40,7 +45,7 @@ class Chain:
 
     def greedy(self) -> list[Experiment]:
         """A first design. Raises UnsolvableError if there is none."""
-        supply, design = self._supply, list[Experiment]()
+        candidates, design = self._candidates, list[Experiment]()
         while True:
             pool, walk = self._start(design)
             solved = walk.run(NO_BUDGET, 0)
@@ -48,9 +53,9 @@ class Chain:
             if solved:
                 return design
             clash = min(walk.confused)
-            separator = supply.separator(clash)
+            separator = candidates.separator(clash)
             if separator is None:
-                secrets, members = supply.suspects.secrets, supply.suspects.members
+                secrets, members = candidates.suspects.secrets, candidates.suspects.members
                 raise unsolvable(
                     secrets.game, [secrets[int(members[place])] for place in clash[:2]]
                 )
@@ -63,7 +68,7 @@ class Chain:
         self._credit += work
         while self._credit > 0:
             pool, walk = self._walk or self._start(best)
-            sampled = pool is not self._supply.whole
+            sampled = pool is not self._candidates.whole
             # A sampled pool is searched for about as long as it takes to make the next.
             share = _making(pool) if sampled else self._credit
             self._credit -= share * (1 + sampled)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cobra.engine.arrays import Array
-from cobra.engine.symmetry.roles import RoleLayout
-from cobra.engine.symmetry.slots import SlotLayout
-from cobra.engine.symmetry.symbols import Symbols
+from cobra.engine.symmetry.symbols.roles import RoleLayout
+from cobra.engine.symmetry.symbols.slots import SlotLayout
+from cobra.engine.symmetry.symbols.swaps import Symbols
 from cobra.engine.table.engine import TableEngine
 from cobra.kernels.design.annealing import Annealing
 from cobra.kernels.design.confusion import Meter

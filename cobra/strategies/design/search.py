@@ -21,13 +21,13 @@ from cobra.engine.table.engine import TableEngine
 from cobra.errors import TimeUpError
 from cobra.kernels.design.exhaustion import LONGEST
 from cobra.model.experiment import Experiment
+from cobra.strategies.design.candidates import CandidateSource
 from cobra.strategies.design.costs import check_fixed_costs, costs_of
 from cobra.strategies.design.counting import counting_bound
 from cobra.strategies.design.local import Chain
 from cobra.strategies.design.progress import Standing
 from cobra.strategies.design.proof import Prover, Steps
 from cobra.strategies.design.rules import legal_design
-from cobra.strategies.design.supply import Supply
 from cobra.strategies.design.suspects import Suspects
 
 # In units of about a nanosecond on one core: all that a search does without a time limit, and
@@ -60,10 +60,10 @@ def shortest(
             elif game.has_rules:
                 relaxed = Standing(watch.Clock(clock.seconds_left / 2), game.cost_scale)
                 with suppress(TimeUpError):
-                    _Search(suspects, options, seed, relaxed).run(BRIEF_WORK)
+                    _DesignSearch(suspects, options, seed, relaxed).run(BRIEF_WORK)
                 legal_design(suspects, options, relaxed, standing, work)
             else:
-                _Search(suspects, options, seed, standing).run(work)
+                _DesignSearch(suspects, options, seed, standing).run(work)
     except TimeUpError:
         pass
     except KeyboardInterrupt:
@@ -76,7 +76,7 @@ def shortest(
     return standing
 
 
-class _Search:
+class _DesignSearch:
     def __init__(self, suspects: Suspects, options: Options, seed: int, standing: Standing) -> None:
         # Weights mean nothing to a design, and would only break symmetries.
         types = tuple(replace(kind, rules=()) for kind in suspects.game.types)
@@ -107,10 +107,10 @@ class _Search:
                 standing.offer(design)
                 return
             work *= 2
-        self._supply = Supply(self._engine, self._suspects, standing.poll)
-        first = Chain(self._supply, (self._seed, 0), standing.poll)
+        self._candidates = CandidateSource(self._engine, self._suspects, standing.poll)
+        first = Chain(self._candidates, (self._seed, 0), standing.poll)
         standing.offer(first.greedy())
-        finders = [first, annealer or Chain(self._supply, (self._seed, 1), standing.poll)]
+        finders = [first, annealer or Chain(self._candidates, (self._seed, 1), standing.poll)]
         work, spent = FIRST_ROUND, 0
         while not standing.proved and (allowance is None or spent < allowance):
             standing.poll()
@@ -137,7 +137,7 @@ class _Search:
 
     @cached_property
     def _prover(self) -> Prover | None:
-        pool, engine, symmetry = self._supply.whole, self._engine, None
+        pool, engine, symmetry = self._candidates.whole, self._engine, None
         if pool is None:
             return None
         # What was played under lies is no part of the formulas, so a symmetry need not keep it.
@@ -148,7 +148,7 @@ class _Search:
 
     def _prove(self, work: int) -> int:
         """Go on with exhaustive searches from the lower bound upwards. Returns the work done."""
-        standing, pool, spent = self._standing, self._supply.whole, 0
+        standing, pool, spent = self._standing, self._candidates.whole, 0
         while pool is not None and self._prover is not None and not standing.proved:
             if self._proof is None or self._proof[0] >= standing.upper:
                 # With unequal costs there may be many sums to pass, so halve the gap.

@@ -62,7 +62,7 @@ def _gains(counts: Counts, questions: int, answers: int) -> Array:
     return np.array(rows)
 
 
-class Search:
+class LiarSearch:
     def __init__(
         self, board: Board, consistent: bool, memory: int, tick: Callable[[int], None]
     ) -> None:

@@ -16,15 +16,20 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.interface import Knowledge
-from cobra.engine.symmetry.lines import line_limits
-from cobra.engine.symmetry.supports import Supports, experiment_with, find_supports, roles_in
+from cobra.engine.symmetry.symbols.lines import line_limits
+from cobra.engine.symmetry.symbols.supports import (
+    Supports,
+    experiment_with,
+    find_supports,
+    roles_in,
+)
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.kernels.base.totals import IMPOSSIBLE
 from cobra.kernels.search.cache import Cache
 from cobra.kernels.search.problem import NO_DEPTH_LIMIT, NO_WORK_LIMIT
 from cobra.kernels.sizes.average import AverageSearch
 from cobra.kernels.sizes.dominance import Dominance
-from cobra.kernels.sizes.drafts import Drafter
+from cobra.kernels.sizes.partial import Builder
 from cobra.kernels.sizes.worst import WorstSearch
 from cobra.model.experiment import Experiment
 from cobra.model.numbers import exact
@@ -74,7 +79,7 @@ class _BySizes(Solver):
         self.spare = job.limits.cache_bytes // 8
         self.cache = Cache(7 * self.spare, self.largest)
         tables = supports.kinds, supports.outcomes, supports.totals, supports.twin_roles()
-        self.drafter = Drafter(*tables, symbols, supports.shares)
+        self.builder = Builder(*tables, symbols, supports.shares)
         self.secrets = len(supports.kind_of)
         start, first = _Position(np.arange(self.secrets), supports.start), job.task.first
         # The experiments that are prescribed, and the positions that they leave.
@@ -94,7 +99,7 @@ class _BySizes(Solver):
 
     @property
     def work(self) -> int:
-        return STEPS * self.drafter.work
+        return STEPS * self.builder.work
 
     def dump(self) -> dict[str, Any]:
         from cobra.strategies.optimal.checkpoint import lower_bounds_record
@@ -149,7 +154,7 @@ class _Worst(_BySizes, WorstCaseSolver):
         limits = line_limits(supports)[: 0 if LINES in without else None]
         dominance = None if DOMINANCE in without else Dominance(self.spare, self.largest)
         self.search = WorstSearch(
-            self.drafter, self.cache, self.stop, TUNING.part_allowance, limits, dominance
+            self.builder, self.cache, self.stop, TUNING.part_allowance, limits, dominance
         )
         self._best: int | None = None
         job.raise_lower(self.unit)
@@ -197,7 +202,7 @@ class _Average(_BySizes):
     def __init__(self, job: Job, supports: Supports) -> None:
         super().__init__(job)
         self._prepare(supports)
-        self.search = AverageSearch(self.drafter, self.cache, self.stop, self.secrets, self.spare)
+        self.search = AverageSearch(self.builder, self.cache, self.stop, self.secrets, self.spare)
         weight = exact(job.root.true_weight, self.secrets)
         self._unit = exact(weight * job.game.types[0].cost, job.game.cost_scale)
         depth = job.task.max_depth

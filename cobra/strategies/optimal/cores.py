@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from cobra.engine.arrays import Array
 from cobra.kernels.search.problem import NO_WORK_LIMIT, Ending
-from cobra.kernels.shallow.parting import Parting
+from cobra.kernels.shallow.cores import CoreSearch
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined
 from cobra.strategies.optimal.problem import finishing_of
@@ -44,7 +44,7 @@ class ByCores(Shallow):
         super().__init__(job, guesses)
         self.patience = TUNING.cores_patience
         table, memory = job.root.engine.whole.table, job.limits.cache_bytes // 4
-        self._kernel = Parting(
+        self._kernel = CoreSearch(
             self._labels, table.experiments, table.labels, guesses, self.deepest, memory, self._stop
         )
 

@@ -7,7 +7,7 @@ from math import inf
 from typing import Any
 
 from cobra.engine.counting.play import shortest_parts
-from cobra.engine.counting.search import PLAIN, Search, Step
+from cobra.engine.counting.search import PLAIN, CountSearch, Step
 from cobra.engine.counting.volume import least_questions
 from cobra.strategies.liar import entry
 from cobra.strategies.liar.counted import STATE_BYTES, CountedPosition, depths
@@ -33,7 +33,7 @@ class Counting(LiarSolver):
         self._start, self._given = start, int(first is not None)
         self._after_given = [start.counts] if first is None else start.outcomes(first)
         each = STATE_BYTES * len(start.counts)
-        self._search = Search(start.answers, lambda stored: self.tick(stored * each))
+        self._search = CountSearch(start.answers, lambda stored: self.tick(stored * each))
         self._least = max(least_questions(counts, start.answers) for counts in self._after_given)
         self._report_least()
 

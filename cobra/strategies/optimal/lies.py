@@ -12,7 +12,7 @@ from cobra.storage.experiments import experiment_record
 from cobra.strategies.liar import entry
 from cobra.strategies.liar.board import Node
 from cobra.strategies.liar.listed import ListedPosition, in_order, strategy_of
-from cobra.strategies.liar.search import Search
+from cobra.strategies.liar.search import LiarSearch
 from cobra.strategies.optimal.against_liar import LiarSolver, options_for
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined
@@ -31,7 +31,7 @@ class Lies(LiarSolver):
         super().__init__(job, start)
         self._start = start
         self._best: Node | int | None = None
-        self._search = Search(start.board, job.task.consistent, self.memory, self.tick)
+        self._search = LiarSearch(start.board, job.task.consistent, self.memory, self.tick)
         job.raise_lower(start.lower_bound())
 
     def advance(self, limit: int) -> bool:

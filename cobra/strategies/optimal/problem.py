@@ -10,7 +10,7 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.batch import Batch
-from cobra.engine.symmetry.table import forms_of
+from cobra.engine.symmetry.outcomes.group import forms_of
 from cobra.engine.table.engine import Candidates, TableEngine
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.engine.table.sheet import Sheet

@@ -10,7 +10,7 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.kernels.search.problem import NO_WORK_LIMIT
-from cobra.kernels.shallow.cores import Cores
+from cobra.kernels.shallow.yes_no import YesNoSearch
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined
 from cobra.strategies.optimal.shallow import Shallow, decline_with_symmetry, decline_without_cores
@@ -53,7 +53,7 @@ class ByYesOrNo(Shallow):
         order = np.argsort(np.arange(len(values)) * 0x9E3779B1 % 2**32)
         self._row_of, self._answers, self._questions = np.argsort(order), answers, questions
         memory = min(CACHE_BYTES, job.limits.cache_bytes // 4)
-        self._kernel = Cores(answers[order], values[order], self.deepest, memory, self._stop)
+        self._kernel = YesNoSearch(answers[order], values[order], self.deepest, memory, self._stop)
 
     @property
     def work(self) -> int:

@@ -16,7 +16,7 @@ from cobra.strategies.sampling.candidates import Candidates
 from cobra.strategies.sampling.moves import distinct
 from cobra.strategies.sampling.remaining import Remaining
 from cobra.strategies.sampling.sample import Sample, sample_of
-from cobra.strategies.sampling.search import Search
+from cobra.strategies.sampling.search import ExperimentSearch
 from cobra.strategies.sampling.size import SAMPLED
 from cobra.strategies.sampling.trial import Trial
 from cobra.strategies.scores import FIRST, RANKINGS, Ranking
@@ -126,7 +126,7 @@ class Adviser:
         game, everyone = secrets.game, np.arange(len(secrets), dtype=np.int32)
         trials = [Trial(kind, secrets, sample.weights, self._ranking) for kind in game.types]
         searches = [
-            Search(self._candidates(kind), trial, sample, random)
+            ExperimentSearch(self._candidates(kind), trial, sample, random)
             for kind, trial in zip(game.types, trials, strict=True)
         ]
         if sample.exact and len(secrets) == 1:
@@ -150,7 +150,7 @@ class Adviser:
                 entries.append((key, Ranked(experiment, shares, bool(final))))
         return [ranked for _, ranked in sorted(entries)[:RANKED]]
 
-    def _finisher(self, game: Game, searches: list[Search]) -> list[Ranked]:
+    def _finisher(self, game: Game, searches: list[ExperimentSearch]) -> list[Ranked]:
         for place in sorted(range(len(searches)), key=lambda place: game.types[place].cost):
             for params in searches[place].finishers().T.tolist():
                 return [Ranked(Experiment(self.game.types[place], tuple(params)), (1.0,), True)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from cobra.engine.arrays import Array, cell_type, list_assignments
 from cobra.engine.sat.conjunction import cells_of
-from cobra.engine.symmetry.roles import symbol_slots
+from cobra.engine.symmetry.symbols.roles import symbol_slots
 from cobra.model import build
 from cobra.model.experiment import ExperimentType
 from cobra.model.formula import conjuncts

@@ -26,7 +26,7 @@ ROUND_SLOTS = 2**19
 SOLVED = 8
 
 
-class Search:
+class ExperimentSearch:
     def __init__(
         self, candidates: Candidates, trial: Trial, sample: Sample, random: np.random.Generator
     ) -> None:

@@ -46,7 +46,7 @@ def test_guzickis_theorem():
         oracle.guzicki(n - 4) < oracle.guzicki(n + 1)
         for n in (2**k // oracle.f(k) for k in range(14, 54))
     )
-    solver = search.Search(2)
+    solver = search.CountSearch(2)
     for n in [*range(1, 2001), *near_thresholds(oracle.f), 2**40]:
         least = oracle.guzicki(n)
         assert solver.win((0, 0, n), least - 1) is None, n
@@ -54,7 +54,7 @@ def test_guzickis_theorem():
 
 
 def test_guzickis_appendix_lists_every_typical_state_that_is_not_nice():
-    solver = search.Search(2)
+    solver = search.CountSearch(2)
     for k in range(1, 14):
         found = []
         for a in range(2**k // oracle.f(k) + 1):

@@ -9,8 +9,8 @@ import pytest
 
 import cobra
 from cobra.engine.start import table_start
-from cobra.engine.symmetry.chain import Chain
-from cobra.engine.symmetry.table import forms_of
+from cobra.engine.symmetry.groups.chain import Chain
+from cobra.engine.symmetry.outcomes.group import forms_of
 from cobra.model.evaluate import evaluate
 from tests.engine.symmetry.test_spellings import optimum
 from tests.support import brute_force

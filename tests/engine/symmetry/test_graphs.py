@@ -9,8 +9,8 @@ import igraph
 import pytest
 
 from cobra import watch
-from cobra.engine.symmetry import refinement
-from cobra.engine.symmetry.bliss import ColouredGraph
+from cobra.engine.symmetry.groups import refinement
+from cobra.engine.symmetry.groups.bliss import ColouredGraph
 from cobra.engine.symmetry.summary import Symmetry
 from cobra.errors import TimeUpError
 

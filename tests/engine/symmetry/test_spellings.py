@@ -9,8 +9,8 @@ import pytest
 import cobra
 from cobra.checker.board import Board
 from cobra.engine.start import table_start
-from cobra.engine.symmetry.relevance import matters
-from cobra.engine.symmetry.roles import RoleLayout
+from cobra.engine.symmetry.symbols.relevance import matters
+from cobra.engine.symmetry.symbols.roles import RoleLayout
 from cobra.proofs.swaps import Swaps
 from tests.engine.symmetry.test_symmetry import assert_firsts_are_kept
 from tests.support import brute_force

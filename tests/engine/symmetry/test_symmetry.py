@@ -10,8 +10,8 @@ import pytest
 import cobra
 from cobra.engine.space import Space
 from cobra.engine.start import table_start
-from cobra.engine.symmetry import automorphisms, graph
-from cobra.engine.symmetry.automorphisms import Automorphisms
+from cobra.engine.symmetry.formulas import automorphisms, graph
+from cobra.engine.symmetry.formulas.automorphisms import Automorphisms
 from cobra.model.evaluate import evaluate
 from tests.support import brute_force
 from tests.support.random_features import featured_game

@@ -19,7 +19,7 @@ ONE_THREAD = cobra.Options(jobs=1)
 def by_proof_alone(monkeypatch):
     """No bound and no local search, and pieces so small that every level is cut up."""
     monkeypatch.setattr(search, "counting_bound", lambda engine, suspects: 0)
-    monkeypatch.setattr(search._Search, "_annealer", lambda self: None)
+    monkeypatch.setattr(search._DesignSearch, "_annealer", lambda self: None)
     monkeypatch.setattr(local.Chain, "improve", lambda *_: None)
     greedy = local.Chain.greedy
     monkeypatch.setattr(local.Chain, "greedy", lambda self: 2 * greedy(self))

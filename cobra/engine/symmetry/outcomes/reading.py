@@ -13,15 +13,15 @@ import numpy as np
 
 from cobra import watch
 from cobra.engine.arrays import Array, scrambled
-from cobra.engine.symmetry.bliss import PHASE, ColouredGraph
-from cobra.engine.symmetry.effects import Stakes
-from cobra.engine.symmetry.forms import Generators
+from cobra.engine.symmetry.groups.bliss import PHASE, ColouredGraph
+from cobra.engine.symmetry.groups.forms import Generators
+from cobra.engine.symmetry.invariants import Stakes
 from cobra.engine.table.sheet import fingerprints
 from cobra.kernels.symmetry.partitions import Partitions
 from cobra.kernels.symmetry.traits import Traits
 
 if TYPE_CHECKING:
-    from cobra.engine.symmetry.sequels import Sequels
+    from cobra.engine.symmetry.outcomes.effects import PartEffects
 
 # Sums worked out at one time; they should stay in the processor's cache.
 BLOCK_SUMS = 2**16
@@ -30,10 +30,12 @@ MOST_PAIRS = 12_000
 
 
 class Reader:
-    def __init__(self, table: Partitions, stakes: Stakes, sequels: Sequels | None = None) -> None:
-        """A game with effects or rules needs its `sequels`."""
-        self.table = table if sequels is None else sequels.coloured(table)
-        self.stakes, self.sequels = stakes, sequels
+    def __init__(
+        self, table: Partitions, stakes: Stakes, part_effects: PartEffects | None = None
+    ) -> None:
+        """A game with effects or rules needs its `part_effects`."""
+        self.table = table if part_effects is None else part_effects.coloured(table)
+        self.stakes, self.part_effects = stakes, part_effects
         count = len(table.rows)
         weights = np.zeros(count) if stakes.weights is None else stakes.weights
         self._weights = scrambled(np.unique(weights, return_inverse=True)[1])
@@ -64,7 +66,11 @@ class Reader:
         labels = self.table.labels_under(image, matched)
         if labels is None:
             return None
-        atoms = np.arange(0) if self.sequels is None else self.sequels.atoms_under(matched, labels)
+        atoms = (
+            np.arange(0)
+            if self.part_effects is None
+            else self.part_effects.atoms_under(matched, labels)
+        )
         return None if atoms is None else (matched, atoms)
 
     @cached_property

@@ -10,7 +10,7 @@ from math import factorial, perm, prod
 import numpy as np
 
 from cobra.engine.arrays import Array, cell_type
-from cobra.engine.symmetry.effects import effects, hears_outcome
+from cobra.engine.symmetry.invariants import effects, hears_outcome
 from cobra.engine.tape import ColumnTape
 from cobra.kernels.symmetry.representatives import SlotGenerator
 from cobra.model import build

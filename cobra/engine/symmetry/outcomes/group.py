@@ -9,10 +9,8 @@ import numpy as np
 
 from cobra.engine.arrays import numbered
 from cobra.engine.space import must_list
-from cobra.engine.symmetry.effects import Stakes
-from cobra.engine.symmetry.forms import Generators, new_forms
-from cobra.engine.symmetry.reading import Reader, are_all_distinct
-from cobra.engine.symmetry.traits import (
+from cobra.engine.symmetry.groups.forms import Generators, new_forms
+from cobra.engine.symmetry.groups.traits import (
     Attribute,
     Description,
     attributes,
@@ -22,6 +20,8 @@ from cobra.engine.symmetry.traits import (
     has_components,
     operand_attributes,
 )
+from cobra.engine.symmetry.invariants import Stakes
+from cobra.engine.symmetry.outcomes.reading import Reader, are_all_distinct
 from cobra.engine.table.engine import TableEngine
 from cobra.kernels.symmetry.forms import Forms
 from cobra.model.formula import PARAMS, SECRET
@@ -43,10 +43,10 @@ def forms_of(engine: TableEngine) -> Forms | None:
     """
     if not engine.space.symmetry or engine.classes is not None or not len(engine.whole.batch):
         return None
-    return _Search(engine).run()
+    return _GroupSearch(engine).run()
 
 
-class _Search:
+class _GroupSearch:
     """The formulas give one group, and the table one for each way of describing the secrets."""
 
     def __init__(self, engine: TableEngine) -> None:
@@ -120,11 +120,11 @@ class _Search:
 
     @cached_property
     def _reader(self) -> Reader | None:
-        engine, sequels = self.engine, None
+        engine, part_effects = self.engine, None
         if must_list(engine.game):
-            from cobra.engine.symmetry.sequels import sequels_of
+            from cobra.engine.symmetry.outcomes.effects import part_effects_of
 
-            if (sequels := sequels_of(engine)) is None:
+            if (part_effects := part_effects_of(engine)) is None:
                 return None
         sheet = engine.sheet
         if engine.originals is not None:
@@ -134,4 +134,4 @@ class _Search:
             sheet = sheet._replace(
                 costs=numbered(np.column_stack([sheet.costs, copies])).astype(np.int64)
             )
-        return Reader(sheet.partitions(), Stakes(engine.secrets), sequels)
+        return Reader(sheet.partitions(), Stakes(engine.secrets), part_effects)

@@ -24,7 +24,7 @@ cdef int by_spread(const void* first, const void* second) noexcept nogil:
 
 
 @cython.final
-cdef class Drafter:
+cdef class Builder:
     def __init__(self, kinds, outcomes, totals, twins, int symbols, list_shares):
         """All arrays are int32. `outcomes[kind]` has a label for each choice of roles, the first
         place varying fastest. `totals` has a row for each allowed count of symbols by role.
@@ -73,7 +73,7 @@ cdef class Drafter:
             last = max(last, block.classes[place])
         return last
 
-    cdef int begin(self, Draft* draft, const Shape* shape) except -1 nogil:
+    cdef int begin(self, Partial* partial, const Shape* shape) except -1 nogil:
         """List the pieces of every block. Those of blocks that need no class come first."""
         cdef size_t most = <size_t>shape.length * self.cases
         cdef Piece* pieces = <Piece*>self.arena.take(most * sizeof(Piece))
@@ -86,13 +86,13 @@ cdef class Drafter:
                 if self.last_class(shape.blocks + i) == level:
                     count += self.cut(shape.blocks + i, pieces + count)
         first[shape.classes + 1] = count
-        draft.shape, draft.pieces, draft.first_piece = shape, pieces, first + 1
-        draft.shares = <int32_t*>self.arena.take(shape.classes * self.roles * 4)
-        draft.used = <int32_t*>self.arena.zeros(self.roles * 4)
-        draft.parts = <Shape*>self.arena.take(self.labels * sizeof(Shape))
-        draft.before = <Extent*>self.arena.take((shape.classes + 1) * self.labels * sizeof(Extent)) + self.labels
+        partial.shape, partial.pieces, partial.first_piece = shape, pieces, first + 1
+        partial.shares = <int32_t*>self.arena.take(shape.classes * self.roles * 4)
+        partial.used = <int32_t*>self.arena.zeros(self.roles * 4)
+        partial.parts = <Shape*>self.arena.take(self.labels * sizeof(Shape))
+        partial.before = <Extent*>self.arena.take((shape.classes + 1) * self.labels * sizeof(Extent)) + self.labels
         for i in range(self.labels):
-            draft.parts[i] = Shape(blocks + i * most, 0, draft.shares, shape.classes * self.roles, 0)
+            partial.parts[i] = Shape(blocks + i * most, 0, partial.shares, shape.classes * self.roles, 0)
         self.work += count
         return 0
 
@@ -112,42 +112,42 @@ cdef class Drafter:
                 count += rest == 0
         return count
 
-    cdef void give(self, Draft* draft, int level, const int32_t* share) noexcept nogil:
+    cdef void give(self, Partial* partial, int level, const int32_t* share) noexcept nogil:
         """Give a class its share, and so split the blocks that waited only for it."""
         cdef Shape* part
         cdef Block block
         cdef int i
         for i in range(self.labels):
-            draft.before[level * self.labels + i] = Extent(draft.parts[i].length, draft.parts[i].secrets)
+            partial.before[level * self.labels + i] = Extent(partial.parts[i].length, partial.parts[i].secrets)
         for i in range(self.roles if share else 0):
-            draft.shares[level * self.roles + i] = share[i]
-            draft.used[i] += share[i]
-        for i in range(draft.first_piece[level], draft.first_piece[level + 1]):
-            block, part = draft.pieces[i].block, draft.parts + draft.pieces[i].label
-            block.count = count_of(&block, self.kinds + block.kind, draft.shares)
+            partial.shares[level * self.roles + i] = share[i]
+            partial.used[i] += share[i]
+        for i in range(partial.first_piece[level], partial.first_piece[level + 1]):
+            block, part = partial.pieces[i].block, partial.parts + partial.pieces[i].label
+            block.count = count_of(&block, self.kinds + block.kind, partial.shares)
             if block.count:
                 part.blocks[part.length] = block
                 part.length, part.secrets = part.length + 1, part.secrets + block.count
 
-    cdef void take_back(self, Draft* draft, int level) noexcept nogil:
-        cdef const Extent* before = draft.before + level * self.labels
+    cdef void take_back(self, Partial* partial, int level) noexcept nogil:
+        cdef const Extent* before = partial.before + level * self.labels
         cdef int i
         for i in range(self.roles if level >= 0 else 0):
-            draft.used[i] -= draft.shares[level * self.roles + i]
+            partial.used[i] -= partial.shares[level * self.roles + i]
         for i in range(self.labels):
-            draft.parts[i].length, draft.parts[i].secrets = before[i].length, before[i].secrets
+            partial.parts[i].length, partial.parts[i].secrets = before[i].length, before[i].secrets
 
-    cdef int options(self, Draft* draft, int level, int64_t room, Option** found) except -1 nogil:
+    cdef int options(self, Partial* partial, int level, int64_t room, Option** found) except -1 nogil:
         """The ways to share out a class that leave no part above `room`, those that leave the
         evenest parts first; returns how many."""
-        cdef int i, count = 0, size = draft.shape.sizes[level]
+        cdef int i, count = 0, size = partial.shape.sizes[level]
         if self.shares_of[size] == NULL:
             self.fetch_shares(size)
         cdef Option* options = <Option*>self.arena.take(self.share_counts[size] * sizeof(Option))
-        cdef const int64_t* slopes = self.slopes(draft, level)
+        cdef const int64_t* slopes = self.slopes(partial, level)
         for i in range(self.share_counts[size]):
             options[count].share = self.shares_of[size] + i * self.roles
-            options[count].spread = self.spread(draft, level, room, options[count].share, slopes)
+            options[count].spread = self.spread(partial, level, room, options[count].share, slopes)
             count += options[count].spread >= 0
         self.work += self.share_counts[size]
         qsort(options, count, sizeof(Option), by_spread)
@@ -160,20 +160,20 @@ cdef class Drafter:
         self.shares_of[size], self.share_counts[size] = <int32_t*>address(shares), len(shares)
         return 0
 
-    cdef void add_pieces(self, const Draft* draft, int level, int64_t* counts) noexcept nogil:
+    cdef void add_pieces(self, const Partial* partial, int level, int64_t* counts) noexcept nogil:
         """To each label's count, add the secrets that the share of this class gives it."""
         cdef const Piece* piece
         cdef int i
-        for i in range(draft.first_piece[level], draft.first_piece[level + 1]):
-            piece = draft.pieces + i
-            counts[piece.label] += count_of(&piece.block, self.kinds + piece.block.kind, draft.shares)
+        for i in range(partial.first_piece[level], partial.first_piece[level + 1]):
+            piece = partial.pieces + i
+            counts[piece.label] += count_of(&piece.block, self.kinds + piece.block.kind, partial.shares)
 
-    cdef const int64_t* slopes(self, Draft* draft, int level) except? NULL nogil:
+    cdef const int64_t* slopes(self, Partial* partial, int level) except? NULL nogil:
         """By role and label, what each symbol of the class adds; NULL if a secret names two."""
         cdef const Block* block
         cdef int i, j, named
-        for i in range(draft.shape.length):
-            block, named = draft.shape.blocks + i, 0
+        for i in range(partial.shape.length):
+            block, named = partial.shape.blocks + i, 0
             for j in range(self.kinds[block.kind].places):
                 named += block.classes[j] == level
             if named > 1:
@@ -181,11 +181,11 @@ cdef class Drafter:
         cdef int64_t* slopes = <int64_t*>self.arena.zeros(self.roles * self.labels * 8)
         for i in range(self.roles):
             for j in range(self.roles):
-                draft.shares[level * self.roles + j] = i == j
-            self.add_pieces(draft, level, slopes + i * self.labels)
+                partial.shares[level * self.roles + j] = i == j
+            self.add_pieces(partial, level, slopes + i * self.labels)
         return slopes
 
-    cdef inline int64_t spread(self, Draft* draft, int level, int64_t room, const int32_t* share,
+    cdef inline int64_t spread(self, Partial* partial, int level, int64_t room, const int32_t* share,
                                const int64_t* slopes) noexcept nogil:
         """The sum of the parts' squared sizes with this share; -1 if it cannot work, or mirrors another."""
         cdef int64_t counts[LABELS]
@@ -194,16 +194,16 @@ cdef class Drafter:
         if level == 0 and share[self.twins[0]] < share[self.twins[1]]:
             return -1
         if slopes == NULL:
-            memcpy(draft.shares + level * self.roles, share, self.roles * 4)
-            self.add_pieces(draft, level, <int64_t*>memset(counts, 0, self.labels * 8))
+            memcpy(partial.shares + level * self.roles, share, self.roles * 4)
+            self.add_pieces(partial, level, <int64_t*>memset(counts, 0, self.labels * 8))
         for label in range(self.labels):
-            count = draft.parts[label].secrets + (counts[label] if slopes == NULL else 0)
+            count = partial.parts[label].secrets + (counts[label] if slopes == NULL else 0)
             for role in range(0 if slopes == NULL else self.roles):
                 count += share[role] * slopes[role * self.labels + label]
             if count > room:
                 return -1
             total += count * count
-        return total if self.is_allowed(draft.used, share) else -1
+        return total if self.is_allowed(partial.used, share) else -1
 
     cdef bint is_allowed(self, const int32_t* used, const int32_t* share) noexcept nogil:
         """Whether the other symbols can make up some allowed total."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from cobra import watch
 from cobra.engine.arrays import Array
-from cobra.engine.symmetry.refinement import Refiner, TooMuchWork, joined_orbits
+from cobra.engine.symmetry.groups.refinement import Refiner, TooMuchWork, joined_orbits
 from cobra.errors import LibraryError
 
 PHASE = "finding symmetry"

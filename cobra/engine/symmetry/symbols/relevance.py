@@ -9,8 +9,8 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.secrets import Secrets
-from cobra.engine.symmetry.effects import answers
-from cobra.engine.symmetry.roles import RoleLayout
+from cobra.engine.symmetry.invariants import answers
+from cobra.engine.symmetry.symbols.roles import RoleLayout
 from cobra.model import build
 from cobra.model.formula import PARAMS, Formula, Op, Term, walk
 

@@ -15,9 +15,9 @@ import numpy as np
 from cobra import watch
 from cobra.engine.arrays import Array, Finder, numbered, rank_among_equals
 from cobra.engine.secrets import Secrets
-from cobra.engine.symmetry.bliss import PHASE
-from cobra.engine.symmetry.effects import answers
-from cobra.engine.symmetry.roles import RoleLayout
+from cobra.engine.symmetry.groups.bliss import PHASE
+from cobra.engine.symmetry.invariants import answers
+from cobra.engine.symmetry.symbols.roles import RoleLayout
 from cobra.engine.tape import ColumnTape
 from cobra.model import build
 

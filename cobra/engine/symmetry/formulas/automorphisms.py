@@ -15,10 +15,7 @@ from cobra import watch
 from cobra.engine.arrays import Array, Finder
 from cobra.engine.batch import Batch
 from cobra.engine.secrets import Secrets
-from cobra.engine.symmetry.bliss import PHASE, ColouredGraph
-from cobra.engine.symmetry.effects import answers, effects, hears_outcome
-from cobra.engine.symmetry.forms import Generators
-from cobra.engine.symmetry.graph import (
+from cobra.engine.symmetry.formulas.graph import (
     SECRET,
     STATE,
     Atom,
@@ -27,6 +24,9 @@ from cobra.engine.symmetry.graph import (
     Scope,
     is_long_table,
 )
+from cobra.engine.symmetry.groups.bliss import PHASE, ColouredGraph
+from cobra.engine.symmetry.groups.forms import Generators
+from cobra.engine.symmetry.invariants import answers, effects, hears_outcome
 from cobra.kernels.symmetry.group import Group
 from cobra.model import build
 from cobra.model.experiment import ExperimentType

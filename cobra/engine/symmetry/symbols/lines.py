@@ -13,7 +13,7 @@ from math import comb
 import numpy as np
 
 from cobra.engine.arrays import Array
-from cobra.engine.symmetry.supports import Supports, shares_of
+from cobra.engine.symmetry.symbols.supports import Supports, shares_of
 from cobra.kernels.sizes.worst import MOST_HEIGHTS
 
 # Ways to share out the lines among the reaches, and depths, that are worked out.

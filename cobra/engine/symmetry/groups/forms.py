@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cobra.engine.arrays import Array, scrambled
-from cobra.engine.symmetry.chain import Chain, TooManySteps
-from cobra.engine.symmetry.traits import Description
+from cobra.engine.symmetry.groups.chain import Chain, TooManySteps
+from cobra.engine.symmetry.groups.traits import Description
 from cobra.kernels.symmetry.forms import Forms
 from cobra.kernels.symmetry.traits import orbits
 from cobra.kernels.symmetry.walk import Walker

@@ -11,7 +11,7 @@ import numpy as np
 
 from cobra.engine.arrays import Array, rank_among_equals, scrambled
 from cobra.engine.batch import Batch
-from cobra.engine.symmetry.effects import answers
+from cobra.engine.symmetry.invariants import answers
 from cobra.engine.table.pairs import operands
 from cobra.engine.tape import evaluate_columns
 from cobra.kernels.symmetry.traits import Traits

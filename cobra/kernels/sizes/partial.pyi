@@ -5,7 +5,7 @@ from cobra.engine.arrays import Array
 MOST_PLACES: int
 MOST_LABELS: int
 
-class Drafter:
+class Builder:
     work: int
     def __init__(
         self,

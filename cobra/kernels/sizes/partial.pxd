@@ -19,7 +19,7 @@ ctypedef struct Extent:
     int secrets
 
 # An experiment under construction. Class -1 stands for the start, and has no share.
-ctypedef struct Draft:
+ctypedef struct Partial:
     const Shape* shape
     const Piece* pieces
     const int32_t* first_piece  # by the last class that a piece needs
@@ -34,7 +34,7 @@ ctypedef struct Option:
 
 
 @cython.final
-cdef class Drafter:
+cdef class Builder:
     cdef object arrays, list_shares
     cdef Arena arena
     cdef Arena memory
@@ -51,14 +51,14 @@ cdef class Drafter:
     cdef int normalise(self, const Shape* given, Shape* shape, Key* key) except -1 nogil
     cdef int write_key(self, const Shape* shape, Key* key) except -1 nogil
     cdef int last_class(self, const Block* block) noexcept nogil
-    cdef int begin(self, Draft* draft, const Shape* shape) except -1 nogil
+    cdef int begin(self, Partial* partial, const Shape* shape) except -1 nogil
     cdef int cut(self, const Block* block, Piece* pieces) noexcept nogil
-    cdef void give(self, Draft* draft, int level, const int32_t* share) noexcept nogil
-    cdef void take_back(self, Draft* draft, int level) noexcept nogil
-    cdef int options(self, Draft* draft, int level, int64_t room, Option** found) except -1 nogil
+    cdef void give(self, Partial* partial, int level, const int32_t* share) noexcept nogil
+    cdef void take_back(self, Partial* partial, int level) noexcept nogil
+    cdef int options(self, Partial* partial, int level, int64_t room, Option** found) except -1 nogil
     cdef int fetch_shares(self, int size) except -1 with gil
-    cdef void add_pieces(self, const Draft* draft, int level, int64_t* counts) noexcept nogil
-    cdef const int64_t* slopes(self, Draft* draft, int level) except? NULL nogil
-    cdef int64_t spread(self, Draft* draft, int level, int64_t room, const int32_t* share,
+    cdef void add_pieces(self, const Partial* partial, int level, int64_t* counts) noexcept nogil
+    cdef const int64_t* slopes(self, Partial* partial, int level) except? NULL nogil
+    cdef int64_t spread(self, Partial* partial, int level, int64_t room, const int32_t* share,
                         const int64_t* slopes) noexcept nogil
     cdef bint is_allowed(self, const int32_t* used, const int32_t* share) noexcept nogil

@@ -8,8 +8,8 @@ import numpy as np
 
 from cobra.engine.arrays import Array, count_assignments
 from cobra.engine.batch import Batch, list_experiments
-from cobra.engine.symmetry.roles import RoleLayout
-from cobra.engine.symmetry.slots import SlotLayout
+from cobra.engine.symmetry.symbols.roles import RoleLayout
+from cobra.engine.symmetry.symbols.slots import SlotLayout
 from cobra.engine.table.engine import TableEngine
 from cobra.engine.tape import evaluate_columns
 from cobra.model.experiment import Experiment, ExperimentType
@@ -23,7 +23,7 @@ MOST_SAMPLED = 2**12
 SAMPLE_CELLS = 2**25
 
 
-class Supply:
+class CandidateSource:
     def __init__(self, engine: TableEngine, suspects: Suspects, poll: Callable[[], None]) -> None:
         self.engine = engine
         self.suspects = suspects

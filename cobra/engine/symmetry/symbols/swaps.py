@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cobra import watch
-from cobra.engine.symmetry.bliss import PHASE
-from cobra.engine.symmetry.effects import answers
-from cobra.engine.symmetry.graph import SECRET, Atom, FormulaGraph, Scope
-from cobra.engine.symmetry.roles import RoleLayout, role_layout
-from cobra.engine.symmetry.slots import SlotLayout, slot_layout
+from cobra.engine.symmetry.formulas.graph import SECRET, Atom, FormulaGraph, Scope
+from cobra.engine.symmetry.groups.bliss import PHASE
+from cobra.engine.symmetry.invariants import answers
+from cobra.engine.symmetry.symbols.roles import RoleLayout, role_layout
+from cobra.engine.symmetry.symbols.slots import SlotLayout, slot_layout
 from cobra.model.declaration import Value, spans
 from cobra.model.experiment import ExperimentType
 from cobra.model.game import Game

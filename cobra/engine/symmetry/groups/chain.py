@@ -18,7 +18,7 @@ import numpy as np
 
 from cobra import watch
 from cobra.engine.arrays import Array
-from cobra.engine.symmetry.bliss import PHASE
+from cobra.engine.symmetry.groups.bliss import PHASE
 
 # All permutations of 150 symbols take about this many.
 MOST_STEPS = 12_000

@@ -17,10 +17,10 @@ import numpy as np
 from cobra import watch
 from cobra.engine.arrays import Array, cell_type
 from cobra.engine.batch import Batch
-from cobra.engine.symmetry.bliss import PHASE
-from cobra.engine.symmetry.roles import RoleLayout
+from cobra.engine.symmetry.groups.bliss import PHASE
+from cobra.engine.symmetry.symbols.roles import RoleLayout
 from cobra.engine.table.engine import Candidates, TableEngine
-from cobra.kernels.sizes.drafts import MOST_LABELS, MOST_PLACES
+from cobra.kernels.sizes.partial import MOST_LABELS, MOST_PLACES
 from cobra.kernels.symmetry.traits import orbits
 from cobra.model.experiment import Experiment
 

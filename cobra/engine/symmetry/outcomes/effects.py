@@ -15,8 +15,8 @@ import numpy as np
 
 from cobra import watch
 from cobra.engine.arrays import Array, numbered
-from cobra.engine.symmetry.bliss import PHASE, ColouredGraph
-from cobra.engine.symmetry.graph import STATE, Atom, FormulaGraph, Scope
+from cobra.engine.symmetry.formulas.graph import STATE, Atom, FormulaGraph, Scope
+from cobra.engine.symmetry.groups.bliss import PHASE, ColouredGraph
 from cobra.engine.table.effects import Effects
 from cobra.engine.table.engine import TableEngine
 from cobra.engine.table.referee import has_effects
@@ -91,14 +91,14 @@ class EffectGraph:
         return None if mapping is None else mapping[: len(atoms)]
 
 
-class Sequels(NamedTuple):
+class PartEffects(NamedTuple):
     graph: EffectGraph
     # For each part, its node in the graph, and whether the rules then allow each experiment.
     nodes: Array
     allowed: Array | None
 
     def coloured(self, table: Partitions) -> Partitions:
-        """With parts of one colour only where their sequels look alike."""
+        """With parts of one colour only where their part_effects look alike."""
         shapes = np.array(self.graph.shapes).take(self.nodes)
         left = np.zeros_like(shapes) if self.allowed is None else self.allowed.sum(axis=1)
         colours = numbered(np.column_stack([table.colours.ravel(), shapes, left]))
@@ -120,7 +120,7 @@ class Sequels(NamedTuple):
         return self.graph.atoms_under(moved) if len(moved) == len(pairs) else None
 
 
-def sequels_of(engine: TableEngine) -> Sequels | None:
+def part_effects_of(engine: TableEngine) -> PartEffects | None:
     """None if they are too many to work out, or FINAL reads the state and the secret."""
     game, batch, labels = engine.game, engine.whole.batch, engine.sheet.labels
     too_many = len(batch) * labels > (MOST_RULED_PARTS if game.has_rules else MOST_PARTS)
@@ -140,7 +140,7 @@ def sequels_of(engine: TableEngine) -> Sequels | None:
             nodes.append(own[variants.by_lane[:, None] + variants.by_label].ravel())
         else:
             nodes.append(np.full(params.shape[1] * labels, graph.graph.node("plain"), np.int64))
-    return Sequels(graph, np.concatenate(nodes), _allowed(engine))
+    return PartEffects(graph, np.concatenate(nodes), _allowed(engine))
 
 
 def _allowed(engine: TableEngine) -> Array | None:

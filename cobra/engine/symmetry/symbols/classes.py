@@ -11,11 +11,11 @@ from cobra import watch
 from cobra.engine.arrays import Array, Finder
 from cobra.engine.batch import MOST_EXPERIMENTS, Batch, list_type
 from cobra.engine.secrets import MOST_CELLS, Secrets
-from cobra.engine.symmetry.bliss import PHASE
-from cobra.engine.symmetry.effects import Stakes
-from cobra.engine.symmetry.relevance import matters
-from cobra.engine.symmetry.roles import RoleLayout
-from cobra.engine.symmetry.symbols import Symbols
+from cobra.engine.symmetry.groups.bliss import PHASE
+from cobra.engine.symmetry.invariants import Stakes
+from cobra.engine.symmetry.symbols.relevance import matters
+from cobra.engine.symmetry.symbols.roles import RoleLayout
+from cobra.engine.symmetry.symbols.swaps import Symbols
 from cobra.errors import LimitError
 from cobra.kernels.symmetry.swaps import Swaps
 
@@ -56,7 +56,7 @@ class Classes:
         return [list_type(kind) if layout is None else None for kind, layout in pairs]
 
     def _read_outcomes(self) -> None:
-        from cobra.engine.symmetry.responses import read_responses
+        from cobra.engine.symmetry.symbols.responses import read_responses
 
         layouts = [layout for layout in self.symbols.layouts if isinstance(layout, RoleLayout)]
         if len(layouts) < len(self.matters):

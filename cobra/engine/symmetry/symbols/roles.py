@@ -12,7 +12,7 @@ import numpy as np
 
 from cobra.engine.arrays import Array, cell_type, list_assignments
 from cobra.engine.batch import in_order
-from cobra.engine.symmetry.totals import NotByRoles, over_totals
+from cobra.engine.symmetry.symbols.totals import NotByRoles, over_totals
 from cobra.engine.tape import evaluate_columns
 from cobra.kernels.symmetry.representatives import RoleGenerator
 from cobra.model import build

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import cobra
-from cobra.kernels.shallow.cores import Cores
+from cobra.kernels.shallow.yes_no import YesNoSearch
 from cobra.verify.replay import replay
 
 
@@ -41,7 +41,7 @@ def check_kernel(seed):
     answers, values = random_table(seed)
     least = least_depth(answers, values.tolist())
     # A cache of one entry is overwritten all the time.
-    cores = Cores(answers, values, 12, 2**20 * (seed % 5 > 0), np.zeros(1, np.int32))
+    cores = YesNoSearch(answers, values, 12, 2**20 * (seed % 5 > 0), np.zeros(1, np.int32))
     for depth in np.random.default_rng(seed).permutation(10):
         assert cores.fits(np.arange(len(values)), depth, 2**60) == (depth >= least)
 
@@ -75,5 +75,5 @@ def test_a_table_is_solved_by_cores_within_any_depth(seed, tmp_path):
 
 def test_a_search_that_is_out_of_work_says_nothing():
     answers, values = random_table(0)
-    cores = Cores(answers, values, 12, 2**20, np.zeros(1, np.int32))
+    cores = YesNoSearch(answers, values, 12, 2**20, np.zeros(1, np.int32))
     assert cores.fits(np.arange(len(values)), 4, 0) is None

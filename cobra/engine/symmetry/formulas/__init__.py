@@ -1,0 +1,1 @@
+"""The symmetries that a game's formulas show, for listed experiments."""

@@ -1,0 +1,1 @@
+"""Tools for the other steps: automorphisms of a graph, stabiliser chains and normal forms."""

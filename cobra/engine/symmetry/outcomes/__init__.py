@@ -1,0 +1,1 @@
+"""The symmetries that only the outcome table shows, for exact search."""

@@ -1,0 +1,1 @@
+"""Interchangeable symbols, by which experiments are generated in classes and never listed."""
