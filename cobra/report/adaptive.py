@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -149,7 +150,8 @@ class SolutionReport(OneStrategy):
             self.subtitle = "no strategy"
 
     def facts(self) -> list[tuple[str, str]]:
-        facts = terminal.solution_facts(self.solution)
+        # The counts of the search would bury the result.
+        facts = terminal.solution_facts(replace(self.solution, stats={}, declined={}))
         return [fact for fact in facts if fact[0] not in ("game", "secrets")]
 
     def trees(self, depth: int | None, most: int) -> list[tuple[str, Node]]:

@@ -37,6 +37,8 @@ class Sheet:
     note: str = ""
     # Whether it is a map of shaded squares, with a heading for each row.
     grid: bool = False
+    # Only for a table of secrets and their outcomes: how many of those may be false.
+    lies: int | None = None
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,7 @@ class Describer:
             node.secret = self._name(*members) if len(members) == 1 else None
             return
         node.secret = _listed(members, self._name, "; ") or None
+        node.names = (lambda: map(self._name, members)) if len(members) > 1 else None
         node.answer = self.answer(members)
         if node.answer is None and len(members) > 1:
             node.answer = self._alternatives(members)

@@ -11,8 +11,8 @@ from itertools import islice
 from pathlib import Path
 
 import cobra
-from cobra.model.numbers import to_json
 from cobra.report.blocks import Best, Block, Cell, Charts, Choice, Report, Share, Sheet, Tree
+from cobra.report.page.trees import tree_data
 from cobra.report.text import counted, printable
 from cobra.report.tree import Node
 
@@ -21,10 +21,13 @@ PAGE_ROWS, CELL_ROWS = 5_000, 60
 LONG_TABLE = 30
 # Levels of a tree in a notebook; a browser does not nest elements without end.
 CELL_DEPTH = 40
+# The names, in all the trees of a page, of secrets that end a play together.
+PAGE_NAMES = 200_000
+_SCRIPTS = ("elements", "tree", "steps", "sheets", "paper", "start")
 
 
 def _asset(name: str) -> str:
-    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+    return (Path(__file__).with_name("page") / name).read_text(encoding="utf-8")
 
 
 def _text(text: str) -> str:
@@ -32,7 +35,7 @@ def _text(text: str) -> str:
 
 
 def page(report: Report) -> str:
-    script = _asset("page.js")
+    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     digest = b64encode(hashlib.sha256(script.encode()).digest()).decode()
     # Whatever a game's names hold, the browser runs this one script and fetches nothing.
     policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
@@ -45,7 +48,7 @@ def page(report: Report) -> str:
 <meta name="generator" content="cobra {cobra.__version__}">
 <title>{_text(report.title)}: {_text(report.subtitle)}</title>
 <style>
-{_asset("page.css")}{_asset("report.css")}</style>
+{_asset("report.css")}{_asset("page.css")}</style>
 </head>
 <body>
 <main class="cobra">
@@ -68,6 +71,7 @@ class _Writer:
     def __init__(self, brief: bool) -> None:
         self.brief = brief
         self.has_tree = False
+        self.most_names = PAGE_NAMES
 
     def report(self, report: Report) -> str:
         facts = "".join(
@@ -97,7 +101,9 @@ class _Writer:
                 return _section(block.title, "", self.choice(block))
             case Tree(root):
                 self.has_tree = True
-                return f'<div class="tree">{_nested(root)}</div>' if self.brief else _lazy(root)
+                if self.brief:
+                    return f'<div class="tree">{_nested(root)}</div>'
+                return _lazy(root, self.most_names)
         return _note(block)
 
     def sheet(self, sheet: Sheet) -> str:
@@ -110,10 +116,11 @@ class _Writer:
             return f"<tr>{''.join(_cell(tag, c, i >= left) for i, c in enumerate(cells))}</tr>\n"
 
         long = len(rows) > LONG_TABLE and not sheet.grid
-        search = '<input type="search" placeholder="Filter the rows" aria-label="Filter the rows">'
+        filtered = " filtered" * (long or sheet.lies is not None)
+        lies = "" if sheet.lies is None else f' data-lies="{sheet.lies}"'
         cut = f"Only the first {most:,} rows are shown." if len(rows) > most else ""
         return (
-            f'<div class="sheet">{search if long and not self.brief else ""}'
+            f'<div class="sheet{filtered}"{lies}>'
             f'<div class="scroll{" long" * long}"><table{" class=grid" * sheet.grid}>'
             f"<thead>{line('th', sheet.header)}</thead>"
             f"<tbody>{''.join(line('td', row) for row in rows[:most])}</tbody>"
@@ -123,6 +130,7 @@ class _Writer:
     def choice(self, choice: Choice) -> str:
         if len(choice.options) == 1 or self.brief:
             return self.blocks(choice.options[0][1])
+        self.most_names = PAGE_NAMES // len(choice.options)
         names = "".join(f"<option>{_text(name)}</option>" for name, _ in choice.options)
         panels = "".join(
             f"<div{' hidden' * bool(place)}>{self.blocks(blocks)}</div>\n"
@@ -193,30 +201,14 @@ def _nested(node: Node, depth: int = 0) -> str:
     return f'<details{" open" * (not depth)}><summary class="row">{line}</summary>{below}</details>'
 
 
-def _lazy(root: Node) -> str:
-    """The nodes as columns of numbers, breadth first. The script makes elements of those opened."""
-    nodes = [root]
-    for node in nodes:
-        nodes += node.children
-    texts: dict[object, int] = {}
-
-    def numbered(items: Iterable[object]) -> list[int]:
-        return [-1 if item is None else texts.setdefault(item, len(texts)) for item in items]
-
-    data = {
-        "outcome": numbered(node.outcome for node in nodes),
-        "experiment": numbered(node.experiment for node in nodes),
-        "secret": numbered(node.secret for node in nodes),
-        "answer": numbered(node.answer for node in nodes),
-        "children": [len(node.children) for node in nodes],
-        "secrets": [node.secrets for node in nodes],
-        "worst": [to_json(node.worst) for node in nodes],
-        "average": [node.average and round(node.average, 2) for node in nodes],
-        "texts": [printable(str(text)) for text in texts],
-    }
+def _data(data: object) -> str:
     packed = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    return f'<script type="application/json">{packed}</script>'
+
+
+def _lazy(root: Node, most_names: int) -> str:
     cut = "The tree is too large for a page: it stops at the rows that end in “…”."
     return (
-        f'<div class="tree"><script type="application/json">{packed}</script>'
+        f'<div class="tree">{_data(tree_data(root, most_names))}'
         f"<noscript>The tree needs JavaScript.</noscript></div>{_note(cut * (root.worst is None))}"
     )

@@ -103,9 +103,10 @@ class DesignReport(Report):
         steps = [row[0] for row in rows]
         note = "How many groups there are after each experiment."
         blocks.append(Charts("Groups told apart", note, steps, [("", groups)]))
-        note = "The outcome of each experiment, for each secret."
-        blocks.append(Sheet("Decoding table", ["secret", *steps], self._lookup(), note=note))
-        if not design.game.lies:
+        note, lies = "The outcome of each experiment, for each secret.", design.game.lies
+        header = ["secret", *steps]
+        blocks.append(Sheet("Decoding table", header, self._lookup(), note=note, lies=lies))
+        if not lies:
             tree = Tree(self.trees(None, PAGE_NODES)[0][1])
             blocks.append(Choice("Decision tree", "", [("", [tree])]))
         return blocks

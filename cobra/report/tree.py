@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from cobra.model.experiment import Experiment
@@ -25,6 +25,8 @@ class Node:
     secrets: int | None = None
     # The secret, if only one remains; at the end of a play, the first few.
     secret: str | None = None
+    # Where a play ends on several secrets, it names them all.
+    names: Callable[[], Iterator[str]] | None = None
     # At the end of a play, what was found out, if that is not one secret.
     answer: str | None = None
     weight: int | None = None

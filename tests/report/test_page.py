@@ -1,7 +1,10 @@
 """The page, in a real browser."""
 
+import csv
 from itertools import product
 from random import Random
+
+import pytest
 
 import cobra
 
@@ -78,9 +81,56 @@ def test_names_stay_text(browser):
 
 def test_a_design_can_be_decoded_by_filtering(browser):
     browser.open(page(cobra.check_design(cobra.load("bulls-only"), "111; 222; 333; 444; 555")))
-    browser.fill(".sheet > input", "code=666")
+    browser.fill(".sheet input", "code=666")
     assert browser.texts(".long tbody tr") == ["code = 6 6 600000"]
     assert "Not told apart" in browser.texts("h2")
+
+
+@pytest.mark.parametrize(("coins", "lies"), [(12, 0), (4, 1)])
+def test_typed_outcomes_are_decoded(browser, coins, lies):
+    game = cobra.vary(cobra.load("counterfeit-coin", {"coins": coins}), lies=lies)
+    design = cobra.design(game)
+    browser.open(page(design))
+    # The CSV file guards `=` with a quote.
+    _, *rows = csv.reader(cobra.render(design, "csv").replace("'", "").splitlines())
+    for joint, (secret, *outcomes) in zip((" ", "", ", "), rows[::3], strict=False):
+        outcomes[:lies] = ["<" if outcomes[0] == "=" else "="] * lies
+        browser.fill(".sheet input", joint.join(outcomes))
+        assert browser.texts(".filtered td:first-child") == [secret]
+    assert browser.texts(".sheet [role=status]") == ["1 secret with these outcomes"]
+    browser.fill(".sheet input", "? <")
+    fitting = [row[0] for row in rows if row[2] == "<" or lies]
+    assert browser.texts(".filtered td:first-child") == fitting
+
+
+def test_every_secret_of_a_large_result_is_found(browser, monkeypatch):
+    game = cobra.parse("SECRET x : 1..40 GOAL x > 3 EXPERIMENT look OBSERVE x > 3")
+    browser.open(page(cobra.solve(game)))
+    browser.fill(".tools input", "40")
+    assert browser.texts("[role=status]") == ["x = 40 takes 1 experiment"]
+    monkeypatch.setattr("cobra.report.html.PAGE_NAMES", 20)
+    browser.open(page(cobra.solve(game)))
+    browser.fill(".tools input", "40")
+    assert "too small for all secrets" in browser.texts("[role=status]")[0]
+
+
+def test_a_phone_breaks_no_word_of_the_tree(phone):
+    phone.open(page(cobra.analyze(cobra.load("mastermind"), ["knuth"])))
+    phone.fill(".tools input", "3632")
+    heights = "[...document.querySelectorAll('.found .experiment')].map(e => e.offsetHeight)"
+    assert len(set(phone.run(heights))) == 1
+    assert phone.run("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_races_grid_keeps_its_headings_in_sight(phone):
+    phone.open(page(cobra.solve_contest(cobra.load("guess-who"))))
+    phone.act(".scroll", "e.scrollTo(1000, 1000)")
+    last = "document.querySelector('.grid tr:last-child td').getBoundingClientRect()"
+    assert (
+        phone.run(f"{last}.left") >= 0 < phone.run("document.querySelector('.scroll').scrollLeft")
+    )
+    phone.act(".grid tr:nth-child(4) td:nth-child(5)", "e.click()")
+    assert phone.texts("[role=status]")[0].startswith("4 against 4: wins")
 
 
 def test_a_race_has_a_table_of_moves(browser):

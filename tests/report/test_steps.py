@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import time
 
 import pytest
 
@@ -28,15 +29,8 @@ def solved(tmp_path, text=LAMPS, until=None, **parameters):
 
 def press(browser, text):
     buttons = "[...document.querySelectorAll('.steps button')]"
-    browser.run(f"{buttons}.find(b => b.textContent === {text!r}).click()")
-
-
-@pytest.fixture
-def phone(browser):
-    size = {"width": 360, "height": 640, "deviceScaleFactor": 2, "mobile": True}
-    browser.call("Emulation.setDeviceMetricsOverride", **size)
-    yield browser
-    browser.call("Emulation.clearDeviceMetricsOverride")
+    click = f"{buttons}.find(b => b.textContent === {text!r}).click()"
+    browser.travel(click) if text == "← Back" else browser.run(click)
 
 
 def test_a_technician_answers_goes_back_and_gets_the_result(phone, tmp_path):
@@ -59,11 +53,74 @@ def test_a_technician_answers_goes_back_and_gets_the_result(phone, tmp_path):
     assert phone.texts(".result, .fitting") == ["repair = cable", "Fits: name = plug; name = lead"]
 
 
+def test_a_double_tap_answers_one_question(each_browser, tmp_path):
+    each_browser.open(page(solved(tmp_path, goal="repair")))
+    each_browser.tap(".answers button", times=2)
+    assert each_browser.texts(".question, .trail li") == ["hum", "glow: off"]
+    time.sleep(0.55)
+    each_browser.tap(".answers button")
+    assert each_browser.texts(".result") == ["repair = fuse"]
+
+
+def test_reload_and_the_browsers_back_keep_the_answers(each_browser, tmp_path):
+    browser = each_browser
+    browser.open(page(solved(tmp_path, goal="repair")))
+    press(browser, "off")
+    press(browser, "yes")
+    browser.reload()
+    assert browser.texts(".result") == ["repair = ballast"]
+    browser.travel("history.back()")
+    assert browser.texts(".question, .trail li") == ["hum", "glow: off"]
+    browser.travel("history.forward()")
+    press(browser, "Start again")
+    browser.travel("history.back()")
+    assert browser.texts(".result") == ["repair = ballast"]
+    # An answer does not pass to another question when the file is written anew.
+    browser.path.write_text(page(solved(tmp_path, LAMPS.replace("hum", "buzz"), goal="repair")))
+    browser.reload()
+    assert browser.texts(".question, .trail li") == ["buzz", "glow: off"]
+
+
+def test_back_leads_through_a_play_longer_than_the_browsers_history(browser):
+    game = cobra.parse("SECRET x : 1..60 EXPERIMENT is(n : 1..60) OBSERVE x == n")
+    browser.open(page(cobra.analyze(game, ["parts"])))
+    for _ in range(55):
+        press(browser, "no")
+    browser.run("for (let i = 0; i < 15; i++) document.querySelector('nav button').click()")
+    press(browser, "← Back")
+    assert browser.texts(".question") == ["is 40"]
+
+
+def test_a_row_of_marks_is_entered_on_tiles(browser, tmp_path):
+    (tmp_path / "words").write_text("cat\nact\ncot\ndog")
+    game = cobra.load("wordle", {"answers": str(tmp_path / "words")})
+    browser.open(page(cobra.solve(game, first="cat")))
+    assert browser.texts(".tiles button") == ["cgrey", "agrey", "tgrey"]
+    browser.run("document.querySelector('.tiles button').click()")
+    assert browser.run("document.querySelector('.answers button').disabled")
+    for place in (1, 2, 2):
+        browser.run(f"document.querySelectorAll('.tiles button')[{place}].click()")
+    press(browser, "Enter")
+    assert browser.texts(".question, .trail li") == ["guess act", "guess cat: yyg"]
+
+
+def test_outcomes_are_put_in_words(browser, tmp_path):
+    browser.open(page(solved(tmp_path, "name,hair\nbear,1\ncarp,0\n")))
+    assert browser.texts(".answers button") == browser.texts(".outcome") == ["no", "yes"]
+    press(browser, "yes")
+    assert browser.texts(".result") == ["name = bear"]
+    browser.open(page(cobra.solve(cobra.parse("SECRET x : 0..1 EXPERIMENT look OBSERVE x"))))
+    assert browser.texts(".answers button") == ["0", "1"]
+
+
 def test_the_steps_follow_the_chosen_strategy(browser):
     browser.open(page(cobra.analyze(cobra.load("mastermind"), ["knuth", "parts"])))
     assert browser.texts(".question") == ["guess 1 1 2 2"]
     browser.fill("select", "parts", "change")
-    assert browser.texts(".question") == ["guess 1 1 2 3"]
+    press(browser, "3 black, 0 white")
+    browser.reload()
+    assert browser.texts(".trail li") == ["guess 1 1 2 3: 3 black, 0 white"]
+    assert browser.texts(".experiment")[0] == "guess 1 1 2 3"
 
 
 def test_many_answers_can_be_searched(browser):

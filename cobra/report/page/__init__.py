@@ -1,0 +1,1 @@
+"""What goes into a page besides its markup: styles, scripts, and the data that those read."""
