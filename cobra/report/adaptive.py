@@ -95,7 +95,7 @@ def _play_rows(root: Node) -> Iterator[Row]:
 class AnalysisReport(Report):
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
-        self.title = analysis.game.name
+        self.game, self.title = analysis.game, analysis.game.name
         strategies = "1 strategy" if len(analysis.rows) == 1 else "strategies compared"
         self.subtitle = f"{counted(analysis.secrets, 'secret')}, {strategies}"
 
@@ -144,7 +144,7 @@ class OneStrategy(Report):
 class SolutionReport(OneStrategy):
     def __init__(self, solution: Solution) -> None:
         self.solution, self.figures = solution, solution.figures
-        self.title = solution.game.name
+        self.game, self.title = solution.game, solution.game.name
         self.subtitle = "an optimal strategy" if solution.proved else "the best strategy found"
         if self.figures is None:
             self.subtitle = "no strategy"
@@ -162,7 +162,7 @@ class SolutionReport(OneStrategy):
 
 class ResultReport(OneStrategy):
     def __init__(self, result: Result) -> None:
-        self.result, self.figures = result, result.figures
+        self.result, self.figures, self.game = result, result.figures, result.game
         self.title, self.subtitle = result.title, counted(result.figures.secrets, "secret")
 
     def facts(self) -> list[tuple[str, str]]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cobra.errors import InputError
+from cobra.model.game import Game
 from cobra.report.tree import Node
 
 
@@ -74,6 +75,8 @@ class Report:
 
     title: str
     subtitle: str
+    # The game of its trees, if it is known.
+    game: Game | None = None
 
     def facts(self) -> list[tuple[str, str]]:
         return []

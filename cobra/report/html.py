@@ -12,6 +12,7 @@ from pathlib import Path
 
 import cobra
 from cobra.report.blocks import Best, Block, Cell, Charts, Choice, Report, Share, Sheet, Tree
+from cobra.report.page.questions import questions_data
 from cobra.report.page.trees import tree_data
 from cobra.report.text import counted, printable
 from cobra.report.tree import Node
@@ -23,7 +24,7 @@ LONG_TABLE = 30
 CELL_DEPTH = 40
 # The names, in all the trees of a page, of secrets that end a play together.
 PAGE_NAMES = 200_000
-_SCRIPTS = ("elements", "tree", "steps", "sheets", "paper", "start")
+_SCRIPTS = ("elements", "tree", "points", "steps", "sheets", "paper", "start")
 
 
 def _asset(name: str) -> str:
@@ -79,11 +80,10 @@ class _Writer:
             for name, value in report.facts()
         )
         blocks = self.blocks(report.blocks(self.brief))
-        # The script fills it from the tree. It comes first, to be on a phone's first screen.
-        steps = '<section class="steps" aria-label="Step by step"></section>\n'
+        # The steps come first, to be on a phone's first screen.
         return (
             f"<header><h1>{_text(report.title)}</h1><p>{_text(report.subtitle)}</p></header>\n"
-            + steps * (self.has_tree and not self.brief)
+            + (_steps(report.game) if self.has_tree and not self.brief else "")
             + (facts and f"<dl>{facts}</dl>\n")
             + blocks
         )
@@ -204,6 +204,13 @@ def _nested(node: Node, depth: int = 0) -> str:
 def _data(data: object) -> str:
     packed = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     return f'<script type="application/json">{packed}</script>'
+
+
+def _steps(game: cobra.Game | None) -> str:
+    """The script fills it."""
+    questions = game and questions_data(game)
+    data = _data(questions) if questions else ""
+    return f'<section class="steps" aria-label="Step by step">{data}</section>\n'
 
 
 def _lazy(root: Node, most_names: int) -> str:

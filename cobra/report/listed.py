@@ -29,7 +29,7 @@ PAGE_NODES = 300_000
 class DesignReport(Report):
     def __init__(self, design: Design) -> None:
         self.design = design
-        self.title = design.game.name
+        self.game, self.title = design.game, design.game.name
         self.subtitle = f"{counted(design.secrets, 'secret')}, a non-adaptive design"
 
     def facts(self) -> list[tuple[str, str]]:

@@ -135,6 +135,12 @@ def secrets_lines(names: Sequence[str], count: int | None, complete: bool) -> li
     return lines if complete and count is not None else [*lines, f"  ... ({whole})"]
 
 
+def possible_lines(chances: Sequence[tuple[str, float]], count: int) -> list[str]:
+    lines = [f"  {share:6.1%}  {name}" for name, share in chances[:MOST_OFFERED]]
+    more = [f"  ... ({number(count)} in all)"] if count > len(lines) else []
+    return ["Still possible:", *lines, *more]
+
+
 def _places(history: History, numbers: Sequence[int] | None) -> Sequence[int]:
     return range(len(history)) if numbers is None else [number - 1 for number in numbers]
 

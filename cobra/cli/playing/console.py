@@ -18,7 +18,18 @@ Commands = Mapping[str, Callable[[str], None]]
 _ALIASES = {"?": "help", "exit": "quit"}
 _WITH_ARGUMENTS = ("fix",)
 # The commands of every kind of play.
-_COMMANDS = ("explain", "fix", "help", "hint", "history", "quit", "secrets", "undo", "widen")
+_COMMANDS = (
+    "explain",
+    "fix",
+    "help",
+    "hint",
+    "history",
+    "quit",
+    "secrets",
+    "skip",
+    "undo",
+    "widen",
+)
 _STDIN = Place("standard input")
 
 

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from cobra.cli.playing.follower import Follower
 from cobra.cli.playing.wordlists import WordLists
+from cobra.engine.choice import counts_lies
 from cobra.engine.interface import Options
-from cobra.errors import InputError
-from cobra.language.notation import parse_outcome
+from cobra.errors import InputError, LimitError, UnsolvableError
+from cobra.language.notation import parse_experiment, parse_outcome
 from cobra.model.experiment import Experiment, Reading
 from cobra.strategies.play.listed import in_game
 from cobra.strategies.play.opening import first_position, needs_plan
 from cobra.strategies.play.position import Answer, History, Position, states
+from cobra.strategies.play.skipping import without
 
 
 class Line:
@@ -20,6 +24,8 @@ class Line:
         self, lists: WordLists, history: History, strategy: str | None, seed: int, options: Options
     ) -> None:
         self._strategy, self._seed, self._options = strategy, seed, options
+        # The experiments whose outcome cannot be had, each with how many answers came before.
+        self.skipped: list[tuple[int, Experiment]] = []
         self._begin(lists, history)
 
     def _begin(self, lists: WordLists, history: History) -> None:
@@ -27,6 +33,7 @@ class Line:
         self.positions = [first_position(lists.game, self._strategy, *how)]
         self.lists, self.game, self.history = lists, lists.game, list(history)
         self._follower = None
+        self._narrowed: tuple[object, Position] | None = None
         if needs_plan(self.game, self._strategy):
             self._follower = Follower(self._strategy, *how)
         self._replay(0)
@@ -41,6 +48,7 @@ class Line:
 
     def lengthen(self, lists: WordLists) -> None:
         """Go on in the game with these longer word lists."""
+        self.skipped = [(place, parse_experiment(lists.game, str(e))) for place, e in self.skipped]
         self._begin(lists, lists.carried(self.history)[0])
 
     def read_outcome(self, place: int, experiment: Experiment, text: str) -> Reading:
@@ -55,6 +63,7 @@ class Line:
         for later in range(place + 1, len(self.history) if self.game.state else 0):
             if not self._restate(later):
                 del self.history[later:]
+                self.skipped = [(min(own, later), skipped) for own, skipped in self.skipped]
                 break
         self._replay(min(place, len(self.positions) - 1))
 
@@ -68,9 +77,23 @@ class Line:
             return False
         return self.game.allows(in_game(self.game, experiment), state)
 
-    def undo(self) -> None:
+    def skip(self, experiment: Experiment) -> None:
+        if counts_lies(self.game):
+            raise InputError("`skip` does not work with lies, or where any subset may be asked")
+        self.skipped.append((len(self.history), experiment))
+        try:
+            self.advising()
+        except LimitError:
+            self.skipped.pop()
+            raise InputError("this game has too many experiments to `skip` one of them") from None
+
+    def undo(self) -> Experiment | None:
+        """Takes back the last answer; or the last skip, and then returns its experiment."""
+        if self.skipped and self.skipped[-1][0] == len(self.history):
+            return self.skipped.pop()[1]
         self.history.pop()
         del self.positions[len(self.history) + 1 :]
+        return None
 
     def _replay(self, start: int) -> None:
         del self.positions[start + 1 :]
@@ -80,9 +103,36 @@ class Line:
                 return
             self.positions.append(following)
 
+    def advising(self) -> Position:
+        """The position that chooses the moves: it does not allow those that were skipped."""
+        if not self.skipped:
+            return self.position
+        key = (self.position, tuple(self.skipped))
+        if self._narrowed is None or self._narrowed[0] != key:
+            game = without(self.position.game, [experiment for _, experiment in self.skipped])
+            self._narrowed = key, first_position(game, self._strategy, self._seed, self._options)
+        return self._narrowed[1]
+
     def ranked(self, most: int) -> list[Experiment]:
-        position = self.position
-        planned = [] if self._follower is None else [self._follower.move(position, self.history)]
-        ranked = position.ranked(most) if most > len(planned) else []
-        current = (in_game(position.game, experiment) for experiment in [*planned, *ranked])
+        """Empty if only experiments that were skipped could help."""
+        position = self.advising()
+        try:
+            planned = self._planned(position)
+            ranked = position.ranked(most) if most > len(planned) else []
+        except UnsolvableError:
+            if not self.skipped:
+                raise
+            self.position.ranked(1)  # raises if those could not help either
+            return []
+        current = (in_game(self.position.game, experiment) for experiment in [*planned, *ranked])
         return list(dict.fromkeys(current))[:most]
+
+    def _planned(self, position: Position) -> list[Experiment]:
+        if self._follower is None or position.over:
+            return []
+        if not self.skipped:
+            return [self._follower.move(position, self.history)]
+        # Where no plan is sure to end, the greedy move may still do for the secret at hand.
+        with suppress(UnsolvableError):
+            return [Follower(self._strategy, self._seed, self._options).move(position, [])]
+        return []

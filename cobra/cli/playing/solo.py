@@ -40,11 +40,15 @@ _COMMANDS = {
     "secrets": "list the secrets that remain",
     "explain": "say what is known, as a formula",
     "history": "list the moves so far",
+    "skip": "you do not know the outcome: go on with another experiment",
     "undo": "take back the last move",
     "fix": "N OUTCOME: correct the outcome of move N",
     "widen": "once no listed answer fits, take every allowed guess as a possible one",
     "quit": "stop",
 }
+_ONLY_SKIPPED = (
+    "Only what you skipped could tell more. Give its outcome after all, `undo` or `quit`."
+)
 
 
 class Solo:
@@ -102,9 +106,22 @@ class Solo:
             said = report.move_line(place, answer, count, state)
             self._console.tell("move", said, **fields, remaining=count)
         position = line.position
-        if self._role == "adviser" and not line.contradicted and not position.over:
+        if line.contradicted or position.over:
+            return
+        if line.skipped:
+            self._tell_possible()
+        elif self._role == "adviser":
             few = position.count is not None and position.count <= FEW
             self._console.say(*(f"     {name}" for name in (position.names(FEW) if few else ())))
+
+    def _tell_possible(self) -> None:
+        found = self._line.position.chances(MANY)
+        if found is None:
+            return self._secrets("")
+        chances, count = found
+        answers = [{"answer": name, "chance": chance} for name, chance in chances]
+        lines = report.possible_lines(chances, count)
+        self._console.tell("possible", *lines, count=count, answers=answers)
 
     def _move(self) -> None:
         line, console, place = self._line, self._console, len(self._line.history)
@@ -114,11 +131,13 @@ class Solo:
                 line.position.ranked(1)  # raises if the state leaves nothing that helps
             prompt = f"experiment {place + 1}"
             experiment = console.ask(prompt, self._read_own_move, self._commands())
-        elif self._role == "adviser":
+        elif self._role == "adviser" or not (own := line.ranked(1)):
             self._advise()
-            experiment, reading = console.ask("outcome", self._read_turn, self._commands())
+            prompt = "outcome" if self._suggested else "experiment = outcome"
+            commands = self._commands(*self._suggested[:1])
+            experiment, reading = console.ask(prompt, self._read_turn, commands)
         else:
-            (experiment,) = line.ranked(1)
+            (experiment,) = own
             if self.answerer is None:
                 self._tell_advice([experiment], f"I play {experiment}")
         longer, self._strays = self._strays.get(experiment), {}
@@ -130,7 +149,7 @@ class Solo:
             reading = self.answerer(line.position, line.history, experiment)
         elif reading is None:
             prompt = "outcome" if self._role == "codemaker" else f"outcome of {experiment}"
-            commands = dict(self._commands())
+            commands = dict(self._commands(experiment))
             if self._role == "adviser":
                 commands["undo"] = _rewind
             reading = console.ask(prompt, partial(line.read_outcome, place, experiment), commands)
@@ -154,8 +173,8 @@ class Solo:
 
     def _read_turn(self, text: str) -> tuple[Experiment, Reading | None]:
         read_outcome = partial(self._line.read_outcome, len(self._line.history))
-        suggested = self._suggested[0]
-        if is_nearly_row(suggested.type, text) and self._line.lists.with_guess(text):
+        suggested = self._suggested[0] if self._suggested else None
+        if suggested and is_nearly_row(suggested.type, text) and self._line.lists.with_guess(text):
             # It is on no list, and so more likely a slip in the marks than a word.
             try:
                 return suggested, read_outcome(suggested, text)
@@ -175,10 +194,10 @@ class Solo:
         if self._line.contradicted:
             raise InputError("no secret fits the answers, so there is nothing to advise")
         self._suggested = self._line.ranked(self._top)
-        self._tell_advice(self._suggested)
+        self._tell_advice(self._suggested, None if self._suggested else _ONLY_SKIPPED)
 
     def _tell_advice(self, experiments: list[Experiment], line: str | None = None) -> None:
-        position = self._line.position
+        position = self._line.advising()
         rows = [(experiment, position.figures(experiment)) for experiment in experiments]
         self._console.tell(
             "advice",
@@ -244,7 +263,7 @@ class Solo:
             raise InputError(f"the new outcome of '{played[place]}' is missing")
         return place, (played[place], reading)
 
-    def _commands(self) -> Commands:
+    def _commands(self, asked: Experiment | None = None) -> Commands:
         return {
             "help": self._help,
             "hint": self._advise,
@@ -252,16 +271,16 @@ class Solo:
             "explain": self._explain,
             "history": lambda _: self._tell_history(),
             "undo": self._undo,
+            **({"skip": lambda _: self._skip(asked)} if asked else {}),
             **({"fix": self._fix} if self.answerer is None else {}),
             **({"widen": self._widen} if self._line.lists.has_words else {}),
         }
 
     def _help(self, _: str) -> None:
-        known = [*self._commands(), "quit"]
+        known = [*self._commands(), "quit", *["skip"] * (self.answerer is None)]
         rows = [*_MOVES[self._role], *(row for row in _COMMANDS.items() if row[0] in known)]
         example = None
-        if not self._line.contradicted:
-            (experiment,) = self._line.ranked(1)
+        for experiment in [] if self._line.contradicted else self._line.ranked(1):
             readings = [reading for reading, _ in self._line.position.parts(experiment)]
             example = (experiment, readings[len(readings) // 2])
         self._console.say(*report.help_lines(rows, example))
@@ -286,12 +305,19 @@ class Solo:
         moves = [report.answer_fields(*pair) for pair in enumerate(self._line.history)]
         self._console.tell("history", *(lines or ["Nothing has been played."]), moves=moves)
 
+    def _skip(self, experiment: Experiment) -> None:
+        self._line.skip(experiment)
+        self._console.tell("skip", f"Skipped: {experiment}", experiment=str(experiment))
+        self._tell_possible()
+        raise Rewinding
+
     def _undo(self, _: str) -> None:
-        if len(self._line.history) <= self._least:
+        if len(self._line.history) <= self._least and not self._line.skipped:
             raise InputError("there is nothing to undo")
-        self._line.undo()
+        skipped = self._line.undo()
         move = len(self._line.history) + 1
-        self._console.tell("undo", f"Move {move} is taken back.", move=move)
+        said = f"No longer skipped: {skipped}" if skipped else f"Move {move} is taken back."
+        self._console.tell("undo", said, move=move)
         raise Rewinding
 
     def _fix(self, text: str) -> None:

@@ -5,28 +5,17 @@ const ANSWERS_UNFILTERED = 24;
 const DOUBLE_TAP_MS = 500;
 // Browsers forget the oldest of 50 entries, so later steps share the last entry of the history.
 const MOST_ENTRIES = 40;
+const CHANCES_SHOWN = 50;
+const SKIP = "I don't know";
 const COLOURS = { b: "grey", y: "yellow", g: "green" };
-
-// A point of a play has a `question` and its `outcomes`, or else an `ending`.
-class TreePoint {
-  constructor(tree, node = 0) {
-    Object.assign(this, { tree, node, count: tree.data.secrets[node] });
-    this.question = tree.text("experiment", node);
-    this.outcomes = tree.childrenOf(node).map((child) => tree.text("outcome", child));
-    this.ending = tree.ending(node);
-    this.fitting = tree.fitting(node) ? tree.names(node) : [];
-  }
-
-  after(outcome) {
-    const place = this.outcomes.indexOf(outcome);
-    return place < 0 ? null : new TreePoint(this.tree, this.tree.first[this.node] + place);
-  }
-}
 
 // The moves are kept in the browser's history, so that its Back and a reload keep their meaning.
 class Steps {
   constructor(box) {
     this.box = box;
+    // Without this table of every question, none can be skipped.
+    const table = box.querySelector("script");
+    this.everything = table && new Remaining(JSON.parse(table.textContent));
     this.stepped = -Infinity;
     const guard = (event) => {
       // A key makes a click with no `detail`.
@@ -39,7 +28,7 @@ class Steps {
 
   // Plays the moves for as long as they fit: the file may have been written anew since.
   follow(tree, strategy, moves) {
-    Object.assign(this, { tree, strategy, moves: [], point: new TreePoint(tree) });
+    Object.assign(this, { tree, strategy, moves: [], point: new TreePoint(tree, this.everything) });
     for (const [question, outcome] of moves) {
       const next = question === this.point.question && this.point.after(outcome);
       if (!next) break;
@@ -79,14 +68,31 @@ class Steps {
     title.tabIndex = -1;
     const back = button("← Back", () => this.back());
     const again = button("Start again", () => this.go([]));
+    const said = ([question, outcome]) => element("li", "", `${question}: ${outcome ?? SKIP}`);
+    const skip = point.remaining && !over ? [button(SKIP, () => this.answer(null))] : [];
     back.disabled = again.disabled = !moves.length;
     this.box.replaceChildren(
       element("p", "note", stage.join(" · ")),
       title,
       ...(over ? this.conclusion() : this.answers()),
+      element("div", "skip", ...skip),
       element("nav", "", back, again),
-      element("ol", "trail", ...moves.map((move) => element("li", "", move.join(": ")))),
+      ...this.possible(),
+      element("ol", "trail", ...moves.map(said)),
     );
+  }
+
+  // It is open once a question was skipped, since the play may then end on several answers.
+  possible() {
+    const chances = this.point.remaining?.chances() ?? [];
+    if (chances.length < 2) return [];
+    const percent = (share) => (share < 0.005 ? "<1%" : share > 0.995 ? ">99%" : `${Math.round(100 * share)}%`);
+    const lines = chances.slice(0, CHANCES_SHOWN).map(([name, share]) => `${name} (${percent(share)})`);
+    if (chances.length > lines.length) lines.push(counted(chances.length - lines.length, "other"));
+    const list = element("ul", "", ...lines.map((line) => element("li", "", line)));
+    const made = element("details", "possible", element("summary", "", `Still possible: ${chances.length}`), list);
+    made.open = this.point instanceof GreedyPoint;
+    return [made];
   }
 
   conclusion() {

@@ -16,6 +16,7 @@ from cobra.engine.table.knowledge import TableKnowledge
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
 from cobra.strategies import greedy
+from cobra.strategies.play.chances import Chances
 from cobra.strategies.play.codemakers import Parts
 from cobra.strategies.play.position import Position
 from cobra.strategies.play.simulation import by_ranking
@@ -57,6 +58,14 @@ class ListedPosition(Position):
 
     def names(self, most: int) -> list[str]:
         return [self.game.describe(secret) for secret in self._known.secrets(most)]
+
+    def chances(self, most: int) -> tuple[list[tuple[str, float]], int] | None:
+        known = self._known
+        if not isinstance(known, TableKnowledge):
+            return None
+        chances = Chances(Secrets(self.game, known.engine.secrets.columns[:, known.members]))
+        found = chances.likeliest(np.arange(known.count))
+        return [(chances.name(answer), chance) for answer, chance in found[:most]], len(found)
 
     def draw(self, random: Random) -> Secret:
         known = self._known

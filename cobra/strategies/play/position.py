@@ -64,6 +64,10 @@ class Position(ABC):
     def names(self, most: int) -> list[str]:
         """Some of the remaining secrets, as people write them."""
 
+    def chances(self, most: int) -> tuple[list[tuple[str, float]], int] | None:
+        """The likeliest answers with their chances, and how many are possible; None if unlisted."""
+        return None
+
     @abstractmethod
     def draw(self, random: Random) -> Secret:
         """One of the remaining secrets, each as likely as its weight."""
