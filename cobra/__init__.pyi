@@ -21,6 +21,7 @@ from cobra.api.liar import questions_needed as questions_needed
 from cobra.api.liar import weight as weight
 from cobra.api.overview import Overview as Overview
 from cobra.api.overview import check as check
+from cobra.api.prediction import predict as predict
 from cobra.api.proofs import prove as prove
 from cobra.api.proofs import verify_file as verify_file
 from cobra.api.solution import solve as solve

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import cobra
 from cobra.display import Displayed
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
@@ -53,6 +54,10 @@ class Result(Displayed):
     def strategy(self) -> Strategy | None:
         """None if the game is over before it starts."""
         return self._grow()
+
+    def predict(self, rows: Any) -> Any:
+        """For each row of a frame, the likeliest answer, and its probability."""
+        return cobra.predict(self, rows)
 
     def __getstate__(self) -> dict[str, object]:
         """The engine that would grow the tree stays behind."""

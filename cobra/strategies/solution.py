@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
+import cobra
 from cobra import watch
 from cobra.display import Displayed
 from cobra.errors import GameError, InternalError, LimitError, TimeUpError
@@ -139,6 +140,10 @@ class Solution(Displayed):
     def strategy(self) -> Strategy | None:
         """The decision tree; None if there is none, or if the game is over before it starts."""
         return self.found.strategy() if self.found else None
+
+    def predict(self, rows: Any) -> Any:
+        """For each row of a frame, the likeliest answer, and its probability."""
+        return cobra.predict(self, rows)
 
     def __getstate__(self) -> dict[str, object]:
         """The engine that would grow the tree stays behind."""
