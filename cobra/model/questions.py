@@ -42,7 +42,7 @@ def free_answers(game: Game, secrets: Iterable[Sequence[int]]) -> int | None:
     readings = cache(_readings)
     for secret in secrets:
         slots: dict[Cell, Term] = {}
-        observed = _specialised(kind.observed, secret, slots)
+        observed = specialised(kind.observed, secret, slots)
         read = set(walk(observed))
         if not read.issuperset(slots.values()):
             # Some slots were met only in parts that this secret makes idle.
@@ -55,7 +55,7 @@ def free_answers(game: Game, secrets: Iterable[Sequence[int]]) -> int | None:
             observed = tuple(build.substitute(observed, renamed))
         own = list(slots)
         ties = list({demand for slot in own for demand in demands.get(slot, ())})
-        requirement = build.all_of(_specialised(ties, secret, slots))
+        requirement = build.all_of(specialised(ties, secret, slots))
         sizes = tuple(slots[slot].hi + 1 for slot in own)
         if any(item is None for _, item in own):
             return None
@@ -79,8 +79,8 @@ def _readings(
     return frozenset(row[1:] for row in rows if row[0])
 
 
-def _specialised(
-    roots: Sequence[Term], secret: Sequence[int], slots: dict[Cell, Term]
+def specialised(
+    roots: Sequence[Term], secret: Sequence[int], slots: dict[Cell, Term] | None = None
 ) -> tuple[Term, ...]:
     """The terms for one secret. `slots` renumbers the slots that they read, as they are met.
 
@@ -101,7 +101,7 @@ def _specialised(
         pending.pop()
         if term.op is Op.FIELD:
             known[term] = build.const(secret[term.data[0]])
-        elif term.op in (Op.PARAM, Op.ITEM):
+        elif slots is not None and term.op in (Op.PARAM, Op.ITEM):
             item = known[args[0]] if args else build.FALSE
             cell = (term.data[0], item.lo if item.op is Op.CONST else None)
             known[term] = slots.setdefault(cell, build.param(len(slots), term.hi + 1))

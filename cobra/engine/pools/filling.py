@@ -10,7 +10,8 @@ import numpy as np
 
 from cobra import watch
 from cobra.engine.arrays import Array, cell_type, list_assignments
-from cobra.engine.pools.recognition import PHASE, Unsuited
+from cobra.engine.pools.recognition import PHASE
+from cobra.engine.roles.totals import NotByRoles
 from cobra.model import build
 from cobra.model.evaluate import evaluate
 from cobra.model.formula import Formula, Op, conjuncts, walk
@@ -127,7 +128,7 @@ class Totals:
         formula = build.all_of([fits, *build.substitute([demand], counts)])
         found = list_assignments(formula, [size] * len(others), self._cells_left // roles)
         if found is None:
-            raise Unsuited("the sizes that the sets may have are too many to list")
+            raise NotByRoles("the sizes that the sets may have are too many to list")
         listed = np.zeros((roles, found.shape[1]), cell_type([size]))
         listed[others], listed[first] = found, self._symbols - found.sum(axis=0, dtype=np.int32)
         self._cells_left -= listed.size

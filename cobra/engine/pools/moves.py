@@ -13,7 +13,9 @@ import numpy as np
 
 from cobra import watch
 from cobra.engine.pools.filling import Filling, Room, Totals
-from cobra.engine.pools.recognition import PHASE, Layout, Pooling, Pools, Unsuited
+from cobra.engine.pools.recognition import PHASE, Pooling, Pools
+from cobra.engine.roles.layout import Layout
+from cobra.engine.roles.totals import NotByRoles
 from cobra.model import build
 from cobra.model.evaluate import evaluate
 from cobra.model.experiment import Experiment, Reading, State
@@ -61,11 +63,11 @@ class Move(NamedTuple):
 
 
 class Moves:
-    """Raises Unsuited, also as late as when a state is first looked at."""
+    """Raises NotByRoles, also as late as when a state is first looked at."""
 
     def __init__(self, pools: Pools) -> None:
         self._game = game = pools.secrets.game
-        self._totals = Totals(len(pools.types[0].layout.slots))
+        self._totals = Totals(pools.types[0].layout.symbols)
         self._settings = [s for pair in enumerate(pools.types) for s in _settings(*pair)]
         self.start = Public(game.start, (build.TRUE,) * len(game.types))
         # The moves of each state that has been looked at.
@@ -85,11 +87,11 @@ class Moves:
             layout = move.setting.layout
             if layout.kind == experiment.type:
                 extras = tuple(experiment.params[slot] for slot in layout.extras)
-                totals = np.bincount(layout.roles_in(experiment), minlength=len(layout.roles))
+                totals = np.bincount(layout.roles_in(experiment), minlength=layout.roles.shape[1])
                 (allowed,) = evaluate([move.demand], params=totals.tolist())
                 if allowed and extras == move.setting.extras:
                     return move
-        raise Unsuited(f"[{experiment}] may not be played at the start")
+        raise NotByRoles(f"[{experiment}] may not be played at the start")
 
     def after(self, public: Public, move: Move, branch: Branch) -> Public:
         added = zip(public.rules, self._imposed(move.setting, branch.reading), strict=True)
@@ -118,7 +120,7 @@ class Moves:
         # What no allowed experiment leads to is no fault.
         reached = self.fill(move, [int(bool(fault)) for fault in faults], 1).secrets
         if any(reached):
-            raise Unsuited(faults[reached.index(1)])
+            raise NotByRoles(faults[reached.index(1)])
         kept = [branch for branch, fault in zip(branches, faults, strict=True) if not fault]
         return move._replace(branches=kept)
 
@@ -139,7 +141,7 @@ def _settings(place: int, pooling: Pooling) -> Iterator[Setting]:
     for extras in _values(layout.leaves(layout.extras), MOST_SETTINGS):
         terms = [pooling.requirement, pooling.guard, *pooling.effects, *pooling.rules]
         requirement, guard, *results = build.substitute(terms, _given(layout, extras, Op.PARAM))
-        readings = [evaluate(pooling.observed, role, extras) for role in layout.roles]
+        readings = [evaluate(pooling.observed, role, extras) for role in layout.role_list]
         asked = _largest(results, PARAMS)
         for values in _values(asked, MOST_SETTINGS - made):
             watch.step(PHASE)
@@ -154,7 +156,7 @@ def _settings(place: int, pooling: Pooling) -> Iterator[Setting]:
 
 def _values(terms: Sequence[Term], most: int) -> Iterator[tuple[int, ...]]:
     if prod(term.hi - term.lo + 1 for term in terms) > most:
-        raise Unsuited(f"an outcome has more effects than the limit of {MOST_SETTINGS:,}")
+        raise NotByRoles(f"an outcome has more effects than the limit of {MOST_SETTINGS:,}")
     return product(*(range(term.lo, term.hi + 1) for term in terms))
 
 
@@ -164,7 +166,7 @@ def _given(layout: Layout, extras: Sequence[int], op: Op) -> dict[Term, Term]:
     return {
         leaf(i, layout.kind.slot_sizes[slot]): build.const(value)
         for i, (slot, value) in enumerate(
-            zip(layout.extras, extras, strict=True), len(layout.roles)
+            zip(layout.extras, extras, strict=True), layout.roles.shape[1]
         )
     }
 
@@ -193,6 +195,6 @@ def _imposed(setting: Setting, reading: Reading) -> list[Formula]:
 def _asked(setting: Setting, rule: Formula) -> Formula:
     """A rule as a demand on this setting."""
     layout = setting.layout
-    size, roles = len(layout.slots) + 1, range(len(layout.roles))
+    size, roles = layout.symbols + 1, range(layout.roles.shape[1])
     counts = {build.later(role, size): build.param(role, size) for role in roles}
     return build.substitute([rule], counts | _given(layout, setting.extras, Op.LATER))[0]

@@ -33,13 +33,13 @@ class Tree:
     def experiment(self, node: Node, move: Move, filling: Filling) -> Experiment:
         """The secrets go to their branches, and the other symbols make up the totals."""
         layout, left = move.setting.layout, np.array(filling.totals)
-        role_of = np.full(len(layout.slots), -1)
+        role_of = np.full(layout.symbols, -1)
         parts = np.split(self._symbol_of[node.secrets], np.cumsum(filling.secrets)[:-1])
         for branch, symbols in zip(move.branches, parts, strict=True):
             role_of[symbols] = np.repeat(branch.roles, left[branch.roles])[: len(symbols)]
             np.subtract.at(left, role_of[symbols], 1)
         role_of[role_of < 0] = np.repeat(np.arange(len(left)), left)
-        return layout.experiment(move.setting.extras, role_of)
+        return layout.experiment(role_of, move.setting.extras)
 
     def play(self, node: Node, move: Move, experiment: Experiment) -> list[tuple[Branch, Node]]:
         """Put one of the move's experiments at the node; gives the nodes below it."""

@@ -209,13 +209,7 @@ def _by_roles(layout: RoleLayout) -> Casting | None:
     if not layout.totals:
         return None
     extras, totals = max(layout.totals.items(), key=lambda item: len(item[1]))
-
-    def experiment(roles: Array) -> Experiment | None:
-        params = np.empty(len(layout.kind.slot_sizes), np.int64)
-        params[layout.slots], params[layout.extras] = layout.roles[:, roles], extras
-        return Experiment(layout.kind, tuple(params.tolist()))
-
-    return Casting(totals, experiment)
+    return Casting(totals, lambda roles: layout.experiment(roles, extras))
 
 
 def _by_slots(layouts: list[SlotLayout], probe: _Probe) -> Casting | None:

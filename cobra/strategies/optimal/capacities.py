@@ -15,8 +15,9 @@ from cobra.engine.batch import MOST_EXPERIMENTS
 from cobra.engine.findings import may_block, unsolvable
 from cobra.engine.pools.filling import Filling
 from cobra.engine.pools.moves import Branch, Move, Moves, Public
-from cobra.engine.pools.recognition import Pools, Unsuited, recognise
+from cobra.engine.pools.recognition import Pools, recognise
 from cobra.engine.pools.tree import Tree
+from cobra.engine.roles.totals import NotByRoles
 from cobra.engine.space import has_many_subsets, must_list
 from cobra.engine.start import refuse_faults
 from cobra.model.experiment import Experiment
@@ -53,11 +54,11 @@ def open_solver(job: Job) -> Capacities:
     try:
         pools = recognise(game)
         if pools.secrets.weights is not None and not pools.secrets.weights.any():
-            raise Unsuited("every secret has the weight 0")
+            raise NotByRoles("every secret has the weight 0")
         if job.task.objective != "worst":
-            raise Unsuited("it needs `--objective worst`")
+            raise NotByRoles("it needs `--objective worst`")
         solver = Capacities(job, pools)
-    except Unsuited as reason:
+    except NotByRoles as reason:
         raise Declined(str(reason), nearly=True) from None
     refuse_faults(game)
     return solver
@@ -93,7 +94,7 @@ class Capacities(Solver):
                 tree = _optimal(self, first, depth)
         except _OutOfWork:
             return True
-        except Unsuited as reason:
+        except NotByRoles as reason:
             raise Declined(str(reason), nearly=True) from None
         if tree is not None:
             job.offer(tree)

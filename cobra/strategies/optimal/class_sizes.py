@@ -17,12 +17,7 @@ import numpy as np
 from cobra.engine.arrays import Array
 from cobra.engine.interface import Knowledge
 from cobra.engine.symmetry.symbols.lines import line_limits
-from cobra.engine.symmetry.symbols.supports import (
-    Supports,
-    experiment_with,
-    find_supports,
-    roles_in,
-)
+from cobra.engine.symmetry.symbols.supports import Supports, find_supports
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.kernels.base.totals import IMPOSSIBLE
 from cobra.kernels.search.cache import Cache
@@ -84,7 +79,7 @@ class _BySizes(Solver):
         start, first = _Position(np.arange(self.secrets), supports.start), job.task.first
         # The experiments that are prescribed, and the positions that they leave.
         self.given = int(first is not None)
-        self.starts = self._parts(start, roles_in(supports.layout, first)) if first else [start]
+        self.starts = self._parts(start, supports.layout.roles_in(first)) if first else [start]
         self.shapes = [self._shape(position) for position in self.starts]
         self.is_solvable = False
 
@@ -135,7 +130,7 @@ class _BySizes(Solver):
             position, depth = pending.pop()
             shares, left = self._split(*self._shape(position), depth)
             role_of, members = supports.roles(position.class_of, shares), position.members
-            moves[int(members[0]), len(members)] = experiment_with(supports.layout, role_of)
+            moves[int(members[0]), len(members)] = supports.layout.experiment(role_of)
             pending += [(part, left) for part in self._parts(position, role_of)]
 
         def choose(known: Knowledge) -> Experiment:

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cobra.engine.arrays import Array, cell_type, list_assignments
-from cobra.engine.sat.conjunction import cells_of
-from cobra.engine.symmetry.symbols.roles import symbol_slots
-from cobra.model import build
+from cobra.engine.arrays import Array, cell_type
+from cobra.engine.roles.layout import Layout
+from cobra.engine.roles.totals import NotByRoles
 from cobra.model.experiment import ExperimentType
-from cobra.model.formula import conjuncts
 from cobra.strategies.sampling.moves import busy_cells
 
 MOST_ROLES = 255
@@ -66,10 +64,8 @@ def dealer(kind: ExperimentType) -> Dealer | None:
     axes = [d.axes[-1] for d in kind.parameters if d.axes and len(d.axes[-1]) > d.size]
     if not axes:
         return None
-    slots, sizes = symbol_slots(kind, max(axes, key=len))[0], kind.slot_sizes
-    own = slots[:, 0].tolist()
-    local = build.all_of(f for f in conjuncts(kind.requirement) if set(cells_of(f)) <= set(own))
-    renamed = {build.param(s, sizes[s]): build.field(k, sizes[s]) for k, s in enumerate(own)}
-    (formula,) = build.substitute([local], renamed)
-    roles = list_assignments(formula, [sizes[slot] for slot in own], MOST_ROLES)
-    return None if roles is None or not roles.shape[1] else Dealer(sizes, slots, roles)
+    try:
+        layout = Layout(kind, max(axes, key=len), MOST_ROLES)
+    except NotByRoles:
+        return None
+    return Dealer(kind.slot_sizes, layout.slots, layout.roles)

@@ -1,40 +1,59 @@
-"""Experiments that give every symbol a role: a pan of the balance, or a number of coins."""
+"""Generates the experiments that give every symbol a role, one for each class."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import product
 from math import comb, prod
 
 import numpy as np
 
 from cobra.engine.arrays import Array, cell_type, list_assignments
 from cobra.engine.batch import in_order
-from cobra.engine.symmetry.symbols.totals import NotByRoles, over_totals
-from cobra.engine.tape import evaluate_columns
+from cobra.engine.roles.layout import Layout
+from cobra.engine.roles.totals import NotByRoles
 from cobra.kernels.symmetry.representatives import RoleGenerator
 from cobra.model import build
-from cobra.model.declaration import Value, spans
+from cobra.model.declaration import Value
 from cobra.model.experiment import ExperimentType
-from cobra.model.formula import Formula, Op, Term, conjuncts, walk
 
-MOST_TOTALS = 2**18
+MOST_ROLES, MOST_TOTALS = 255, 2**18
 
 
-@dataclass
-class RoleLayout:
-    kind: ExperimentType
-    # slots[k, a] is the k-th slot of symbol a; the other slots are the extras.
-    slots: Array
-    extras: list[int]
-    # roles[k, r] is what role r puts in a symbol's k-th slot.
-    roles: Array
-    # For each allowed value of the extras, the allowed numbers of symbols by role.
-    totals: dict[tuple[int, ...], Array]
-    # Whether symbols that change no outcome, filling up the first total, give the first experiment.
-    fills_first: bool
+class RoleLayout(Layout):
+    def __init__(self, kind: ExperimentType, symbols: Sequence[Value]) -> None:
+        super().__init__(kind, symbols, MOST_ROLES)
+        if min(self.sizes, default=1) == 1:
+            raise NotByRoles
+        # In the order in which symbols take them: a set comes first with its members.
+        keys = np.where(np.array(self.is_set)[:, None], -self.roles, self.roles)
+        self.roles = np.ascontiguousarray(self.roles[:, np.lexsort(keys[::-1])])
+        # With disjoint sets, totals in lexicographic order are in the order of the sets' sizes. An
+        # array comes first with as many of the least value as may be, then of the next, and so on.
+        is_array = self.is_set == [False]
+        # Whether idle symbols, by filling up the first total, give the first experiment.
+        self.fills_first = is_array or bool(all(self.is_set) and self.roles.sum(axis=0).max() <= 1)
+        # For each allowed value of the extras, the allowed numbers of symbols by role.
+        self.totals = {
+            extras: np.array(rows[:: -1 if is_array else 1], np.int32)
+            for extras, rows in self._allowed_totals().items()
+        }
+
+    def _allowed_totals(self) -> dict[tuple[int, ...], list[list[int]]]:
+        roles, size = self.roles.shape[1], self.symbols + 1
+        everyone = build.total(build.field(role, size) for role in range(roles))
+        (required,) = self.counted([self.kind.requirement], new=build.field)
+        allowed = list_assignments(
+            build.all_of([build.equal(everyone, build.const(self.symbols)), required]),
+            [size] * roles + [self.kind.slot_sizes[slot] for slot in self.extras],
+            MOST_TOTALS,
+        )
+        if allowed is None:
+            raise NotByRoles
+        totals: dict[tuple[int, ...], list[list[int]]] = defaultdict(list)
+        for row in allowed.T.tolist():
+            totals[tuple(row[roles:])].append(row[:roles])
+        return totals
 
     @property
     def count(self) -> int:
@@ -68,74 +87,8 @@ class RoleLayout:
         return in_order(self.kind, rows.T)
 
 
-def symbol_slots(kind: ExperimentType, symbols: Sequence[Value]) -> tuple[Array, list[bool]]:
-    """The slots that are indexed by the symbols, and whether each row of them is a set."""
-    rows, is_set = [], []
-    for declaration, cells in spans(kind.parameters):
-        if declaration.axes and tuple(declaration.axes[-1]) == tuple(symbols):
-            for start in range(cells.start, cells.stop, len(symbols)):
-                rows.append(range(start, start + len(symbols)))
-                is_set.append(declaration.kind == "set")
-    return np.array(rows, np.int64).reshape(len(rows), len(symbols)), is_set
-
-
 def role_layout(kind: ExperimentType, symbols: Sequence[Value]) -> RoleLayout | None:
-    slots, is_set = symbol_slots(kind, symbols)
-    if not len(slots):
-        return None
-    sizes = kind.slot_sizes
-    leaves = [[build.param(slot, sizes[slot]) for slot in row] for row in slots.T.tolist()]
-    extras = sorted(set(range(len(sizes))) - set(slots.ravel().tolist()))
     try:
-        roles = _roles(kind.requirement, leaves[0], is_set)
-        counts = [build.field(role, len(symbols) + 1) for role in range(len(roles))]
-        formula = over_totals(kind.requirement, leaves, roles, counts)
+        return RoleLayout(kind, symbols)
     except NotByRoles:
         return None
-    moved = {
-        build.param(slot, sizes[slot]): build.field(len(roles) + i, sizes[slot])
-        for i, slot in enumerate(extras)
-    }
-    complete = build.equal(build.total(counts), build.const(len(symbols)))
-    allowed = list_assignments(
-        build.all_of([complete, *build.substitute([formula], moved)]),
-        [len(symbols) + 1] * len(roles) + [sizes[slot] for slot in extras],
-        MOST_TOTALS,
-    )
-    if allowed is None:
-        return None
-    totals: dict[tuple[int, ...], list[list[int]]] = defaultdict(list)
-    for row in allowed.T.tolist():
-        totals[tuple(row[len(roles) :])].append(row[: len(roles)])
-    # With disjoint sets, totals in lexicographic order are in the order of the sets' sizes. An
-    # array comes first with as many of the least value as may be, then of the next, and so on.
-    disjoint, array = all(is_set) and all(sum(role) <= 1 for role in roles), is_set == [False]
-    return RoleLayout(
-        kind,
-        slots,
-        extras,
-        np.ascontiguousarray(np.array(roles, np.int32).T),
-        {
-            values: np.array(rows[:: -1 if array else 1], np.int32)
-            for values, rows in totals.items()
-        },
-        disjoint or array,
-    )
-
-
-def _roles(requirement: Formula, own: list[Term], is_set: list[bool]) -> list[tuple[int, ...]]:
-    """What one symbol's slots can hold, in the order in which symbols take them."""
-    if prod(leaf.hi + 1 for leaf in own) > 2**16 or any(leaf.op is Op.CONST for leaf in own):
-        raise NotByRoles
-    local = [
-        formula
-        for formula in conjuncts(requirement)
-        if all(term.op is not Op.PARAM or term in own for term in walk([formula]))
-    ]
-    renamed = {leaf: build.field(k, leaf.hi + 1) for k, leaf in enumerate(own)}
-    choices = [(1, 0) if s else range(leaf.hi + 1) for leaf, s in zip(own, is_set, strict=True)]
-    roles = list(product(*choices))
-    (holds,) = evaluate_columns(build.substitute([build.all_of(local)], renamed), np.array(roles).T)
-    if not 0 < holds.sum() < 256:
-        raise NotByRoles
-    return [role for role, allowed in zip(roles, holds, strict=True) if allowed]

@@ -22,7 +22,6 @@ from cobra.engine.symmetry.symbols.roles import RoleLayout
 from cobra.engine.table.engine import Candidates, TableEngine
 from cobra.kernels.sizes.partial import MOST_LABELS, MOST_PLACES
 from cobra.kernels.symmetry.traits import orbits
-from cobra.model.experiment import Experiment
 
 # Outcomes that are worked out one by one, and ways to share out one class among the roles.
 MOST_CASES, MOST_SHARES = 1024, 2**17
@@ -100,18 +99,6 @@ def shares_of(size: int, roles: int) -> Array:
         kept = np.arange(len(shares)) - (ways.cumsum() - ways).repeat(ways)
         shares = np.column_stack([shares[:, :-1], kept, shares[:, -1] - kept]).astype(np.int32)
     return shares[np.argsort((shares.astype(np.int64) ** 2).sum(axis=1), kind="stable")]
-
-
-def experiment_with(layout: RoleLayout, role_of: Array) -> Experiment:
-    params = np.zeros(len(layout.kind.slot_sizes), np.int64)
-    params[layout.slots] = layout.roles[:, role_of]
-    return Experiment(layout.kind, tuple(params.tolist()))
-
-
-def roles_in(layout: RoleLayout, experiment: Experiment) -> Array:
-    """The role that the experiment gives each symbol."""
-    given = np.array(experiment.params)[layout.slots]
-    return (given[:, None, :] == layout.roles[:, :, None]).all(axis=0).argmax(axis=0)
 
 
 def find_supports(engine: TableEngine) -> Supports | None:

@@ -10,10 +10,11 @@ from cobra.model.formula import Op, Term, walk
 # What one symbol's slots hold.
 Role = tuple[int, ...]
 _SEVERAL = -1
+_TOLD_APART = "a REQUIRE, LATER, NEXT or COST tells the symbols apart"
 
 
 class NotByRoles(Exception):
-    """A term says more than how many symbols take each role."""
+    """A game says more than how many symbols take each role. The message is for the user."""
 
 
 def over_totals(
@@ -43,7 +44,7 @@ def over_totals(
             by_role = _share_by_role(term.op, shares, leaves, roles)
             rewritten[term] = _aggregate(term, rest, list(zip(by_role, counts, strict=True)))
     if symbol.get(root, _SEVERAL) != _SEVERAL:
-        raise NotByRoles
+        raise NotByRoles(_TOLD_APART)
     return rewritten.get(root, root)
 
 
@@ -63,12 +64,12 @@ def _share_by_role(
 ) -> list[Term]:
     """What a symbol in each role adds to a sum, AND or OR. All symbols must add alike."""
     if op not in (Op.SUM, Op.AND, Op.OR):
-        raise NotByRoles
+        raise NotByRoles(_TOLD_APART)
     connect = build.all_of if op is Op.AND else build.any_of
     terms = [build.linear(s) if op is Op.SUM else connect(arg for _, arg in s) for s in shares]
     for term, own in zip(terms, leaves, strict=True):
         if build.substitute([term], dict(zip(own, leaves[0], strict=True)))[0] is not terms[0]:
-            raise NotByRoles
+            raise NotByRoles(_TOLD_APART)
     return [
         build.substitute(terms[:1], dict(zip(leaves[0], map(build.const, role), strict=True)))[0]
         for role in roles

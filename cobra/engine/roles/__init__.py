@@ -1,0 +1,1 @@
+"""Experiments that give each symbol a role: a pan, a pool, or the rats that taste it."""
