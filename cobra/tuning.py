@@ -29,6 +29,9 @@ class Tuning:
     cores_patience: int = 2**29
     class_sizes_patience: int = 2**28
     capacities_patience: int = 2**26
+    search_patience: int = 2**26
+    # A design search tries the cover of all pairs once its rounds are this long.
+    covering_round: int = 2**24
     # The work for each question about the worst case. It doubles until one is answered.
     first_allowance: int = 2**19
     # By class sizes: the steps for each part of an experiment, in the first pass over a position.

@@ -48,7 +48,7 @@ def listed_secrets(game: Game) -> Secrets:
     from cobra.engine.sat.models import models_of
 
     models = models_of(game.constraint, sizes)
-    secrets = None if few or models.is_easy else list_secrets(game)
+    secrets = None if few or models.is_easy or models.are_few else list_secrets(game)
     if secrets is not None:
         return secrets
     if models.count == 0:

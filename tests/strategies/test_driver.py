@@ -43,6 +43,7 @@ SUITED = [
     ("intervals", "average", EGGS),
     ("yes-no", "worst", random_shapes.table_text(3)),
     ("cores", "worst", random_shapes.table_text(2)),
+    ("cover", "worst", "SECRET x : 0..7 EXPERIMENT test(t : 1..7) OBSERVE x == t COST t"),
     ("branch-and-bound", "worst", random_shapes.table_text(4).replace("FINAL", "COST g FINAL")),
     ("branch-and-bound", "average", random_shapes.table_text(4)),
 ]
@@ -62,6 +63,8 @@ def test_every_method_has_a_game():
 @pytest.mark.parametrize(("method", "objective", "text"), SUITED, ids=[s[0] for s in SUITED])
 def test_every_method_takes_every_option(method, objective, text, tune, tmp_path):
     tune(**tunings.BY_CLASSES, cores_experiments=0, cores_outcomes=0)
+    if method == "cover":
+        tune(search_patience=1)
     game = parsed(text)
     depth = len(cobra.solve(game, objective).figures.histogram) - 1
     first = brute_force.experiments(game)[1]

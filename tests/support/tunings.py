@@ -36,6 +36,7 @@ IMPATIENT = {
     "cores_patience": 8,
     "class_sizes_patience": 8,
     "capacities_patience": 8,
+    "search_patience": 1,
     "first_allowance": 4,
     "part_allowance": 32,
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -21,6 +21,8 @@ SIFTING = 2**30
 # The most models that the SAT solver lists when nothing else can count them.
 MOST_SOLVED = 2**11
 CONFLICTS = 30_000
+# The same for its first turn, which comes before the slower ways.
+FEW_SOLVED, FEW_CONFLICTS = 32, 2_000
 # A list is kept from counting if it has at most this many cells.
 KEPT_CELLS = 2**26
 
@@ -42,9 +44,18 @@ class Models:
             self._count, self._tried = self._work_out(), True
         return self._count
 
+    @cached_property
+    def are_few(self) -> bool:
+        """Whether the SAT solver lists them at once, as it does the answer to a puzzle."""
+        with suppress(LimitError):
+            return self._listed_by_solver(FEW_SOLVED, FEW_CONFLICTS) is not None
+        return False
+
     def _work_out(self) -> int | None:
         from cobra.engine.sat.counting import BUDGET, count_models
 
+        if self.are_few and self._columns is not None:
+            return self._columns.shape[1]
         count = count_models(self._formula, self._sizes, BUDGET // 20)
         if count is not None:
             return count
@@ -73,13 +84,16 @@ class Models:
         return count
 
     def _solve(self) -> int | None:
+        if self._envelope.draw(1, GLANCE, np.random.default_rng(0)).shape[1]:
+            return None  # where a few draws among so many hit one, there are too many to list
+        return self._listed_by_solver(MOST_SOLVED, CONFLICTS)
+
+    def _listed_by_solver(self, most: int, conflicts: int) -> int | None:
         from cobra.engine.sat.witnesses import witnesses
 
         random = np.random.default_rng(0)
-        if self._envelope.draw(1, GLANCE, random).shape[1]:
-            return None  # where a few draws among so many hit one, there are too many to list
         columns, complete = witnesses(
-            self._formula, self._sizes, MOST_SOLVED, random, CONFLICTS, CONFLICTS
+            self._formula, self._sizes, most, random, conflicts, conflicts
         )
         self._columns = columns if complete else None
         return columns.shape[1] if complete else None

@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -25,19 +25,11 @@ from cobra.engine.arrays import Array
 from cobra.errors import LibraryError
 from cobra.strategies.bluff.rational import Vector, solve_equations
 from cobra.strategies.bluff.round import Mix, Plan, Round, scaled
+from cobra.strategies.highs import check
 
 # A program with no more variables than this starts with them all.
 FEW_VARIABLES = 400
 TOLERANCE = 1e-13
-_SETTINGS: dict[str, Any] = {
-    "output_flag": False,
-    "presolve": "off",
-    "solver": "simplex",
-    "threads": 1,
-    "primal_feasibility_tolerance": 1e-10,
-    "dual_feasibility_tolerance": 1e-10,
-    "small_matrix_value": 1e-12,
-}
 # In place of a row, these mark the other two kinds of variable.
 _GAIN, _OPTION = -1, -2
 
@@ -48,24 +40,6 @@ class Strategies(NamedTuple):
     options: Mix
     claims: list[Mix]
     challenges: Array
-
-
-def new_solver() -> highspy.Highs:
-    solver = highspy.Highs()  # type: ignore[no-untyped-call]
-    for name, value in _SETTINGS.items():
-        _check(solver.setOptionValue(name, value), f"set its option {name}")
-    # HiGHS keeps one pool of threads, and refuses to run with another number than it was made
-    # with. The number 0 takes the pool as it is.
-    solver.addVar(0, 1)
-    if solver.run() == highspy.HighsStatus.kError:
-        _check(solver.setOptionValue("threads", 0), "share its threads")
-    return solver
-
-
-def _check(status: highspy.HighsStatus, action: str) -> None:
-    """A warning says no more than that a tiny factor was dropped, and strategies are judged."""
-    if status == highspy.HighsStatus.kError:
-        raise LibraryError(f"the solver HiGHS could not {action}")
 
 
 class Program:
@@ -83,9 +57,9 @@ class Program:
         lower, upper = np.zeros(self.last + 1), np.zeros(self.last + 1)
         lower[self.rows : self.last] = -highspy.kHighsInf
         lower[self.last] = upper[self.last] = 1
-        _check(solver.clearModel(), "start a program")
+        check(solver.clearModel(), "start a program")
         starts = np.zeros(len(lower), np.int32)
-        _check(solver.addRows(len(lower), lower, upper, 0, starts, [], []), "add constraints")
+        check(solver.addRows(len(lower), lower, upper, 0, starts, [], []), "add constraints")
         each = np.arange(self.columns)
         self.variables += [(_GAIN, column) for column in range(self.columns)]
         self._add(np.ones(self.columns), each, self.rows + each, -np.ones(self.columns))
@@ -112,7 +86,7 @@ class Program:
         starts, places = starts.astype(np.int32), places.astype(np.int32)
         if count:
             columns = (count, costs, lower, upper, len(places), starts, places, factors)
-            _check(self.solver.addCols(*columns), "add variables")
+            check(self.solver.addCols(*columns), "add variables")
 
     def _add_pairs(self, rows: Array, columns: Array) -> None:
         self._has_pair[rows, columns] = True
@@ -139,7 +113,7 @@ class Program:
         failed = solver.run() == highspy.HighsStatus.kError
         if failed or solver.getModelStatus() != statuses.kOptimal:
             solver.clearSolver()
-            _check(solver.run(), "solve a round")
+            check(solver.run(), "solve a round")
         status, solution = solver.getModelStatus(), solver.getSolution()
         # Unknown means short of the tolerances, which are tight: the caller measures how short.
         solved = status in (statuses.kOptimal, statuses.kUnknown)

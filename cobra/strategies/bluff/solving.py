@@ -11,8 +11,9 @@ from highspy import Highs
 from cobra import watch
 from cobra.errors import LibraryError, LimitError
 from cobra.strategies.bluff.hands import Hands
-from cobra.strategies.bluff.program import TOLERANCE, Program, new_solver
+from cobra.strategies.bluff.program import TOLERANCE, Program
 from cobra.strategies.bluff.round import MARGIN, Plan, Round, Values
+from cobra.strategies.highs import new_solver
 
 # Menus times claims, times hands plus claims: about twice the numbers in all the strategies.
 MOST_SIZE = 30_000_000

@@ -5,7 +5,7 @@ Work is counted, never timed, so without a time limit the result depends only on
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -21,14 +21,17 @@ from cobra.engine.table.engine import TableEngine
 from cobra.errors import TimeUpError
 from cobra.kernels.design.exhaustion import LONGEST
 from cobra.model.experiment import Experiment
+from cobra.strategies.covering import Covering
 from cobra.strategies.design.candidates import CandidateSource
 from cobra.strategies.design.costs import check_fixed_costs, costs_of
 from cobra.strategies.design.counting import counting_bound
 from cobra.strategies.design.local import Chain
+from cobra.strategies.design.pairs import covering_of_pairs
 from cobra.strategies.design.progress import Standing
 from cobra.strategies.design.proof import Prover, Steps
 from cobra.strategies.design.rules import legal_design
 from cobra.strategies.design.suspects import Suspects
+from cobra.tuning import TUNING
 
 # In units of about a nanosecond on one core: all that a search does without a time limit, and
 # what is spent on a design that is only a means to something else.
@@ -116,7 +119,7 @@ class _DesignSearch:
             standing.poll()
             spent += len(finders) * work
             if not self._find(finders, work):
-                spent += self._prove(work)
+                spent += self._cover(work) + self._prove(work)
                 work = min(2 * work, LONGEST_ROUND)
             standing.percent = min(100, 100 * spent // allowance) if allowance else 0
 
@@ -134,6 +137,25 @@ class _DesignSearch:
         for design in filter(None, designs):
             self._standing.offer(design)
         return any(designs)
+
+    @cached_property
+    def _covering(self) -> tuple[Covering, Iterator[int]] | None:
+        pool = self._candidates.whole
+        covering = pool and covering_of_pairs(pool, self._suspects, self._standing.lower)
+        return (covering, covering.steps()) if covering else None
+
+    def _cover(self, work: int) -> int:
+        """Go on with the cover of all pairs, where that suits. Returns the work done."""
+        standing, pool, spent = self._standing, self._candidates.whole, 0
+        if work < TUNING.covering_round or pool is None or self._covering is None:
+            return 0
+        covering, steps = self._covering
+        while spent < work and not standing.proved and (done := next(steps, 0)):
+            spent += done
+            standing.offer(pool.experiments(covering.best.tolist()))
+            self._raise_lower(covering.lower)
+            standing.poll()
+        return spent
 
     @cached_property
     def _prover(self) -> Prover | None:

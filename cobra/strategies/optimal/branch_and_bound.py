@@ -28,12 +28,16 @@ def open_solver(job: Job) -> BranchAndBound:
 class BranchAndBound(Solver):
     """Its own bounds are whole numbers of `setup.units`."""
 
+    lead = 1
+
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         root, task, limits = job.root, job.task, job.limits
         # With a budget it keeps to one thread, so that the outcome is always the same.
         threads = root.engine.workers.jobs if limits.work is None else 1
         self._connection = None
+        if limits.cluster is None:
+            self.patience = TUNING.search_patience
         if limits.cluster is not None:
             from cobra.strategies.optimal.connection import connected
 
@@ -53,6 +57,7 @@ class BranchAndBound(Solver):
             self._ceiling = min(task.max_depth * greatest_cost(job.game) + 1, self._ceiling)
         self._widths = [] if NARROW_PASSES in limits.without else list(TUNING.widths)
         self._narrow_work = self._narrow_gains = 0
+        self._is_wide_enough = False
         self.report()
 
     @property
@@ -68,7 +73,7 @@ class BranchAndBound(Solver):
         """While it shares the time with another method, it makes only full passes."""
         self._limit = limit
         self._take_bounds()
-        if limit == self.job.budget:
+        if not self.job.is_shared:
             self.improve()
         if self._connection is None:
             self.prove()
@@ -140,28 +145,30 @@ class BranchAndBound(Solver):
     def improve(self) -> None:
         """Widen a search of the most promising experiments for as long as that pays."""
         started = time.monotonic()
-        while self._widths:
+        while self._widths and not self._is_wide_enough:
             width, before, work = self._widths[0], self._upper, self.work
             if not self._narrow_passes():
                 return
-            if not self._is_worth_widening(width, self._upper < before, self.work - work):
-                return
+            is_worth_more = self._is_worth_widening(width, self._upper < before, self.work - work)
             # Leave most of the time for the lower bound. The next pass would double what is spent.
             spent = time.monotonic() - started
-            if self._upper < IMPOSSIBLE and 12 * spent > self.job.clock.deadline - started:
-                return
+            is_late = self._upper < IMPOSSIBLE and 12 * spent > self.job.clock.deadline - started
+            self._is_wide_enough = is_late or not is_worth_more
 
     def _narrow_passes(self) -> bool:
         """Use the next width. In the worst case a pass ends at a find, so it is repeated."""
-        width = self._widths.pop(0)
+        width = self._widths[0]
         while True:
             before, work = self._upper, self.work
             beta = min(before, self._ceiling) if self._worst else before
             ended = self._pass(beta, beta - 1 if self._worst else self.lower, width)
             self._narrow_gains += self._upper < before
             self._narrow_work += self.work - work
-            if not self._worst or not ended or self._upper == before:
-                return ended
+            if not ended:
+                return False
+            if not self._worst or self._upper == before:
+                del self._widths[0]
+                return True
 
     def _is_worth_widening(self, width: int, improved: bool, work: int) -> bool:
         if self._worst:
@@ -169,7 +176,7 @@ class BranchAndBound(Solver):
             return (
                 width == TUNING.widths[0] or 16 * width <= self.setup.engine.whole.table.experiments
             )
-        is_unlimited = self._limit == NO_WORK_LIMIT and not self.job.clock.is_limited
+        is_unlimited = self.job.limits.work is None and not self.job.clock.is_limited
         if is_unlimited and self._upper < IMPOSSIBLE:
             return False  # the full search gains little from a better start
         return width == TUNING.widths[0] or (improved and work >= TUNING.widening_work)

@@ -38,7 +38,13 @@ SHOW_SECONDS = 0.04
 # its name, and a function `open_solver(job)`, which may raise Declined.
 WITH_LIES = (shortcuts.COUNTING, shortcuts.LIES)
 WITHOUT_TABLE = (shortcuts.CAPACITIES, shortcuts.CLASS_SIZES)
-ON_TABLE = (shortcuts.INTERVALS, shortcuts.YES_NO, shortcuts.CORES, shortcuts.BRANCH_AND_BOUND)
+ON_TABLE = (
+    shortcuts.INTERVALS,
+    shortcuts.YES_NO,
+    shortcuts.CORES,
+    shortcuts.BRANCH_AND_BOUND,
+    shortcuts.COVER,
+)
 METHODS = (*WITH_LIES, *WITHOUT_TABLE, *ON_TABLE)
 
 
@@ -129,7 +135,11 @@ class _Driver:
                 continue
             if not solvers:
                 return
-            length = min(max(2 * length, solvers[0].patience), job.budget)
+            job.is_shared = len(solvers) > 1
+            is_last = is_next_due and not job.is_shared
+            length = min(
+                job.budget if is_last else max(2 * length, solvers[0].patience), job.budget
+            )
             if not self._round(length):
                 return
 

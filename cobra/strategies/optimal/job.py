@@ -33,6 +33,8 @@ class Job:
         # The best that has been read out. Until the end, it may cost more than `upper`.
         self.best: Found | None = None
         self.best_cost: Bound = inf
+        # Whether several methods are taking turns.
+        self.is_shared = False
         # Why the search could not go on, such as a full disk.
         self.failure: str | None = None
         # What the search is waiting for, if it is not at work.

@@ -6,7 +6,7 @@ from cobra.kernels.search.problem import Shortcut
 
 BRANCH_AND_BOUND, COUNTING, LIES = "branch-and-bound", "counting", "lies"
 INTERVALS, YES_NO, CORES = "intervals", "yes-no", "cores"
-CLASS_SIZES, CAPACITIES = "class-sizes", "capacities"
+CLASS_SIZES, CAPACITIES, COVER = "class-sizes", "capacities", "cover"
 
 IN_KERNELS = {shortcut.name.lower().replace("_", "-"): shortcut for shortcut in Shortcut}
 EQUAL_COLUMNS, STATE_COUNTING = "equal-columns", "state-counting"
@@ -23,6 +23,7 @@ SHORTCUTS = (
     LINES,
     DOMINANCE,
     CAPACITIES,
+    COVER,
 )
 # What `Solution.stats` counts.
 COUNTED = ("positions", "cache-hits", *SHORTCUTS)

@@ -3,8 +3,10 @@ from random import Random
 
 import pytest
 
+import cobra
 from cobra.engine.sat import counting
 from cobra.engine.sat.counting import count_models
+from cobra.engine.sat.models import Models
 from cobra.model import build
 from cobra.model.evaluate import evaluate
 from tests.support import brute_force
@@ -135,3 +137,16 @@ def test_the_sat_solver_prunes_empty_branches(monkeypatch):
     assert count_models(formula, [2] * 60, budget=150_000) == 0
     monkeypatch.setattr(counting._Counter, "_refuted", lambda *_: False)
     assert count_models(formula, [2] * 60, budget=150_000) is None
+
+
+def test_a_puzzle_with_few_answers_is_listed_by_the_solver_at_once():
+    rng = Random(0)
+    code, *guesses = ([rng.randrange(10) for _ in range(16)] for _ in range(45))
+    clues = (f"CONSTRAINT right({g}) == {sum(map(int.__eq__, g, code))}\n" for g in guesses)
+    game = cobra.parse(f"""
+        SECRET code[16] : 0..9
+        LET right(g) = count(code[i] == g[i] for i in 1..16)
+        {"".join(clues)} EXPERIMENT guess(g[16] : 0..9) OBSERVE right(g)""")
+    models = Models(game.constraint, game.field_sizes)
+    assert not models.is_easy and models.are_few
+    assert models.listing(1).T.tolist() == [code]

@@ -123,6 +123,11 @@ def test_numbers_that_are_compared_by_size_leave_the_other_symmetries(
     assert Automorphisms(cobra.parse(text + observed)).order == order
 
 
+def test_thousands_of_interchangeable_values_are_left_in_place():
+    text = "SECRET x : 1..{0}, c : 1..3 EXPERIMENT is(g : 1..{0}, k : 1..3) OBSERVE x == g, c == k"
+    assert [Automorphisms(cobra.parse(text.format(n))).order for n in (4, 3000)] == [24 * 6, 6]
+
+
 def test_a_long_line_of_numbers_makes_a_small_graph():
     assert len(Automorphisms(cobra.load("higher-lower", {"n": 20_000})).graph.colours) < 100
 

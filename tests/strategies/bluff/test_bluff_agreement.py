@@ -5,6 +5,7 @@ from functools import cache
 import pytest
 
 import cobra
+from cobra.strategies import highs
 from cobra.strategies.bluff import program, solving
 from cobra.strategies.bluff.rational import solve_equations
 from tests.support.contests import bluff_tree_value, guarantees, random_bluff
@@ -73,7 +74,7 @@ def test_a_vertex_that_is_not_optimal_is_never_called_exact(monkeypatch):
         self.solver.run()
         return self.solver.getSolution()
 
-    monkeypatch.setitem(program._SETTINGS, "simplex_iteration_limit", 2)
+    monkeypatch.setitem(highs.SETTINGS, "simplex_iteration_limit", 2)
     monkeypatch.setattr(program.Program, "_run", credulous)
     monkeypatch.setattr("cobra.strategies.bluff.solving.WIDEST_GAP", 2)
     solution = cobra.solve_contest(cobra.load("liars-die"))

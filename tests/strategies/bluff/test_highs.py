@@ -10,6 +10,7 @@ import pytest
 
 import cobra
 from cobra.errors import LibraryError
+from cobra.strategies import highs
 from cobra.strategies.bluff import program
 
 AFTER_TWO_THREADS = """
@@ -37,7 +38,7 @@ def test_highs_has_already_run_with_other_threads():
     [("simplex_iteration_limit", 0, "iteration limit"), ("no_such_option", 1, "set its option")],
 )
 def test_a_status_is_read(option, value, cause, monkeypatch):
-    monkeypatch.setitem(program._SETTINGS, option, value)
+    monkeypatch.setitem(highs.SETTINGS, option, value)
     with pytest.raises(LibraryError, match=cause):
         cobra.solve_contest(cobra.load("liars-die"))
 

@@ -66,6 +66,14 @@ def test_exhaustive_search_alone(by_proof_alone, costs):
         assert_cheapest(game)
 
 
+@pytest.mark.parametrize("costs", [False, True])
+def test_the_cover_of_pairs_alone(by_proof_alone, costs, tune, monkeypatch):
+    tune(covering_round=0)
+    monkeypatch.setattr(search._DesignSearch, "_prove", lambda *_: 0)
+    for game in small_games(range(60, 100), 12, costs=costs):
+        assert_cheapest(game)
+
+
 def test_experiments_by_classes(by_classes):
     for game in small_games(range(120, 170), 12):
         assert_cheapest(game)
@@ -199,7 +207,7 @@ def test_a_time_limit_gives_the_best_so_far():
 
 def test_ctrl_c_gives_the_best_so_far():
     def interrupt(task, done, total):
-        if "none yet" not in task:
+        if task.startswith("design:") and "none yet" not in task:
             raise KeyboardInterrupt
 
     game = cobra.load("bulls-and-cows", {"digits": 8})

@@ -36,6 +36,8 @@ from cobra.model.numbers import Number
 
 # Past this many nodes, finding the group would take longer than it is likely to save.
 MOST_NODES = 200_000
+# A cell with more values is pinned. To find them all interchangeable takes seconds and gigabytes.
+MOST_MOVED_VALUES = 512
 GROUP_MEMORY = 256 << 20
 
 
@@ -52,6 +54,9 @@ class Automorphisms:
             self._nodes = [graph.node("rigid")]
             return
         watch.step(PHASE)
+        owned = [(SECRET, game.field_sizes), *((t.name, t.slot_sizes) for t in game.types)]
+        for owner, sizes in owned:
+            graph.rigid |= {(owner, c) for c, size in enumerate(sizes) if size > MOST_MOVED_VALUES}
         roots = self._secret_parts()
         parts = [self._parts(place, kind) for place, kind in enumerate(game.types)]
         roots += self._cells(SECRET, game.field_sizes, game.boolean_fields)

@@ -1,0 +1,109 @@
+"""The cover bound, for games in which tests are lopsided or their costs differ widely.
+
+A secret's play must separate it from every secret with another answer, so it costs at least the
+cheapest set of experiments that does. Counting misses this, as it takes every split to be even.
+Rules, a state, a depth and a given first move only forbid plays, so the bound holds under them too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.table.engine import TableEngine
+from cobra.model.numbers import Number, exact
+from cobra.strategies.covering import Covering
+from cobra.strategies.optimal.job import Job
+from cobra.strategies.optimal.method import Declined, Solver
+from cobra.strategies.optimal.shortcuts import COVER
+
+MOST_CELLS = 2**22
+# Its worth is judged by quick covers of as many secrets as take this many cells, within these ends.
+SAMPLE_CELLS, FEWEST_SAMPLED, MOST_SAMPLED = 2**23, 2, 64
+# The linear programs for one secret, after which its bound is taken as it stands.
+MOST_PROGRAMS = 200
+
+
+def open_solver(job: Job) -> Cover:
+    engine = job.root.engine
+    if engine.classes is not None or engine.cells > MOST_CELLS:
+        raise Declined(f"it needs an outcome table of at most {MOST_CELLS:,} cells")
+    if engine.referee.splits_labels or (engine.goal and engine.goal.answers is not None):
+        raise Declined("it needs one right answer for each secret, and a FINAL that tells no more")
+    solver = Cover(job)
+    if solver.estimate() <= job.lower:
+        raise Declined("counting bounds this game better")
+    return solver
+
+
+def _costs(engine: TableEngine) -> Array:
+    """What each experiment costs at least, in a row for each secret."""
+    batch = engine.whole.batch
+    costs = np.tile(batch.costs, (len(engine.secrets), 1))
+    if engine.referee.has_effects and not engine.game.state:
+        for number in batch.ids.tolist():
+            for part, *_, cost, _ in engine.referee.outcomes(engine.everyone, (), number):
+                costs[part, number] = cost
+    return costs
+
+
+class Cover(Solver):
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        engine = job.root.engine
+        self._labels, self._costs = engine.store()[:, : len(engine.whole.ids)], _costs(engine)
+        self._answers = engine.everyone if engine.goal is None else engine.goal.values
+        self._weights = job.root.weights()
+        # For each secret. The heaviest come first.
+        self._bounds = [0] * job.root.count
+        self._work, self._steps = 0, self._each_step()
+
+    @property
+    def work(self) -> int:
+        return self._work
+
+    def _covering(self, secret: int) -> Covering:
+        rivals = self._labels[self._answers != self._answers[secret]]
+        separating = rivals != self._labels[secret]
+        return Covering(separating[separating.any(axis=1)], self._costs[secret])
+
+    def _joined(self, costs: list[int]) -> Number:
+        scale = self.job.game.cost_scale
+        if self.job.task.objective == "worst":
+            return exact(max(costs), scale)
+        return exact(sum(w * cost for w, cost in zip(self._weights, costs, strict=True)), scale)
+
+    def estimate(self) -> Number:
+        """About the most that it can reach. A sampled secret stands for those after it."""
+        sampled = min(max(SAMPLE_CELLS // self._labels.size, FEWEST_SAMPLED), MOST_SAMPLED)
+        count = len(self._bounds)
+        step = -(-count // sampled)
+        costs = [self._covering(secret).upper for secret in range(0, count, step)]
+        return self._joined([costs[secret // step] for secret in range(count)])
+
+    def _each_step(self) -> Iterator[int]:
+        for secret in range(len(self._bounds)):
+            covering = self._covering(secret)
+            for _, work in zip(range(MOST_PROGRAMS), covering.steps(), strict=False):
+                self._bounds[secret] = covering.lower
+                yield work
+            self._bounds[secret] = covering.lower
+
+    def advance(self, limit: int) -> bool:
+        try:
+            for work in self._steps:
+                self._work += work
+                self.job.check()
+                if self._work >= limit:
+                    return True
+            return False
+        finally:
+            self.report()
+
+    def report(self) -> None:
+        self.job.raise_lower(self._joined(self._bounds))
+
+    def stats(self) -> Mapping[str, int]:
+        return {COVER: sum(map(bool, self._bounds))}
