@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 
@@ -43,6 +44,38 @@ class InputError(CobraError):
 
 class LimitError(InputError):
     """The input is past a stated limit; the message says which."""
+
+
+@dataclass(frozen=True)
+class Ambiguity:
+    """Something in a file that has several readings, and the parameters that choose each."""
+
+    cause: str
+    place: Place
+    # By what they mean.
+    readings: Mapping[str, Mapping[str, str]]
+
+
+class AmbiguityError(InputError):
+    """A reading that is in doubt is not made."""
+
+    def __init__(self, *ambiguities: Ambiguity) -> None:
+        self.ambiguities = ambiguities
+        cause = self.message(lambda own: [f"-p {name}={value}" for name, value in own.items()])
+        super().__init__(cause, Place(ambiguities[0].place.file, ambiguities[0].place.line))
+        self.args = ambiguities
+
+    def __str__(self) -> str:
+        return self.cause
+
+    def message(self, command: Callable[[Mapping[str, str]], Sequence[str]]) -> str:
+        """`command` gives the words to type for some parameters."""
+        lines = ["the input can be read in more than one way, so please say which is meant"]
+        for own in self.ambiguities:
+            lines += ["", f"{own.place.file}:{own.place.line}: {own.cause}"]
+            for meaning, parameters in own.readings.items():
+                lines += [f"  {meaning}:", f"    {' '.join(command(parameters))}"]
+        return "\n".join(lines)
 
 
 class LibraryError(InputError):

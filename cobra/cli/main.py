@@ -67,7 +67,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
         parser = argparse.ArgumentParser(prog="cobra", description=description, allow_abbrev=False)
         original.configure(parser)
         options.add_jobs(parser)
-        parser.set_defaults(run=original.run)
+        parser.set_defaults(run=original.run, typed=words)
         return parser
     parser = argparse.ArgumentParser(
         prog="cobra",
@@ -84,7 +84,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
             command = import_module(f"cobra.cli.{name}")
             command.configure(own)
             options.add_jobs(own)
-            own.set_defaults(run=command.run)
+            own.set_defaults(run=command.run, typed=words)
     return parser
 
 

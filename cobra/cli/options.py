@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterator
+import re
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import cobra
 from cobra import watch
-from cobra.errors import InputError
+from cobra.errors import AmbiguityError, InputError
 
 
 def positive(text: str) -> int:
@@ -83,8 +86,25 @@ def parameters(arguments: argparse.Namespace) -> dict[str, str]:
 
 def open_game(arguments: argparse.Namespace) -> cobra.Game:
     watch.show("reading the game")
-    game = cobra.load(arguments.game, parameters(arguments))
+    try:
+        game = cobra.load(arguments.game, parameters(arguments))
+    except AmbiguityError as error:
+        raise InputError(error.message(partial(_command, arguments.typed))) from None
     return cobra.vary(game, until=arguments.until, lies=arguments.lies, after=arguments.after)
+
+
+def _command(typed: Sequence[str], changes: Mapping[str, str]) -> list[str]:
+    """The command that was typed, with these parameters in place of any of their names."""
+    words = ["cobra"]
+    for word in typed:
+        found = re.match(r"(-p=?|--param=)?\s*(\w+)\s*=", word)
+        if not found or found[2] not in changes or not (found[1] or words[-1] in ("-p", "--param")):
+            words.append(word)
+        elif not found[1]:
+            words.pop()
+    for name, value in changes.items():
+        words += ["-p", f"{name}={value}"]
+    return list(map(shlex.quote, words))
 
 
 @contextmanager

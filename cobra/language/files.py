@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobra.errors import InputError
 from cobra.language import limits
 from cobra.language.data.letters import Spelling
+from cobra.language.data.request import Request
+from cobra.language.parameters import Setting
+from cobra.language.text import normalise
 from cobra.language.values import Array, GivenText, Table, Value, known_integer, wrong_kind
 
 if TYPE_CHECKING:
@@ -17,6 +20,8 @@ if TYPE_CHECKING:
     from cobra.language.data.boards import Board
     from cobra.language.data.words import WordList
 
+# These say how files are read, in any game that has no `PARAM` of the name.
+FILE_PARAMETERS = ("encoding", "headings", "reading", "column", "frequency", "letters")
 _LIST_ARGUMENTS = ("file", "length", "column", "fold", "frequency")
 
 
@@ -27,8 +32,17 @@ class DataFiles:
         self.folder = folder
         self.budget = budget
         self.paths: dict[str, None] = {}
+        self.configure({})
         self._lists: dict[tuple[Path | str, int, str, str], WordList] = {}
         self._boards: dict[Path, Board] = {}
+
+    def configure(self, given: Mapping[str, Setting]) -> None:
+        self._given = {name: normalise(str(value)) for name, value in given.items()}
+        self._request = Request.of({k: v for k, v in given.items() if hasattr(Request, k)})
+
+    @property
+    def is_used(self) -> bool:
+        return bool(self._lists or self._boards)
 
     def words(self, arguments: Sequence[Value]) -> tuple[str, ...]:
         return self._list(*_list_arguments(arguments, 4)).words
@@ -36,21 +50,25 @@ class DataFiles:
     def frequencies(self, arguments: Sequence[Value]) -> Array:
         *list_arguments, column = _list_arguments(arguments, 5)
         found = self._list(*list_arguments)
-        return Array(Table(found.words), found.frequencies(column))
+        return Array(
+            Table(found.words), found.frequencies(column or self._given.get("frequency", ""))
+        )
 
     def _list(self, name: str, length: int, column: str, fold: str) -> WordList:
         from cobra.language.data.words import is_wordfreq, read_words, wordfreq_words
 
         source = str(name) if is_wordfreq(name) else self._path(name)
+        column = column or self._given.get("column", "")
         key = (source, length, column, fold)
         if key not in self._lists:
             # Guesses are spelled like the answers, even if none of them shows it.
             turkish = any(other.turkish for other in self._lists.values())
-            spelling = Spelling.named(fold)._replace(turkish=turkish)
+            whole = self._given.get("letters", "").strip(", ")
+            spelling = Spelling.named(fold)._replace(turkish=turkish, whole=whole)
             if isinstance(source, Path):
-                found = read_words(source, length, column, spelling)
+                found = read_words(source, length, column, spelling, self._request)
             else:
-                found = wordfreq_words(source, length, spelling)
+                found = wordfreq_words(source, length, spelling, self._request.earlier)
             self._lists[key] = found
             self._lists[source, found.length, column, fold] = found
         self.budget.spend(len(self._lists[key].words))
@@ -73,7 +91,7 @@ class DataFiles:
             raise InputError("expected the name of a CSV file")
         path = self._path(arguments[0])
         if path not in self._boards:
-            self._boards[path] = read_board(path)
+            self._boards[path] = read_board(path, self._request)
         board = self._boards[path]
         self.budget.spend(len(board.names) * len(board.attributes))
         return board

@@ -12,8 +12,9 @@ from cobra.errors import InputError, Place
 from cobra.language import statements
 from cobra.language.compiler import Compiler, More
 from cobra.language.data import request
+from cobra.language.files import FILE_PARAMETERS
 from cobra.language.library import SUFFIX, library_files
-from cobra.language.parameters import Setting
+from cobra.language.parameters import Setting, check_names
 from cobra.language.parser import parse
 from cobra.language.text import Source, check_size, normalise, read_text, suggestion
 from cobra.model.game import Game
@@ -38,7 +39,8 @@ def load_game(
     if source == request.NAME and not any(map(os.path.isfile, (source, f"{source}{SUFFIX}"))):
         return _table_game(parameters or {})
     path, name = find_game(source)
-    game = _compile(Source(str(path), read_text(path)), path.parent, parameters, name, more)
+    text = read_text(path, str((parameters or {}).get("encoding", "")))
+    game = _compile(Source(str(path), text), path.parent, parameters, name, more)
     return replace(game, files=(str(path), *game.files))
 
 
@@ -79,6 +81,14 @@ def _compile(
     name: str,
     more: More | None = None,
 ) -> Game:
-    compiler = Compiler(source, folder, given or {}, more)
-    statements.run(compiler, parse(source))
-    return replace(compiler.game(name), files=tuple(compiler.interpreter.files.paths))
+    nodes, given = parse(source), dict(given or {})
+    declared = {str(node.children[1]) for node in nodes if node.data == "param"}
+    for_files = {key: given.pop(key) for key in FILE_PARAMETERS if key in given.keys() - declared}
+    compiler = Compiler(source, folder, given, more)
+    files = compiler.interpreter.files
+    files.configure(for_files)
+    statements.run(compiler, nodes)
+    if not files.is_used:
+        for_files.pop("encoding", None)
+        check_names(for_files, list(compiler.settings), source.name)
+    return replace(compiler.game(name), files=tuple(files.paths))

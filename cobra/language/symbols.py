@@ -65,7 +65,7 @@ class Symbols:
     def _absent_differences(self) -> list[Spelling]:
         """`été` means `ete` only where no member has an accent, as after `-p fold=accents`."""
         text = " ".join(self._folded)
-        spellings = (Spelling(*flags) for flags in product((False, True), repeat=3))
+        spellings = (Spelling(a, b, c) for a, b, c in product((False, True), repeat=3))
         return [spelling for spelling in spellings if fold(spelling.of(text)) == fold(text)]
 
     def take(self, pending: list[str], role: str) -> int:

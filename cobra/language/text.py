@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 import unicodedata
@@ -10,17 +9,9 @@ from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
-from cobra.errors import InputError, LimitError, Place
+from cobra.errors import InputError, LimitError, Place, warn
 from cobra.language import limits
 
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _PLAIN = {
     **dict.fromkeys("“”„", '"'),
     **dict.fromkeys("‘’‚", "'"),
@@ -29,6 +20,7 @@ _PLAIN = {
     **dict.fromkeys("\u0085\u2028\u2029", "\n"),
     **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\u00ad", ""),
 }
+_NO_JAMO = re.compile("[^\u1100-\u11ff]+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
@@ -53,12 +45,16 @@ class Source:
         return Place(self.name, self._line, offset - self._start + 1, self._lines[self._line - 1])
 
 
-def read_text(
+def read_text(path: str | Path, encoding: str | None = None) -> str:
+    return normalise(read_verbatim(path, encoding))
+
+
+def read_verbatim(
     path: str | Path, encoding: str | None = None, most_bytes: int = limits.FILE_BYTES
 ) -> str:
-    """The text of a file, normalised. A file with no text in it is an error."""
+    """The text of a file, with plain line breaks. A file with no text in it is an error."""
     start = Place(str(path))
-    text = normalise(decode(read_bytes(path, most_bytes), start, encoding).rstrip("\x1a"))
+    text = _plain_breaks(decode(read_bytes(path, most_bytes), start, encoding).rstrip("\x1a"))
     if control := _CONTROL.search(text):
         raise InputError(
             "this is a binary file, not text", Source(start.file, text).place(control.start())
@@ -91,41 +87,58 @@ def check_size(size: int, place: Place, most: int = limits.FILE_BYTES) -> None:
 
 
 def decode(data: bytes, start: Place, declared: str | None = None) -> str:
-    for encoding in (*filter(None, [declared]), *encodings(data)):
-        try:
-            return data.decode(encoding)
-        except (UnicodeError, LookupError):
-            continue
-    raise InputError(
-        "this is a binary file, or text in an unknown encoding; save it as UTF-8", start
-    )
+    """`declared` is the encoding of what is not UTF-8."""
+    # Loading the detector takes a tenth of a second, which the usual file must not pay.
+    try:
+        if b"\0" not in data:
+            return data.decode("utf-8-sig")
+        odd = 0
+    except UnicodeDecodeError as error:
+        odd = error.start
+    encoding = declared or _detected(data[max(odd - 1000, 0) :])
+    try:
+        text = data.decode(encoding)
+    except (LookupError, ValueError):
+        cause = "this is a binary file, or text in an unknown encoding"
+        cause = f"this is no text in the encoding {quoted(declared)}" if declared else cause
+        raise InputError(f"{cause}; save it as UTF-8, or give -p encoding=", start) from None
+    if not declared and not encoding.lower().startswith("utf"):
+        warn(f"the file is not UTF-8, and is read as {encoding}; -p encoding= names another", start)
+    return text
 
 
-def encodings(data: bytes) -> tuple[str, ...]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return (encoding,)
-    # Without a mark, UTF-16 shows by the zero half of each Latin letter, space and line break.
-    even, odd = data[0::2].count(0), data[1::2].count(0)
-    if max(even, odd) > len(data) // 4 and min(even, odd) <= len(data) // 100:
-        return ("utf-16-le" if odd > even else "utf-16-be",)
-    return ("utf-8", "cp1252")
+def _detected(data: bytes) -> str:
+    import chardet
+
+    era = chardet.EncodingEra.MODERN_WEB
+    return chardet.detect(data, encoding_era=era, prefer_superset=True)["encoding"] or ""
+
+
+def _plain_breaks(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def normalise(text: str) -> str:
     """Plain line breaks, spaces, quotes and hyphens, and accents in their composed form."""
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = _plain_breaks(text)
     if text.isascii():
         return text
     # Far faster than `translate`, which looks up every character.
     for fancy, plain in _PLAIN.items():
         text = text.replace(fancy, plain)
-    return unicodedata.normalize("NFC", text)
+    return composed(text)
+
+
+def composed(text: str) -> str:
+    """Unicode's composed form, except that Korean jamo are not joined into syllables."""
+    return _NO_JAMO.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
 
 
 def quoted(text: str) -> str:
     """A user's word inside a message, cut if it is long."""
-    return repr(text[:40] + "…" if len(text) > 40 else str(text))
+    shown = repr(text[:40] + "…" if len(text) > 40 else str(text))
+    # Persian is spelled with this.
+    return shown.replace("\\u200c", "\u200c")
 
 
 def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:

@@ -38,6 +38,14 @@ class Factor(NamedTuple):
         return isinstance(self.values, range)
 
 
+class ColumnReading(NamedTuple):
+    heading: str
+    # "name", "goal", "weight", "test" or "unused".
+    role: str
+    # What was made of its cells, in words.
+    cells: str = ""
+
+
 @dataclass(frozen=True, repr=False)
 class Game:
     """The secrets that satisfy `constraint`, and the experiments that tell them apart."""
@@ -70,6 +78,8 @@ class Game:
     cost_scale: int = 1
     # The files that the game was read from.
     files: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    # How each column of a table was read, unless it is ignored.
+    columns: tuple[ColumnReading, ...] = field(default=(), compare=False, repr=False)
 
     def __repr__(self) -> str:
         return f"<Game {self.name}: {', '.join(kind.name for kind in self.types[:8])}>"

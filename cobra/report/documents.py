@@ -68,6 +68,7 @@ def overview_document(overview: Overview) -> Document:
         "engine_reason": engine and engine.reason,
         "inseparable": inseparable
         and {**vars(inseparable), "groups": [g._asdict() for g in inseparable.groups]},
+        "columns": [column._asdict() for column in overview.game.columns],
     }
 
 

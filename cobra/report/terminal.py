@@ -139,6 +139,12 @@ def print_overview(overview: Overview) -> None:
         facts += [("", str(experiment)) for experiment in symmetry.firsts[:8]]
         facts += [("", "...")] if symmetry.distinct > 8 else []
     print_facts(facts)
+    if game.columns:
+        print("\nThe columns are read as:")
+        print_facts(
+            (f"  {printable(heading)}", f"{role}: {cells}" if cells else role)
+            for heading, role, cells in game.columns
+        )
     if overview.finding:
         print(f"\n{printable(overview.finding[0].upper() + overview.finding[1:])}.")
     if overview.inseparable is not None:

@@ -3,7 +3,11 @@
 
 def printable(text: str) -> str:
     """Names come from a user's file, so they must not be able to drive the terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    # The joiners are part of words in Persian and in Indian scripts.
+    return "".join(
+        c if c.isprintable() or c in "\u200c\u200d" else c.encode("unicode_escape").decode()
+        for c in text
+    )
 
 
 def number(value: int | None) -> str:

@@ -47,7 +47,7 @@ def test_the_index_is_kept_and_a_greedy_result_predicts_the_row():
 
 def test_a_threshold_takes_a_number_that_the_table_lacks():
     table = {"kind": [1, 1, 2, 2, 3], "size": [0.5, 1.5, 2.5, 3.5, 9.5]}
-    solution = solved(table, goal="kind", ask="yes-no")
+    solution = solved(table, goal="kind", tests="size")
     found = solution.predict(pandas.DataFrame({"size": [-4, 1.2, 3.0, 3.5, 77, "big"]}))
     assert pairs(found) == [(1, 1), (1, 1), (2, 1), (2, 1), (3, 1), (1, 0.4)]
 

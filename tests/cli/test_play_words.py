@@ -7,7 +7,7 @@ from tests.support.playing import play
 
 @pytest.fixture
 def wordle(tmp_path):
-    (tmp_path / "answers.txt").write_text("cat 5\ncot 1\ndog 2\n")
+    (tmp_path / "answers.txt").write_text("word count\ncat 5\ncot 1\ndog 2\n")
     (tmp_path / "guesses.txt").write_text("cut\ncog\ndig\n")
     return f"wordle -p answers={tmp_path}/answers.txt -p guesses={tmp_path}/guesses.txt --json"
 

@@ -6,12 +6,14 @@ import pytest
 
 from cobra.errors import InputError, LimitError
 from cobra.language import limits
+from cobra.language.data.request import Request
 from cobra.language.data.words import read_words
 from cobra.language.grammar import _bytecode, grammar
 from cobra.language.load import load_game, parse_game
 from cobra.language.text import read_text
 from tests.support import brute_force
 
+pytestmark = pytest.mark.filterwarnings("ignore::cobra.InputWarning")
 GAME = '# Café\nSECRET thé : ["vert", "glacé"]\nEXPERIMENT goûter\n  OBSERVE thé == "glacé"\n'
 WORDS = "été\nmûr\nthé\n"
 FORMS = {
@@ -30,17 +32,19 @@ FORMS = {
 }
 
 
-def counted(path):
-    found = read_words(path)
-    return dict(zip(found.words, found.frequencies(""), strict=True))
+def counted(path, frequency="", headings=None):
+    found = read_words(path, request=Request(headings=headings))
+    return dict(zip(found.words, found.frequencies(frequency), strict=True))
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_reads_the_same(form, tmp_path):
     (tmp_path / "tea.cbg").write_bytes(FORMS[form](GAME))
     (tmp_path / "words").write_bytes(FORMS[form](WORDS))
-    assert load_game(tmp_path / "tea.cbg") == parse_game(GAME, name="tea")
-    assert list(read_words(tmp_path / "words").words) == WORDS.split()
+    # So few letters do not show which code page they are in.
+    given = {"encoding": "cp1252"} if form == "Windows-1252" else {}
+    assert load_game(tmp_path / "tea.cbg", given) == parse_game(GAME, name="tea")
+    assert list(read_words(tmp_path / "words", request=Request(**given)).words) == WORDS.split()
 
 
 @pytest.mark.parametrize(
@@ -53,12 +57,12 @@ def test_every_form_reads_the_same(form, tmp_path):
         ("guess\ncrane\n", {"guess": 1, "crane": 1}),
         ("GUESS\nCRANE\n", {"guess": 1, "crane": 1}),
         ("My list\n\nword,count\none,5.0\n", {"one": 5}),
-        ("one\t5\ntwo, 7\n,\n", {"one": 5, "two": 7}),
+        ("word\tn\none\t5\ntwo, 7\n,\n", {"one": 5, "two": 7}),
     ],
 )
 def test_word_lists(text, words, tmp_path):
     (tmp_path / "words").write_bytes(text.encode())
-    assert counted(tmp_path / "words") == words
+    assert counted(tmp_path / "words", headings=False) == words
 
 
 @pytest.mark.parametrize(
@@ -78,12 +82,12 @@ def test_word_lists(text, words, tmp_path):
 def test_a_title_row(title, end, tmp_path):
     words = [letter * 5 for letter in "abcdefgh"]
     (tmp_path / "words").write_bytes((title + "\n" + end.join(words) + end).encode())
-    assert counted(tmp_path / "words") == dict.fromkeys(words, 1)
+    assert counted(tmp_path / "words", headings=True) == dict.fromkeys(words, 1)
 
 
 def test_frequencies_weigh_wordle(tmp_path):
     (tmp_path / "words").write_text("one 5\ntwo 1\nsix 9\n")
-    game = load_game("wordle", {"answers": str(tmp_path / "words")})
+    game = load_game("wordle", {"answers": str(tmp_path / "words"), "frequency": "2"})
     assert [brute_force.weight(game, (word,)) for word in range(3)] == [5, 1, 9]
 
 
@@ -92,8 +96,8 @@ def test_frequencies_weigh_wordle(tmp_path):
     [
         (b"", 1, "empty"),
         (b" \r\n\n", 1, "empty"),
-        (b"one\n\x00\x01\x02 and so on", 2, "binary"),
-        (b"\x81\x8d\xff", 1, "binary"),
+        (b"one\n\x01\x02 and so on", 2, "binary"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\1", 1, "binary"),
         (b"three\none\n\ntwo\n", 1, "'three' has 5 letters, but most words have 3"),
         (b"one;three\nsix;ten\n", 1, "'three' has 5 letters"),
         (b"one\ntwo 2\n", 1, "no frequency"),
@@ -105,7 +109,7 @@ def test_frequencies_weigh_wordle(tmp_path):
 def test_a_bad_file_names_the_line(data, line, cause, tmp_path):
     (tmp_path / "words").write_bytes(data)
     with pytest.raises(InputError, match=cause) as caught:
-        counted(tmp_path / "words")
+        counted(tmp_path / "words", "2")
     assert (caught.value.place.file, caught.value.place.line) == (str(tmp_path / "words"), line)
 
 

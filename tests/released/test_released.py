@@ -12,6 +12,7 @@ from cobra.cli.main import main
 
 FOLDER = Path(__file__).parent / "0a76b60"
 WITH_PROOFS = Path(__file__).parent / "3fd86d6"
+READINGS = WITH_PROOFS / "readings"
 FLAGS = json.loads((FOLDER / "flags.json").read_text())
 
 
@@ -81,3 +82,26 @@ def test_a_proof_still_checks(game, file, bound, capsys):
     assert main(["verify", game, str(WITH_PROOFS / f"proof-{file}.json"), "--json"]) == 0
     verdict = json.loads(capsys.readouterr().out)
     assert verdict["optimal"] is True and verdict["lower_bound"] == bound
+
+
+@pytest.mark.parametrize("file", sorted(READINGS.glob("*.json")), ids=lambda file: file.stem)
+def test_a_proof_that_rests_on_a_guess_about_a_file_still_checks(file, capsys, monkeypatch):
+    monkeypatch.chdir(READINGS)
+    saved = json.loads(file.read_text("utf-8"))
+    game = next(READINGS.glob(f"{saved['game']}.[cx]*"), Path(saved["game"])).name
+    assert main(["verify", game, file.name, "--json"]) == 0
+    verdict = json.loads(capsys.readouterr().out)
+    assert verdict["optimal"] is True and verdict["total"] == saved["figures"]["total"]
+
+
+def test_no_reading_makes_an_altered_proof_valid(tmp_path):
+    saved = json.loads((READINGS / "measured.json").read_text("utf-8"))
+    saved["figures"]["total"] -= 1
+    (tmp_path / "altered.json").write_text(json.dumps(saved))
+    assert main(["verify", str(READINGS / "measured.csv"), str(tmp_path / "altered.json")]) == 1
+
+
+def test_a_checkpoint_of_a_table_resumes_with_the_earlier_reading(tmp_path):
+    game = cobra.load(READINGS / "measured.csv", {"reading": "0.2"})
+    path = shutil.copy(WITH_PROOFS / "checkpoint-table.json", tmp_path)
+    assert cobra.solve(game, checkpoint=path).figures.total == 7

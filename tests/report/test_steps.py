@@ -134,7 +134,7 @@ def test_many_answers_can_be_searched(browser):
 def test_cells_stay_text(browser, tmp_path):
     cells, text = [*MARKUP, "=1+1", "@x"], io.StringIO()
     csv.writer(text).writerows([["name", "<u>test"], *zip(cells, cells, strict=True)])
-    solution = solved(tmp_path, text.getvalue(), literal="all")
+    solution = solved(tmp_path, text.getvalue(), literal="all", tests="all")
     browser.open(page(solution))
     assert browser.texts(".question, .answers button") == ["<u>test", *cells]
     press(browser, cells[1])

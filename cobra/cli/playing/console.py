@@ -48,7 +48,8 @@ def _piped_lines() -> Iterator[str]:
         yield from (text.normalise(line).rstrip("\n") for line in sys.stdin or ())
         return
     while data := stream.readline(limits.FILE_BYTES + 1):
-        if text.encodings(data)[0] != "utf-8":  # in UTF-16, a line does not end with its last byte
+        # In UTF-16, a line does not end with its last byte.
+        if b"\0" in data or data.startswith((b"\xff\xfe", b"\xfe\xff")):
             data += stream.read(limits.FILE_BYTES)
         text.check_size(len(data), _STDIN)
         decoded = text.normalise(text.decode(data, _STDIN).rstrip("\x1a"))

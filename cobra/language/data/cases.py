@@ -30,7 +30,7 @@ def cases_of(
     rough = kept.astype(float)
     for (column, _), width in zip(tests, widths, strict=True):
         rough = np.minimum(rough * width[column.codes], 1e30)
-    most = min(MOST_ROWS, MOST_CELLS // len(tests))
+    most = min(MOST_ROWS, MOST_CELLS // max(len(tests), 1))
     if rough.sum() > most:
         raise LimitError(
             f"cells that are unknown or have several values make more cases than the limit of "

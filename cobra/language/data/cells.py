@@ -4,26 +4,35 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from cobra.language.data.letters import fold
-from cobra.language.data.numerals import Mark, decimal_mark, mark_guess, number
+from cobra.language.data.numerals import Mark, decimal_mark, number
+from cobra.language.data.ranges import INTERVAL, overlapping_ranges
+from cobra.language.data.request import Request
 from cobra.language.data.sheet import Codes
 from cobra.language.values import ANSWERS
 from cobra.model.numbers import Number
 
-_FORMULA_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?")
+_FORMULA_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#spill!")
 YES = frozenset(("yes", "y", "true", "x", "1", "✓", "✔"))
 NO = frozenset(("no", "n", "false", "0", "✗", "✘"))
 UNKNOWN = frozenset(
     ("?", "??", "???", "na", "n/a", "n.a", "<na>", "nan", "null", "unknown", *_FORMULA_ERRORS)
 )
 BLANK = "none"
+_TICKS = frozenset(("x", "✓", "✔"))
+# Between two opposites, each of these words stands for either.
+_EITHER = frozenset(("variable", "var", "v", "varies", "either", "sometimes", "±", "+/-", "-/+"))
+_OPPOSITES = "yes/no y/n true/false 1/0 ✓/✗ +/- positive/negative pos/neg present/absent pass/fail"
+# A column with more different numbers than this holds measurements.
+_MOST_STATES = 12
+_MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
+_BRACKETED = re.compile(r"\[([^][]+)\]|\{([^{}]+)\}|\((\d+(?: \d+)+)\)")
 _LIST = re.compile(r"\s*[,;|]\s*")
 _ALTERNATIVES = re.compile(r"\s*/\s*| or ", re.IGNORECASE)
 
@@ -49,9 +58,6 @@ class Column:
         places = np.argsort(order).astype(np.min_scalar_type(len(used)))
         return cls(heading, [texts[code] for code in used[order].tolist()], places[codes])
 
-    def first_row(self, text: int) -> int:
-        return int(np.argmax(self.codes == text))
-
     @cached_property
     def is_distinct(self) -> bool:
         return len(self.texts) == len(self.codes)
@@ -64,19 +70,21 @@ class Values:
     labels: tuple[str, ...]
     # For each different cell, the positions in `labels` that it may give.
     options: list[tuple[int, ...]]
-    # Whether the labels are numbers, in rising order.
-    ordered: bool = False
-    # For each kind of guess that was made, a cell that shows it.
-    guesses: dict[str, int] = field(default_factory=dict)
+    # How many of the first labels are in rising order, as numbers are.
+    ordered: int = 0
+    is_measured: bool = False
     # The cells whose value is not known.
     unknown: list[int] = field(default_factory=list)
+    # The pairs of cells that are written differently, and read alike.
+    twins: list[tuple[int, int]] = field(default_factory=list)
 
     def with_unknown_as_value(self) -> Values:
         labels = tuple(dict.fromkeys((*self.labels, "?")))
         options = list(self.options)
         for cell in self.unknown:
             options[cell] = (labels.index("?"),)
-        return Values(labels, options, False, self.guesses)
+        ordered = self.ordered if self.is_measured else 0
+        return replace(self, labels=labels, options=options, ordered=ordered, unknown=[])
 
 
 def as_written(column: Column) -> Values:
@@ -86,15 +94,24 @@ def as_written(column: Column) -> Values:
     return Values(tuple(labels), [(place,) for place in range(len(labels))])
 
 
+def in_order(column: Column, order: Sequence[str]) -> Values:
+    """Of a frame's ordered categories."""
+    places = {text: n for n, text in enumerate(own for own in order if own in column.texts)}
+    every = tuple(places.values()) or (0,)
+    options = [(places[text],) if text in places else every for text in column.texts]
+    unknown = [cell for cell, text in enumerate(column.texts) if text not in places]
+    return Values(tuple(places) or ("?",), options, len(places), unknown=unknown)
+
+
 class CellReader:
     """Reads the columns of one table, which often share their cells."""
 
-    def __init__(self, usual: Mark, given: Mark | None) -> None:
-        self.usual, self.given = usual, given
+    def __init__(self, usual: Mark, request: Request) -> None:
+        self.usual, self.request = usual, request
         self._keys: dict[Mark, dict[str, Number | str]] = {".": {}, ",": {}}
 
-    def mark(self, column: Column) -> Mark:
-        return self.given or decimal_mark(column.texts, self.usual)
+    def mark(self, texts: Sequence[str]) -> Mark:
+        return _MARKS.get(self.request.decimal) or decimal_mark(texts, self.usual)
 
     def _key(self, text: str, mark: Mark) -> Number | str:
         """Equal for cells that mean the same."""
@@ -104,34 +121,51 @@ class CellReader:
             known[text] = plain(text) or text if value is None else value
         return known[text]
 
+    def _stated(self, column: Column) -> set[str]:
+        keys = {self._key(text, self.usual) for text in column.texts}
+        return set(map(str, keys - UNKNOWN - {""}))
+
+    def has_gaps(self, column: Column) -> bool:
+        """Whether it has empty cells of unclear meaning. Beside ticks they can only mean no."""
+        if "" not in column.texts or self.request.empty:
+            return False
+        stated = self._stated(column)
+        return len(stated) > 1 or not stated <= YES
+
+    def _is_empty_absent(self, column: Column) -> bool:
+        stated = self._stated(column)
+        if self.request.empty == "unknown":
+            return len(stated) == 1 and stated <= _TICKS
+        if self.request.earlier and not self.request.empty:
+            return len(stated) == 1 and not stated & NO
+        return bool(stated)
+
     def values(self, column: Column, split: bool = True) -> Values:
-        texts, mark = column.texts, self.mark(column)
+        texts, mark = column.texts, self.mark(column.texts)
         keys = [self._key(text, mark) for text in texts]
-        guesses: dict[str, int] = {}
         alone = set(keys)
-        # Beside one value, as in a column of ticks, an empty cell says that it is absent.
-        absent = "" in alone and len(alone - UNKNOWN) == 2 and not _says_no(keys)
+        unknown = UNKNOWN if "" in alone and self._is_empty_absent(column) else UNKNOWN | {""}
         parts: list[Sequence[str]] = []
-        for place, (text, key) in enumerate(zip(texts, keys, strict=True)):
-            if not isinstance(key, str):
-                parts.append((text,))
-                if self.given is None and (guess := mark_guess(text, mark)):
-                    guesses.setdefault(guess, place)
-            elif key in UNKNOWN or not (text or absent):
+        for text, key in zip(texts, keys, strict=True):
+            if key in unknown:
                 parts.append(())
+            elif not text and BLANK in alone:
+                parts.append((texts[keys.index(BLANK)],))
             else:
-                parts.append(self._parts(text, mark, alone) if split else (text,))
-                if len(parts[-1]) > 1:
-                    guesses.setdefault("several", place)
-        if absent:
-            guesses["absent"] = keys.index("")
-        values = self._labelled(parts, mark, guesses)
-        words = [cell for cell, key in enumerate(keys) if isinstance(key, str) and parts[cell]]
-        if not values.ordered and len(keys) > max(2 * len(words), 3):
-            guesses["unordered"] = words[0]
-        return values
+                is_open = split and isinstance(key, str)
+                parts.append(self._parts(text, mark, alone) if is_open else (text,))
+        if split and not self.request.earlier:
+            ranges = overlapping_ranges({part for own in parts for part in own}, mark)
+            parts = [[v for part in own for v in ranges.get(part, (part,))] for own in parts]
+        first: dict[Number | str, int] = {}
+        twins = [
+            (first.setdefault(key, cell), cell) for cell, key in enumerate(keys) if parts[cell]
+        ]
+        return replace(self._labelled(parts, mark), twins=[(a, b) for a, b in twins if a != b])
 
     def _parts(self, text: str, mark: Mark, keys: set[Number | str]) -> Sequence[str]:
+        if not self.request.earlier and (parts := _enclosed(text) or _either(text, keys)):
+            return parts
         listed = [part for part in _LIST.split(text) if part]
         if len(listed) > 1:
             return listed
@@ -139,22 +173,20 @@ class CellReader:
         listed = _ALTERNATIVES.split(text)
         return listed if all(self._key(part, mark) in keys for part in listed) else (text,)
 
-    def _labelled(self, parts: list[Sequence[str]], mark: Mark, guesses: dict[str, int]) -> Values:
+    def _labelled(self, parts: list[Sequence[str]], mark: Mark) -> Values:
         spelled: dict[Number | str, str] = {}
-        for place, own in enumerate(parts):
-            for part in own:
-                if spelled.setdefault(self._key(part, mark), part) != part:
-                    guesses.setdefault("merged", place)
-        ordered = not any(isinstance(key, str) for key in spelled)
-        if not ordered and _are_answers(spelled):
+        for part in (part for own in parts for part in own):
+            spelled.setdefault(self._key(part, mark), part)
+        numbers = [key for key in spelled if not isinstance(key, str)]
+        words = [key for key in spelled if isinstance(key, str)]
+        is_fine = len(numbers) > _MOST_STATES or any(n.denominator > 1 for n in numbers)
+        is_measured = is_fine and len(numbers) > max(len(words), 1) and not self.request.earlier
+        ordered = len(numbers) if is_measured or not words else 0
+        if words and self._are_answers(set(map(str, spelled))):
             labels: tuple[str, ...] = ANSWERS
             position = {key: int(str(key) in YES) for key in spelled}
-            first = {answer: key for key, answer in reversed(position.items())}
-            for key in position.keys() - first.values():
-                cell = next(cell for cell, own in enumerate(parts) if spelled[key] in own)
-                guesses["merged"] = min(cell, guesses.get("merged", cell))
         else:
-            keys = _sorted(spelled) if ordered else list(spelled)
+            keys = [*sorted(numbers, key=_size), *words] if ordered else list(spelled)
             labels = tuple(spelled[key] or BLANK for key in keys) or ("?",)
             position = {key: place for place, key in enumerate(keys)}
         every = tuple(range(len(labels)))
@@ -163,27 +195,34 @@ class CellReader:
             for own in parts
         ]
         unknown = [place for place, own in enumerate(parts) if not own]
-        return Values(labels, options, ordered, guesses, unknown)
+        return Values(labels, options, ordered, is_measured, unknown)
+
+    def _are_answers(self, words: set[str]) -> bool:
+        # With x beside y or 0, they are sexes, axes or the marks of a game. Beside ✓ it is a cross.
+        if "x" in words and words & ({"y", "0"} if self.request.earlier else {"y", "0", "✓", "✔"}):
+            return False
+        return words <= YES | NO | {""} or (bool(words & YES) and words <= YES | {"", "-"})
 
 
-def _sorted(numbers: Iterable[Number | str]) -> list[Number | str]:
-    """Comparing fractions is slow, so floats do it where they can tell them apart."""
-    keys = list(numbers)
-    try:
-        rough = sorted((float(key), place) for place, key in enumerate(keys))
-    except OverflowError:
-        return sorted(keys)
-    distinct = all(a[0] < b[0] for a, b in pairwise(rough))
-    return [keys[place] for _, place in rough] if distinct else sorted(keys)
+def _size(value: Number) -> tuple[int, Number]:
+    """Comparing fractions is slow, so whole numbers do it where they can tell them apart."""
+    return (value.numerator << 40) // value.denominator, value
 
 
-def _says_no(keys: Iterable[Number | str]) -> bool:
-    return any(str(key) in NO for key in keys)
+def _enclosed(text: str) -> Sequence[str]:
+    """The values in `[a, b]`, `{0 1}`, `{01}` or `(0 1)`. An interval such as `(0, 5]` is one."""
+    found = _BRACKETED.fullmatch(text)
+    if found is None:
+        return (text,) if INTERVAL.fullmatch(text) else ()
+    inside = found[found.lastindex or 0].strip()
+    if found[1] or _LIST.search(inside):
+        return [part for own in _LIST.split(inside) if (part := own.strip("'\""))]
+    return list(inside) if inside.isdecimal() else inside.split()
 
 
-def _are_answers(keys: Iterable[Number | str]) -> bool:
-    words = set(map(str, keys))
-    # With x beside y or 0, they are sexes, axes or the marks of a game.
-    if "x" in words and words & {"y", "0"}:
-        return False
-    return words <= YES | NO or (bool(words & YES) and words <= YES | {"", "-"})
+def _either(text: str, keys: set[Number | str]) -> Sequence[str]:
+    if plain(text) not in _EITHER:
+        return ()
+    others = set(map(str, keys)) - _EITHER - UNKNOWN - {""}
+    pairs = (pair.split("/") for pair in _OPPOSITES.split())
+    return next((pair for pair in pairs if others and others <= set(pair)), ())

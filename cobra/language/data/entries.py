@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import json
 import re
+import unicodedata
 from collections import Counter
-from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cobra.errors import InputError, Place
+from cobra.errors import InputError, Place, warn
 from cobra.language.data.numerals import is_number
-from cobra.language.text import read_text
+from cobra.language.data.request import Request
+from cobra.language.data.sheet import MOST_BYTES
+from cobra.language.text import read_bytes, read_text
 
 _LOOSE_CELL = re.compile(r'[^\s,;"]+')
 _QUOTED_OR_LOOSE = re.compile(r'"([^"]*)"|([^\s,;"]+)')
 # A stem with Hunspell's flags; but `and/or 50` is a word with its frequency.
 _FLAGGED = re.compile(r'^[^\W\d]+/(?:\d|\w(?!.*[ \t,;|]"?\d))', re.MULTILINE)
+_NO_WORD = r"(?m)^(?:FORBIDDENWORD|NEEDAFFIX|PSEUDOROOT|ONLYINCOMPOUND)\s+(\S+)"
 _SCRIPT = re.compile(r"""\[\s*(//.*\s*)*["'`]""")
 _SCRIPT_TOKEN = re.compile(
     r"""//.*|/\*(?s:.*?)(?:\*/|\Z)|(?P<name>[\w$]+)\s*(?::[\w ]+\[\]\s*)?[=:](?!\s*\w+\[\])"""
@@ -37,8 +40,6 @@ class Entries(NamedTuple):
     rows: list[Row]
     # None where the first rows may be titles and headings.
     headings: list[str] | None = None
-    # What was left out, in words for the user.
-    remark: str = ""
     separator: str | None = None
 
     def place(self, row: Row, cell: str = "") -> Place:
@@ -48,22 +49,23 @@ class Entries(NamedTuple):
         return Place(self.file, number, max(lines[number - 1].find(cell), 0) + 1, lines[number - 1])
 
 
-def list_text(path: Path) -> str:
-    return read_text(path, _hunspell_encoding(path) if path.suffix.lower() == ".dic" else None)
+def list_text(path: Path, request: Request) -> str:
+    named = re.search(r"(?m)^SET\s+(?:microsoft-)?([\w-]+)", _affixes(path))
+    text = read_text(path, request.encoding or (named[1] if named else None))
+    return unicodedata.normalize("NFC", text) if request.earlier else text
 
 
-def _hunspell_encoding(path: Path) -> str | None:
-    """A dictionary's encoding is named in the file of affixes beside it."""
-    with suppress(OSError), open(path.with_suffix(".aff"), "rb") as file:
-        named = re.search(rb"^SET\s+(?:microsoft-)?([\w-]+)", file.read(2**16), re.MULTILINE)
-        return named[1].decode() if named else None
-    return None
+def _affixes(path: Path) -> str:
+    """Hunspell's file of affixes, which lies beside a dictionary. Its keywords are ASCII."""
+    affixes = path.with_suffix(".aff")
+    is_there = path.suffix.lower() == ".dic" and affixes.is_file()
+    return read_bytes(affixes, MOST_BYTES).decode("latin-1") if is_there else ""
 
 
-def entries_of(path: Path, text: str) -> Entries:
+def entries_of(path: Path, text: str, earlier: bool) -> Entries:
     file = str(path)
     if path.suffix.lower() == ".dic" or _FLAGGED.search(text):
-        return _hunspell(file, text)
+        return _hunspell(file, text, "" if earlier else _affixes(path))
     if text.lstrip()[0] in "[{" or _SCRIPT.search(re.sub(r"(?m)^\s*#.*", "", text)):
         return _structured(file, text)
     return _delimited(file, text)
@@ -102,15 +104,25 @@ def loose_words(cell: str) -> list[str]:
     return [cell] if cell.isalpha() else list(map(_unquoted, _LOOSE_CELL.findall(cell)))
 
 
-def _hunspell(file: str, text: str) -> Entries:
+def _hunspell(file: str, text: str, affixes: str) -> Entries:
     """`stem/FLAGS remarks` on each line, below the number of lines."""
-    lines = enumerate(text.split("\n"), 1)
-    stems = ((re.split(r"[/\s#]", line.lstrip(" "), maxsplit=1)[0], n) for n, line in lines)
-    rows = [Row([stem.strip('",;')], number) for stem, number in stems if stem.strip('",;')]
-    if rows and rows[0].cells[0].isdecimal():
-        del rows[0]
-    remark = "Hunspell's flags are dropped: the list has the stems, and not their inflections"
-    return Entries(file, text, rows, [], remark if "/" in text else "")
+    # Such stems are forbidden, or occur only with an affix or in a compound.
+    no_words = set(re.findall(_NO_WORD, affixes))
+    kind = re.search(r"(?m)^FLAG\s+(\S+)", affixes)
+    flag = {"long": "..", "num": r"\d+"}.get(kind[1] if kind else "", ".")
+    aliases = {str(n): own for n, own in enumerate(re.findall(r"(?m)^AF\s+(\S+)", affixes))}
+    rows = []
+    for number, line in enumerate(text.split("\n"), 1):
+        entry, _, flags = re.split(r"\s", line.lstrip(" "), maxsplit=1)[0].partition("/")
+        stem = entry.partition("#")[0].strip('",;')
+        if stem and no_words.isdisjoint(re.findall(flag, aliases.get(flags, flags))):
+            rows.append(Row([stem], number))
+    if "/" in text:
+        warn(
+            "Hunspell's flags are dropped: the list has the stems, and not their inflections",
+            Place(file),
+        )
+    return Entries(file, text, rows[bool(rows and rows[0].cells[0].isdecimal()) :], [])
 
 
 def _structured(file: str, text: str) -> Entries:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import Any, Protocol
 
 from cobra.errors import InputError
-from cobra.language.data.sheet import Sheet, sheet_of
+from cobra.language.data.request import Request
+from cobra.language.data.sheet import Sheet, sheet_of, tidied
 from cobra.language.data.workbook import cell_text
 
 # Stands for the file in messages, where the headings are line 1.
 FRAME = "<frame>"
-_MISSING = frozenset(("nan", "<NA>", "NaT"))
+_MISSING = frozenset(("nan", "<NA>", "NaT", ""))
+_YEARS = range(1000, 3000)
 
 
 class Frame(Protocol):
@@ -20,30 +22,39 @@ class Frame(Protocol):
     def columns(self) -> Any: ...
 
 
-def read_frame(frame: Any) -> Sheet:
+def read_frame(frame: Any, request: Request) -> Sheet:
     if hasattr(frame, "iter_rows"):
         headings, rows = list(frame.columns), frame.iter_rows()
     elif hasattr(frame, "itertuples"):
-        headings, rows = _pandas(frame)
+        headings, frame = _with_index(frame)
+        rows = frame.itertuples(index=False, name=None)
     else:
         kind = type(frame).__name__
         raise InputError(f"a table is a file's name or a pandas or Polars DataFrame, not {kind}")
-    texts = chain([list(map(str, headings))], map(_texts, rows))
-    return sheet_of(FRAME, enumerate(texts, 1), has_titles=False)
+    missing = "" if request.earlier else "?"
+    texts = chain([list(map(str, headings))], (_texts(row, missing) for row in rows))
+    # An Enum of Polars is always ordered, and so does not say that it is.
+    orders = {
+        tidied(str(heading)): [tidied(cell_text(value)) for value in kind.categories]
+        for heading, kind in zip(headings, frame.dtypes, strict=True)
+        if getattr(kind, "ordered", type(kind).__name__ == "Enum") and not request.earlier
+    }
+    return replace(sheet_of(FRAME, enumerate(texts, 1), has_titles=False), orders=orders)
 
 
-def _pandas(frame: Any) -> tuple[list[Any], Iterator[Any]]:
+def _with_index(frame: Any) -> tuple[list[Any], Any]:
     """An index counts as columns, unless it is the row numbers that pandas gives by itself."""
     index = frame.index
-    if index.names == [None] and index.dtype.kind in "iu":
-        return list(frame.columns), frame.itertuples(index=False, name=None)
-    flat = frame.reset_index(allow_duplicates=True)
+    if index.names == [None] and index.dtype.kind in "iu" and not index.isin(_YEARS).all():
+        return list(frame.columns), frame
     headings = ["" if name is None else name for name in index.names] + list(frame.columns)
-    return headings, flat.itertuples(index=False, name=None)
+    return headings, frame.reset_index(allow_duplicates=True)
 
 
-def _texts(row: Any) -> list[str]:
+def _texts(row: Any, missing: str) -> list[str]:
     return [
-        "" if (text := cell_text(value)) in _MISSING and not isinstance(value, str) else text
+        missing
+        if (text := cell_text(value)) in _MISSING and not isinstance(value, str | list)
+        else text
         for value in row
     ]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
 
 import numpy as np
 
-from cobra.errors import InputError, warn
+from cobra.errors import Ambiguity, AmbiguityError, InputError
 from cobra.language.data.cells import NO, UNKNOWN, YES, Column, plain
+from cobra.language.data.frames import FRAME
 from cobra.language.data.numerals import is_number
+from cobra.language.data.request import Request
 from cobra.language.data.sheet import Sheet
 from cobra.language.text import quoted
 
@@ -19,18 +20,19 @@ NAMING = re.compile(
 )
 NUMBERING = re.compile(r"(.*[ _])?id|#|no|nr|num|number|index|idx|row|line|unnamed: 0|\.\.\.1|")
 _COMMON = re.compile(r"class|type|kind|colou?r|size|shape|weight|cost|test|result|category|group")
-# A row that is less likely than this to be one more of those below is taken for headings.
-_PLAUSIBLE = 0.02
 
 
-def columns_of(sheet: Sheet, has_headings: bool | None, named: Collection[str]) -> list[Column]:
-    """`named` are the columns that parameters ask for."""
+def columns_of(sheet: Sheet, request: Request) -> list[Column]:
     width, first = len(sheet.columns), sheet.row(0)
     if width < 2:
         cause = "the table has one column; separate the columns by commas, semicolons or tabs"
         raise InputError(cause, sheet.place())
-    if has_headings is None:
-        has_headings = _guess(sheet, first, named)
+    has_headings = request.headings is not False or sheet.file == FRAME
+    is_said = request.headings is not None or request.earlier or sheet.file == FRAME
+    if not is_said and _may_be_data(sheet, request):
+        readings = {"It holds headings": {"headings": "yes"}, "It is data": {"headings": "no"}}
+        cause = "the first row looks like those below it"
+        raise AmbiguityError(Ambiguity(cause, sheet.place(), readings))
     if has_headings and len(sheet.lines) < 2:
         raise InputError("the table has headings, but no rows", sheet.place())
     headings = first if has_headings else [f"column {number}" for number in sheet.columns]
@@ -43,27 +45,22 @@ def columns_of(sheet: Sheet, has_headings: bool | None, named: Collection[str]) 
     return [Column.of(headings[place], sheet.texts, body[:, place]) for place in range(width)]
 
 
-def _guess(sheet: Sheet, first: list[str], named: Collection[str]) -> bool:
+def _may_be_data(sheet: Sheet, request: Request) -> bool:
+    first = sheet.row(0)
     words = list(map(plain, first))
-    if len(sheet.lines) < 2 or set(words) & set(map(plain, named)) or _counts_up(words):
-        return True
-    sample = sheet.cells[1:2000]
-    below = [Column.of("", sheet.texts, sample[:, place]) for place in range(len(first))]
+    named = f"{request.goal},{request.name or ''},{request.weight},{request.tests}".split(",")
+    if any(plain(name) in words for name in named if name and not name.isdecimal()):
+        return False
+    if len(sheet.lines) < 2 or _counts_up(words):
+        return False
+    below = (Column.of("", sheet.texts, cells) for cells in sheet.cells[1:2000].T)
     fits = [_fits(cell, column) for cell, column in zip(first, below, strict=True)]
-    chance = float(np.prod([_chance(*both) for both in zip(fits, below, strict=True)]))
     strangers = [word for word, fit in zip(words, fits, strict=True) if not fit]
     if any(NAMING.fullmatch(w) or NUMBERING.fullmatch(w) or _COMMON.match(w) for w in strangers):
-        return True
-    repeats = len(set(words)) < len(words) and all(words)
-    mostly_fits = 2 * sum(fit is True for fit in fits) >= len(fits) and None not in fits
-    alike = chance >= _PLAUSIBLE and (any(fits) or _mixes_cases(first))
-    if mostly_fits or alike or (repeats and None not in fits):
-        cause = f"the first row is taken for data, and the columns are 'column {sheet.columns[0]}'"
-        warn(f"{cause} and so on; -p headings=yes reads it as headings", sheet.place())
         return False
-    if chance >= _PLAUSIBLE or any(fits):
-        warn("the first row is taken for headings; -p headings=no reads it as data", sheet.place())
-    return True
+    # Headings share one letter case, but the cells of a row need not, as in `Pip,bird`.
+    mixes_cases = len({text[0].isupper() for text in first if text[:1].isalpha()}) > 1
+    return fits.count(True) + mixes_cases > fits.count(None)
 
 
 def _counts_up(words: list[str]) -> bool:
@@ -74,7 +71,7 @@ def _counts_up(words: list[str]) -> bool:
 
 
 def _fits(cell: str, column: Column) -> bool | None:
-    """Whether the column has this value or others of its kind; None if it cannot be one."""
+    """Whether the column has this value or others of its kind; None if it can hardly be one."""
     word, known = plain(cell), {plain(text) for text in column.texts}
     if word in known or word in UNKNOWN:
         return True
@@ -83,18 +80,7 @@ def _fits(cell: str, column: Column) -> bool | None:
         return is_number(word) or None
     if known and known <= YES | NO:
         return word in YES | NO or None
+    if np.bincount(column.codes).min() > 1:
+        return None
     capitals = {text[0].isupper() for text in column.texts if text[:1].isalpha()}
     return None if cell[:1].isalpha() and capitals == {not cell[0].isupper()} else False
-
-
-def _chance(fit: bool | None, column: Column) -> float:
-    """Good and Turing: a new value is about as likely as values that occur once are common."""
-    if fit is not False:
-        return float(bool(fit))
-    once = int(np.count_nonzero(np.bincount(column.codes) == 1))
-    return (once + 0.5) / (len(column.codes) + 1)
-
-
-def _mixes_cases(first: list[str]) -> bool:
-    """Headings share one letter case, but the cells of a row need not, as in `Pip,bird`."""
-    return len({text[0].isupper() for text in first if text[:1].isalpha()}) > 1

@@ -15,13 +15,14 @@ from typing import Any
 import numpy as np
 
 from cobra import watch
-from cobra.errors import InputError, LimitError, Place
+from cobra.errors import Ambiguity, AmbiguityError, InputError, LimitError, Place
 from cobra.language import limits
+from cobra.language.data.ambiguities import ambiguities_of
 from cobra.language.data.cases import Cases, case_names, cases_of
 from cobra.language.data.cells import Values
-from cobra.language.data.costs import read_costs
+from cobra.language.data.costs import read_costs, split_costs
 from cobra.language.data.request import EXAMPLE, NAME, Request
-from cobra.language.data.sheet import Codes
+from cobra.language.data.sheet import Codes, Sheet
 from cobra.language.data.sources import is_file, open_sheet
 from cobra.language.data.table import Table
 from cobra.language.values import ANSWERS
@@ -40,7 +41,7 @@ def table_game(given: Mapping[str, Any]) -> Game:
         return _game(request)
     except InputError as error:
         # The line may hold ignored cells, and in a damaged row there is no telling which.
-        if request.ignore and error.place is not None:
+        if request.ignore and error.place is not None and error.place.text:
             error.place = Place(error.place.file, error.place.line)
             error.args = (error.cause, error.place)
         raise
@@ -48,59 +49,109 @@ def table_game(given: Mapping[str, Any]) -> Game:
 
 def _game(request: Request) -> Game:
     source = EXAMPLE if request.table is None else request.table
-    table = Table(open_sheet(source, request.sheet), request)
-    cases = cases_of(table.tests, table.kept, table.place)
+    found: list[Ambiguity] = []
+    sheet, priced = split_costs(open_sheet(source, request), request, found)
+    table = Table(sheet, request)
+    files = [source]
+    if priced is None and request.costs is not None:
+        priced = open_sheet(request.costs, replace(request, sheet="", transpose=False))
+        files.append(request.costs)
+    costs, scale = _costs(table, priced, found)
+    if not request.earlier and (found := [*ambiguities_of(table), *found]):
+        raise AmbiguityError(*found)
     names = table.names()
-    costs, scale = _costs(table)
-    types: list[ExperimentType] = []
-    for (column, values), told, cost in zip(table.tests, cases.outcomes, costs, strict=True):
+    # In a game of guesses all the values in a cell hold, so a row is one case.
+    tests = [] if request.ask == "guess" else table.tests
+    cases = cases_of(tests, table.kept, table.place)
+    secrets = tuple(case_names(cases, names, tests))
+    types = [] if tests else [_ask_for_guesses(table, secrets)]
+    for (column, values), told, cost in zip(tests, cases.outcomes, costs, strict=False):
         watch.step("reading the table", len(types), len(costs))
-        ask = _ask_value if request.ask == "value" else _ask_yes_or_no
-        types.append(replace(ask(column.heading, values, _lookup(told)), cost=cost))
+        is_split = request.ask == "yes-no" or (request.ask == "auto" and values.is_measured)
+        ask = _ask_yes_or_no if is_split else _ask_value
+        types.append(replace(ask(column.heading, values, told), cost=cost))
     subject = (table.roles.name and table.roles.name.heading) or "row"
     return Game(
         Path(source).stem if is_file(source) else NAME,
-        (Declaration(subject, "value", tuple(case_names(cases, names, table.tests))),),
+        (Declaration(subject, "value", secrets),),
         build.TRUE,
         tuple(types),
         _weighing(table.weights(), cases),
         goal=_goal(table, cases, subject, names),
         cost_scale=scale,
-        files=tuple(os.fspath(file) for file in (source, request.costs) if is_file(file)),
+        files=tuple(os.fspath(file) for file in files if is_file(file)),
+        columns=table.readings(),
     )
 
 
-def _lookup(numbers: Codes) -> Term:
-    """The term that is `numbers[i]` for the secret i."""
+def _lookup(numbers: Codes, index: Term | None = None) -> Term:
+    """The term that is `numbers[index]`, by default for the secret's index."""
+    index = build.field(0, len(numbers)) if index is None else index
     used, places = np.unique(numbers, return_inverse=True)
     constants = np.empty(len(used), object)
     constants[:] = [build.const(number) for number in used.tolist()]
-    return build.select(build.field(0, len(numbers)), constants[places].tolist())
+    return build.select(index, constants[places].tolist())
 
 
-def _ask_value(heading: str, values: Values, cell: Term) -> ExperimentType:
-    return ExperimentType(heading, observations=(Observation(cell, values.labels),))
+def _ask_value(heading: str, values: Values, told: Codes) -> ExperimentType:
+    return ExperimentType(heading, observations=(Observation(_lookup(told), values.labels),))
 
 
-def _ask_yes_or_no(heading: str, values: Values, cell: Term) -> ExperimentType:
-    labels = values.labels
+def _ask_yes_or_no(heading: str, values: Values, told: Codes) -> ExperimentType:
+    labels, count, cell = values.labels, values.ordered, _lookup(told)
     if labels == ANSWERS:
-        return _ask_value(heading, values, cell)
-    if values.ordered and len(labels) > 1:
-        # Every cell is at most the greatest number.
-        name, labels, relation = f"{heading} is at most", labels[:-1], build.at_most
+        return _ask_value(heading, values, told)
+    if count > 1:
+        # Every number is at most the greatest. A word among the numbers is an answer of its own.
+        name, labels, words = f"{heading} is at most", labels[: count - 1], labels[count:]
+        options = [build.at_most(cell, build.param(0, count - 1))]
+        options += map(build.const, range(2, len(words) + 2))
+        word = _lookup(np.maximum(told.astype(int) - count + 1, 0))
+        answer = Observation(build.select(word, options), (*ANSWERS, *words))
     else:
-        name, relation = f"{heading} is", build.equal
-    answer = Observation(relation(cell, build.param(0, len(labels))), ANSWERS)
+        name = f"{heading} is"
+        answer = Observation(build.equal(cell, build.param(0, len(labels))), ANSWERS)
     return ExperimentType(name, (Declaration("value", "value", labels),), observations=(answer,))
 
 
-def _costs(table: Table) -> tuple[list[int], int]:
+def _ask_for_guesses(table: Table, rows: tuple[str, ...]) -> ExperimentType:
+    """Each column compares the secret with the row that is guessed."""
+    if table.goals or table.request.costs is not None:
+        raise InputError("-p ask=guess looks for the row, and takes neither goal nor costs")
+    secret, guess = build.field(0, len(rows)), build.param(0, len(rows))
+    answers = []
+    for column, values in table.tests:
+        if values.unknown and table.request.unknown == "any":
+            cause = "a guess needs every cell; give -p unknown=value or -p unknown=skip"
+            raise InputError(cause, table.place_of(column, column.texts[values.unknown[0]]))
+        cells = column.codes[table.kept].tolist()
+        answers.append(_comparison([values.options[cell] for cell in cells], values, guess))
+    row = Declaration("row", "value", rows)
+    is_right = build.equal(secret, guess)
+    return ExperimentType("guess", (row,), observations=tuple(answers), final_when=is_right)
+
+
+def _comparison(cells: list[tuple[int, ...]], values: Values, guess: Term) -> Observation:
+    def of_both(numbers: Sequence[int]) -> list[Term]:
+        return [_lookup(np.array(numbers, int), index) for index in (None, guess)]
+
+    ranks = {cell: rank for rank, cell in enumerate(sorted(set(cells)))}
+    own, guessed = of_both([ranks[cell] for cell in cells])
+    if max(map(len, cells)) > 1:
+        holds = (of_both([label in cell for cell in cells]) for label in range(len(values.labels)))
+        middle, labels = build.any_of(map(build.all_of, holds)), ("different", "partly", "same")
+    elif values.ordered == len(values.labels):
+        middle, labels = build.at_most(own, guessed), ("higher", "lower", "same")
+    else:
+        return Observation(build.equal(own, guessed), ("different", "same"))
+    return Observation(build.total([middle, build.equal(own, guessed)]), labels)
+
+
+def _costs(table: Table, sheet: Sheet | None, found: list[Ambiguity]) -> tuple[list[int], int]:
     """In whole units, and how many of those make 1."""
-    if table.request.costs is None:
+    if sheet is None:
         return [1] * len(table.tests), 1
-    sheet = open_sheet(table.request.costs)
-    costs = read_costs(sheet, table.columns, table.roles.tests, table.mark)
+    costs = read_costs(sheet, table, found)
     scale = lcm(*(cost.denominator for cost in costs))
     if max(costs) * scale > limits.TERM_VALUE:
         cause = "the greatest cost, in units of the finest decimal, is past the limit of 2^31"

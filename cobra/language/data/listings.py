@@ -8,17 +8,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from cobra.errors import InputError, Place, warn
+from cobra.errors import Ambiguity, AmbiguityError, InputError, Place, warn
 from cobra.language.data.entries import Entries, Row, loose_words
 from cobra.language.data.letters import fold, letters_of
-from cobra.language.data.numerals import (
-    decimal_mark,
-    is_ambiguous,
-    is_number,
-    mark_guess,
-    number,
-    usual_mark,
-)
+from cobra.language.data.numerals import decimal_mark, is_number, mark_guess, number, usual_mark
+from cobra.language.data.request import Request
 from cobra.language.text import quoted, suggestion
 from cobra.model.numbers import Number
 
@@ -26,8 +20,6 @@ HEADING = re.compile(r"(word|answer|solution|name|wordlist|list|lemma)s?|guess(e
 _OTHER_HEADING = re.compile(r"allowed|valid|accepted|rank|count|frequency|freq")
 _FREQUENCY = re.compile(r"freq|count|occur|weight|prob|prior|share|hits|^[pfn]$")
 _NO_FREQUENCY = re.compile(r"rank|index|position|order|length|year|date|^(id|no\.?|nr|day|len|)$")
-# Fewer words than this may be in alphabetical order by chance.
-_SORTED_BY_DESIGN = 8
 _MOST_TITLES = 4
 
 
@@ -39,16 +31,52 @@ def usual_length(words: Sequence[str]) -> int:
 class Listing:
     """The rows of a word list below its titles, with what its columns seem to be."""
 
-    def __init__(self, entries: Entries) -> None:
-        self.entries = entries
-        self.start = Place(entries.file)
-        titles = 0 if entries.headings is not None else _titles([r.cells for r in entries.rows])
+    def __init__(self, entries: Entries, length: int, request: Request) -> None:
+        self.entries, self.request = entries, request
+        self.start, titles = Place(entries.file), 0
+        most = min(_MOST_TITLES, len(entries.rows) - 1) if entries.headings is None else 0
+        while titles < most and self._is_title(titles, length):
+            titles += 1
         self.rows = entries.rows[titles:]
         if not self.rows:
             raise InputError("the file has no words", self.start)
         self.width = max(len(row.cells) for row in self.rows)
         above = entries.headings or (entries.rows[titles - 1].cells if titles else [])
         self.headings = [fold(cell) for cell in above] if len(above) == self.width else []
+        if titles > bool(self.headings):
+            cause = (
+                f"the list starts on line {self.rows[0].line}; what is above is taken for a title"
+            )
+            warn(cause, self.start)
+
+    def _is_title(self, place: int, length: int) -> bool:
+        """Only what cannot be an entry is one: a misspelt first word must stay an error."""
+        row, *rest = self.entries.rows[place : place + 100]
+        cells = [cell for own in rest for cell in own.cells if cell]
+        length = length or usual_length([cell for cell in cells if not is_number(cell)] or cells)
+        words = [
+            fold(word) for cell in row.cells for word in loose_words(cell) if not is_number(word)
+        ]
+        known = [
+            word for word in words if HEADING.fullmatch(word) or _OTHER_HEADING.fullmatch(word)
+        ]
+        misfits = [word for word in words if len(letters_of(word)) != length]
+        if _has_number(row.cells):
+            return not place and any(map(HEADING.fullmatch, known)) and misfits == words
+        if _has_number(rest[-1].cells) and not all(map(is_number, rest[-1].cells)):
+            return bool(known) or len(words) > 1
+        if misfits and len(words) > 1:
+            return misfits == words or len(rest[0].cells) == 1 or bool(set(known) & set(misfits))
+        if place or known != words or not any(map(HEADING.fullmatch, words)):
+            return False
+        if not misfits and self.request.headings is None:
+            readings = {"It is a heading": {"headings": "yes"}, "It is a word": {"headings": "no"}}
+            self._ask(f"{quoted(words[0])} may be a heading", readings)
+        return bool(misfits) or self.request.headings is not False
+
+    def _ask(self, cause: str, readings: dict[str, dict[str, str]]) -> None:
+        if not self.request.earlier:
+            raise AmbiguityError(Ambiguity(cause, self.start, readings))
 
     def cells(self, column: int) -> list[str]:
         return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
@@ -86,12 +114,15 @@ class Listing:
                 warn("every column is read as words; -p column=1 takes only the first", self.start)
             return None
         choices = texts or [c for c in range(self.width) if not self._is_ranking(c)] or [0]
-        column = max(choices, key=lambda c: self._likeness(c) if len(choices) > 1 else (0, 0))
-        if len(texts) != 1:
-            other = self.title(next((c for c in choices if c != column), column))
-            cause = f"the words are those of column {quoted(self.title(column))}"
-            warn(f"{cause}; -p column={other} chooses another", self.start)
-        return column
+        likeness = {column: self._likeness(column) for column in choices}
+        best = [column for column in choices if likeness[column] == max(likeness.values())]
+        if len(best) > 1:
+            readings = {
+                f"Those like {quoted(self.cells(c)[0])}": {"column": self.title(c)}
+                for c in best[:8]
+            }
+            self._ask("several columns may hold the words (of guesses: -p guess_column=)", readings)
+        return best[0]
 
     def _is_indented(self) -> bool:
         return all(sum(map(bool, row.cells)) == 1 for row in self.rows)
@@ -133,11 +164,13 @@ class Listing:
                 warn(f"{cause}; -p frequency={title} takes it for them", self.start)
             return None
         known = [column for column in counts if _FREQUENCY.search(self.title(column))]
-        column = (known or counts)[0]
-        if len(known) != 1:
-            cause = f"column {quoted(self.title(column))} is taken for frequencies"
-            warn(f"{cause}; -p frequency= names another, or none", self.start)
-        return column
+        if len(known) != 1 and any(len(set(self.cells(column))) > 1 for column in counts):
+            readings = {"All words weigh the same": {"frequency": "none"}}
+            for column in (known or counts)[:8]:
+                meaning = f"Numbers such as {quoted(self.cells(column)[0])} are frequencies"
+                readings[meaning] = {"frequency": self.title(column)}
+            self._ask("no heading says which numbers are frequencies, if any", readings)
+        return (known or counts)[0]
 
     def _is_ranking(self, column: int) -> bool:
         """Ranks, row numbers and the like, by their heading or because they count up."""
@@ -152,14 +185,13 @@ class Listing:
         rising = all(a < b for a, b in pairwise(ranks))
         shuffled = len(ranks) > 3 and sorted(ranks) == list(range(1, len(ranks) + 1))
         counting = ranks[:3] in ([0, 1, 2], [1, 2, 3]) or (column == 0 and ranks[0] <= 1)
-        return shuffled or (rising and (counting or len(ranks) >= _SORTED_BY_DESIGN))
+        return shuffled or (rising and (counting or (self.request.earlier and len(ranks) >= 8)))
 
     def frequencies(self, column: int, rows: Sequence[Row]) -> list[Number]:
         cells = [row.cells[column] if column < len(row.cells) else "" for row in rows]
         mark = decimal_mark(cells, usual_mark(self.entries.separator))
-        doubt = next(filter(is_ambiguous, cells), "")
-        if guess := mark_guess(doubt, mark):
-            warn(f"the frequency {quoted(doubt)} is read as having {guess}", self.start)
+        if guess := mark_guess(cells, mark):
+            warn(f"the frequency {guess}", self.start)
         values = []
         for cell, row in zip(cells, rows, strict=True):
             value = number(cell, mark)
@@ -180,52 +212,5 @@ class Listing:
         return len(self.headings) or widths.most_common(1)[0][0]
 
 
-def _titles(rows: list[list[str]]) -> int:
-    """How many rows precede the words: one, or a few that end in the headings of columns."""
-    for place, (above, below) in enumerate(pairwise(rows[: _MOST_TITLES + 1])):
-        if _has_number(above) and _has_number(below):
-            break
-        if len(above) > 1 and _are_headings(above, rows[place + 1 :]):
-            # Headings that group the columns may stand over those that name them.
-            again = rows[place + 2 :] and _has_number(rows[place + 2]) and not _has_number(below)
-            return place + 1 + bool(again and len(below) == len(above))
-    return int(len(rows) > 1 and _is_title(rows[0], rows[1:]))
-
-
 def _has_number(cells: list[str]) -> bool:
     return len(cells) > 1 and any(map(is_number, cells))
-
-
-def _are_headings(cells: list[str], rest: list[list[str]]) -> bool:
-    if any(map(is_number, cells)) or len(cells) != max(map(len, rest[:1000])):
-        return False
-    if _has_number(rest[0]):
-        return True
-    names = [fold(cell) for cell in cells]
-    known = [name for name in names if HEADING.fullmatch(name) or _OTHER_HEADING.fullmatch(name)]
-    length = usual_length([row[0] for row in rest[:1000] if row[0]])
-    misfits = [name for name in names if len(letters_of(name)) != length]
-    return len(known) == len(names) or misfits == names or bool(set(known) & set(misfits))
-
-
-def _is_title(first: list[str], rest: list[list[str]]) -> bool:
-    """Only what cannot well be an entry is one: a misspelt first word must stay an error."""
-    words = [fold(word) for cell in first for word in loose_words(cell)]
-    heading = any(map(HEADING.fullmatch, words))
-    cells = [cell for cells in rest for cell in cells if cell]
-    length = usual_length([cell for cell in cells if not is_number(cell)] or cells)
-    misfits = [word for word in words if len(letters_of(word)) != length]
-    if _has_number(first):
-        return heading and all(word in misfits or is_number(word) for word in words)
-    if _has_number(rest[0]) and not all(map(is_number, rest[0])):
-        return heading or len(words) > 1
-    if len(words) > 1:
-        alone = len(rest[0]) == 1
-        return len(misfits) == len(words) or (alone and (heading or bool(misfits)))
-    if not heading or misfits:
-        return heading
-    # `words` over five-letter words: it must stand out from them.
-    others = list(map(fold, cells))
-    ordered = len(others) >= _SORTED_BY_DESIGN and others == sorted(others)
-    capital = not first[0].islower() and all(map(str.islower, cells))
-    return capital or (ordered and words[0] > others[0])

@@ -49,24 +49,20 @@ def is_number(text: str) -> bool:
 
 def decimal_mark(texts: Iterable[str], usual: Mark = ".") -> Mark:
     """The mark with which more of the texts are numbers. `usual` decides what `1,234` is."""
-    with_comma = [text for text in texts if "," in text or (usual == "," and "." in text)]
+    marked = (text for text in texts if "," in text or (usual == "," and "." in text))
+    # The ends of a range count too.
+    with_comma = [end for text in marked for end in re.split(r"(?<=\d) ?(?:-|to) ?", text)]
     lead = sum((number(t, ",") is None) - (number(t, ".") is None) for t in with_comma)
     return usual if not lead else "." if lead > 0 else ","
 
 
-def mark_guess(text: str, mark: Mark) -> str | None:
-    """How a number was read, in words, unless it has no mark or a plain decimal point."""
-    if "," in text:
-        return "a decimal comma" if mark == "," else "a comma for thousands"
-    return "a point for thousands" if mark == "," and "." in text else None
-
-
-def is_ambiguous(text: str) -> bool:
-    """Whether it is a different number with each mark, as `1,234` is."""
-    if "," not in text and "." not in text:
-        return False
-    values = {number(text, "."), number(text, ",")}
-    return len(values) == 2 and None not in values
+def mark_guess(texts: Iterable[str], mark: Mark) -> str | None:
+    """In words, how a number such as `1,234` is read, which is another with the other mark."""
+    for text in texts:
+        is_marked = "," in text or (mark == "," and "." in text)
+        if is_marked and len({number(text, "."), number(text, ",")} - {None}) == 2:
+            return f"{text!r} is read with a mark for {'decimals' if mark in text else 'thousands'}"
+    return None
 
 
 def usual_mark(separator: str | None) -> Mark:

@@ -1,4 +1,4 @@
-"""The parameters of the game `identify`."""
+"""The parameters of the game `identify`, some of which apply to the files of any game."""
 
 from __future__ import annotations
 
@@ -16,8 +16,12 @@ SUMMARY = "Identify a row of a table: a spreadsheet of faults and tests, or spec
 # The last two are only recognised, to say how to convert them.
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 EXAMPLE = GAMES / "identify.csv"
+# The last release that guessed where a file was in doubt. Its saved results need its reading.
+EARLIER = "0.2"
 _CHOICES = {
-    "ask": ("value", "yes-no"),
+    "ask": ("auto", "value", "yes-no", "guess"),
+    "empty": ("", "none", "unknown"),
+    "reading": ("", EARLIER),
     "unknown": ("any", "value", "skip"),
     "decimal": ("", "point", "comma"),
 }
@@ -33,14 +37,23 @@ class Request:
     name: str | None = None
     weight: str = ""
     ignore: str | None = None
+    tests: str = ""
     # A file's name, a frame or a mapping.
     costs: Any = None
-    ask: str = "value"
+    ask: str = "auto"
     unknown: str = "any"
-    literal: str = ""
+    empty: str = ""
+    literal: str | None = None
     headings: bool | None = None
     decimal: str = ""
     sheet: str = ""
+    transpose: bool = False
+    encoding: str = ""
+    reading: str = ""
+
+    @property
+    def earlier(self) -> bool:
+        return self.reading == EARLIER
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Request:
@@ -55,7 +68,7 @@ def defaults() -> dict[str, Setting]:
 def _converted(name: str, value: Any) -> Any:
     if name in ("table", "costs"):
         return None if isinstance(value, str) and not value else value
-    if name == "headings":
+    if name in ("headings", "transpose"):
         return None if value == "" else convert(name, value, True)
     parts = value if isinstance(value, list | tuple) else [value]
     text = " ".join(normalise(",".join(map(str, parts))).split())

@@ -13,10 +13,8 @@ from cobra.language.data.numerals import is_number
 from cobra.language.data.request import Request
 from cobra.language.text import quoted, suggestion
 
-_WEIGHING = re.compile(r"prob(ability)?|prior|prevalence|likelihood|freq(uency)?|count")
-_REMARKS = re.compile(r"(note|comment|remark|description|source)s?")
 # In fewer rows than this, a test may count up or differ in every row by chance.
-_BY_DESIGN = 8
+BY_DESIGN = 8
 
 
 class Roles(NamedTuple):
@@ -25,12 +23,7 @@ class Roles(NamedTuple):
     weight: Column | None
     tests: list[Column]
     literal: list[Column]
-
-
-class RoleClashError(InputError):
-    """An ignored column has a role too. With the parameters in `mended`, the role prevails."""
-
-    mended: dict[str, str]
+    ignored: list[Column]
 
 
 class Finder:
@@ -45,6 +38,9 @@ class Finder:
     def find(self, name: str) -> Column | None:
         numbers = {str(n): column for n, column in enumerate(self.columns, 1)}
         return self._by_heading.get(plain(name.strip())) or numbers.get(name.strip())
+
+    def is_all(self, names: str) -> bool:
+        return names.lower() == "all" and self.find("all") is None
 
     def one(self, name: str, role: str) -> Column:
         column = self.find(name)
@@ -72,41 +68,39 @@ def roles_of(columns: list[Column], request: Request, place: Place) -> Roles:
     goals = finder.several(request.goal, "goal")
     weight = finder.one(request.weight, "weight") if request.weight else None
     name = finder.one(request.name, "name") if request.name else None
-    _refuse_clash(finder, name, goals, weight)
-    numbering = [c for c in columns if c not in (weight, *goals) and _numbers_rows(c, columns)]
+    listed = [] if finder.is_all(request.tests) else finder.several(request.tests, "tests")
+    if request.earlier:  # which let a role prevail
+        ignored = [column for column in ignored if column not in (weight, *goals)]
+    else:
+        own: dict[str, Sequence[Column | None]]
+        own = {"name": [name], "goal": goals, "weight": [weight], "tests": listed}
+        _refuse_clash(finder, "ignore", ignored, own)
+        _refuse_clash(finder, "tests", listed, {**own, "tests": []})
+    free = [column for column in columns if column not in (weight, *listed)]
+    numbering = [c for c in free if c not in goals and _numbers_rows(c, columns)]
     if request.name is None:
-        free = [column for column in columns if column is not weight and column not in numbering]
-        name = _guess_name(free, [*goals, *ignored], place)
-        # No other column takes the place of ignored names, since that would cost a test.
-        name = None if name in ignored else name
+        name = _guess_name([c for c in free if c not in numbering], [*goals, *ignored], place)
+    # No other column takes the place of ignored names, since that would cost a test.
+    name = None if name in ignored else name
     rest = [column for column in columns if column not in (name, weight, *goals, *ignored)]
-    tests = [column for column in rest if _is_test(column, column in numbering, request, place)]
+    unasked = [] if request.earlier and request.ignore is not None else numbering
+    tests = [c for c in rest if (c in listed if listed else _is_test(c, c in unasked, place))]
     if not tests:
-        cause = "no column is left for a test; -p name= and -p ignore= free those guessed"
-        raise InputError(cause, place)
+        raise InputError("no column is left for a test; -p tests= names them", place)
     if request.name is None and name is None:
         name = next((column for column in numbering if column not in (*tests, *ignored)), None)
-    _say_suspects(tests, weight, place)
-    everything = request.literal.lower() == "all" and finder.find("all") is None
-    literal = columns if everything else finder.several(request.literal, "literal")
-    return Roles(name, goals, weight, tests, literal)
+    given = request.literal or ""
+    literal = columns if finder.is_all(given) else finder.several(given, "literal")
+    return Roles(name, goals, weight, tests, literal, ignored)
 
 
 def _refuse_clash(
-    finder: Finder, name: Column | None, goals: list[Column], weight: Column | None
+    finder: Finder, role: str, columns: list[Column], others: dict[str, Sequence[Column | None]]
 ) -> None:
-    for role, own in (("name", (name,)), ("goal", goals), ("weight", (weight,))):
-        for column in (column for column in finder.ignored if column in own):
-            error = RoleClashError(
-                f"column {finder.columns.index(column) + 1} is in both -p ignore and -p {role}, "
-                "but nothing of an ignored column is used or shown; take it out of one",
-                finder.place,
-            )
-            rest = (c for c in finder.ignored if c not in (weight, *goals))
-            numbered = (c.heading or str(finder.columns.index(c) + 1) for c in rest)
-            error.mended = {"ignore": ",".join(numbered)}
-            error.mended |= {"name": ""} if name in finder.ignored else {}
-            raise error
+    for other, own in others.items():
+        for number in (finder.columns.index(column) + 1 for column in columns if column in own):
+            cause = f"column {number} is in both -p {role} and -p {other}; take it out of one"
+            raise InputError(cause, finder.place)
 
 
 def _numbers_rows(column: Column, columns: list[Column]) -> bool:
@@ -120,26 +114,22 @@ def _numbers_rows(column: Column, columns: list[Column]) -> bool:
         return False
     start = int(digits[0])
     counts_up = all(int(text) == number for number, text in enumerate(digits, start))
-    if len(digits) >= _BY_DESIGN:
+    if len(digits) >= BY_DESIGN:
         return counts_up and (first or start <= 1)
     return counts_up and first and start <= 1 and len(digits) > 2
 
 
-def _is_test(column: Column, numbers_rows: bool, request: Request, place: Place) -> bool:
-    title = quoted(column.heading)
+def _is_test(column: Column, numbers_rows: bool, place: Place) -> bool:
     if not column.heading:
         what = "only numbers the rows" if numbers_rows else f"has {quoted(column.texts[0])}"
-        warn(f"a column with no heading, which {what}, is ignored; a test needs one", place)
-        return False
-    if numbers_rows and request.ignore is None:
-        warn(f"column {title} only numbers the rows, so it is no test; -p ignore= keeps it", place)
-        return False
-    if numbers_rows:
-        warn(f"column {title} only numbers the rows, but is a test, as -p ignore lacks it", place)
-    return True
+        warn(f"a column with no heading, which {what}, is no test; a test needs one", place)
+    elif numbers_rows:
+        title = quoted(column.heading)
+        warn(f"column {title} only numbers the rows, so it is no test, unless in -p tests=", place)
+    return bool(column.heading) and not numbers_rows
 
 
-def _is_prose(column: Column) -> bool:
+def is_prose(column: Column) -> bool:
     """Whether the cells are words, and nearly all differ."""
     if 10 * len(column.texts) < 9 * len(column.codes):
         return False
@@ -153,29 +143,13 @@ def _guess_name(columns: list[Column], taken: list[Column], place: Place) -> Col
             return column
     if not columns or len(columns) - len(taken) < 2:
         return None
-    many = len(columns[0].codes) >= _BY_DESIGN
+    many = len(columns[0].codes) >= BY_DESIGN
     headed = [c for c in columns if NAMING.fullmatch(plain(c.heading))]
     # Several rows may show one fault, so a fitting heading in the first column is enough.
-    likely = [c for c in headed if c is columns[0] or _is_prose(c)]
-    likely += [c for c in (columns if many else columns[:1]) if _is_prose(c)]
+    likely = [c for c in headed if c is columns[0] or is_prose(c)]
+    likely += [c for c in (columns if many else columns[:1]) if is_prose(c)]
     if likely and likely[0] not in taken:
         title = f"column {quoted(likely[0].heading)}" if likely[0].heading else "the first column"
         cause = f"{title} names the rows, so it is no test; -p name= gives another, or none"
         warn(cause, place)
     return likely[0] if likely else None
-
-
-def _say_suspects(tests: list[Column], weight: Column | None, place: Place) -> None:
-    prose = [
-        column.heading
-        for column in tests
-        if _REMARKS.fullmatch(plain(column.heading))
-        or (len(column.codes) >= _BY_DESIGN and _is_prose(column))
-    ]
-    if prose:
-        cause = f"column {quoted(prose[0])} is taken for a test, but looks like names or remarks"
-        warn(f"{cause}; if it is none, give -p ignore={','.join(prose[:8])}", place)
-    weighing = [c.heading for c in tests if _WEIGHING.fullmatch(plain(c.heading))]
-    if weighing and weight is None:
-        cause = f"column {quoted(weighing[0])} is taken for a test"
-        warn(f"{cause}; if it weighs the rows, give -p weight={weighing[0]}", place)

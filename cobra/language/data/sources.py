@@ -12,6 +12,7 @@ from typing import Any
 from cobra.errors import InputError, Place, warn
 from cobra.language.data.frames import read_frame
 from cobra.language.data.numerals import is_number
+from cobra.language.data.request import Request
 from cobra.language.data.sheet import Sheet, read_csv, sheet_of
 from cobra.language.data.workbook import cell_text, read_workbook
 from cobra.language.text import quoted
@@ -24,23 +25,33 @@ def is_file(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def open_sheet(source: Any, name: str = "") -> Sheet:
-    """`name` chooses a sheet of a workbook."""
+def open_sheet(source: Any, request: Request) -> Sheet:
     suffix = Path(source).suffix.lower() if is_file(source) else ""
     if suffix in _OTHER_WORKBOOKS:
         raise InputError("save this workbook as .xlsx or CSV", Place(os.fspath(source)))
     if suffix in (".xlsx", ".xlsm"):
-        sheet = read_workbook(Path(source), name)
-    elif name:
-        raise InputError(f"only an .xlsx file has sheets, so there is no {quoted(name)}")
+        sheet = read_workbook(Path(source), request)
+    elif request.sheet:
+        raise InputError(f"only an .xlsx file has sheets, so there is no {quoted(request.sheet)}")
     elif isinstance(source, Mapping):
         rows = ([cell_text(key), cell_text(value)] for key, value in source.items())
         sheet = sheet_of("<mapping>", enumerate(rows, 1), has_titles=False)
     else:
-        sheet = read_csv(Path(source)) if is_file(source) else read_frame(source)
+        sheet = read_csv(Path(source), request) if is_file(source) else read_frame(source, request)
     if not sheet.lines:
         raise InputError("the table is empty", Place(sheet.file))
-    return _without_totals(sheet)
+    sheet = _without_totals(sheet)
+    return _without_totals(_transposed(sheet)) if request.transpose else sheet
+
+
+def _transposed(sheet: Sheet) -> Sheet:
+    """The corner heads the tests' column in the file, so it is no heading for the items."""
+    cells, count = sheet.cells.T.copy(), len(sheet.lines)
+    cells[0, 0] = len(sheet.texts)
+    lines = [sheet.lines[0]] * len(cells)
+    return Sheet(
+        sheet.file, [*sheet.texts, "name"], cells, lines, range(1, count + 1), sheet.separator
+    )
 
 
 def _without_totals(sheet: Sheet) -> Sheet:

@@ -13,6 +13,7 @@ from cobra.language import limits
 from cobra.language.data.entries import Entries, Row, entries_of, list_text
 from cobra.language.data.letters import Spelling, is_turkish, letters_of
 from cobra.language.data.listings import HEADING, Listing, usual_length
+from cobra.language.data.request import Request
 from cobra.language.text import quoted
 from cobra.model.numbers import Number
 
@@ -32,22 +33,29 @@ class WordList(NamedTuple):
 
 
 def read_words(
-    path: Path, length: int = 0, column: str = "", spelling: Spelling | None = None
+    path: Path,
+    length: int = 0,
+    column: str = "",
+    spelling: Spelling | None = None,
+    request: Request | None = None,
 ) -> WordList:
     """In file order. With no `length`, the words must all have the same."""
-    text, spelling = list_text(path), spelling or Spelling()
-    if is_turkish(text) and not (spelling.turkish or spelling.dots or spelling.accents):
+    spelling, request = spelling or Spelling(), request or Request()
+    text = list_text(path, request)
+    is_dotless = is_turkish(text) or (request.earlier and not set("İı").isdisjoint(text))
+    if is_dotless and not (spelling.turkish or spelling.dots or spelling.accents):
         spelling = spelling._replace(turkish=True)
         if "I" in text:
             cause = "as in Turkish, I is read as the capital of ı; -p fold=dots reads both as i"
             warn(cause, Place(str(path)))
     # The usual file, of letters and line breaks only, needs no work on each line.
-    if text.isascii() and text.replace("\n", "").isalpha() and not column:
+    if text.isascii() and text.replace("\n", "").isalpha() and not (column or spelling.whole):
         words = spelling.of(text).split()
         alike = set(map(len, words)) == {length or len(words[0])}
         if alike and len(set(words)) == len(words) and not HEADING.fullmatch(words[0]):
             return WordList(tuple(words), _equal(len(words)), spelling.turkish)
-    return _listed(Listing(entries_of(path, text)), length, column, spelling)
+    listing = Listing(entries_of(path, text, request.earlier), length, request)
+    return _listed(listing, length, column, spelling)
 
 
 def _equal(count: int) -> Callable[[str], tuple[Number, ...]]:
@@ -67,8 +75,6 @@ class _Entry(NamedTuple):
 
 def _listed(listing: Listing, length: int, name: str, spelling: Spelling) -> WordList:
     entries, column = listing.entries, listing.word_column(name)
-    if entries.remark:
-        warn(entries.remark, listing.start)
     found = [_Entry(spelling.of(cell), cell, row) for cell, row in listing.words(column)]
     if not found:
         raise InputError("the file has no words", listing.start)
@@ -132,7 +138,7 @@ def is_wordfreq(name: str) -> bool:
     return name.startswith("wordfreq:")
 
 
-def wordfreq_words(name: str, length: int, spelling: Spelling) -> WordList:
+def wordfreq_words(name: str, length: int, spelling: Spelling, earlier: bool) -> WordList:
     """`wordfreq:de` or `wordfreq:de:3000`: the commonest words of a language."""
     request = _WORDFREQ.fullmatch(name)
     if request is None:
@@ -140,7 +146,9 @@ def wordfreq_words(name: str, length: int, spelling: Spelling) -> WordList:
     length, most = length or _WORDFREQ_LENGTH, int(request[2] or _WORDFREQ_WORDS)
     counts: dict[str, int] = {}
     for token, share in _wordfreq_shares(request[1]).items():
-        word = spelling.of(token) if len(token) >= length else ""
+        # wordfreq writes ß as ss, so such a German word has neither sure letters nor length.
+        is_unsure = request[1].lower() == "de" and "ss" in token and not earlier
+        word = spelling.of(token) if len(token) >= length and not is_unsure else ""
         letters = letters_of(word)
         wanted = len(letters) == length and (word in counts or len(counts) < most)
         if wanted and all(letter[0].isalpha() for letter in letters):

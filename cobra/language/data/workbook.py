@@ -1,4 +1,4 @@
-"""A sheet of an Excel workbook, through openpyxl."""
+"""A sheet of an Excel workbook, as its owner sees it, through openpyxl."""
 
 from __future__ import annotations
 
@@ -13,15 +13,18 @@ from typing import Any
 from cobra import watch
 from cobra.errors import CobraError, InputError, LimitError, Place, warn
 from cobra.language.data.letters import fold
-from cobra.language.data.sheet import MOST_CELLS, MOST_ROWS, Sheet, past, sheet_of
+from cobra.language.data.request import Request
+from cobra.language.data.sheet import MOST_CELLS, Sheet, past, sheet_of
 from cobra.language.text import normalise, quoted, read_bytes, suggestion
 
 # About a million and a half cells, which openpyxl reads in a quarter of a minute.
 MOST_UNPACKED = 64_000_000
+# Marks a formula with no value. XML cannot hold this character.
+_UNSAVED = "\0"
 
 
-def read_workbook(path: Path, name: str) -> Sheet:
-    """The sheet of this name, or the first that is visible and has cells."""
+def read_workbook(path: Path, request: Request) -> Sheet:
+    """The sheet that is asked for, or the first that is visible and has cells."""
     start = Place(str(path))
     data = io.BytesIO(read_bytes(path, MOST_UNPACKED))
     try:
@@ -33,10 +36,10 @@ def read_workbook(path: Path, name: str) -> Sheet:
         _check_unpacked(data, start)
         book = openpyxl.load_workbook(data, read_only=True, data_only=True, keep_links=False)
     with closing(book):
-        pages = _pages(book, name, start)
+        pages = _pages(book, request.sheet, start)
         for page in pages:
             with _as_input_errors(start):
-                sheet = sheet_of(str(path), _rows(page, start))
+                sheet = sheet_of(str(path), _rows(page, start, request.earlier))
             if sheet.lines:
                 if len(pages) > 1:
                     warn(f"sheet {quoted(page.title)} is read; -p sheet= names another", start)
@@ -58,13 +61,18 @@ def _as_input_errors(start: Place) -> Iterator[None]:
 
 def _check_unpacked(data: io.BytesIO, start: Place) -> None:
     with zipfile.ZipFile(data) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        if size > MOST_UNPACKED:
-            cause = f"the workbook unpacks to {size:,} bytes, past the limit of {MOST_UNPACKED:,}"
-            raise LimitError(f"{cause}; save the sheet as CSV, which may be larger", start)
+        # A sheet may end in a million formatted rows, so it is measured again without them.
+        sizes = {member.filename: member.file_size for member in archive.infolist()}
+        _check_size(sum(n // 8 if "worksheets/" in own else n for own, n in sizes.items()), start)
         # This unpacks in small pieces, and so finds an understated size before memory runs out.
         if (damaged := archive.testzip()) is not None:
             raise zipfile.BadZipFile(f"{damaged} fails its checksum")
+
+
+def _check_size(size: int, start: Place) -> None:
+    if size > MOST_UNPACKED:
+        cause = f"the workbook unpacks to more than the limit of {MOST_UNPACKED:,} bytes"
+        raise LimitError(f"{cause}; save the sheet as CSV, which may be larger", start)
 
 
 def _pages(book: Any, name: str, start: Place) -> list[Any]:
@@ -78,20 +86,78 @@ def _pages(book: Any, name: str, start: Place) -> list[Any]:
     return pages
 
 
-def _rows(page: Any, start: Place) -> Iterator[tuple[int, list[str]]]:
-    # The size that a file states is often wrong. Without it, rows end at their last cell.
-    page.reset_dimensions()
-    width = seen = 0
-    for line, values in enumerate(page.iter_rows(values_only=True), 1):
+def _parser(page: Any, start: Place, as_stored: bool) -> Any:
+    """openpyxl's fast mode does not tell what is hidden or merged, but its parser does."""
+    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+    class Parser(WorkSheetParser):  # type: ignore[misc]
+        def parse_cell(self, element: Any) -> Any:
+            cell = super().parse_cell(element)
+            is_blank = cell["value"] is None and element.get("t") != "str"
+            if is_blank and element.find(FORMULA_TAG) is not None and not as_stored:
+                cell["value"] = _UNSAVED + element.get("r", "")
+            elif cell["data_type"] == "e" and not as_stored:
+                cell["value"] = "?"
+            return cell
+
+    with page._get_source() as source:
+        xml = source.read()
+    end = xml.rfind(b"</sheetData>")
+    last = max(xml.rfind(tag, 0, end) for tag in (b"</v>", b"</is>", b"</f>"))
+    if min(end, last) > 0:
+        xml = xml[: xml.index(b"</row>", last)] + b"</row>" + xml[end:]
+    _check_size(len(xml), start)
+    book = page.parent
+    formats = (book.epoch, book._date_formats, book._timedelta_formats)
+    return Parser(io.BytesIO(xml), page._shared_strings, True, *formats)
+
+
+def _rows(page: Any, start: Place, as_stored: bool) -> Iterator[tuple[int, list[str]]]:
+    parser = _parser(page, start, as_stored)
+    rows: dict[int, dict[int, str]] = {}
+    for line, cells in parser.parse():
         watch.check()
-        seen += len(values)
-        if seen > MOST_CELLS or line > 2 * MOST_ROWS:
-            raise past(f"{MOST_CELLS:,} cells in {MOST_ROWS:,} rows", Place(start.file, line))
-        cells = [cell_text(value) for value in values]
-        while cells and not cells[-1]:
-            cells.pop()
-        width = max(width, len(cells))
-        yield line, cells + [""] * (width - len(cells)) if cells else cells
+        if row := {c["column"]: text for c in cells if (text := cell_text(c["value"]))}:
+            rows[line] = row
+    lines = list(rows)
+    columns = list(range(1, max(map(max, rows.values()), default=0) + 1))
+    if len(lines) * len(columns) > MOST_CELLS:
+        raise past(f"{MOST_CELLS:,} cells", start)
+    if not as_stored:
+        _fill_merged(rows, parser.merged_cells.mergeCell if parser.merged_cells else ())
+        lines, columns = _visible(parser, lines, columns, start)
+    for line in lines:
+        texts = [rows[line].get(column, "") for column in columns]
+        for cell in (text[1:] for text in texts if text.startswith(_UNSAVED)):
+            cause = f"the formula in {cell} has no saved value; open the workbook and save it"
+            raise InputError(cause, Place(start.file, line))
+        yield line, texts
+
+
+def _fill_merged(rows: dict[int, dict[int, str]], areas: Any) -> None:
+    """A title that is merged across the table stays one cell, and so a title."""
+    last, width = max(rows, default=0), max(map(len, rows.values()), default=0)
+    for area in areas:
+        corner = rows.get(area.min_row, {})
+        text = corner.get(area.min_col, "")
+        across = range(area.min_col, area.min_col + min(area.size["columns"], width))
+        for line in rows.keys() & range(area.min_row, min(area.max_row, last) + 1):
+            rows[line] |= dict.fromkeys(across if 2 * len(corner) > width else across[:1], text)
+
+
+def _visible(
+    parser: Any, lines: list[int], columns: list[int], start: Place
+) -> tuple[list[int], list[int]]:
+    def is_hidden(attributes: dict[str, str]) -> bool:
+        return attributes.get("hidden") in ("1", "true")
+
+    spans = [own for own in parser.column_dimensions.values() if is_hidden(own)]
+    across = [c for c in columns if not any(int(s["min"]) <= c <= int(s["max"]) for s in spans)]
+    down = [line for line in lines if not is_hidden(parser.row_dimensions.get(str(line), {}))]
+    if (down, across) != (lines, columns):
+        counts = f"rows ({len(lines) - len(down):,}) and columns ({len(columns) - len(across):,})"
+        warn(f"hidden {counts} are left out; show them in the workbook to use them", start)
+    return down, across
 
 
 def cell_text(value: object) -> str:

@@ -11,7 +11,8 @@ import pytest
 import cobra
 
 pytestmark = pytest.mark.filterwarnings("ignore::cobra.InputWarning")
-VALUES = (("no", "yes"), ("red", "green", "blue"), ("0.5", "2", "10", "11"))
+VALUES = (("no", "yes"), ("red", "green", "blue"), ("0.5", "2", "10", "11"), ("1", "2", "3"))
+RANGES = {"1-3": "1; 2; 3", "2 to 4": "2; 3; 4", "[1|3]": "1; 3", "{2 3}": "2; 3"}
 
 
 def random_table(rng):
@@ -25,11 +26,15 @@ def random_table(rng):
     for _ in range(rng.randint(0, 3)):
         place = rng.randrange(len(kinds))
         rng.choice(rows[1:])[3 + place] = rng.choice(("?", "; ".join(rng.sample(kinds[place], 2))))
+    if VALUES[3] in kinds:
+        rng.choice(rows)[3 + kinds.index(VALUES[3])] = rng.choice(list(RANGES))
+        rows[0][3 + kinds.index(VALUES[3])] = "2"
     return rows, [rng.choice(("1", "2", "0.5", "5", "0")) for _ in kinds]
 
 
 def cases_of(rows, by_goal):
     """Each has what is to be found, a weight, and a value in each column."""
+    rows = [[RANGES.get(cell, cell) for cell in row] for row in rows]
     columns = [
         {v for cell in own for v in cell.split("; ")} - {"?"} for own in zip(*rows, strict=True)
     ]
@@ -49,9 +54,10 @@ def optimum(cases, costs, ask, objective):
     """A play also ends where no question separates what remains."""
     questions = []
     for cost, column in zip(costs, zip(*(way for _, _, way in cases), strict=True), strict=True):
-        if ask == "value":
+        is_measured = "0.5" in column
+        if ask == "value" or (ask == "auto" and not is_measured):
             questions.append((cost, column))
-        elif column[0] in VALUES[2]:
+        elif column[0][0].isdigit():
             questions += [(cost, [float(c) <= float(v) for c in column]) for v in set(column)]
         else:
             questions += [(cost, [c == v for c in column]) for v in set(column)]
@@ -78,8 +84,13 @@ def check_random_table(seed, path):
     rows, costs = random_table(rng)
     tests = [f"t{n}" for n in range(len(costs))]
     path.write_text("".join(",".join(row) + "\n" for row in [["name", "g", "w", *tests], *rows]))
-    ask, by_goal = rng.choice(("value", "yes-no")), rng.random() < 0.6
-    given = {"weight": "w", "ask": ask, "costs": dict(zip(tests, costs, strict=True))}
+    ask, by_goal = rng.choice(("value", "yes-no", "auto")), rng.random() < 0.6
+    given = {
+        "tests": "all",
+        "weight": "w",
+        "ask": ask,
+        "costs": dict(zip(tests, costs, strict=True)),
+    }
     game = cobra.load(path, given | {"goal" if by_goal else "ignore": "g"})
     cases = cases_of(rows, by_goal)
     solvable = len({(goal, way) for goal, _, way in cases}) == len({way for _, _, way in cases})

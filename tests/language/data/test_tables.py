@@ -11,7 +11,7 @@ from random import Random
 import pytest
 
 import cobra
-from cobra.errors import LimitError
+from cobra.errors import AmbiguityError, LimitError
 from cobra.language.data import sheet, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::cobra.InputWarning")
@@ -61,16 +61,20 @@ FORMS = {
     "plain": (PETS, None),
     "UTF-16 and tabs": (PETS.replace(",", "\t").encode("utf-16"), None),
     "semicolons and blank rows": (PETS.replace(",", ";").replace("\n", "\r\n;;;\r\n"), None),
+    "spaces": (PETS.replace(",", "   "), None),
+    "a stated separator": ("sep=:\n" + PETS.replace(",", ":"), None),
+    "curly quotes": (PETS.replace("red", "“red”"), None),
+    "a comment": (PETS.replace("Rook", "# one, two, three, four\nRook"), "comments"),
     "a title": ("Our pets, 2024\n\n" + PETS, "title"),
     "totals": (PETS + "Total,12,,\n", "totals"),
-    "row numbers": (numbered("id", 1), "-p ignore="),
-    "row numbers that look like a comment": (numbered("#", 1), "-p ignore="),
+    "row numbers": (numbered("id", 1), "-p tests="),
+    "row numbers that look like a comment": (numbered("#", 1), "-p tests="),
     "the index of pandas": (numbered("", 0), "no heading"),
-    "that index, saved twice": (numbered("Unnamed: 0", 0), "-p ignore="),
-    "equal numbers": (PETS.replace("Rook,2", "Rook,2.00"), "-p literal=legs"),
-    "letter case": (PETS.replace("4,red", "4,RED"), "-p literal=coat"),
+    "that index, saved twice": (numbered("Unnamed: 0", 0), "-p tests="),
+    "equal numbers": (PETS.replace("Rook,2", "Rook,2.00"), None),
+    "letter case": (PETS.replace("4,red", "4,RED"), None),
     "truth values": (PETS.replace("yes", "TRUE").replace(",no", ",FALSE"), None),
-    "ticks": (PETS.replace("yes", "x").replace(",no", ","), "empty"),
+    "ticks": (PETS.replace("yes", "x").replace(",no", ","), None),
     "another heading over the names": (PETS.replace("name", "pet"), "-p name="),
     "no heading over the names": (PETS.removeprefix("name"), "-p name="),
 }
@@ -95,8 +99,8 @@ def test_an_unknown_cell_as_a_value_is_not_taken_for_another(read):
 
 
 def test_each_guess_can_be_overridden(read):
-    assert "id" in told(read(numbered("id", 1), ignore="")[0])
-    assert "pet" in told(read(PETS.replace("name", "pet"), name="")[0])
+    assert "id" in told(read(numbered("id", 1), tests="id,coat")[0])
+    assert "pet" in told(read(PETS.replace("name", "pet"), name="", tests="all")[0])
     assert told(read("name,v\na,1.1\nb,1.10", literal="v")[0]) == {"v": ["1.1", "1.10"]}
     assert told(read("name,v\na,?\nb,1", unknown="value")[0]) == {"v": ["?", "1"]}
     assert contents(read("name,v\na,?\nb,1\nc,2", unknown="skip")[0]) == (
@@ -123,15 +127,18 @@ def test_each_guess_can_be_overridden(read):
     ],
 )
 def test_headings_are_told_from_data(read, text, rows):
-    game, said = read(text)
+    is_data = rows == text.count("\n") + 1
+    if is_data:
+        with pytest.raises(AmbiguityError, match="-p headings=no"):
+            read(text, tests="all")
+    game, _ = read(text, tests="all", headings="no" if is_data else "")
     assert len(game.unknowns[0].domain) == rows
-    assert any("taken for data" in message for message in said) == (rows == text.count("\n") + 1)
 
 
 @pytest.mark.parametrize(
     ("cells", "outcomes"),
     [
-        (["x", "y", ""], ["x", "y", "x", "y"]),
+        (["x", "y", "?"], ["x", "y", "x", "y"]),
         (["yes", "no", "NA"], ["yes", "no", "no", "yes"]),
         (["white, blue", "blue", "red"], ["white", "blue", "blue", "red"]),
         (["a/b", "a", "b"], ["a", "b", "a", "b"]),
@@ -139,12 +146,22 @@ def test_headings_are_told_from_data(read, text, rows):
         (["50%", "0.5", ".25"], ["50%", "50%", ".25"]),
         (["1,5", "1,50", "2"], ["1,5", "1,5", "2"]),
         (["1, 2", "2", "3"], ["1", "2", "2", "3"]),
-        (["spotted", "", ""], ["spotted", "none", "none"]),
+        (["✓", "x", "✓"], ["✓", "x", "✓"]),
+        (["[a, b]", "[b]", "['c']"], ["a", "b", "b", "c"]),
+        (["{0 1}", "{12}", "(0 2)"], ["0", "1", "1", "2", "0", "2"]),
+        (["1-3", "3 to 4", "7"], ["1", "2", "3", "3", "4", "7"]),
+        (["-2–-1", "(-2, 0]"], ["-2", "-1", "-1", "0"]),
+        (["0.9-1.1", "1.1"], ["0.9", "1.0", "1.1", "1.1"]),
+        (["0-9", "10-19", "(19, 29]"], ["0-9", "10-19", "(19, 29]"]),
+        (["2024-01", "2024-02", "A-1"], ["2024-01", "2024-02", "A-1"]),
+        (["Positive", "Variable"], ["Positive", "Positive", "negative"]),
+        (["+", "-", "±"], ["+", "-", "+", "-"]),
+        (["u", "v", "w"], ["u", "v", "w"]),
     ],
 )
 def test_what_cells_may_give(read, cells, outcomes):
     text = "name,test\n" + "".join(f'r{n},"{cell}"\n' for n, cell in enumerate(cells))
-    assert told(read(text)[0]) == {"test": outcomes}
+    assert told(read(text, ask="value", literal="")[0]) == {"test": outcomes}
 
 
 def test_a_board_has_decimals_and_tells_x_from_y(tmp_path):
@@ -161,11 +178,49 @@ def test_numbers_are_asked_in_their_order(read):
     assert game.types[0].parameters[0].domain == ("4,5", "30")
 
 
-def test_a_word_among_numbers_is_said_where_order_matters(read):
-    text = "name,n\na,1\nb,2\nc,3\nd,about 4"
-    assert read(text)[1] == []
-    game, (said,) = read(text, ask="yes-no")
-    assert game.types[0].name == "n is" and "'about 4'" in said
+def test_measurements_are_asked_by_thresholds_and_a_word_among_them_is_an_answer(read):
+    game, _ = read("name,kg,legs\na,2.5,2\nb,1,4\nc,4,6\nd,-,2\ne,1,2")
+    kg, legs = game.types
+    assert (kg.name, kg.parameters[0].domain, legs.name) == ("kg is at most", ("1", "2.5"), "legs")
+    answers = [kg.outcome_name(cobra.Experiment(kg, (1,)).reading((s,))) for s in range(5)]
+    assert answers == ["yes", "yes", "no", "-", "yes"]
+    for count, name in ((12, "n"), (13, "n is at most")):
+        text = "name,n\n" + "".join(f"r{n},{2 * n}\n" for n in range(count))
+        assert read(text, tests="n")[0].types[0].name == name
+
+
+def test_rows_that_start_like_comments_and_curly_inches_are_kept(read):
+    game, _ = read('name,bore\n# 1 fuse,"5”, wide"\n# 2 plug,"6”"', literal="bore")
+    assert contents(game) == (("# 1 fuse", "# 2 plug"), {"bore": ['5", wide', '6"']})
+
+
+def test_an_encoding_is_detected_and_said_or_given(read):
+    text = "name,colour\nлиса,рыжий\nкот,серый\nпёс,серый\n"
+    game, (said,) = read(text.encode("cp1251"))
+    assert contents(game) == contents(read(text)[0]) and "Windows-1251" in said
+    assert read(text.encode("cp866"), encoding="cp866") == (game, [])
+    with pytest.raises(cobra.InputError, match="no text in the encoding 'klingon'"):
+        read(text.encode("cp866"), encoding="klingon")
+
+
+def test_a_transposed_table(read):
+    text = "\n".join(map(",".join, zip(*ROWS, strict=True))).replace("name", "trait")
+    assert contents(read(text, transpose=True)[0]) == EXPECTED
+
+
+def test_a_guess_is_compared_in_each_column(read):
+    text = 'name,side,lanes,year\na,red,"mid, top",2010\nb,red,top,2012\nc,blue,wing,2008\n'
+    game, _ = read(text + 'd,red,"top, mid",2010', ask="guess")
+    (kind,) = game.types
+    assert [kind.outcome_name(cobra.Experiment(kind, (0,)).reading((s,))) for s in range(4)] == [
+        "same,same,same!",
+        "same,partly,higher",
+        "different,different,lower",
+        "same,same,same",
+    ]
+    assert cobra.solve(game).figures.total == 1 + 2 + 2 + 2
+    with pytest.raises(cobra.InputError, match="needs every cell"):
+        read(text + "d,?,top,2010", ask="guess")
 
 
 def test_the_cases_of_a_row_share_its_weight(read):
@@ -181,13 +236,14 @@ def test_the_cases_of_a_row_share_its_weight(read):
         "legs;2,5\ncoat;0",
         "legs,coat\n2.5,0",
         "cost,of\n2.5,legs\n0,coat",
+        "id,test,minutes\n1,legs,2.5\n2,coat,0",
     ],
 )
 def test_costs(read, tmp_path, text):
     (tmp_path / "costs.csv").write_text(text)
-    game, said = read(PETS, costs=str(tmp_path / "costs.csv"))
-    assert [Fraction(kind.cost, game.cost_scale) for kind in game.types] == [2.5, 0, 1]
-    assert said == ["tests that -p costs leaves out cost 1: 'tame'"]
+    game, said = read(PETS, costs=str(tmp_path / "costs.csv"), ignore="tame")
+    assert [Fraction(kind.cost, game.cost_scale) for kind in game.types] == [2.5, 0]
+    assert said == []
     assert game.files == (str(tmp_path / "table.csv"), str(tmp_path / "costs.csv"))
 
 
@@ -203,8 +259,11 @@ def test_costs(read, tmp_path, text):
         (PETS + "Tam,4,red", {}, 6, "has 3 cells"),
         (PETS.replace("coat", "Legs"), {}, 1, "two columns called"),
         ("name,legs\n", {}, 1, "no rows"),
-        ("name legs\nPip 2\n", {}, 1, "one column"),
+        ("name\nPip\n", {}, 1, "one column"),
         ("name,w,a\nPip,0,1", {"weight": "w"}, 1, "every weight"),
+        (PETS, {"tests": "legs", "goal": "legs"}, 1, "both -p tests and -p goal"),
+        ("name,a\nPip,1-3 mm\nRook,2-4 mm", {}, 1, "move their unit"),
+        ("name,a\nPip,1-9999999\nRook,2", {}, 1, "more than 100,000 numbers"),
         (",,\n", {}, 1, "empty"),
     ],
 )
@@ -259,6 +318,27 @@ def test_a_workbook(book):
         cobra.load(book, {"sheet": "Cats"})
 
 
+def test_a_workbook_is_read_as_its_owner_sees_it(tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    made, path = openpyxl.Workbook(), tmp_path / "seen.xlsx"
+    page = made.active
+    rows = "Our pets|name,old,coat,tame|Pip,=1/0,red,yes|Gone,1,,no|Rook,2,,#NULL!|Sable,3,grey,no"
+    for row in rows.split("|"):
+        page.append([cell or None for cell in row.split(",")])
+    page.merge_cells("A1:D1")
+    page.merge_cells("C3:C5")
+    page.row_dimensions[4].hidden = True
+    page.cell(1_000_000, 3).font = openpyxl.styles.Font(bold=True)
+    made.save(path)
+    with pytest.raises(cobra.InputError, match="formula in B3 has no saved value"):
+        cobra.load(path)
+    page.column_dimensions["B"].hidden = True
+    made.save(path)
+    with pytest.warns(cobra.InputWarning, match=r"hidden rows \(1\) and columns \(1\)"):
+        tests = told(cobra.load(path))
+    assert tests == {"coat": ["red", "red", "red", "grey"], "tame": ["yes", "no", "yes", "no"]}
+
+
 def test_a_workbook_that_is_damaged_or_unpacks_to_too_much(book, monkeypatch):
     whole = book.read_bytes()
     with zipfile.ZipFile(book, "a", zipfile.ZIP_DEFLATED) as archive:
@@ -286,13 +366,32 @@ def test_a_frame(library):
     assert contents(cobra.load(frame)) == EXPECTED
     assert contents(cobra.load("identify", {"table": frame, "ignore": []})) == EXPECTED
     gaps = module.DataFrame({"name": ["a", "b", "c"], "size": [1.0, None, 2.5]})
-    assert told(cobra.load(gaps)) == {"size": ["1", "1", "2.5", "2.5"]}
+    assert told(cobra.load(gaps, {"ask": "value"})) == {"size": ["1", "1", "2.5", "2.5"]}
+    ticks = module.DataFrame({"name": ["a", "b", "c"], "wet": ["yes", None, "yes"]})
+    assert told(cobra.load(ticks)) == {"wet": ["yes", "no", "yes", "yes"]}
+    sizes, order = ["large", "small", "medium"], ["small", "medium", "large"]
+    if library == "pandas":
+        sizes = module.Categorical(sizes, order, ordered=True)
+    else:
+        sizes = module.Series(sizes, dtype=module.Enum(order))
+    frame_of_sizes = module.DataFrame({"name": ["a", "b", "c"], "size": sizes})
+    (kind,) = cobra.load(frame_of_sizes, {"ask": "yes-no"}).types
+    assert (kind.name, kind.parameters[0].domain) == ("size is at most", ("small", "medium"))
     if library == "pandas":
         assert contents(cobra.load(frame.set_index("name"))) == EXPECTED
         assert contents(cobra.load(frame.set_index("name").rename_axis(None))) == EXPECTED
 
 
+def test_intervals_and_years_in_a_frame():
+    pandas = pytest.importorskip("pandas")
+    spans = [pandas.Interval(0, 2), pandas.Interval(1, 3)]
+    frame = pandas.DataFrame({"bin": pandas.cut([1, 7], [0, 5, 10]), "span": spans}, [1999, 2004])
+    names, tests = contents(cobra.load(frame, {"tests": "bin,span"}))
+    assert tests == {"bin": ["(0, 5]"] * 2 + ["(5, 10]"] * 2, "span": ["1", "2", "2", "3"]}
+    assert names[0] == "1999 (span: 1)"
+
+
 def test_no_reader_of_other_forms_is_imported_for_csv():
     script = "import sys, cobra; cobra.load('identify'); "
-    script += "assert not {'pandas', 'polars', 'openpyxl', 'wcwidth'} & set(sys.modules)"
+    script += "assert not {'pandas', 'polars', 'openpyxl', 'wcwidth', 'chardet'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", script], check=True)

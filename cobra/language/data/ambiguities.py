@@ -1,0 +1,123 @@
+"""What in a table is in doubt, and the parameters that settle it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from cobra.errors import Ambiguity
+from cobra.language.data.cells import Column, Values, plain
+from cobra.language.data.numerals import is_number
+from cobra.language.data.roles import BY_DESIGN, is_prose
+from cobra.language.data.sheet import Codes
+from cobra.language.data.table import Table
+from cobra.language.text import quoted
+from cobra.language.values import ANSWERS
+
+_WEIGHING = re.compile(
+    r"(?<![a-z])(weight|prob|probability|prior|prevalence|likelihood|chance|freq|frequency|count"
+    r"|rate|cost|price)s?(?![a-z])"
+)
+_REMARKS = re.compile(r"(note|comment|remark|description|source)s?")
+_FEWEST_TOLD_APART = 4
+
+
+def ambiguities_of(table: Table) -> Iterator[Ambiguity]:
+    request, read = table.request, [*table.tests, *table.goals]
+    if not request.tests:
+        yield from _doubtful_tests(table)
+    if gaps := [c for c, _ in read if c not in table.roles.literal and table.reader.has_gaps(c)]:
+        readings = {
+            "They mean no, or none": {"empty": "none"},
+            "They are not known": {"empty": "unknown"},
+        }
+        yield Ambiguity(
+            f"there are empty cells in {_listed(gaps)}", table.place_of(gaps[0], ""), readings
+        )
+    if request.literal is None and (confused := dict(_confused(table))):
+        column, (text, cause) = next(iter(confused.items()))
+        readings = {
+            "Cells mean what is written": {"literal": ",".join(c.heading for c in confused)},
+            "That reading is right": {"literal": ""},
+        }
+        cause = f"rows cannot be told apart by {_listed(list(confused))}, as {cause}"
+        yield Ambiguity(cause, table.place_of(column, text), readings)
+
+
+def _listed(columns: list[Column]) -> str:
+    names = ", ".join(quoted(column.heading) for column in columns[:8])
+    return f"column{'s' * (len(columns) > 1)} {names}" + ", …" * (len(columns) > 8)
+
+
+def _doubtful_tests(table: Table) -> Iterator[Ambiguity]:
+    """Such a column would be the first question, and often the only one."""
+    amounts = [
+        c for c, values in table.tests if values.ordered and _WEIGHING.search(plain(c.heading))
+    ]
+    labels = [c for c, values in table.tests if c not in amounts and _is_label(c, values)]
+    for columns, what in ((amounts, "a weight or a cost"), (labels, "a name, a rate or a remark")):
+        if columns:
+            first, text = columns[0], max(columns[0].texts[:2], key=bool)
+            readings = {"No test": {"ignore": table.ignoring(*columns)}}
+            if is_number(text) and table.roles.weight is None:
+                readings[f"{quoted(first.heading)} weighs the rows"] = {"weight": first.heading}
+            if columns is labels:
+                name = table.roles.name
+                others = {"ignore": table.ignoring(name)} if name else {}
+                readings[f"{quoted(first.heading)} names the rows"] = {
+                    "name": first.heading,
+                    **others,
+                }
+            readings["A test"] = {"tests": "all"}
+            cause = f"{_listed(columns)} may hold {what}, such as {quoted(text)}, and not a test"
+            yield Ambiguity(cause, table.place_of(first, text), readings)
+
+
+def _is_label(column: Column, values: Values) -> bool:
+    """Whether it holds remarks, or alone tells the rows apart."""
+    is_text = len(column.codes) >= BY_DESIGN and not values.ordered and is_prose(column)
+    if is_text or _REMARKS.fullmatch(plain(column.heading)):
+        return len(column.codes) >= _FEWEST_TOLD_APART
+    unknown = set(values.unknown)
+    told = [v for cell, own in enumerate(values.options) if cell not in unknown for v in own]
+    return column.is_distinct and len(told) == len(set(told)) >= _FEWEST_TOLD_APART
+
+
+def _confused(table: Table) -> Iterator[tuple[Column, tuple[str, str]]]:
+    """The columns in which cells are read alike that alone would separate rows, with a cell."""
+    read = [(c, v) for c, v in (*table.tests, *table.goals) if v.twins or "Na" in c.texts]
+    if not read:
+        return
+    twins = {c: [(c.texts[a], c.texts[b]) for a, b in values.twins] for c, values in read}
+    # A table that has both 1 and 1.0 shows that its zeros mean nothing.
+    is_padded = any(max(own) == min(own) + ".0" for pairs in twins.values() for own in pairs)
+    told = _digest(table.tests)
+    wanted = _digest(table.goals) if table.goals else np.arange(table.size)
+    for column, values in read:
+        pairs = [own for own in twins[column] if not (is_padded and is_number(own[0]))]
+        is_goal = column in table.roles.goals
+        if pairs and values.labels != ANSWERS and (is_goal or _splits(column, told, wanted)):
+            yield column, (pairs[0][1], "{} and {} are read alike".format(*map(quoted, pairs[0])))
+        elif any(column.texts[cell] == "Na" for cell in values.unknown) and (
+            _splits(column, told - _digest([(column, values)]), wanted)
+        ):
+            yield column, ("Na", "'Na' is read as unknown")
+
+
+def _digest(columns: list[tuple[Column, Values]]) -> Codes:
+    """A number for each row, equal for rows that are read alike in these columns."""
+    total = np.zeros((), np.int64)
+    for column, values in columns:
+        # The hashes of strings, unlike those of tuples, do not cancel in a sum.
+        hashes = [hash(f"{column.heading}{own}") for own in values.options]
+        total = total + np.array(hashes)[column.codes]
+    return total
+
+
+def _splits(column: Column, groups: Codes, wanted: Codes) -> bool:
+    """Whether two rows of one group differ both in the column's text and in what is wanted."""
+    _, first, group = np.unique(groups, return_index=True, return_inverse=True)
+    varied = [set(group[own != own[first[group]]].tolist()) for own in (column.codes, wanted)]
+    return bool(varied[0] & varied[1])
