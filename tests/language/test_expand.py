@@ -77,7 +77,7 @@ def test_sets_of_unequal_sizes_go_by_their_sizes_first():
 
 
 def test_words_with_frequencies(tmp_path):
-    (tmp_path / "words").write_bytes("été 2\nthé 700000\ntee 1\neat 2\n".encode())
+    (tmp_path / "words").write_bytes("word count\nété 2\nthé 700000\ntee 1\neat 2\n".encode())
     game = load_game("wordle", {"answers": str(tmp_path / "words")})
     assert all(d.name.isascii() for d in check_round_trip(game).unknowns)
 

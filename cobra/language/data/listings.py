@@ -64,7 +64,7 @@ class Listing:
         if _has_number(row.cells):
             return not place and any(map(HEADING.fullmatch, known)) and misfits == words
         if _has_number(rest[-1].cells) and not all(map(is_number, rest[-1].cells)):
-            return bool(known) or len(words) > 1
+            return bool(known) or (len(words) > 1 and (not place or misfits == words))
         if misfits and len(words) > 1:
             return misfits == words or len(rest[0].cells) == 1 or bool(set(known) & set(misfits))
         if place or known != words or not any(map(HEADING.fullmatch, words)):

@@ -89,7 +89,8 @@ class Table:
 
     def readings(self) -> tuple[ColumnReading, ...]:
         roles: dict[Column | None, str] = {self.roles.name: "name", self.roles.weight: "weight"}
-        roles |= {c: "test" for c, _ in self.tests} | {c: "goal" for c, _ in self.goals}
+        for role, read in (("test", self.tests), ("goal", self.goals)):
+            roles.update((column, role) for column, _ in read)
         cells = {c: self._described(c, values) for c, values in (*self.tests, *self.goals)}
         return tuple(
             ColumnReading(self.title(column), roles.get(column, "unused"), cells.get(column, ""))

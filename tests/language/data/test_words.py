@@ -203,6 +203,7 @@ def test_a_dictionary_in_the_encoding_that_its_affixes_name(tmp_path):
         ("one\ntwo\nthree", {}, "-p length=3"),
         ("one\ntwo", {"length": 4}, "no word in the file has 4"),
         ("word,count\none,1", {"column": "words"}, "did you mean 'word'"),
+        ("word,count\none,n/a\ntwo,7\nsix,8", {}, "a frequency is a number"),
         ("word,count\none,0\ntwo,0", {}, "every frequency is 0"),
         ("word,count\none,1,500\ntwo,7\nsix,8", {"frequency": 2}, "more cells than most"),
         ('["one", "two"', {}, "not valid JSON"),
