@@ -53,9 +53,8 @@ def _listed(columns: list[Column]) -> str:
 
 def _doubtful_tests(table: Table) -> Iterator[Ambiguity]:
     """Such a column would be the first question, and often the only one."""
-    amounts = [
-        c for c, values in table.tests if values.ordered and _WEIGHING.search(plain(c.heading))
-    ]
+    headed = (column for column in table.roles.tests if _WEIGHING.search(plain(column.heading)))
+    amounts = [column for column in headed if any(map(is_number, column.texts))]
     labels = [c for c, values in table.tests if c not in amounts and _is_label(c, values)]
     for columns, what in ((amounts, "a weight or a cost"), (labels, "a name, a rate or a remark")):
         if columns:

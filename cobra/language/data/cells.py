@@ -96,7 +96,7 @@ def as_written(column: Column) -> Values:
 
 def in_order(column: Column, order: Sequence[str]) -> Values:
     """Of a frame's ordered categories."""
-    places = {text: n for n, text in enumerate(own for own in order if own in column.texts)}
+    places = {text: n for n, text in enumerate(filter(set(column.texts).__contains__, order))}
     every = tuple(places.values()) or (0,)
     options = [(places[text],) if text in places else every for text in column.texts]
     unknown = [cell for cell, text in enumerate(column.texts) if text not in places]

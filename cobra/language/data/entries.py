@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 from cobra.errors import InputError, Place, warn
 from cobra.language.data.numerals import is_number
 from cobra.language.data.request import Request
-from cobra.language.data.sheet import MOST_BYTES
 from cobra.language.text import read_bytes, read_text
 
 _LOOSE_CELL = re.compile(r'[^\s,;"]+')
 _QUOTED_OR_LOOSE = re.compile(r'"([^"]*)"|([^\s,;"]+)')
 # A stem with Hunspell's flags; but `and/or 50` is a word with its frequency.
 _FLAGGED = re.compile(r'^[^\W\d]+/(?:\d|\w(?!.*[ \t,;|]"?\d))', re.MULTILINE)
+_AFFIX_BYTES = 64_000_000
 _NO_WORD = r"(?m)^(?:FORBIDDENWORD|NEEDAFFIX|PSEUDOROOT|ONLYINCOMPOUND)\s+(\S+)"
 _SCRIPT = re.compile(r"""\[\s*(//.*\s*)*["'`]""")
 _SCRIPT_TOKEN = re.compile(
@@ -59,7 +59,7 @@ def _affixes(path: Path) -> str:
     """Hunspell's file of affixes, which lies beside a dictionary. Its keywords are ASCII."""
     affixes = path.with_suffix(".aff")
     is_there = path.suffix.lower() == ".dic" and affixes.is_file()
-    return read_bytes(affixes, MOST_BYTES).decode("latin-1") if is_there else ""
+    return read_bytes(affixes, _AFFIX_BYTES).decode("latin-1") if is_there else ""
 
 
 def entries_of(path: Path, text: str, earlier: bool) -> Entries:

@@ -31,7 +31,7 @@ def read_frame(frame: Any, request: Request) -> Sheet:
     else:
         kind = type(frame).__name__
         raise InputError(f"a table is a file's name or a pandas or Polars DataFrame, not {kind}")
-    missing = "" if request.earlier else "?"
+    missing = "" if request.earlier or request.empty == "none" else "?"
     texts = chain([list(map(str, headings))], (_texts(row, missing) for row in rows))
     # An Enum of Polars is always ordered, and so does not say that it is.
     orders = {
@@ -52,9 +52,9 @@ def _with_index(frame: Any) -> tuple[list[Any], Any]:
 
 
 def _texts(row: Any, missing: str) -> list[str]:
-    return [
-        missing
-        if (text := cell_text(value)) in _MISSING and not isinstance(value, str | list)
-        else text
+    """A row with no value at all is blank."""
+    texts = [
+        None if (text := cell_text(value)) in _MISSING and not isinstance(value, str) else text
         for value in row
     ]
+    return [missing if text is None else text for text in texts] if any(texts) else []

@@ -44,22 +44,15 @@ class Listing:
         above = entries.headings or (entries.rows[titles - 1].cells if titles else [])
         self.headings = [fold(cell) for cell in above] if len(above) == self.width else []
         if titles > bool(self.headings):
-            cause = (
-                f"the list starts on line {self.rows[0].line}; what is above is taken for a title"
-            )
-            warn(cause, self.start)
+            warn(f"what is above line {self.rows[0].line} is taken for a title", self.start)
 
     def _is_title(self, place: int, length: int) -> bool:
         """Only what cannot be an entry is one: a misspelt first word must stay an error."""
         row, *rest = self.entries.rows[place : place + 100]
         cells = [cell for own in rest for cell in own.cells if cell]
         length = length or usual_length([cell for cell in cells if not is_number(cell)] or cells)
-        words = [
-            fold(word) for cell in row.cells for word in loose_words(cell) if not is_number(word)
-        ]
-        known = [
-            word for word in words if HEADING.fullmatch(word) or _OTHER_HEADING.fullmatch(word)
-        ]
+        words = [fold(w) for cell in row.cells for w in loose_words(cell) if not is_number(w)]
+        known = [w for w in words if HEADING.fullmatch(w) or _OTHER_HEADING.fullmatch(w)]
         misfits = [word for word in words if len(letters_of(word)) != length]
         if _has_number(row.cells):
             return not place and any(map(HEADING.fullmatch, known)) and misfits == words
@@ -110,7 +103,7 @@ class Listing:
         texts = [column for column in range(self.width) if column not in self.numeric]
         texts = [column for column in texts if not self.headings or any(self.cells(column))]
         if self.width == 1 or not (self.headings or self._has_columns(texts)):
-            if 1 < self.width <= 4 and len(self.rows) > 1 and not self._is_indented():
+            if self.width <= 4 and 1 < len(self.rows) < len(self.words(None)):
                 warn("every column is read as words; -p column=1 takes only the first", self.start)
             return None
         choices = texts or [c for c in range(self.width) if not self._is_ranking(c)] or [0]
@@ -123,9 +116,6 @@ class Listing:
             }
             self._ask("several columns may hold the words (of guesses: -p guess_column=)", readings)
         return best[0]
-
-    def _is_indented(self) -> bool:
-        return all(sum(map(bool, row.cells)) == 1 for row in self.rows)
 
     def _has_columns(self, texts: list[int]) -> bool:
         """Whether the cells of a row differ in kind, as they do not in `10007, 10009`."""
@@ -192,7 +182,8 @@ class Listing:
         mark = decimal_mark(cells, usual_mark(self.entries.separator))
         if guess := mark_guess(cells, mark):
             warn(f"the frequency {guess}", self.start)
-        values = []
+        widths = Counter(len(row.cells) for row in self.rows)
+        usual, values = len(self.headings) or widths.most_common(1)[0][0], []
         for cell, row in zip(cells, rows, strict=True):
             value = number(cell, mark)
             if value is None or value < 0:
@@ -200,16 +191,11 @@ class Listing:
                 if not cell:
                     cause = "this word has no frequency, but others have"
                 raise InputError(cause, self.entries.place(row, cell or row.cells[0]))
-            if len(row.cells) > self.width_of_most:
+            if len(row.cells) > usual:
                 cause = "this row has more cells than most; is a comma in a number not quoted?"
                 raise InputError(cause, self.entries.place(row, row.cells[-1]))
             values.append(value)
         return values
-
-    @cached_property
-    def width_of_most(self) -> int:
-        widths = Counter(len(row.cells) for row in self.rows)
-        return len(self.headings) or widths.most_common(1)[0][0]
 
 
 def _has_number(cells: list[str]) -> bool:

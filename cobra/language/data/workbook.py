@@ -6,7 +6,6 @@ import datetime
 import io
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -32,31 +31,23 @@ def read_workbook(path: Path, request: Request) -> Sheet:
     except ImportError:
         cause = "an .xlsx file needs openpyxl: pip install 'cobra-games[xlsx]'; or save it as CSV"
         raise InputError(cause, start) from None
-    with _as_input_errors(start):
+    try:
         _check_unpacked(data, start)
         book = openpyxl.load_workbook(data, read_only=True, data_only=True, keep_links=False)
-    with closing(book):
         pages = _pages(book, request.sheet, start)
         for page in pages:
-            with _as_input_errors(start):
-                sheet = sheet_of(str(path), _rows(page, start, request.earlier))
+            sheet = sheet_of(str(path), _rows(page, start, request.earlier))
             if sheet.lines:
                 if len(pages) > 1:
                     warn(f"sheet {quoted(page.title)} is read; -p sheet= names another", start)
                 return sheet
-    raise InputError("the workbook has no cells", start)
-
-
-@contextmanager
-def _as_input_errors(start: Place) -> Iterator[None]:
-    """openpyxl reports a damaged file by whatever exception its parsers happen to raise."""
-    try:
-        yield
     except (CobraError, MemoryError, Warning):
         raise
+    # openpyxl reports a damaged file by whatever exception its parsers happen to raise.
     except Exception as error:
         cause = "this is no .xlsx workbook, or it is damaged or has a password"
         raise InputError(f"{cause} ({str(error)[:80]})", start) from None
+    raise InputError("the workbook has no cells", start)
 
 
 def _check_unpacked(data: io.BytesIO, start: Place) -> None:
@@ -136,13 +127,14 @@ def _rows(page: Any, start: Place, as_stored: bool) -> Iterator[tuple[int, list[
 
 def _fill_merged(rows: dict[int, dict[int, str]], areas: Any) -> None:
     """A title that is merged across the table stays one cell, and so a title."""
-    last, width = max(rows, default=0), max(map(len, rows.values()), default=0)
+    width = max(map(len, rows.values()), default=0)
+    headings = next((line for line, row in rows.items() if 2 * len(row) > width), 0)
     for area in areas:
         corner = rows.get(area.min_row, {})
-        text = corner.get(area.min_col, "")
-        across = range(area.min_col, area.min_col + min(area.size["columns"], width))
-        for line in rows.keys() & range(area.min_row, min(area.max_row, last) + 1):
-            rows[line] |= dict.fromkeys(across if 2 * len(corner) > width else across[:1], text)
+        is_title = area.min_row < headings or len(corner) == 1
+        across = range(area.min_col, area.max_col + 1)[: 1 if is_title else width]
+        for line in rows.keys() & range(area.min_row, area.max_row + 1):
+            rows[line] |= dict.fromkeys(across, corner.get(area.min_col, ""))
 
 
 def _visible(

@@ -369,6 +369,7 @@ def test_a_frame(library):
     assert told(cobra.load(gaps, {"ask": "value"})) == {"size": ["1", "1", "2.5", "2.5"]}
     ticks = module.DataFrame({"name": ["a", "b", "c"], "wet": ["yes", None, "yes"]})
     assert told(cobra.load(ticks)) == {"wet": ["yes", "no", "yes", "yes"]}
+    assert told(cobra.load(ticks, {"empty": "none"})) == {"wet": ["yes", "no", "yes"]}
     sizes, order = ["large", "small", "medium"], ["small", "medium", "large"]
     if library == "pandas":
         sizes = module.Categorical(sizes, order, ordered=True)
@@ -389,6 +390,12 @@ def test_intervals_and_years_in_a_frame():
     names, tests = contents(cobra.load(frame, {"tests": "bin,span"}))
     assert tests == {"bin": ["(0, 5]"] * 2 + ["(5, 10]"] * 2, "span": ["1", "2", "2", "3"]}
     assert names[0] == "1999 (span: 1)"
+
+
+def test_a_word_list_does_not_wait_for_the_readers_of_tables():
+    script = "import sys, cobra; cobra.load('wordle'); "
+    script += "assert not {'chardet', 'cobra.language.data.sheet'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_no_reader_of_other_forms_is_imported_for_csv():
