@@ -126,6 +126,7 @@ def ways(game, rng, folder):
         "checkpoint": folder / "checkpoint.json",
     } | ({} if game.lies else {"cluster": "inline"})
     options = {name: value for name, value in drawn.items() if rng.random() < 0.2}
+    options |= {"for_proof": True} if rng.random() < 0.7 else {}
     return options | {"options": cobra.Options(**how)}
 
 

@@ -27,19 +27,26 @@ def prove(
     *,
     check: bool = False,
     time_limit: float | None = None,
+    checkpoint: str | Path | None = None,
+    memory: int | None = None,
     options: Options | None = None,
 ) -> Solution:
     """Write the strategy with a proof of its lower bound; returns the solution with its `proof`.
 
     After `time_limit` seconds, or Ctrl-C, the file has the bound that was shown by then; if there
     is none yet, there is no file and no `proof`. With `check`, the file is verified too.
+    `checkpoint` and `memory` are as for `solve`.
     """
+    from cobra.engine.interface import Options
     from cobra.proofs.writing import write_proof
+    from cobra.strategies.solution import Limits
 
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit cannot be {time_limit}")
+    for name, value in (("time limit", time_limit), ("memory", memory)):
+        if value is not None and not value >= 0:
+            raise InputError(f"the {name} cannot be {value}")
+    limits = Limits(checkpoint=None if checkpoint is None else Path(checkpoint), memory=memory)
     with watch.watching(time_limit, options.progress if options else None):
-        solution = write_proof(solution, path, setting or {}, options is None or options.symmetry)
+        solution = write_proof(solution, path, setting or {}, limits, options or Options())
     if not check or solution.proof is None:
         return solution
     with watch.unhurried():

@@ -26,12 +26,14 @@ def solve(
     cluster: str | None = None,
     options: Options | None = None,
     without: Iterable[str] = (),
+    for_proof: bool = False,
 ) -> Solution:
     """Search for the best strategy: on average, or in the worst case (the default with lies).
 
     After `time_limit` seconds, or Ctrl-C, it returns the best so far, not proved. `memory` bounds
     the caches, in bytes. `cluster` is the address of a Dask scheduler, or "local". `without` names
-    shortcuts to leave out, as in `Solution.stats`.
+    shortcuts to leave out, as in `Solution.stats`. With `for_proof` the solution keeps the cache,
+    so that `prove` need not search again.
     """
     if game.contest is not None:
         raise InputError("this is a game of two players: use `solve_contest`")
@@ -51,5 +53,6 @@ def solve(
         memory=memory,
         cluster=cluster,
         without=frozenset([without] if isinstance(without, str) else without),
+        for_proof=for_proof,
     )
     return optimise(game, task, limits, options or Options())

@@ -135,7 +135,10 @@ class Moves(NamedTuple):
 class Lanes:
     """The experiments that meet a condition for each type: by type, then by their parameters."""
 
-    def __init__(self, board: Board, conditions: Sequence[Formula]) -> None:
+    def __init__(
+        self, board: Board, conditions: Sequence[Formula], table: Table | None = None
+    ) -> None:
+        """Only what writes a proof gives a `table`: one that it has already."""
         self.board, self.game = board, board.game
         self.params: list[Column] = []
         self.count = 0
@@ -152,7 +155,7 @@ class Lanes:
         self._tables = lru_cache(max(2, 2**28 // (len(board.secrets) * self.count + 1)))(
             self._tabulate
         )
-        self._start = self._table_in(self.game.start)
+        self._start = table or self._table_in(self.game.start)
         size = self.count * (
             len(board.secrets) + 8 * self._start.labels * (1 + len(self.game.start))
         )

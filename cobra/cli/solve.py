@@ -127,6 +127,7 @@ def _search(arguments: argparse.Namespace, game: cobra.Game) -> cobra.Solution:
                 cluster=arguments.cluster,
                 options=how,
                 without=[name for names in arguments.without for name in names.split(",")],
+                for_proof=bool(arguments.proof),
             )
     except cobra.UnsolvableError:
         if arguments.proof:
@@ -143,6 +144,8 @@ def _prove(arguments: argparse.Namespace, solution: cobra.Solution) -> cobra.Sol
             options.setting(arguments),
             check=arguments.check,
             time_limit=LAST_SECONDS if solution.interrupted or solution.failure else None,
+            checkpoint=None if solution.failure else arguments.checkpoint,
+            memory=arguments.memory,
             options=how,
         )
     if solution.proof is None:

@@ -20,7 +20,7 @@ from cobra.proofs.producer import Producer, suits_classes
 from cobra.storage import proof, strategy
 from cobra.storage.atomic import PathLike
 from cobra.storage.document import write_document
-from cobra.strategies.solution import Objective, ProofFile, RefutedError, Solution
+from cobra.strategies.solution import Limits, Objective, ProofFile, RefutedError, Solution
 
 # A bound that may be out of reach is approached in this many stages.
 STAGES = 8
@@ -46,7 +46,7 @@ def refuse_unprovable(game: Game, objective: Objective) -> None:
 
 
 def write_proof(
-    solution: Solution, path: PathLike, setting: Mapping[str, Any], symmetry: bool
+    solution: Solution, path: PathLike, setting: Mapping[str, Any], limits: Limits, options: Options
 ) -> Solution:
     game, task = solution.game, solution.task
     refuse_unprovable(game, task.objective)
@@ -55,10 +55,13 @@ def write_proof(
             solution.replay()
     impossible = solution.proved and solution.figures is None
     target = Fraction(1, game.cost_scale) if impossible else solution.lower_bound or 0
-    producer = None
+    producer, interrupted = None, solution.interrupted
     try:
-        producer = Producer(game, task, "existence" if impossible else task.objective, symmetry)
-        producer.reach(0)
+        producer = Producer(
+            solution, "existence" if impossible else task.objective, limits, options
+        )
+        if not solution.proved:
+            producer.count()
         start, stages = min(producer.bound, target), 1 if solution.proved else STAGES
         for stage in range(1, stages + 1):
             if not producer.reach(start + Fraction(stage, stages) * (target - start)):
@@ -67,17 +70,32 @@ def write_proof(
     except TimeUpError:
         pass
     except KeyboardInterrupt:
-        solution = replace(solution, interrupted=True)
-    complete = producer is not None and solution.proved and producer.bound >= target
-    if producer is None or not (complete or (producer.bound and not impossible)):
-        return solution
-    with watch.unhurried():
-        watch.show("writing a proof")
-        body = {"claims": strategy.claims_record(vars(task))}
-        if solution.figures is not None:
-            body = strategy.strategy_body(solution.strategy, solution.figures, vars(task))
-        more = {"optimal": complete, "proof": proof.proof_record(producer.proof())}
-        kind = proof.KIND if solution.figures is None else strategy.KIND
-        write_document(path, kind, game, setting, body | more)
-    shown = None if impossible else producer.bound
-    return replace(solution, proof=ProofFile(os.fspath(path), complete, shown))
+        interrupted = True
+    written_file = None
+    if producer is not None:
+        with watch.unhurried():
+            complete = solution.proved and producer.bound >= target
+            if complete or (not impossible and (producer.bound or producer.count())):
+                _write(solution, producer.proof(), complete, path, setting)
+                shown = None if impossible else producer.bound
+                written_file = ProofFile(os.fspath(path), complete, shown)
+    return replace(solution, proof=written_file, interrupted=interrupted, solver=None)
+
+
+def _write(
+    solution: Solution,
+    claims: proof.Proof,
+    complete: bool,
+    path: PathLike,
+    setting: Mapping[str, Any],
+) -> None:
+    watch.show("writing a proof")
+    task = vars(solution.task)
+    kind, body = proof.KIND, {"claims": strategy.claims_record(task)}
+    if solution.figures is not None:
+        kind, body = (
+            strategy.KIND,
+            strategy.strategy_body(solution.strategy, solution.figures, task),
+        )
+    more = {"optimal": complete, "proof": proof.proof_record(claims)}
+    write_document(path, kind, solution.game, setting, body | more)

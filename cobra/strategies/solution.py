@@ -58,6 +58,8 @@ class Limits:
     without: frozenset[str] = frozenset()
     # The most steps of search. It then runs on one thread, so the outcome is always the same.
     work: int | None = None
+    # Whether the solution keeps the search's cache, for `prove`.
+    for_proof: bool = False
 
     @property
     def cache_bytes(self) -> int:
@@ -120,6 +122,8 @@ class Solution(Displayed):
     upper_bound: Number | None = None
     figures: Figures | None = None
     found: Found | None = field(default=None, repr=False, compare=False)
+    # With `for_proof`, the general method as it ended.
+    solver: object = field(default=None, repr=False, compare=False)
     # Whether Ctrl-C stopped the search.
     interrupted: bool = False
     # If time ran out before there was a strategy: what was being done.
@@ -148,7 +152,7 @@ class Solution(Displayed):
     def __getstate__(self) -> dict[str, object]:
         """The engine that would grow the tree stays behind."""
         found = self.found and Grown(self.found.figures(), self.strategy, self._graph)
-        return vars(self) | {"found": found}
+        return vars(self) | {"found": found, "solver": None}
 
     @property
     def _graph(self) -> Callable[[], dict[str, Any]] | None:

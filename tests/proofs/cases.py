@@ -4,10 +4,11 @@ from random import Random
 from typing import NamedTuple
 
 from cobra.checker.claims import proved_bound
+from cobra.engine.interface import Options
 from cobra.model.game import Game
 from cobra.proofs.producer import Producer
 from cobra.storage.strategy import Claims
-from cobra.strategies.solution import Task
+from cobra.strategies.solution import Limits, Solution, Task
 from tests.support import brute_force
 from tests.support.random_features import featured_game
 from tests.support.random_games import nearly_symmetric, random_game
@@ -31,8 +32,10 @@ class Case(NamedTuple):
             self.game, task.objective, task.max_depth, task.consistent, task.first
         )
 
-    def producer(self, exists=True):
-        return Producer(self.game, self.task, self.task.objective if exists else "existence", True)
+    def producer(self, exists=True, jobs=1):
+        unsolved = Solution(self.game, self.task, proved=False)
+        measure = self.task.objective if exists else "existence"
+        return Producer(unsolved, measure, Limits(), Options(jobs=jobs))
 
     def proof(self):
         optimum = self.optimum()

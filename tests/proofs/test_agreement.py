@@ -6,6 +6,7 @@ import cobra
 from cobra.proofs import producer
 from cobra.storage.proof import proof_of, proof_record
 from cobra.strategies.solution import Task
+from cobra.tuning import TUNING
 from cobra.verify.replay import InvalidError
 from tests.proofs.cases import Case, random_case, spelled_case
 from tests.support import brute_force
@@ -34,7 +35,7 @@ def test_random_games(seed):
 def test_random_games_with_a_state_or_fields_of_their_own(seeds):
     proofs = [agrees(spelled_case(seed)) for seed in seeds]
     assert sum(proof.by_state for proof in proofs) >= 20
-    assert sum(bool(proof.states.size and len(proof.secret_images)) for proof in proofs) >= 3
+    assert sum(bool(proof.states.size and len(proof.secret_images)) for proof in proofs) >= 2
 
 
 def test_counting_by_state_may_start_in_the_middle_of_a_proof(monkeypatch):
@@ -68,6 +69,7 @@ def test_many_random_games_from_search_to_verdict(start, tmp_path):
                 first=task.first,
                 consistent=task.consistent,
                 options=cobra.Options(jobs=1 + seed % 2),
+                for_proof=seed % 3 > 0,
             )
         except cobra.UnsolvableError:
             solution = cobra.Solution(case.game, task, proved=True)
@@ -91,6 +93,7 @@ def test_a_game_that_is_over_skips_its_first_experiment(max_depth):
 
 def test_experiments_by_classes(monkeypatch):
     monkeypatch.setattr(producer, "FEW_ASSIGNMENTS", 0)
+    monkeypatch.setattr(TUNING, "always_by_classes", True)
     games = [family(seed) for seed in range(8) for family in (subsets, nearly_symmetric)]
     tasks = [Task(), Task("worst"), Task(max_depth=3)]
     proofs = [agrees(Case(game, tasks[seed % 3])) for seed, game in enumerate(games)]

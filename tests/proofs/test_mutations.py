@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import cobra
-from cobra.checker.symmetry import Symmetries
 from cobra.model import build
 from cobra.model.experiment import Effect, ExperimentType, Observation
 from cobra.storage.document import DocumentError
@@ -217,16 +216,15 @@ def test_a_claim_about_secrets_that_never_reach_its_state():
         case.checked(forged)
 
 
-def test_a_search_whose_symmetry_overlooks_a_later_rule(monkeypatch):
+def test_a_search_whose_symmetry_overlooks_a_later_rule():
     """Only guessing 2 first is safe. A search that takes 1 for its equal finds no strategy."""
     plain = "SECRET x : 1..2 EXPERIMENT guess(g : 1..2) OBSERVE x == g FINAL x == g "
     case = Case(cobra.parse(plain + "LATER guess(h) : not (g == 1 and h == 2)"), Task())
     assert case.optimum() == 3
-    with monkeypatch.context() as faulty:
-        faulty.setattr(Symmetries, "broken_by", lambda *_: None)
-        search = case.producer(exists=False)
-        assert search.reach(search.unit)
-        proof = search.proof()
+    stuck = Case(case.game, Task(first=brute_force.experiments(case.game)[0])).proof()
+    assert stuck.measure == "existence"
+    swap, kept = Lists.of([[1, 0]]), Lists.of([[0], *rows(stuck.kept)[1:]])
+    proof = replace(stuck, secret_images=swap, point_images=swap, kept=kept)
     with pytest.raises(InvalidError, match="symmetry 0 does not keep the LATER rules"):
         case.checked(proof)
 

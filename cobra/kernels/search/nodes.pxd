@@ -37,6 +37,7 @@ cdef class Nodes:
     cdef int probe(self, Node* node) except -1 nogil
     cdef Total look_ahead(self, Node node) except -1 nogil
     cdef void link(self, Node* part, Node* node, int32_t experiment, int32_t label) noexcept nogil
+    cdef void count(self, Node* part, const int32_t* secrets, int n, bint ended, int branches) noexcept nogil
     cdef void take_over(self, Node* part, const Part* outcome, int branches) noexcept nogil
     cdef int split(self, Node* node, const View* view, int lane, Node** parts) except -1 nogil
     cdef int split_by_referee(self, Node* node, const View* view, int lane, Node** parts) except -1 nogil

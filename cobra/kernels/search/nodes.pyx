@@ -11,9 +11,9 @@ from cobra.kernels.greedy.parts cimport Parts
 from cobra.kernels.position.referee cimport Move
 from cobra.kernels.search.bounds cimport GUESSED, of_part
 from cobra.kernels.search.cache cimport Key, hash_of
-from cobra.kernels.search.problem cimport (FEW_LABELS, LOOKAHEAD, NORMAL_FORMS, ON_ANY_GUESS, ON_FINAL,
-                                           OWN_GUESSES, OWN_SYMMETRY, UNLIMITED, Sheet, by_classes, count_cuts,
-                                           experiment_in, uses)
+from cobra.kernels.search.problem cimport (FEW_LABELS, LOOKAHEAD, LOPSIDED, NORMAL_FORMS, ON_ANY_GUESS,
+                                           ON_FINAL, OWN_GUESSES, OWN_SYMMETRY, UNLIMITED, Sheet, by_classes,
+                                           count_cuts, experiment_in, uses)
 from cobra.kernels.tables.table cimport label_at
 
 cdef enum:
@@ -65,7 +65,7 @@ cdef class Nodes:
             if not normal:
                 memcpy(items, node.secrets, n * 4)
             elif by_classes(self.problem):
-                memcpy(items, self.problem.swaps.normal_form(node.secrets, n, self.arena), n * 4)
+                memcpy(items, self.problem.swaps.normal_form(node.secrets, n, NULL, self.arena), n * 4)
                 self.ranker.work += 4 * n * self.problem.swaps.symbols
             else:
                 node.keyed_by = self.problem.forms.normal_form(node.secrets, n, items, self.arena)
@@ -237,8 +237,10 @@ cdef class Nodes:
         self.open(node)
         if self.recall(node, &facts) or by_classes(self.problem) or not uses(self.problem, LOOKAHEAD):
             return 0
-        mark = self.arena.top
+        mark, lopsided = self.arena.top, self.ranker.stats.cuts[<int>LOPSIDED]
         facts.lower = max(node.lower, self.look_ahead(node[0]))
+        # An effort of 0 tells a tracer that plain counting shows the bound.
+        facts.effort = self.ranker.stats.cuts[<int>LOPSIDED] > lopsided
         self.arena.top = mark
         count_cuts(&self.ranker.stats, LOOKAHEAD, facts.lower > node.lower)
         node.lower = facts.lower
@@ -289,17 +291,21 @@ cdef class Nodes:
         for i in range(count):
             part = parts[0] + i
             self.link(part, node, experiment, self.ranker.names[i])
-            part.secrets, part.n = grouped + starts[i], starts[i + 1] - starts[i]
-            part.state, part.cost, part.toll, part.over = NULL, 0, 0, False
-            part.ended = self.ranker.names[i] < view.finals
-            part.lower = of_part(self.ranker.bounds, part.secrets, part.n, part.ended, view.branches,
-                                 part.depth)
-            if part.n == 1:
-                part.exact = self.problem.rules is None or part.ended or not self.problem.referee.must_finish
-            else:
-                part.exact = part.n == 2 and self.problem.ending == ON_ANY_GUESS
+            self.count(part, grouped + starts[i], starts[i + 1] - starts[i], self.ranker.names[i] < view.finals,
+                       view.branches)
         self.ranker.work += n
         return count
+
+    cdef inline void count(self, Node* part, const int32_t* secrets, int n, bint ended,
+                           int branches) noexcept nogil:
+        """Fill in a linked part where there is no referee."""
+        part.secrets, part.n, part.ended = secrets, n, ended
+        part.state, part.cost, part.toll, part.over = NULL, 0, 0, False
+        part.lower = of_part(self.ranker.bounds, secrets, n, ended, branches, part.depth)
+        if n == 1:
+            part.exact = self.problem.rules is None or ended or not self.problem.referee.must_finish
+        else:
+            part.exact = n == 2 and self.problem.ending == ON_ANY_GUESS
 
     cdef void take_over(self, Node* part, const Part* outcome, int branches) noexcept nogil:
         """Fill in what the referee has said of a linked part."""

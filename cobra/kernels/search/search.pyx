@@ -130,7 +130,7 @@ cdef class Searcher:
 
     cdef Total remember(self, Node* node, const Contest* contest, Total beta, Facts* facts,
                           bint exhaustive, int64_t work) noexcept nogil:
-        """Returns what `search` does."""
+        """Returns what `search` does. The node keeps its bound too, where a tracer reads it."""
         cdef bint found = contest.best < beta
         if exhaustive and not found:
             facts.lower = max(node.lower, contest.least)
@@ -143,6 +143,7 @@ cdef class Searcher:
         if self.nodes.is_cached(node):
             facts.effort = effort_of(work)
             self.problem.cache.learn(&node.key, facts)
+        node.lower = max(node.lower, facts.lower)
         return contest.best if found else max(beta, facts.lower)
 
     cdef int compete(self, Node* node, const View* view, Contest* contest) except -1 nogil:
@@ -530,6 +531,8 @@ cdef class Searcher:
             if hard != NULL:
                 count_cuts(&self.ranker.stats, SUBSETS, 1)
                 self.cuts += hard.width > 0
+                if not hard.width:
+                    parts[i].lower = max(parts[i].lower, hard.lower)
                 return parts[i].toll + hard.lower
         # 2. A look ahead, where it has a chance.
         for i in range(count):

@@ -41,6 +41,7 @@ cdef class Forms:
     cdef const Point* normal_form(self, const int32_t* secrets, int n, int32_t* image,
                                   Arena arena) except NULL nogil
     cdef const Point* inverse(self, const Point* symmetry, Arena arena) except NULL nogil
+    cdef int factor(self, const Point* symmetry, int32_t* steps, Arena arena) except -1 nogil
     cdef int32_t experiment_under(self, const Point* symmetry, int32_t experiment) noexcept nogil
     cdef void move_state(self, const Point* symmetry, const int32_t* state, int32_t* image) noexcept nogil
     cdef Own* own_symmetry(self, const int32_t* secrets, int n, const int32_t* state, const int32_t* ids,

@@ -99,6 +99,25 @@ cdef class Forms:
             back[symmetry[i]] = i
         return back
 
+    cdef int factor(self, const Point* symmetry, int32_t* steps, Arena arena) except -1 nogil:
+        """Write the steps that, done from last to first, take the secrets back from where a symmetry
+        takes them. Returns how many there are: one for each level at most."""
+        mark = arena.top
+        cdef const Point* wanted = self.inverse(symmetry, arena)
+        cdef Point* frame = <Point*>arena.take(2 * self.points * sizeof(Point))
+        cdef const Point* targets = self.walker.targets
+        cdef int level, step, first, count = 0
+        memcpy(frame, self.walker.identity, self.points * sizeof(Point))
+        for level in range(self.walker.levels):
+            first = self.walker.first_step[level]
+            for step in range(first + 1, self.walker.first_step[level + 1]):
+                if frame[targets[step]] == wanted[targets[first]]:
+                    self.walker.follow(frame, step, frame + self.points)
+                    steps[count], count = step, count + 1
+                    break
+        arena.top = mark
+        return count
+
     cdef int32_t experiment_under(self, const Point* symmetry, int32_t experiment) noexcept nogil:
         return self.experiments.image(experiment, symmetry, self.offset)
 
@@ -274,30 +293,21 @@ cdef class Forms:
         self.move_state(<Point*>address(symmetry), <int32_t*>address(cells), <int32_t*>address(image))
         return tuple(image.tolist())
 
-    def step(self, int number):
-        """One of the symmetries that all others are products of."""
+    def steps(self):
+        """The symmetries that all others are products of. The first of each level moves nothing."""
         cdef Arena arena = Arena()
-        frame = as_array(self.walker.identity, self.points)
-        self.walker.follow(<Point*>address(frame), number, <Point*>arena.take(self.points * 2))
-        return np.argsort(frame).astype(np.uint16)
+        cdef Point* spare = <Point*>arena.take(self.points * sizeof(Point))
+        steps = [as_array(self.walker.identity, self.points)
+                 for _ in range(self.walker.first_step[self.walker.levels])]
+        for number, step in enumerate(steps):
+            self.walker.follow(<Point*>address(step), number, spare)
+        return steps
 
     def factors(self, symmetry):
-        """The numbers of steps that, done from first to last, move the secrets as it does."""
+        """The numbers of the steps that undo a symmetry, as `factor` finds them."""
         cdef Arena arena = Arena()
-        cdef const Point* wanted = self.inverse(<Point*>address(symmetry), arena)
-        cdef Point* frame = <Point*>memcpy(arena.take(self.points * 2), self.walker.identity, self.points * 2)
-        cdef Point* spare = <Point*>arena.take(self.points * 2)
-        cdef const Point* targets = self.walker.targets
-        cdef int level, step, first
-        numbers = []
-        for level in range(self.walker.levels):
-            first = self.walker.first_step[level]
-            for step in range(first + 1, self.walker.first_step[level + 1]):
-                if frame[targets[step]] == wanted[targets[first]]:
-                    self.walker.follow(frame, step, spare)
-                    numbers.append(step)
-                    break
-        return numbers
+        cdef int32_t* steps = <int32_t*>arena.take(self.walker.levels * 4)
+        return [steps[i] for i in range(self.factor(<Point*>address(symmetry), steps, arena))]
 
 
 cdef as_array(const Point* symmetry, int points):

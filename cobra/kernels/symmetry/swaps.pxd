@@ -15,4 +15,5 @@ cdef class Swaps:
 
     cdef int32_t swapped(self, int a, int b, int32_t secret) noexcept nogil
     cdef uint64_t* signatures(self, const int32_t* secrets, int n, Arena arena) except NULL nogil
-    cdef int32_t* normal_form(self, const int32_t* secrets, int n, Arena arena) except NULL nogil
+    cdef int32_t* normal_form(self, const int32_t* secrets, int n, int32_t* partners,
+                              Arena arena) except NULL nogil

@@ -45,10 +45,12 @@ cdef class Swaps:
                     colours[i] += mix(marks[secrets[i]] + signatures[a])
         return signatures
 
-    cdef int32_t* normal_form(self, const int32_t* secrets, int n, Arena arena) except NULL nogil:
+    cdef int32_t* normal_form(self, const int32_t* secrets, int n, int32_t* partners,
+                              Arena arena) except NULL nogil:
         """The set with its symbols sorted by signature.
 
         It is the set's image under a symmetry whatever the hashes do, so it has the same value.
+        Each symbol in turn is swapped with a partner, which is noted unless `partners` is NULL.
         """
         cdef int32_t* image = <int32_t*>memcpy(arena.take(n * 4), secrets, n * 4)
         cdef uint64_t* signatures = self.signatures(secrets, n, arena)
@@ -58,6 +60,8 @@ cdef class Swaps:
             for b in range(a + 1, self.symbols):
                 if self.pivots[b] == self.pivots[a] and signatures[b] < signatures[least]:
                     least = b
+            if partners != NULL:
+                partners[a] = least
             if least != a:
                 signatures[a], signatures[least] = signatures[least], signatures[a]
                 for i in range(n):

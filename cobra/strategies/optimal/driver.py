@@ -256,6 +256,7 @@ class _Driver:
             stats.update(solver.stats())
         figures = best.figures() if best else None
         refusal = None if proved or self._refusal is None else self._refusal.cause
+        is_kept = job.limits.for_proof and job.failure != OUT_OF_MEMORY
         return Solution(
             game=job.game,
             task=job.task,
@@ -264,6 +265,7 @@ class _Driver:
             upper_bound=_finite(job.best_cost),
             figures=figures and replace(figures, exact=figures.exact or proved),
             found=best,
+            solver=self._solvers.get(shortcuts.BRANCH_AND_BOUND) if is_kept else None,
             interrupted=job.clock.interrupted,
             phase=None if proved or best else self._phase,
             failure=job.failure or refusal,

@@ -57,11 +57,12 @@ class Setup:
         memory: int | None,
         shared: bool,
         without: Collection[str] = (),
+        may_round: bool = True,
     ) -> None:
         self.engine = engine = root.engine
         self._least_effort = LEAST_EFFORT
         self.stop = np.zeros(1, np.int32)
-        self.units = units = units_of(engine.secrets, task.objective)
+        self.units = units = units_of(engine.secrets, task.objective, may_round)
         game, table, weights = root.game, engine.whole.table, units.weights
         costs = engine.whole.batch.costs
         unstored = Sheet(table.blank(0, 0), costs, table.labels, table.finals)
@@ -74,12 +75,12 @@ class Setup:
         even = all(kind.cost == least_cost for kind in game.types)
         worst = task.objective == "worst"
         self.finishing = finishing = finishing_of(engine, costs, even and weights is None)
-        forms = forms_of(engine)
+        self.forms = forms = forms_of(engine)
         cached = TUNING.least_cached
         if forms is not None:
             # With few outcomes even small sets need a search, and they have few normal forms.
             cached = min(cached, max(3, sheet.labels - 4))
-        problem = Problem(
+        self.problem = problem = Problem(
             engine.referee,
             self.cache,
             self.stop,

@@ -33,7 +33,7 @@ class Units(NamedTuple):
         return exact(total * self.unit)
 
 
-def units_of(secrets: Secrets, objective: Objective) -> Units:
+def units_of(secrets: Secrets, objective: Objective, may_round: bool = True) -> Units:
     game = secrets.game
     # No optimal play has the same secrets left twice in one state, but for a prescribed first move.
     longest = min((len(secrets) + 2) * prod(game.state_sizes), NO_DEPTH_LIMIT)
@@ -43,6 +43,6 @@ def units_of(secrets: Secrets, objective: Objective) -> Units:
         return Units(objective, None, unit, True, dearest > GREATEST_SHORT_TOTAL)
     weights, unit = secrets.weighing.as_integers(), exact(secrets.weighing.unit, game.cost_scale)
     total, room = len(secrets) if weights is None else int(weights.sum()), GREATEST_TOTAL // dearest
-    if weights is not None and total > room:
+    if weights is not None and total > room and may_round:
         return Units(objective, weights * room // total, exact(unit * total, room), False, True)
     return Units(objective, weights, unit, True, total * dearest > GREATEST_SHORT_TOTAL)

@@ -181,10 +181,10 @@ def assert_sound(game, rng):
         moved = forms.secrets_under(symmetry)
         plain.assert_symmetry(forms, symmetry)
         assert image.tolist() == sorted(moved[members])
-        composed = engine.everyone
-        for number in forms.factors(symmetry):
-            composed = forms.secrets_under(forms.step(number))[composed]
-        assert (composed == moved).all()
+        undone, steps = moved, forms.steps()
+        for number in reversed(forms.factors(symmetry)):
+            undone = forms.secrets_under(steps[number])[undone]
+        assert (undone == engine.everyone).all()
         lowest = engine.whole.ids
         own = forms.stabilisers(members, state)
         for symmetry in own:

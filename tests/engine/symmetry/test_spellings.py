@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import cobra
-from cobra.checker.board import Board
 from cobra.engine.start import table_start
 from cobra.engine.symmetry.symbols.relevance import matters
 from cobra.engine.symmetry.symbols.roles import RoleLayout
-from cobra.proofs.swaps import Swaps
+from cobra.strategies.solution import Task
 from tests.engine.symmetry.test_symmetry import assert_firsts_are_kept
+from tests.proofs.cases import Case
 from tests.support import brute_force
 from tests.support.random_games import nearly_symmetric, random_game
 from tests.support.random_spellings import EXPERIMENTS, SECRETS, pools_text, spelled
@@ -107,4 +107,5 @@ def test_a_proof_knows_that_sorted_numbers_are_a_set(secret, tmp_path):
     game, file = parsed(spelled(9, secret, EXPERIMENTS[0])), tmp_path / "proof.json"
     solution = cobra.prove(cobra.solve(game, "worst"), file)
     assert (solution.upper_bound, cobra.verify_file(game, file).optimal) == (5, True)
-    assert len(Swaps(Board(game, "worst", False), by_classes=True).secret_images) == 2
+    larger = Case(parsed(spelled(13, secret, EXPERIMENTS[0])), Task("worst")).producer().proof()
+    assert larger.by_classes and len(larger.secret_images) == 2

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 
-from cobra.engine.arrays import numbered
+from cobra.engine.arrays import Array, numbered
 from cobra.engine.space import must_list
 from cobra.engine.symmetry.groups.forms import Generators, new_forms
 from cobra.engine.symmetry.groups.traits import (
@@ -35,22 +35,25 @@ SMALL_GROUP = 64
 # Outcomes are tried as traits for the sake of geometric groups, which are small.
 MOST_OUTCOME_CELLS = 2**22
 
+# Of a symmetry, by where it takes the secrets and the experiments.
+Test = Callable[[Array, Array], bool]
 
-def forms_of(engine: TableEngine) -> Forms | None:
+
+def forms_of(engine: TableEngine, accepts: Test | None = None) -> Forms | None:
     """None if no symmetry is found or wanted, and where experiments come by classes.
 
-    The outcome table is read only if it is stored.
+    The outcome table is read only if it is stored. `accepts` picks the generators to use.
     """
     if not engine.space.symmetry or engine.classes is not None or not len(engine.whole.batch):
         return None
-    return _GroupSearch(engine).run()
+    return _GroupSearch(engine, accepts).run()
 
 
 class _GroupSearch:
     """The formulas give one group, and the table one for each way of describing the secrets."""
 
-    def __init__(self, engine: TableEngine) -> None:
-        self.engine = engine
+    def __init__(self, engine: TableEngine, accepts: Test | None) -> None:
+        self.engine, self.accepts = engine, accepts
         self.table, self.batch = engine.whole.table, engine.whole.batch
         self.best: Forms | None = None
         self.by_fields: list[Description] = []
@@ -101,6 +104,10 @@ class _GroupSearch:
         return generators._replace(experiments=images)
 
     def _offer(self, generators: Generators | None, *own: Description) -> None:
+        if generators is not None and self.accepts is not None:
+            good = list(map(self.accepts, generators.secrets, generators.experiments))
+            kept = Generators(generators.secrets[good], generators.experiments[good])
+            generators = kept if any(good) else None
         if generators is not None:
             of_secrets, sizes = [*self.by_fields, *own], self.engine.game.state_sizes
             forms = new_forms(generators, of_secrets, self._of_experiments(), sizes)
