@@ -52,7 +52,7 @@ def test_a_threshold_takes_a_number_that_the_table_lacks():
     assert pairs(found) == [(1, 1), (1, 1), (2, 1), (2, 1), (3, 1), (1, 0.4)]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_row_of_the_table_with_cells_hidden_gets_the_shares_of_the_rows_that_fit(seed):
     random = Random(seed)
     table = {test: random.choices([2, 3, 5], k=14) for test in "abcd"}

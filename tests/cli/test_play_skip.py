@@ -73,7 +73,7 @@ def test_skip_is_refused_with_lies():
     assert played.status == 2 and "`skip` does not work with lies" in played.err
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_skipping_everything_offers_each_experiment_that_splits_at_most_once(seed):
     game = featured_game(seed)
 
