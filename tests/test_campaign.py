@@ -9,7 +9,9 @@ import pytest
 
 import cobra
 from cobra.cli import solve
-from tests import campaign
+from tests import campaign, uncertain_campaign
+from tests.support.random_texts import parsed
+from tests.support.random_uncertain import Tabled
 
 # They say which game is meant, or where the result goes; the campaign always saves and checks.
 NOT_OF_THE_SEARCH = {"game", "param", "json", "stats", "save", "proof", "check", "tree_depth"}
@@ -36,6 +38,9 @@ def test_the_campaign_draws_every_option(tmp_path):
             drawn |= {*ways, *campaign.restrictions(game, rng)}
             drawn |= {*campaign.variations(game, rng, family)}
             drawn |= {name for name, own in vars(ways["options"]).items() if own != usual[name]}
+    for tabled in map(Tabled, range(9)):
+        for task in uncertain_campaign.tasks(tabled, parsed(tabled.text), Random(0)):
+            drawn |= {name for name, own in vars(task).items() if own}
     offered = {name for f in (cobra.solve, cobra.vary) for name in signature(f).parameters}
     assert drawn == offered - {"game"} | set(usual)
     solve.configure(parser := argparse.ArgumentParser())

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Literal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Literal
 
 from cobra.api.drivers import driver
 from cobra.engine.interface import Options
@@ -12,6 +13,9 @@ from cobra.model.experiment import Experiment
 from cobra.model.game import Game
 from cobra.strategies.analysis import Analysis, Request, Result
 from cobra.strategies.scores import Score
+
+if TYPE_CHECKING:
+    from cobra.strategies.solution import Objective
 
 __all__ = ["Analysis", "Result", "Ties", "analyze"]
 
@@ -28,17 +32,29 @@ def analyze(
     options: Options | None = None,
     first: str | Experiment | Sequence[str | Experiment] = (),
     rank_first: bool = False,
+    objective: Objective | None = None,
+    max_depth: int | None = None,
+    penalty: float | Fraction | None = None,
+    confidence: float | Fraction | None = None,
 ) -> Analysis:
     """Play each strategy against every secret.
 
     A strategy is a name, or a function from a table of part sizes (a row for each experiment) to
     a score for each row, where less is better. Each is played after each experiment in `first`.
     `rank_first` sorts the results by their totals, and without `first` tries every experiment.
+
+    With a `max_depth`, a `penalty` or a `confidence`, plays may stop before they are sure, and the
+    figures have their chance of `success`.
     """
     if ties not in ("consistent", "first"):
         raise InputError(f"ties go to 'consistent' or 'first', not '{ties}'")
     options = options or Options()
-    engine = driver(game, options)
+    task = None
+    if (objective, max_depth, penalty, confidence) != (None,) * 4:
+        from cobra.strategies.uncertain.stopping import stopping
+
+        task = stopping(game, objective, max_depth, penalty, confidence)
+    engine = driver(game, options, bool(task and (task.may_fail or max_depth is not None)))
     asked = [strategies] if isinstance(strategies, str) or callable(strategies) else strategies
     firsts = [first] if isinstance(first, str | Experiment) else first or ()
     request = Request(
@@ -48,6 +64,8 @@ def analyze(
         _parsed(game, design) if isinstance(design, str) else design,
         [e for each in firsts for e in (_parsed(game, each) if isinstance(each, str) else [each])],
         rank_first,
+        task,
+        None if confidence is None else Fraction(str(confidence)),
     )
     return engine.compare(game, request, options)
 

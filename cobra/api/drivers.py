@@ -23,10 +23,16 @@ class Driver(Protocol):
     def compare(self, game: Game, request: Request, options: Options) -> Analysis: ...
 
 
-def driver(game: Game, options: Options) -> Driver:
-    """The engines for lies are imported only if needed, to save start-up time."""
+def driver(game: Game, options: Options, is_limited: bool = False) -> Driver:
+    """`is_limited` is whether plays may be cut short. Engines are imported late, to save time."""
     if game.contest is not None:
         raise InputError("this is a game of two players: use `solve_contest`")
+    if is_limited or game.is_uncertain:
+        from cobra.strategies import uncertain_comparison
+
+        if options.engine == "sat":
+            raise InputError("`--engine sat` is not supported where answers or ends are uncertain")
+        return uncertain_comparison
     if choose_engine(game, options) in (LIES, COUNTING):
         from cobra.strategies import lying
 

@@ -47,11 +47,10 @@ def vary(
     if lies is not None:
         if lies < 0:
             raise InputError(f"the number of lies cannot be negative, but is {lies}")
-        game, told = replace(game, lies=lies, history=()), game.history
+        start = game.first_state if game.history else game.start
+        game, told = replace(game, lies=lies, history=(), start=start), game.history
         for experiment, reading in told:
             game = game.after(experiment, reading)
-    if game.lies:
-        game.refuse_features("with lies")
     if game.contest is not None and game.until_inseparable:
         raise InputError("--until inseparable is not supported with two players")
     for text in [after] if isinstance(after, str) else after:

@@ -30,6 +30,8 @@ class _Group(NamedTuple):
     members: Array
     # None once the rows have left the tree.
     strategy: Strategy | None
+    # Whether the strategy ends here.
+    is_end: bool
 
 
 def predict(result: Solution | Result, rows: Any) -> Any:
@@ -47,16 +49,19 @@ def predict(result: Solution | Result, rows: Any) -> Any:
         )
     if game.lies:
         raise InputError("`predict` does not allow for lies")
-    secrets = listed_secrets(game)
+    game.refuse_uncertain("by `predict`")
+    secrets, may_stop = listed_secrets(game), result.figures.success is not None
     tests, chances = tests_of(secrets, rows, _asked(result.strategy)), Chances(secrets)
     answers, shares = np.zeros(len(rows), np.int64), np.zeros(len(rows))
-    pending = [_Group(np.arange(len(rows)), np.arange(len(secrets)), result.strategy)]
+    tree = result.strategy
+    pending = [_Group(np.arange(len(rows)), np.arange(len(secrets)), tree, tree is None)]
     while pending:
         group = pending.pop()
         likeliest = chances.likeliest(group.members)
         # Those that go further are written again.
         answers[group.rows], shares[group.rows] = likeliest[0]
-        pending += _following(group, tests, chances) if len(likeliest) > 1 else []
+        if len(likeliest) > 1 and not (may_stop and group.is_end):
+            pending += _following(group, tests, chances)
     values = _values(game, chances)
     columns = {"answer": [values[answer] for answer in answers.tolist()], "probability": shares}
     return type(rows)(columns, **({"index": rows.index} if hasattr(rows, "itertuples") else {}))
@@ -71,13 +76,15 @@ def _asked(strategy: Strategy | None) -> set[str]:
 
 def _following(group: _Group, tests: dict[str, Test], chances: Chances) -> Iterator[_Group]:
     """Each row takes the first question that it can answer; one that can answer none stays."""
-    rows, members, _ = group
+    rows, members, *_ = group
     for test, params, node in _questions(group, tests, chances):
         given = test.outcomes(test.secrets[members], params)
         said = np.where(test.rows[rows] < 0, -1, test.outcomes(test.rows[rows], params))
         for outcome in np.intersect1d(given, said).tolist():
             below = node and node.branches[node.experiment.type.outcome_name((outcome,))]
-            yield _Group(rows[said == outcome], members[given == outcome], below)
+            yield _Group(
+                rows[said == outcome], members[given == outcome], below, bool(node) > bool(below)
+            )
         rows = rows[~np.isin(said, given)]
         if not len(rows):
             return
@@ -87,7 +94,7 @@ def _questions(
     group: _Group, tests: dict[str, Test], chances: Chances
 ) -> Iterator[tuple[Test, Sequence[int], Strategy | None]]:
     """The strategy's own, and then those that split the secrets, the most telling first."""
-    rows, members, strategy = group
+    rows, members, strategy, _ = group
     if strategy:
         yield tests[strategy.experiment.type.name], strategy.experiment.params, strategy
     shares, answers = chances.shares(members), chances.answers[members]

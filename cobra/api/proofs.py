@@ -60,7 +60,7 @@ def verify_file(
     game: Game, path: str | os.PathLike[str], options: Options | None = None
 ) -> Verdict:
     """Raises `InputError` for a file that cannot be opened, or a fault of the game itself."""
-    if any(kind.updates or kind.charge for kind in game.types):
+    if not game.is_uncertain and any(kind.updates or kind.charge for kind in game.types):
         from cobra.engine.start import refuse_faults
 
         refuse_faults(game)
@@ -68,7 +68,10 @@ def verify_file(
         document = read_document(path)
     except DocumentError as error:
         return Verdict(False, str(error))
-    if document.kind != "bound" and (document.kind != "strategy" or "proof" not in document.body):
+    has_proof = document.kind == "bound" or (
+        document.kind == "strategy" and "proof" in document.body
+    )
+    if game.is_uncertain or not has_proof:
         return verify_document(game, document)
     from cobra.checker.verdict import check_proof
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 from cobra.engine.interface import Options
@@ -10,7 +12,7 @@ from cobra.errors import InputError
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
 from cobra.strategies.optimal.driver import optimise
-from cobra.strategies.solution import Limits, Objective, Solution, Task
+from cobra.strategies.solution import Limits, Objective, Solution, task_for
 
 
 def solve(
@@ -27,8 +29,12 @@ def solve(
     options: Options | None = None,
     without: Iterable[str] = (),
     for_proof: bool = False,
+    penalty: float | Fraction | None = None,
 ) -> Solution:
-    """Search for the best strategy: on average, or in the worst case (the default with lies).
+    """Search for the best strategy: on average, in the worst case, or by its chance of success.
+
+    The worst case is the default with lies or a CHOICE. With a `penalty`, a play may stop at any
+    time, and pays that if it is wrong.
 
     After `time_limit` seconds, or Ctrl-C, it returns the best so far, not proved. `memory` bounds
     the caches, in bytes. `cluster` is the address of a Dask scheduler, or "local". `without` names
@@ -37,16 +43,16 @@ def solve(
     """
     if game.contest is not None:
         raise InputError("this is a game of two players: use `solve_contest`")
-    if objective not in (None, "average", "worst"):
-        raise InputError(f"the objective is 'average' or 'worst', not '{objective}'")
-    for name, value in (("depth", max_depth), ("time limit", time_limit), ("memory", memory)):
+    for name, value in (("time limit", time_limit), ("memory", memory)):
         if value is not None and not value >= 0:
             raise InputError(f"the {name} cannot be {value}")
     if isinstance(first, str):
         from cobra.language.notation import parse_experiment
 
         first = parse_experiment(game, first)
-    task = Task(objective or ("worst" if game.lies else "average"), max_depth, first, consistent)
+    task = replace(
+        task_for(game, objective, max_depth, penalty), first=first, consistent=consistent
+    )
     limits = Limits(
         seconds=time_limit,
         checkpoint=None if checkpoint is None else Path(checkpoint),

@@ -6,7 +6,7 @@ import argparse
 from dataclasses import replace
 
 import cobra
-from cobra.cli import estimate, options, outputs
+from cobra.cli import estimate, options, outputs, scoring
 from cobra.errors import InputError
 from cobra.report import documents, terminal
 
@@ -53,6 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="estimate the averages from N random secrets; works on games too large to list",
     )
+    scoring.add(parser.add_argument_group("plays that may stop early"), greedy=True)
     options.add_json(parser)
     outputs.add(parser)
     options.add_game(parser)
@@ -83,6 +84,7 @@ def run(arguments: argparse.Namespace) -> int:
 
         return contest.analyze(arguments, game)
     if arguments.sample is not None:
+        scoring.refuse(arguments, "with --sample")
         return estimate.run(arguments, game)
     with options.computing(arguments) as how:
         analysis = cobra.analyze(
@@ -94,6 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
             options=how,
             first=arguments.first or (),
             rank_first=arguments.rank_first,
+            **scoring.given(arguments),
         )
     if arguments.top is not None:
         room = max(0, arguments.top - len(analysis.results))

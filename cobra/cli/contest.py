@@ -17,7 +17,7 @@ from cobra.report import documents
 # The options that are about one codebreaker, with the values that they have when not given.
 _FOR_ONE_PLAYER: dict[str, object] = {
     **dict.fromkeys(("objective", "max_depth", "first", "checkpoint", "memory", "cluster")),
-    **dict.fromkeys(("strategy", "design", "proof")),
+    **dict.fromkeys(("strategy", "design", "proof", "penalty", "confidence")),
     "stats": False,
     "without": [],
     "consistent": False,

@@ -38,6 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     if game.contest is not None and game.contest.kind == "bluff":
         raise InputError(f"{game.name} is a bluff: it has no experiments whose outcomes to explain")
     game = replace(game, contest=None)
+    game.refuse_uncertain("by `explain`")
     refuse_faults(game)
     history = parse_history(game, arguments.after)
     with options.computing(arguments) as how:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import argparse
+from fractions import Fraction
 from random import Random
 
 import cobra
-from cobra.cli import options
+from cobra.cli import options, scoring
 from cobra.cli.playing.console import Console
-from cobra.cli.playing.line import Line
+from cobra.cli.playing.line import Line, Stops
 from cobra.cli.playing.solo import Solo
 from cobra.cli.playing.typed import parse_secret
 from cobra.cli.playing.wordlists import WordLists
@@ -17,9 +18,12 @@ from cobra.language.compiler import More
 from cobra.language.load import load_game
 from cobra.strategies.catalogue import ALIASES, player
 from cobra.strategies.play.opening import computer
+from cobra.strategies.uncertain.stopping import stopping
 
 ONE_PLAYER = ("codebreaker", "codemaker")
 TWO_PLAYERS = ("first", "second")
+# Where the computer plays both sides of an uncertain game, these end a play that would not.
+CONFIDENCE, MOST_MOVES = Fraction(99, 100), 2_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,6 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=int, help="makes the computer's luck repeatable")
     parser.add_argument("--json", action="store_true", help="print a line of JSON for each event")
+    scoring.add(parser.add_argument_group("plays that may stop early"), greedy=True)
     options.add_game(parser)
     options.add_computing(parser)
 
@@ -87,6 +92,7 @@ def _refuse_misfits(
         raise InputError(f"as {role} you give the answers: leave out --secret and --codemaker")
     if game.contest is None:
         return
+    scoring.refuse(arguments, "in a game of two players")
     misfits = {
         "--after": arguments.after,
         "--strategy": arguments.strategy,
@@ -96,6 +102,20 @@ def _refuse_misfits(
     for name, given in misfits.items():
         if given:
             raise InputError(f"{name} does not apply to {game.name}, a {game.contest.kind}")
+
+
+def _stops(arguments: argparse.Namespace, game: cobra.Game, role: str) -> Stops:
+    given = scoring.given(arguments)
+    task, confidence, depth = stopping(game, **given), arguments.confidence, arguments.max_depth
+    is_planned = any(value is not None for value in given.values()) and confidence is None
+    if arguments.penalty is not None and (arguments.strategy or confidence is not None):
+        raise InputError("--penalty plays the best strategy: leave out --strategy and --confidence")
+    if role == "spectator" and game.is_uncertain and depth is None:
+        depth = MOST_MOVES
+        has_chance = game.has_odds and game.has_chances
+        if has_chance and confidence is None and not (game.must_finish or is_planned):
+            confidence = CONFIDENCE
+    return Stops(task if is_planned and not arguments.strategy else None, confidence, depth)
 
 
 def _solo(
@@ -114,7 +134,8 @@ def _solo(
     game = lists.game
     secret = None if arguments.secret is None else parse_secret(game, arguments.secret)
     name = arguments.strategy and player(arguments.strategy).name
-    line = Line(lists, history, ALIASES.get(name, name), arguments.seed or 0, how)
+    stops = _stops(arguments, game, role)
+    line = Line(lists, history, ALIASES.get(name, name), arguments.seed or 0, how, stops)
     solo = Solo(console, line, role, arguments.top, how)
     if role in ("codebreaker", "spectator") and not line.contradicted:
         if secret is None and arguments.codemaker in (None, "random"):

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import cobra
 from cobra import watch
-from cobra.cli import options, outputs
+from cobra.cli import options, outputs, scoring
 from cobra.cli.session import say
 from cobra.report import documents, terminal
 from cobra.strategies.solution import RefutedError, Task
@@ -27,12 +27,7 @@ def size(text: str) -> int:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     goal = parser.add_argument_group("the goal")
-    goal.add_argument(
-        "--objective", choices=("average", "worst"), help="default: average, or worst with lies"
-    )
-    goal.add_argument(
-        "--max-depth", type=int, metavar="D", help="allow no play more than D experiments"
-    )
+    scoring.add(goal, greedy=False)
     goal.add_argument("--first", metavar="EXPERIMENT", help="start with this experiment")
     goal.add_argument("--consistent", action="store_true", help="play only what could end the game")
     search = parser.add_argument_group("the search")
@@ -79,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.proof:
         from cobra.proofs.writing import refuse_unprovable
 
-        refuse_unprovable(game, arguments.objective or "average")
+        refuse_unprovable(game, Task(arguments.objective or "average", penalty=arguments.penalty))
     elif arguments.check or arguments.proof is not None:
         raise cobra.InputError("--check needs --proof, and --proof the name of a file")
     if game.contest is not None:
@@ -118,6 +113,7 @@ def _search(arguments: argparse.Namespace, game: cobra.Game) -> cobra.Solution:
                 game,
                 arguments.objective,
                 max_depth=arguments.max_depth,
+                penalty=arguments.penalty,
                 first=arguments.first,
                 consistent=arguments.consistent,
                 # The other half is for the proof.

@@ -17,7 +17,7 @@ FEW_VALUES = 100
 
 
 class Engine(NamedTuple):
-    name: Literal["table", "classes", "sat", "lies", "counting"]
+    name: Literal["table", "classes", "sat", "lies", "counting", "beliefs"]
     reason: str
 
 
@@ -28,11 +28,12 @@ UNLISTED = Engine("sat", "the game is too large to list, so its formulas are cou
 ILL_FORMED = Engine("sat", "it finds the first fault of a game that is not well-formed")
 LIES = Engine("lies", "answers may be false, so each listed secret keeps a count of its lies")
 COUNTING = Engine("counting", "any subset may be asked about, so secrets need only be counted")
+BELIEFS = Engine("beliefs", "an answer need not rule a secret out, or the secret may change")
 
 
 def counts_lies(game: Game) -> bool:
     """Whether the game goes to an engine for lies. Some with no lies are best counted too."""
-    if game.contest is not None:
+    if game.contest is not None or game.is_uncertain:
         return False
     if game.lies or any(kind.is_wide for kind in game.types):
         return True
@@ -51,6 +52,8 @@ def subsets_in(game: Game) -> Subsets | None:
 
 def choose_engine(game: Game, options: Options) -> Engine:
     """Raises InputError, naming the feature, if the engine lacks one that the game uses."""
+    if game.is_uncertain:
+        return BELIEFS
     return for_lies(game, options) if counts_lies(game) else for_truth(game, options)
 
 

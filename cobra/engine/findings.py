@@ -8,6 +8,7 @@ from cobra.errors import IllFormedError, UnsolvableError
 from cobra.model.evaluate import evaluate
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game, Secret
+from cobra.model.transitions import OVERLAP_HINT
 
 NO_STRATEGY = "the game is unsolvable: under its rules, no strategy ends every play"
 
@@ -16,7 +17,8 @@ def ill_formed(game: Game, experiment: Experiment, secret: Secret) -> IllFormedE
     outcomes = experiment.type.outcomes
     holds = evaluate([outcome.formula for outcome in outcomes], secret, experiment.params)
     names = [f"'{outcome.name}'" for outcome, true in zip(outcomes, holds, strict=True) if true]
-    what = f"more than one outcome holds: {', '.join(names)}" if names else "no outcome holds"
+    what = f"more than one outcome holds: {', '.join(names)}{OVERLAP_HINT}"
+    what = what if names else "no outcome holds"
     return IllFormedError(
         f"the game is not well-formed: for the experiment [{experiment}] and the secret "
         f"[{game.describe(secret)}], {what}"

@@ -57,6 +57,7 @@ class Explanation:
 
 def explain(game: Game, history: History, options: Options) -> Explanation:
     """`game` is the one in which the history starts. After a contradiction, no secret remains."""
+    game.refuse_uncertain("by `explain`")
     now = game = replace(game, contest=None)
     found = _of_secrets(game, history, options)
     for answer in history if game.features and found.remaining != 0 else ():

@@ -16,7 +16,7 @@ from cobra.language.layout import check_layout
 from cobra.language.outline import Outline
 from cobra.language.parameters import Setting
 from cobra.language.scope import ExperimentScope, Scope
-from cobra.language.state import PublicState
+from cobra.language.state import Changing, PublicState
 from cobra.language.syntax import Node, Token, label
 from cobra.language.text import Source, quoted, suggestion
 from cobra.model import build
@@ -48,7 +48,6 @@ class Compiler:
         self.goal: Goal | None = None
         self.state = PublicState(self.interpreter)
         self.lies: int | None = None
-        self.lies_place: Place | None = None
         self.alphabet: tuple[str, ...] = ()
         self.mappings: dict[str, list[Formula]] = {}
         self.drafts: dict[str, Draft] = {}
@@ -99,9 +98,10 @@ class Compiler:
             check_layout(self.source, draft.clauses, lambda: self.outline)
             with self.blaming(draft.token):
                 types[draft.name] = draft.finish(has_final)
+        secret = Changing(self.interpreter, self.fields)
         for draft in self.drafts.values():
             with self.blaming(draft.token):
-                types[draft.name] = draft.with_consequences(types, self.state)
+                types[draft.name] = draft.with_consequences(types, self.state, secret)
         scale = lcm(*(draft.cost_scale() for draft in self.drafts.values()))
         for draft in self.drafts.values():
             types[draft.name] = draft.with_cost(types[draft.name], scale)
@@ -122,8 +122,6 @@ class Compiler:
         )
         if self.contest is not None:
             game.refuse_features(f"in a {self.contest.keyword}", place=self.contest.place)
-        if game.lies:
-            game.refuse_features("with LIES", place=self.lies_place)
         self.interpreter.comparisons.check(lambda: self.outline)
         self.interpreter.review.finish(game)
         return game

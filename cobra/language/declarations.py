@@ -106,6 +106,8 @@ class Cells:
         self.leaf = leaf
         self.declarations: list[Declaration] = []
         self.used = 0
+        # What each declared name stands for.
+        self.values: dict[str, Value] = {}
 
     def reserve(self, cells: int, owner: str) -> None:
         self.used += cells
@@ -118,6 +120,10 @@ class Cells:
 
     def add(self, declaration: Declaration) -> Value:
         """The value that the declared name stands for."""
+        self.values[declaration.name] = self._value_of(declaration)
+        return self.values[declaration.name]
+
+    def _value_of(self, declaration: Declaration) -> Value:
         if self.leaf is build.param and len(declaration.numbers or ()) > WIDE:
             declaration = replace(declaration, wide=True)
         numbers = count(self.used)

@@ -15,12 +15,20 @@ from cobra.language.doubts import Doubts
 from cobra.language.interpreter import Interpreter
 from cobra.language.observations import as_heard, flatten
 from cobra.language.scope import ExperimentScope, Scope
-from cobra.language.state import PublicState
+from cobra.language.state import Changing
 from cobra.language.syntax import Node, Token, label
 from cobra.language.text import quoted, suggestion
 from cobra.language.values import HeardText, Value, bounded, from_zero, is_decimal
 from cobra.model import build
-from cobra.model.experiment import FINAL_MARK, Effect, ExperimentType, Observation, Outcome, Rule
+from cobra.model.experiment import (
+    FINAL_MARK,
+    Draw,
+    Effect,
+    ExperimentType,
+    Observation,
+    Outcome,
+    Rule,
+)
 from cobra.model.formula import SECRET, STATE, Formula, Op, Term, conjuncts, walk
 from cobra.model.numbers import exact, written
 
@@ -49,6 +57,7 @@ class Draft:
         self.cost_node: Node | None = None
         self.later: list[Node] = []
         self.next: list[Node] = []
+        self.draws: list[Draw] = []
         self._fields: dict[Term, Term] = {}
 
     @property
@@ -70,7 +79,6 @@ class Draft:
             if self.otherwise is not None:
                 raise InputError(f"the outcome {quoted(self.otherwise)} is already 'otherwise'")
             self.otherwise = name
-        _check_stateless([formula or build.FALSE], "an OUTCOME")
         self.outcomes[name] = Outcome(name, formula or build.FALSE, final)
         self._check_one_style()
 
@@ -79,7 +87,6 @@ class Draft:
         self._doubts.append(own)
         self.observations += flatten(self.interpreter.algebra, value)
         self._sources += [node] * (len(self.observations) - len(self._sources))
-        _check_stateless([observation.term for observation in self.observations], "OBSERVE")
         self._check_one_style()
 
     def set_final(self, formula: Formula | Node) -> None:
@@ -122,6 +129,7 @@ class Draft:
             tuple(self.observations),
             final,
             guard=build.all_of(formula for formula in required if formula.reads & STATE),
+            draws=tuple(self.draws),
         )
 
     def _final(self, listed: Sequence[Outcome]) -> Formula | None:
@@ -140,7 +148,7 @@ class Draft:
         return self.observed[0] if len(self.observed) == 1 else tuple(self.observed)
 
     def with_consequences(
-        self, types: Mapping[str, ExperimentType], state: PublicState
+        self, types: Mapping[str, ExperimentType], state: Changing, secret: Changing
     ) -> ExperimentType:
         """The type with its `LATER` and `NEXT`. A `COST` that reads `outcome` is read here too."""
         own = types[self.name]
@@ -158,11 +166,14 @@ class Draft:
             self.set_cost(interpreter.amount("COST", self.cost, self.scope), self.cost)
         interpreter.statement = "later"
         rules = [self._rule(clause, types) for clause in self.later]
+        is_secret = {c: c.children[1].children[0] in secret.cells.values for c in self.next}
         interpreter.statement = "next"
-        updates = self._updates(state)
+        updates = self._updates(state, [c for c in self.next if not is_secret[c]])
+        interpreter.statement = "shift"
+        shifts = self._updates(secret, [c for c in self.next if is_secret[c]])
         interpreter.comparisons.hearing = None
         kept = tuple(rule for rule in rules if rule.formula is not build.TRUE)
-        return replace(own, rules=kept, updates=updates)
+        return replace(own, rules=kept, updates=updates, shifts=shifts)
 
     def _hear(self, own: ExperimentType) -> None:
         """Gives `outcome` its value.
@@ -216,19 +227,24 @@ class Draft:
             raise interpreter.fail(condition, "LATER cannot read the STATE; use NEXT and REQUIRE")
         return Rule(target.name, self._public([formula], "LATER", condition)[0])
 
-    def _updates(self, state: PublicState) -> tuple[tuple[int, Effect], ...]:
+    def _updates(self, changing: Changing, clauses: list[Node]) -> tuple[tuple[int, Effect], ...]:
         values: dict[int, Term] = {}
         effects: dict[int, Effect] = {}
-        for clause in self.next:
+        is_public = changing.cells.leaf is build.state
+        for clause in clauses:
             with self.interpreter.blaming(clause):
-                cells = list(state.assign(clause, self.scope, values))
-            terms = self._public([values[cell] for cell in cells], "NEXT", clause)
+                cells = list(changing.assign(clause, self.scope, values))
+            terms = [values[cell] for cell in cells]
+            if is_public:
+                terms = self._public(terms, "NEXT", clause)
+            else:
+                terms = build.substitute(terms, self.interpreter.review.heard[self.name])
             place = self.interpreter.place(clause)
             effects |= {c: Effect(term, place) for c, term in zip(cells, terms, strict=True)}
         return tuple(
             (cell, effect)
             for cell, effect in sorted(effects.items())
-            if (effect.term.op, effect.term.data) != (Op.STATE, (cell,))
+            if (effect.term.op, effect.term.data) != (Op.STATE if is_public else Op.FIELD, (cell,))
         )
 
     def set_cost(self, value: Value, node: Node) -> None:
@@ -262,14 +278,6 @@ def _of_later(requirement: Formula) -> Formula:
         return build.TRUE
     slots = {t: build.later(t.data[0], t.hi + 1) for t in terms if t.op is Op.PARAM}
     return build.substitute([requirement], slots)[0]
-
-
-def _check_stateless(terms: Sequence[Term], what: str) -> None:
-    if any(term.reads & STATE for term in terms):
-        raise InputError(
-            f"{what} cannot read the STATE: an outcome rests on the secret and the parameters. "
-            "Add a parameter, and REQUIRE that it equals the state"
-        )
 
 
 def _with_finals(outcomes: tuple[Outcome, ...], final: Formula) -> tuple[Outcome, ...]:

@@ -41,7 +41,7 @@ _MANY_TURNS = 500
 _LEVELS = 6  # of expressions that share Python's stack, which is quicker than one's own
 # What a statement may not read.
 _HIDDEN = {
-    **dict.fromkeys(("constraint", "weight", "goal", "observe", "outcome", "outcomex"), STATE),
+    **dict.fromkeys(("constraint", "weight", "goal"), STATE),
     **dict.fromkeys(("require", "cost", "next"), SECRET),
     "later": SECRET | STATE,
 }

@@ -65,6 +65,8 @@ class Review:
         return [Use(c, self.experiment, f) for c, f in cases if (c.kind in ROUNDINGS) == rounding]
 
     def finish(self, game: Game) -> None:
+        if game.moves_secret:
+            self._facts[None].clear()  # the constraints hold only at the start
         for cause in self._possible(self._uses, game):
             raise InputError(_advice(cause), self.source.place(cause.offset))
         for amount, uses in self._amounts.items():

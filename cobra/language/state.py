@@ -1,4 +1,4 @@
-"""The public state: its value at the start, and what `NEXT` makes of it."""
+"""The public state: its value at the start. And what `NEXT` makes of it, or of the secret."""
 
 from __future__ import annotations
 
@@ -35,31 +35,11 @@ from cobra.model.formula import Formula, Op, Term
 _OUTSIDE = -1
 
 
-class PublicState:
-    def __init__(self, interpreter: Interpreter) -> None:
-        self.interpreter = interpreter
-        self.algebra = interpreter.algebra
-        self.cells = Cells(self.algebra, build.state)
-        self.start: list[int] = []
-        self._values: dict[str, Value] = {}
+class Changing:
+    """Cells that `NEXT` may set: those of the state, or the fields of the secret."""
 
-    def declare(self, node: Node, scope: Scope, may_round: bool) -> None:
-        """`a, b[3] : domain = value`. `may_round` is whether the game divides anywhere."""
-        group, expression = node.children
-        value, own = self.interpreter.evaluate(expression, scope)
-        for token, declaration, _ in declared(self.interpreter, [group], scope):
-            name = declaration.name
-            stored = Doubts({Cause(Kind.STATE, offset(token), name): build.TRUE})
-            with self.interpreter.blaming(token):
-                self._values[name] = self.cells.add(declaration)
-                scope.define(name, doubts.attach(self._values[name], stored if may_round else None))
-            self.interpreter.review.use_in_state(own, name)
-            with self.interpreter.blaming(expression):
-                positions = self._positions(declaration, declaration.shape, value)
-                if any(position.op is not Op.CONST for position in positions):
-                    raise InputError("both sides know the STATE, so it starts at a known value")
-                _check_inside(declaration, positions, value, "STATE starts")
-            self.start += [position.lo for position in positions]
+    def __init__(self, interpreter: Interpreter, cells: Cells) -> None:
+        self.interpreter, self.algebra, self.cells = interpreter, interpreter.algebra, cells
 
     def assign(self, clause: Node, scope: Scope, updates: dict[int, Term]) -> set[int]:
         """Adds a `NEXT` to the next value of each cell so far. Gives the cells that it sets."""
@@ -85,7 +65,7 @@ class PublicState:
                     if applies is build.TRUE and cell in updates:
                         cell_name = list(declaration.cell_names())[cell - first]
                         raise InputError(f"an earlier NEXT already sets {quoted(cell_name)}")
-                    before = updates.get(cell, build.state(cell, declaration.size))
+                    before = updates.get(cell, self.cells.leaf(cell, declaration.size))
                     updates[cell] = build.select(applies, (before, position))
                     touched.add(cell)
         return touched
@@ -94,14 +74,14 @@ class PublicState:
         for declaration, cells in spans(self.cells.declarations):
             if declaration.name == name:
                 return declaration, cells.start
-        hint = suggestion(name, self._values)
-        raise InputError(f"NEXT changes a STATE, and there is none called {quoted(name)}{hint}")
+        hint = suggestion(name, self.cells.values)
+        raise InputError(f"NEXT changes a STATE or SECRET, and none is called {quoted(name)}{hint}")
 
     def _items(
         self, declaration: Declaration, indices: Sequence[Node], scope: Scope, when: Formula
     ) -> list[tuple[int, Formula]]:
         """The numbers of the items that some indices may point at, each with the condition."""
-        array, axes = self._values[declaration.name], []
+        array, axes = self.cells.values[declaration.name], []
         for node, axis in zip(indices, declaration.shape, strict=False):
             key, own = self.interpreter.evaluate(node, scope)
             self.interpreter.review.use(doubts.only_if(when, own))
@@ -168,6 +148,30 @@ class PublicState:
         strays = build.any_of(there for there, member in members if table.find(member) is None)
         first, *others = map(subset.has, domain)
         return [build.select(strays, (first, build.const(_OUTSIDE))), *others]
+
+
+class PublicState(Changing):
+    def __init__(self, interpreter: Interpreter) -> None:
+        super().__init__(interpreter, Cells(interpreter.algebra, build.state))
+        self.start: list[int] = []
+
+    def declare(self, node: Node, scope: Scope, may_round: bool) -> None:
+        """`a, b[3] : domain = value`. `may_round` is whether the game divides anywhere."""
+        group, expression = node.children
+        value, own = self.interpreter.evaluate(expression, scope)
+        for token, declaration, _ in declared(self.interpreter, [group], scope):
+            name = declaration.name
+            stored = Doubts({Cause(Kind.STATE, offset(token), name): build.TRUE})
+            with self.interpreter.blaming(token):
+                own_value = self.cells.add(declaration)
+                scope.define(name, doubts.attach(own_value, stored if may_round else None))
+            self.interpreter.review.use_in_state(own, name)
+            with self.interpreter.blaming(expression):
+                positions = self._positions(declaration, declaration.shape, value)
+                if any(position.op is not Op.CONST for position in positions):
+                    raise InputError("both sides know the STATE, so it starts at a known value")
+                _check_inside(declaration, positions, value, "STATE starts")
+            self.start += [position.lo for position in positions]
 
 
 def _depth(value: Value) -> int:

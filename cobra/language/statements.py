@@ -11,7 +11,7 @@ from math import comb
 from typing import Any
 
 from cobra.errors import InputError
-from cobra.language import doubts, limits
+from cobra.language import doubts, draws, limits
 from cobra.language.algebra import TERM_STEPS
 from cobra.language.compiler import Compiler, parameter_count
 from cobra.language.contest_statements import CONTEST_STATEMENTS
@@ -68,6 +68,7 @@ def run(compiler: Compiler, statements: Sequence[Node]) -> None:
 
 
 def _variables(compiler: Compiler, parts: Parts) -> None:
+    _check_before_draws(compiler)
     for token in parts[1].children:
         name = label(token)
         with compiler.blaming(token):
@@ -88,7 +89,14 @@ def _declare(compiler: Compiler, groups: Node, cells: Cells, scope: Scope) -> No
 
 
 def _secret(compiler: Compiler, parts: Parts) -> None:
+    _check_before_draws(compiler)
     _declare(compiler, parts[1], compiler.fields, compiler.globals)
+
+
+def _check_before_draws(compiler: Compiler) -> None:
+    """The fields of a draw are numbered on from the secret's."""
+    if any(draft.draws for draft in compiler.drafts.values()):
+        raise InputError("declare the whole secret above the first CHOICE or CHANCE")
 
 
 def _state(compiler: Compiler, parts: Parts) -> None:
@@ -157,7 +165,6 @@ def _weight(compiler: Compiler, parts: Parts) -> None:
 def _lies(compiler: Compiler, parts: Parts) -> None:
     if compiler.lies is not None:
         raise InputError("a game has one LIES")
-    compiler.lies_place = compiler.interpreter.place(parts[0])
     compiler.lies = compiler.interpreter.integer(
         parts[1], compiler.globals, 0, "the number of lies"
     )
@@ -309,9 +316,12 @@ STATEMENTS: dict[str, Callable[[Compiler, Parts], None]] = {
 DEFINITIONS: dict[str, Callable[[Compiler, Parts], None]] = {"function": _function, "let": _let}
 # About the last experiment.
 CLAUSES: dict[str, Callable[[Compiler, Draft, Parts], None]] = {
+    "chance": draws.chance,
+    "choice": draws.choice,
     "cost": _cost,
     "final": _final,
     "later": _later,
+    "lottery": draws.lottery,
     "next": _next,
     "observe": _observe,
     "outcome": partial(_outcome, True),

@@ -14,6 +14,7 @@ from cobra.model.evaluate import evaluate
 from cobra.model.formula import STATE, Formula, Op, Term, walk
 from cobra.model.naming import FINAL_MARK as FINAL_MARK
 from cobra.model.naming import Naming
+from cobra.model.numbers import Number
 from cobra.model.runs import unpacked
 
 # The values of a type's `observed` terms. They identify an outcome within the type.
@@ -71,6 +72,25 @@ class Effect:
     place: Place | None = field(default=None, compare=False)
 
 
+@dataclass(frozen=True)
+class Draw:
+    """Values that are drawn unseen at each play, by the codemaker's choice or by chance.
+
+    Their cells are further fields, after the secret's and those of earlier draws. Each way to fill
+    them has the weight `weights[index]`. A choice may be any whose weight is not 0.
+    """
+
+    declarations: tuple[Declaration, ...]
+    is_choice: bool
+    index: Term
+    weights: tuple[Number, ...]
+    place: Place | None = field(default=None, compare=False)
+
+    @cached_property
+    def sizes(self) -> tuple[int, ...]:
+        return cell_sizes(self.declarations)
+
+
 @dataclass(frozen=True, repr=False)
 class ExperimentType:
     """Experiments that share their formulas: one for each parametrization that is allowed.
@@ -95,6 +115,9 @@ class ExperimentType:
     charge: Effect | None = None
     # The cells of the state that may change, each with its next position in its domain.
     updates: tuple[tuple[int, Effect], ...] = ()
+    draws: tuple[Draw, ...] = ()
+    # The same for fields of the secret. Here FIELD is a field of the secret or of a draw.
+    shifts: tuple[tuple[int, Effect], ...] = ()
 
     def __repr__(self) -> str:
         return f"<ExperimentType {self.name}>"
@@ -130,6 +153,11 @@ class ExperimentType:
     @property
     def _told(self) -> tuple[Term, ...]:
         return (*(o.formula for o in self.outcomes), *(o.term for o in self.observations))
+
+    @property
+    def tells_state(self) -> bool:
+        """Whether the outcome itself reads the state."""
+        return any(term.reads & STATE for term in self._told)
 
     @property
     def final_by_state(self) -> bool:

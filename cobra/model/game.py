@@ -61,7 +61,7 @@ class Game:
     until_final: bool = True
     # Whether the experiment before the start (see `after`) had a final outcome.
     after_final: bool = False
-    # With lies, what was played before the start: an answer that may be false is no constraint.
+    # What was played before the start, where an answer is no constraint: with lies or draws.
     history: tuple[tuple[Experiment, Reading], ...] = ()
     # The rules for two players; None for one codebreaker.
     contest: Contest | None = None
@@ -74,6 +74,8 @@ class Game:
     # What both sides know, and its cells at the start.
     state: tuple[Declaration, ...] = ()
     start: State = ()
+    # The cells as they were before `history`.
+    first_state: State = ()
     # Costs are whole numbers of this fraction of 1.
     cost_scale: int = 1
     # The files that the game was read from.
@@ -131,7 +133,44 @@ class Game:
             "a decimal COST": self.cost_scale > 1,
             "a decimal WEIGHT": not all(factor.is_whole for factor in self.factors),
         }
+        return (*self._uncertainties, *(name for name, is_used in used.items() if is_used))
+
+    @cached_property
+    def _uncertainties(self) -> tuple[str, ...]:
+        used = {
+            "CHOICE": self.has_choices,
+            "CHANCE": self.has_chances,
+            "a NEXT that changes the secret": self.moves_secret,
+            "an outcome that reads the STATE": any(kind.tells_state for kind in self.types),
+        }
         return tuple(name for name, is_used in used.items() if is_used)
+
+    @property
+    def has_choices(self) -> bool:
+        return any(draw.is_choice for kind in self.types for draw in kind.draws)
+
+    @property
+    def moves_secret(self) -> bool:
+        return any(kind.shifts for kind in self.types)
+
+    @property
+    def has_chances(self) -> bool:
+        return any(not draw.is_choice for kind in self.types for draw in kind.draws)
+
+    @property
+    def has_odds(self) -> bool:
+        """Whether outcomes have probabilities. Those that the codemaker picks have none."""
+        return not (self.lies or self.has_choices)
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether only beliefs can follow a play: no outcome table, and no engine for lies."""
+        return bool(self._uncertainties or (self.lies and self.features))
+
+    def refuse_uncertain(self, what: str) -> None:
+        if self.is_uncertain:
+            name = (*self._uncertainties, f"{self.features[0]} with lies")[0]
+            raise InputError(f"{name} is not supported {what}")
 
     def refuse_features(
         self, what: str, supported: Sequence[str] = (), place: Place | None = None
@@ -195,8 +234,17 @@ class Game:
                 "a game of two players cannot start after an experiment; in a race, FIRST and "
                 "SECOND say what each player knows"
             )
+        history = (*self.history, (experiment, reading))
+        if self.is_uncertain:
+            return replace(
+                self,
+                history=history,
+                first_state=self.first_state if self.history else self.start,
+                start=self.step(self.start, experiment, reading)[1],
+                after_final=experiment.type.is_final(reading),
+            )
         if self.lies:
-            return replace(self, history=(*self.history, (experiment, reading)))
+            return replace(self, history=history)
         outcome = experiment.type.outcome(reading)
         cells = enumerate(zip(self.state_sizes, self.start, strict=True))
         now = {build.state(cell, size): build.const(value) for cell, (size, value) in cells}

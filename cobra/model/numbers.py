@@ -37,3 +37,8 @@ def _with_decimals(number: Number, places: int) -> str | None:
         return None
     whole, rest = divmod(abs(scaled.numerator), 10**places)
     return f"{'-' * (number < 0)}{whole}.{rest:0{places}}".rstrip("0").rstrip(".")
+
+
+def percent(probability: Number | float) -> str:
+    """Only certainty is written as 100%."""
+    return "100%" if probability == 1 else f"{min(float(probability), 0.9999):.2%}"

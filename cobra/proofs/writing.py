@@ -20,16 +20,19 @@ from cobra.proofs.producer import Producer, suits_classes
 from cobra.storage import proof, strategy
 from cobra.storage.atomic import PathLike
 from cobra.storage.document import write_document
-from cobra.strategies.solution import Limits, Objective, ProofFile, RefutedError, Solution
+from cobra.strategies.solution import Limits, ProofFile, RefutedError, Solution, Task
 
 # A bound that may be out of reach is approached in this many stages.
 STAGES = 8
 
 
-def refuse_unprovable(game: Game, objective: Objective) -> None:
+def refuse_unprovable(game: Game, task: Task) -> None:
     """Raises `InputError` before a search whose result could have no proof."""
     if game.contest is not None:
         raise InputError("there are no proofs for games of two players")
+    game.refuse_uncertain("in a proof")
+    if task.objective == "success" or task.penalty is not None:
+        raise InputError("there are no proofs for --objective success, or with a --penalty")
     if game.lies:
         raise InputError("there are no proofs for games with lies")
     if choose_engine(game, Options()) == COUNTING:
@@ -42,14 +45,15 @@ def refuse_unprovable(game: Game, objective: Objective) -> None:
                 "STATE, LATER or --until inseparable"
             )
     if game.is_weighted:
-        Board(game, objective, False)  # refuses weights that would have to be rounded
+        Board(game, task.objective, False)  # refuses weights that would have to be rounded
 
 
 def write_proof(
     solution: Solution, path: PathLike, setting: Mapping[str, Any], limits: Limits, options: Options
 ) -> Solution:
     game, task = solution.game, solution.task
-    refuse_unprovable(game, task.objective)
+    refuse_unprovable(game, task)
+    assert task.objective != "success"
     if solution.figures is not None:
         with watch.unhurried():
             solution.replay()

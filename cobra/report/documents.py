@@ -29,7 +29,7 @@ def figures_document(figures: Figures) -> Document:
         "average": float(figures.average),
         "histogram": list(figures.histogram),
         "exact": figures.exact,
-    }
+    } | ({} if figures.success is None else {"success": float(figures.success)})
 
 
 def _row_document(analysis: Analysis, row: Result | Stuck) -> Document:

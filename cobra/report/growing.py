@@ -120,8 +120,13 @@ class Follower:
 
 
 def _bare_children(play: _Play) -> list[_Visit]:
-    cost = play.strategy.experiment.type.cost
-    return [_Visit(Node(name, cost), below, {}) for name, below in play.strategy.branches.items()]
+    strategy, visits = play.strategy, []
+    for name, below in strategy.branches.items():
+        node = Node(name, strategy.experiment.type.cost)
+        if name in strategy.details:
+            node.cost, node.secrets, node.answer = strategy.details[name]
+        visits.append(_Visit(node, below, {}))
+    return visits
 
 
 def grow(
@@ -161,9 +166,11 @@ def grown(
     depth: int | None,
     most: int,
 ) -> list[tuple[str, Node]]:
-    follower = None if game is None else Follower.of(game)
+    strategies = list(strategies)
+    has_details = any(strategy and strategy.details for _, strategy in strategies)
+    follower = None if game is None or has_details else Follower.of(game)
     if follower is None:
-        most = min(most, MOST_NODES_UNLISTED)
+        most = min(most, MOST_NODES_WITH_LIES if has_details else MOST_NODES_UNLISTED)
     elif follower.game.lies:
         most = min(most, MOST_NODES_WITH_LIES)
     return [(name, grow(strategy, follower, depth, most)) for name, strategy in strategies]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game, Secret
-from cobra.model.numbers import to_json
+from cobra.model.numbers import percent, to_json
 from cobra.report.text import counted, number
 from cobra.strategies.contest import chance_text
 from cobra.strategies.play.position import Answer, Figures, History, cost_of, false_answers
@@ -187,7 +187,7 @@ def unlisted_lines(names: Sequence[str]) -> list[str]:
 
 
 def end_fields(game: Game, history: History, secret: Secret | None) -> dict[str, Any]:
-    false = None if secret is None else false_answers(game, secret, history)
+    false = None if secret is None or game.is_uncertain else false_answers(game, secret, history)
     return {
         "moves": len(history),
         "cost": to_json(cost_of(game, history)),
@@ -203,6 +203,9 @@ def end_lines(result: str, fields: Mapping[str, Any]) -> list[str]:
     if result == "contradiction":
         return ["The answers contradict each other."]
     found = fields["answer"] or (secret if fields["remaining"] == 1 else None)
+    if fields.get("probability") is not None:
+        lines = [f"Likeliest after {moves}: {found} ({percent(fields['probability'])})"]
+        return lines + [f"The secret was {secret}"] * bool(secret)
     if result == "solved" and found:
         lines = [f"Solved in {moves}: {found}"]
     elif result == "solved":

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
-from cobra.model.numbers import written
+from cobra.model.numbers import percent, written
 from cobra.report.text import counted, number, printable
 from cobra.strategies.analysis import Stuck
 
@@ -75,6 +75,8 @@ def analysis_table(analysis: Analysis) -> tuple[list[str], list[list[str]], list
     figures = [result.figures for result in analysis.results]
     ranges = _length_ranges([f.histogram for f in figures])
     header = ["strategy", "worst", "average", "total", "vs best"]
+    may_fail = any(f.success is not None for f in figures)
+    header[-1] = "success" if may_fail else header[-1]
     header += [str(r.start) + ("+" if len(r) > 1 else "") for r in ranges]
     least_worst, least_total = min(f.worst for f in figures), min(f.total for f in figures)
     rows, best = [], []
@@ -85,8 +87,15 @@ def analysis_table(analysis: Analysis) -> tuple[list[str], list[list[str]], list
         f = row.figures
         cells = [row.title, written(f.worst), f"{float(f.average):.4f}", written(f.total)]
         counts = [str(sum(f.histogram[r.start : r.stop]) or "") for r in ranges]
-        rows.append([*cells, f"{analysis.efficiency(row):.3f}", *counts])
+        merit = (
+            percent(1 if f.success is None else f.success)
+            if may_fail
+            else f"{analysis.efficiency(row):.3f}"
+        )
+        rows.append([*cells, merit, *counts])
         best += [(i, 1)] * (f.worst == least_worst) + [(i, 2)] * (f.total == least_total)
+    if may_fail:
+        return header, rows, []
     least = analysis.lower_bound_total
     average = 10_000 * least // figures[0].weight / 10_000
     rows.append(["lower bound", written(analysis.lower_bound), f"{average:.4f}", written(least)])
@@ -106,6 +115,7 @@ def figures_facts(figures: Figures) -> list[tuple[str, str]]:
     lengths = [f"{count:,} in {i}" for i, count in enumerate(figures.histogram) if count]
     rounded = "rounded to choose the moves; the figures use the true ones"
     return [
+        *([] if figures.success is None else [("success", written(figures.success))]),
         ("worst", written(figures.worst)),
         ("average", f"{float(figures.average):.4f}"),
         ("total", written(figures.total)),
@@ -128,7 +138,8 @@ def print_overview(overview: Overview) -> None:
         ("well-formed", _answer(overview.well_formed)),
     ]
     if overview.well_formed:
-        facts += [("solvable", _answer(overview.solvable)), ("classes", number(overview.classes))]
+        facts.append(("solvable", _answer(overview.solvable)))
+        facts += [] if game.is_uncertain else [("classes", number(overview.classes))]
     if overview.lower_bound is not None:
         facts.append(("lower bound", f"{written(overview.lower_bound)} in the worst case"))
     if overview.engine is not None:
@@ -180,15 +191,21 @@ def print_library(entries: Iterable[Entry]) -> None:
 
 def solution_facts(solution: Solution) -> list[tuple[str, str]]:
     task, figures = solution.task, solution.figures
-    measure = "total" if task.objective == "average" else "worst case"
-    if solution.proved:
-        verdict = f"proved: no {measure} is smaller" if figures else "proved: no strategy exists"
+    measure = {"average": "total", "worst": "worst case", "success": "chance of success"}
+    best, better = ("greatest", "greater") if task.objective == "success" else ("least", "smaller")
+    if solution.proved and figures:
+        verdict = f"proved: no {measure[task.objective]} is {better}"
+    elif solution.proved:
+        verdict = "proved: no strategy exists"
+        if solution.game.has_odds and not task.may_fail and not solution.game.has_rules:
+            verdict += "; for the best chance, try --objective success"
     elif figures is None:
         verdict = "not proved: no strategy was found yet"
     else:
-        bounds = f"{written(solution.lower_bound or 0)} and {written(task.cost(figures))}"
-        verdict = f"not proved: the least {measure} is between {bounds}"
-    limits = [f"at most {task.max_depth} experiments"] if task.max_depth is not None else []
+        bounds = " and ".join(written(b or 0) for b in (solution.lower_bound, solution.upper_bound))
+        verdict = f"not proved: the {best} {measure[task.objective]} is between {bounds}"
+    limits = [f"a penalty of {written(task.penalty)}"] if task.penalty is not None else []
+    limits += [f"at most {task.max_depth} experiments"] if task.max_depth is not None else []
     limits += [f"starting with {task.first}"] if task.first else []
     limits += ["consistent experiments only"] if task.consistent else []
     facts = [("game", solution.game.name), ("objective", ", ".join([task.objective, *limits]))]

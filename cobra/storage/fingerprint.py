@@ -70,6 +70,13 @@ def _extras(game: Game) -> tuple[list[object], list[Term]]:
         words.append((kind.charge is not None, [cell for cell, _ in kind.updates]))
         terms += [kind.guard, *(effect.term for _, effect in kind.updates)]
         terms += [] if kind.charge is None else [kind.charge.term]
+        if kind.draws or kind.shifts:
+            words.append([field for field, _ in kind.shifts])
+            for draw in kind.draws:
+                declared = [_declared(d) for d in draw.declarations]
+                words.append((draw.is_choice, declared, list(map(_ratio, draw.weights))))
+            terms += [draw.index for draw in kind.draws]
+            terms += [effect.term for _, effect in kind.shifts]
     return words, terms
 
 

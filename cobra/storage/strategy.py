@@ -15,6 +15,8 @@ from cobra.storage.document import Document, DocumentError, member, read_documen
 from cobra.storage.experiments import ExperimentReader, experiment_record
 
 KIND = "strategy"
+# With uncertain answers or ends. Plays that meet again share their nodes.
+GRAPH_KIND = "uncertain"
 _CHECKED_CLAIMS = ("max_depth", "consistent", "first")
 
 
@@ -66,7 +68,7 @@ def claims_record(claims: Mapping[str, Any]) -> dict[str, Any]:
 def load_strategy(path: PathLike, game: Game) -> Strategy | None:
     """The tree as it was saved; None is the empty strategy. `cobra.verify` says if it works."""
     document = read_document(path)
-    if document.kind != KIND:
+    if document.kind not in (KIND, GRAPH_KIND):
         raise DocumentError(f"the file holds a result of kind {document.kind!r}, not a strategy")
     return strategy_of(document, game)
 
@@ -78,7 +80,7 @@ def figures_record(figures: Figures) -> dict[str, Any]:
         "total": _number(figures.total),
         "weight": _number(figures.weight),
         "histogram": [int(count) for count in figures.histogram],
-    }
+    } | ({} if figures.success is None else {"success": _number(figures.success)})
 
 
 def _number(value: Number) -> int | float:
@@ -101,21 +103,26 @@ def _node_records(strategy: Strategy | None) -> list[dict[str, Any]]:
 
 def strategy_of(document: Document, game: Game) -> Strategy | None:
     records, reader = member(document.body, "nodes", list), ExperimentReader(game)
+    is_tree = document.kind != GRAPH_KIND
     # Built from the last node back. Taking each child out shows that the nodes form one tree.
     orphans: dict[int, Strategy] = {}
+    shared: dict[int, Strategy] = {}
     for number, record in reversed(list(enumerate(records))):
         where = f"node {number}"
         if member(record, "node", int, where) != number:
             raise DocumentError(f"{where} is numbered {record['node']}: nodes were lost or moved")
         branches: dict[str, Strategy | None] = {}
         for name, child in member(record, "next", dict, where).items():
-            if child is not None and (type(child) is not int or child not in orphans):
+            if child is not None and (
+                type(child) is not int or child not in (orphans if is_tree else shared)
+            ):
                 raise DocumentError(
                     f"{where}: outcome {name!r} must lead to null, or to a later node that "
                     f"nothing else leads to, not to {child!r}"
                 )
-            branches[name] = None if child is None else orphans.pop(child)
-        orphans[number] = Strategy(reader.read(record, where), branches)
+            branches[name] = None if child is None else shared[child]
+            orphans.pop(child or 0, None)
+        orphans[number] = shared[number] = Strategy(reader.read(record, where), branches)
     if len(orphans) > 1:
         raise DocumentError(f"no outcome leads to node {min(orphans.keys() - {0})}")
     return orphans.get(0)

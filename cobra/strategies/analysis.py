@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,6 +17,7 @@ from cobra.model.strategy import Figures, Strategy
 
 if TYPE_CHECKING:
     from cobra.strategies.scores import Score
+    from cobra.strategies.solution import Task
 
 
 class Request(NamedTuple):
@@ -29,6 +31,10 @@ class Request(NamedTuple):
     firsts: Sequence[Experiment]
     # Whether the rows are sorted by total, with every first experiment unless some are given.
     rank_first: bool
+    # Where plays are limited in depth, or may stop before they are sure.
+    task: Task | None = None
+    # Greedy play stops once an answer has this probability.
+    confidence: Fraction | None = None
 
 
 def _title(name: str, first: Experiment | None) -> str:

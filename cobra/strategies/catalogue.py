@@ -83,6 +83,7 @@ _PLAYS: dict[str, Callable[[Context], Played | None]] = {
     "two-step-entropy": _imported("design.ogeran", "two_step_entropy"),
     "optimal-average": _imported("optimal.players", "optimal_average"),
     "optimal-worst": _imported("optimal.players", "optimal_worst"),
+    "optimal-success": _imported("optimal.players", "optimal_success"),
 }
 ALIASES = {
     "knuth": "max-models",

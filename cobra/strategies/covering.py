@@ -63,7 +63,7 @@ class Covering:
                 if max(known, bound) < self.upper and len(free):
                     column = np.arange(len(may)) == free[np.abs(shares[free] - 0.5).argmin()]
                     for case in ((must | column, may), (must, may & ~column)):
-                        heappush(cases, (max(known, bound), -next(order), *case))
+                        heappush(cases, (max(known, bound), -next(order), case[0], case[1]))
             self.lower = min(self.upper, cases[0][0] if cases else self.upper)
             yield PROGRAM_STEPS + ENTRY_STEPS * self._rows.size
         self.lower = self.upper

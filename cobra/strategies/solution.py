@@ -6,23 +6,25 @@ import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
+from fractions import Fraction
 from functools import cached_property
+from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, get_args
 
 import cobra
 from cobra import watch
 from cobra.display import Displayed
-from cobra.errors import GameError, InternalError, LimitError, TimeUpError
+from cobra.errors import GameError, InputError, InternalError, LimitError, TimeUpError
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
-from cobra.model.numbers import Number, written
+from cobra.model.numbers import Number, exact, written
 from cobra.model.strategy import Figures, Strategy
 
 if TYPE_CHECKING:
     from cobra.storage.strategy import Claims
 
-Objective = Literal["average", "worst"]
+Objective = Literal["average", "worst", "success"]
 DEFAULT_MEMORY = 2**30
 # A replay may take a tenth of the run, which counts as no shorter than the start of a command.
 REPLAY_SHARE, SHORTEST_RUN = 0.1, 0.2
@@ -38,10 +40,42 @@ class Task:
     first: Experiment | None = None
     # Whether every experiment after `first` must be consistent.
     consistent: bool = False
+    # On average: what a play pays if it stops and is wrong. Without it, no play may.
+    penalty: Number | None = None
+
+    @property
+    def may_fail(self) -> bool:
+        """Whether a play may stop before it is sure."""
+        return self.objective == "success" or self.penalty is not None
+
+    def needs_beliefs(self, game: Game) -> bool:
+        return self.may_fail or game.is_uncertain
 
     def cost(self, figures: Figures) -> Number:
         """The figure that the objective minimises."""
+        if self.objective == "success":
+            return 1 - (figures.success or 0)
         return figures.total if self.objective == "average" else figures.worst
+
+
+def task_for(
+    game: Game, objective: Objective | None, max_depth: int | None, penalty: float | Fraction | None
+) -> Task:
+    """From what a user gives. A float counts as the decimal that it prints as."""
+    if objective not in (None, *get_args(Objective)):
+        raise InputError(f"the objective is 'average', 'worst' or 'success', not '{objective}'")
+    for name, value in (("depth", max_depth), ("penalty", penalty)):
+        if value is not None and not 0 <= value < inf:
+            raise InputError(f"the {name} cannot be {value}")
+    objective = objective or ("average" if game.has_odds or penalty is not None else "worst")
+    if not game.has_odds and objective != "worst":
+        cause = "with lies" if game.lies else "a CHOICE has no odds, so"
+        raise InputError(f"{cause} the worst case is the measure, with no average and no penalty")
+    if penalty is not None and objective != "average":
+        raise InputError("a penalty goes with the objective 'average'")
+    return Task(
+        objective, max_depth, penalty=None if penalty is None else exact(Fraction(str(penalty)))
+    )
 
 
 @dataclass(frozen=True)
@@ -109,7 +143,7 @@ class Grown(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution(Displayed):
-    """The best strategy found. Bounds are on the total or on the worst case, by the objective.
+    """The best strategy found. Bounds are on the total, the worst case or the chance of success.
 
     If `proved` with no `upper_bound`, no strategy meets the task.
     """
@@ -169,7 +203,12 @@ class Solution(Displayed):
         from cobra.verify.replay import InvalidError, replay
 
         try:
-            if self._graph is not None:
+            if self.task.needs_beliefs(self.game):
+                from cobra.verify.uncertain import replay_beliefs
+
+                scoring = self.task.objective, self.task.penalty
+                figures = replay_beliefs(self.game, self.strategy, self._claims, *scoring)
+            elif self._graph is not None:
                 from cobra.verify.liar import replay_graph
 
                 # As `verify` would read it from a file.
@@ -179,14 +218,17 @@ class Solution(Displayed):
                 figures = replay(self.game, self.strategy, self._claims)
         except InvalidError as error:
             raise InternalError(f"the strategy that was found breaks the rules: {error}") from None
-        if figures != self.figures or self.task.cost(figures) != self.upper_bound:
+        reached = (
+            1 - (self.lower_bound or 0) if self.task.objective == "success" else self.upper_bound
+        )
+        if figures != self.figures or self.task.cost(figures) != reached:
             raise InternalError(f"the search gave {self.figures}, but a replay finds {figures}")
 
     def replay_if_cheap(self, run_seconds: float) -> None:
         figures, allowed = self.figures, REPLAY_SHARE * max(run_seconds, SHORTEST_RUN)
         if figures is None:
             return
-        if self._graph is not None:
+        if self._graph is not None or self.task.needs_beliefs(self.game):
             # Its time cannot be told beforehand, so it is tried.
             with suppress(TimeUpError, LimitError), watch.watching(allowed / 2):
                 self.replay()
@@ -224,9 +266,16 @@ class Solution(Displayed):
         game, figures = self.game, self.figures
         if figures is None:
             raise GameError("there is no strategy to save")
+        given = {key: value for key, value in vars(self.task).items() if key != "penalty"}
         shown = {"proved": self.proved, "lower_bound": self.lower_bound}
-        if self._graph is not None:
+        if self.task.needs_beliefs(game):
+            from cobra.storage.uncertain import save_uncertain
+
+            save_uncertain(
+                path, game, self.strategy, figures, setting or {}, vars(self.task) | shown
+            )
+        elif self._graph is not None:
             notes = {"objective": self.task.objective, **shown}
             save_liar(path, game, figures, self._claims, notes, self._graph(), setting or {})
         else:
-            save_strategy(path, game, self.strategy, figures, setting, vars(self.task) | shown)
+            save_strategy(path, game, self.strategy, figures, setting, given | shown)

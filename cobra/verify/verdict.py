@@ -13,7 +13,7 @@ from cobra.verify.replay import InvalidError
 
 # Each has a module here whose `check_KIND(game, document)` returns the figures that it finds, or
 # raises InvalidError or DocumentError.
-KINDS = ("strategy", "design", "liar", "race", "bluff")
+KINDS = ("strategy", "design", "liar", "race", "bluff", "uncertain")
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,10 @@ def verify_document(game: Game, document: Document) -> Verdict:
         known = ", ".join(KINDS)
         reason = f"this release verifies results of kind {known}, not {document.kind!r}"
         return Verdict(False, reason, document.kind)
+    if game.is_uncertain and document.kind != "uncertain":
+        return rejected(
+            game, document, "the game is uncertain, and this result is for one that is not"
+        )
     check = getattr(import_module(f"cobra.verify.{document.kind}"), f"check_{document.kind}")
     try:
         return Verdict(True, None, document.kind, check(game, document))

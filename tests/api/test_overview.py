@@ -126,5 +126,5 @@ def test_the_engine_is_named(name, parameters, lies, asked, engine):
 def test_an_engine_refuses_by_name_what_it_lacks(function):
     with pytest.raises(cobra.InputError, match="GOAL is not supported by the SAT engine"):
         function(cobra.load("selection"), options=cobra.Options("sat"))
-    with pytest.raises(cobra.InputError, match="STATE is not supported with lies"):
-        function(replace(cobra.load("egg-drop"), lies=1))
+    with pytest.raises(cobra.InputError, match="LATER is not supported where answers"):
+        function(replace(cobra.load("wordle", {"hard": True}), lies=1, until_inseparable=True))

@@ -37,6 +37,8 @@ def test_every_library_game_is_advised_to_its_end(name):
     game = cobra.load(name)
     simulated = play(f"{name} --codemaker random --seed 1 --json")
     assert (simulated.status, simulated.end["result"]) == (0, "solved")
+    if game.is_uncertain:
+        return  # a secret alone does not settle its answers
     secret = simulated.end["secret"]
     advised = play(f"{name} --json", honest(game, parse_secret(game, secret)))
     assert (advised.status, advised.end["answer"]) == (0, simulated.end["answer"])

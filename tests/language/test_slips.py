@@ -253,7 +253,6 @@ def test_what_means_what_it_says_opens(text):
     [
         ("GOAL f(n)", "GOAL cannot read the STATE"),
         ("CONSTRAINT f(n) > 0", "CONSTRAINT cannot read the STATE"),
-        ("OBSERVE f(n)", "OBSERVE cannot read the STATE"),
         ("REQUIRE f(s) > 0", "REQUIRE cannot read the secret"),
         ("COST f(s) + outcome", "COST cannot read the secret"),
         ("LATER ask(u) : f(n) > 0", "LATER cannot read the STATE"),

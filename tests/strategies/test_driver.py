@@ -14,7 +14,7 @@ from cobra.errors import InternalError
 from cobra.strategies import solution as solutions
 from cobra.strategies.optimal import checkpoint
 from cobra.strategies.optimal.branch_and_bound import BranchAndBound
-from cobra.strategies.optimal.driver import METHODS
+from cobra.strategies.optimal.driver import METHODS, UNCERTAIN
 from cobra.strategies.plan import Plan
 from tests.support import brute_force, liar_oracle, random_shapes, tunings
 from tests.support.random_texts import parsed
@@ -57,7 +57,8 @@ def optimum(game, objective, **task):
 
 
 def test_every_method_has_a_game():
-    assert {method for method, *_ in SUITED} == set(METHODS)
+    """`tests.uncertain_campaign` crosses the others with the options."""
+    assert {method for method, *_ in SUITED} == set(METHODS) - set(UNCERTAIN)
 
 
 @pytest.mark.parametrize(("method", "objective", "text"), SUITED, ids=[s[0] for s in SUITED])

@@ -11,6 +11,7 @@ from cobra.resources import GRAMMARS
 from tests.support.contests import bluff_text, race_text
 from tests.support.random_expressions import random_expression
 from tests.support.random_texts import draft, parsed
+from tests.support.random_uncertain import Tabled
 
 GRAMMAR = (GRAMMARS / "cbg.lark").read_text(encoding="utf-8")
 
@@ -26,7 +27,7 @@ def unused(grammar):
     wanted |= {f"{name}()" for name in BUILTINS}
     for seed in range(600):
         texts = [draft(Random(seed), modern=seed % 2)]
-        texts += [race_text(Random(seed)), bluff_text(seed)] * (seed < 10)
+        texts += [race_text(Random(seed)), bluff_text(seed), Tabled(seed).text] if seed < 20 else []
         for node in (node for text in texts for node in parser.parse(text).iter_subtrees()):
             wanted -= {node.data, *(c.type for c in node.children if isinstance(c, Token))}
             if node.data == "call":

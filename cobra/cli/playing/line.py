@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
 
-from cobra.cli.playing.follower import Follower
+from cobra.cli.playing.follower import Follower, Optimiser
 from cobra.cli.playing.wordlists import WordLists
 from cobra.engine.choice import counts_lies
 from cobra.engine.interface import Options
@@ -15,14 +17,34 @@ from cobra.strategies.play.listed import in_game
 from cobra.strategies.play.opening import first_position, needs_plan
 from cobra.strategies.play.position import Answer, History, Position, states
 from cobra.strategies.play.skipping import without
+from cobra.strategies.solution import Task
+
+# A chance that is this near the confidence has only been rounded below it.
+ROUNDING = 1e-12
+
+
+class Stops(NamedTuple):
+    """When a play ends before it is over."""
+
+    # The best strategy for it is followed, unless a strategy is named.
+    task: Task | None = None
+    confidence: Fraction | None = None
+    max_depth: int | None = None
 
 
 class Line:
     """`positions[i]` follows `i` answers. Answers that contradict each other have none."""
 
     def __init__(
-        self, lists: WordLists, history: History, strategy: str | None, seed: int, options: Options
+        self,
+        lists: WordLists,
+        history: History,
+        strategy: str | None,
+        seed: int,
+        options: Options,
+        stops: Stops,
     ) -> None:
+        self.stops = stops
         self._strategy, self._seed, self._options = strategy, seed, options
         # The experiments whose outcome cannot be had, each with how many answers came before.
         self.skipped: list[tuple[int, Experiment]] = []
@@ -34,7 +56,8 @@ class Line:
         self.lists, self.game, self.history = lists, lists.game, list(history)
         self._follower = None
         self._narrowed: tuple[object, Position] | None = None
-        if needs_plan(self.game, self._strategy):
+        self._optimiser = Optimiser(self.stops.task, self._options) if self.stops.task else None
+        if not self._optimiser and needs_plan(self.game, self._strategy):
             self._follower = Follower(self._strategy, *how)
         self._replay(0)
 
@@ -45,6 +68,28 @@ class Line:
     @property
     def contradicted(self) -> bool:
         return len(self.positions) <= len(self.history)
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether the play is over, or an answer has the confidence that is asked for."""
+        confidence = self.stops.confidence
+        if self.position.over or confidence is None or confidence == 1:
+            return self.position.over
+        likeliest = self.likeliest()
+        if likeliest is None:
+            raise InputError("--confidence needs a game whose secrets can be listed")
+        return likeliest[1] >= confidence - ROUNDING
+
+    def likeliest(self) -> tuple[str, float] | None:
+        found = self.position.chances(1)
+        return found and found[0][0]
+
+    def must_stop(self) -> bool:
+        """Whether no move is left, or none is worth its cost."""
+        if self.stops.max_depth is not None and len(self.history) >= self.stops.max_depth:
+            return True
+        best = self._optimiser if not self.skipped else None
+        return best is not None and best.moves(self.position, self.history) == []
 
     def lengthen(self, lists: WordLists) -> None:
         """Go on in the game with these longer word lists."""
@@ -109,8 +154,11 @@ class Line:
             return self.position
         key = (self.position, tuple(self.skipped))
         if self._narrowed is None or self._narrowed[0] != key:
-            game = without(self.position.game, [experiment for _, experiment in self.skipped])
-            self._narrowed = key, first_position(game, self._strategy, self._seed, self._options)
+            skipped, how = [own for _, own in self.skipped], (self._seed, self._options)
+            narrowed = self.position.skipping(skipped) or first_position(
+                without(self.position.game, skipped), self._strategy, *how
+            )
+            self._narrowed = key, narrowed
         return self._narrowed[1]
 
     def ranked(self, most: int) -> list[Experiment]:
@@ -128,7 +176,9 @@ class Line:
         return list(dict.fromkeys(current))[:most]
 
     def _planned(self, position: Position) -> list[Experiment]:
-        if self._follower is None or position.over:
+        if self._optimiser and not self.skipped:
+            return self._optimiser.moves(position, self.history) or []
+        if self._follower is None or position.over or (self.skipped and self.game.is_uncertain):
             return []
         if not self.skipped:
             return [self._follower.move(position, self.history)]

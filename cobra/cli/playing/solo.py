@@ -71,7 +71,9 @@ class Solo:
         )
         self._tell_moves(0)
         try:
-            while self._line.contradicted or not self._line.position.over:
+            while self._line.contradicted or not self._line.is_solved:
+                if not self._line.contradicted and self._line.must_stop():
+                    return self._end("stopped")
                 try:
                     self._mend() if self._line.contradicted else self._move()
                 except Rewinding:
@@ -84,7 +86,7 @@ class Solo:
             return self._end("unsolvable")
         if self._line.contradicted:
             return self._end("contradiction")
-        return self._end("solved" if self._line.position.over else "unfinished")
+        return self._end("solved" if self._line.is_solved else "unfinished")
 
     def _record(self, place: int, answer: Answer) -> None:
         line, before = self._line, len(self._line.history)
@@ -108,7 +110,8 @@ class Solo:
         position = line.position
         if line.contradicted or position.over:
             return
-        if line.skipped:
+        is_noisy = line.game.is_uncertain and line.likeliest() and self._role != "spectator"
+        if line.skipped or is_noisy:
             self._tell_possible()
         elif self._role == "adviser":
             few = position.count is not None and position.count <= FEW
@@ -209,7 +212,12 @@ class Solo:
 
     def _mend(self) -> None:
         game, history = self._line.game, self._line.history
-        conflict = find_conflict(game, history, self._options)
+        if game.is_uncertain:
+            from cobra.strategies.play.uncertain import conflict_in
+
+            conflict = conflict_in(game, history)
+        else:
+            conflict = find_conflict(game, history, self._options)
         assert conflict is not None
         longer = self._line.lists.with_guesses_as_answers()
         unlisted = [] if longer is None else longer.fitting(history)
@@ -336,15 +344,17 @@ class Solo:
 
     def _end(self, result: str) -> int:
         line, position = self._line, self._line.position
-        is_known = result == "solved" and position.count == 1
+        is_known = result == "solved" and position.count == 1 and not line.game.moves_secret
         secret = position.draw(Random(0)) if is_known else self.secret
         fields = report.end_fields(line.game, line.history, secret)
         fields["remaining"] = 0 if line.contradicted else position.count
         fields["answer"] = position.answer if result == "solved" else None
+        if result in ("solved", "stopped") and not (position.over or line.game.must_finish):
+            fields["answer"], fields["probability"] = line.likeliest() or (None, None)
         if result == "solved" and not is_known and fields["answer"] is None:
             self._secrets("")
         self._console.tell("end", *report.end_lines(result, fields), result=result, **fields)
-        return 0 if result in ("solved", "unfinished") else 1
+        return 0 if result in ("solved", "stopped", "unfinished") else 1
 
 
 def _rewind(_: str) -> None:

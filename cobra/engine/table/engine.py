@@ -49,6 +49,7 @@ class Finishers(NamedTuple):
 
 class TableEngine:
     def __init__(self, secrets: Secrets, options: Options) -> None:
+        secrets.game.refuse_uncertain("here; it works with check, solve, analyze, play and verify")
         self.game = secrets.game
         self.secrets = secrets
         self.options = options

@@ -36,6 +36,7 @@ class Suspects:
     def __init__(self, game: Game) -> None:
         if game.contest is not None:
             raise InputError("this is a game of two players, and a design is for one codebreaker")
+        game.refuse_uncertain("in a design")
         if game.lies and game.has_rules:
             raise InputError("a design cannot allow for lies in a game with LATER rules")
         if game.lies:

@@ -23,8 +23,6 @@ def options_for(job: Job) -> Options:
     game, task = job.game, job.task
     if job.limits.cluster is not None:
         raise InputError("a search with lies, or by counts, does not run on a cluster")
-    if game.lies and task.objective != "worst":
-        raise InputError("with lies the worst case is the measure: there is no average to optimise")
     if not (task.consistent and game.has_finals):
         return job.options
     if not game.lies:

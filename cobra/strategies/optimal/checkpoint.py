@@ -51,7 +51,11 @@ class Keeper:
     def __init__(self, path: Path, job: Job) -> None:
         """Takes up the file if it exists. One that does not fit is refused and left as it is."""
         self._path, self._job = path, job
-        self._goal = {"objective": job.task.objective, "consistent": job.task.consistent}
+        self._goal: dict[str, object] = {
+            "objective": job.task.objective,
+            "consistent": job.task.consistent,
+        }
+        self._goal |= {} if job.task.penalty is None else {"penalty": str(job.task.penalty)}
         # What a method saved stays in the file, even if this run never opens it.
         self._saved: dict[str, Any] = {}
         # Those for other limits on the depth, or other first experiments.
@@ -196,7 +200,7 @@ def unpacked(saved: Mapping[str, Any], key: str) -> Array:
 
 def _has_table(job: Job, digest: object) -> bool:
     """The table tells the same game under other formulas."""
-    if digest is None or counts_lies(job.game):
+    if digest is None or counts_lies(job.game) or job.task.needs_beliefs(job.game):
         return False
     try:
         refuse_if_too_large(job.root.engine)

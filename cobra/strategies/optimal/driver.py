@@ -36,6 +36,7 @@ SHOW_SECONDS = 0.04
 
 # The methods, each group in the order in which it is tried. A method's module in this package has
 # its name, and a function `open_solver(job)`, which may raise Declined.
+UNCERTAIN = (shortcuts.BELIEFS, shortcuts.TRAPS)
 WITH_LIES = (shortcuts.COUNTING, shortcuts.LIES)
 WITHOUT_TABLE = (shortcuts.CAPACITIES, shortcuts.CLASS_SIZES)
 ON_TABLE = (
@@ -45,7 +46,7 @@ ON_TABLE = (
     shortcuts.BRANCH_AND_BOUND,
     shortcuts.COVER,
 )
-METHODS = (*WITH_LIES, *WITHOUT_TABLE, *ON_TABLE)
+METHODS = (*UNCERTAIN, *WITH_LIES, *WITHOUT_TABLE, *ON_TABLE)
 
 
 def optimise(
@@ -70,6 +71,8 @@ def _refuse_bad_request(game: Game, task: Task, limits: Limits) -> None:
     for name in sorted(limits.without.difference(shortcuts.SHORTCUTS)):
         known = ", ".join(shortcuts.SHORTCUTS)
         raise InputError(f"there is no shortcut '{name}'; choose from {known}")
+    if limits.cluster is not None and task.needs_beliefs(game):
+        raise InputError("a search with uncertain answers or ends does not run on a cluster")
     if task.first is not None and not (task.first.type in game.types and task.first.allowed):
         raise InputError(f"[{task.first}] is not an experiment of this game")
 
@@ -169,11 +172,14 @@ class _Driver:
     def _open_in_turn(self) -> Iterator[str]:
         """Opens one more method each time."""
         job = self._job
+        if job.options.engine == "sat":
+            raise InputError("exact search runs on the table engine; leave out `--engine sat`")
+        if job.task.needs_beliefs(job.game):
+            yield from filter(self._open, UNCERTAIN)
+            return
         if counts_lies(job.game):
             yield from filter(self._open, WITH_LIES)
             return
-        if job.options.engine == "sat":
-            raise InputError("exact search runs on the table engine; leave out `--engine sat`")
         from cobra.strategies.optimal.start import start_greedily
 
         try:
@@ -257,12 +263,15 @@ class _Driver:
         figures = best.figures() if best else None
         refusal = None if proved or self._refusal is None else self._refusal.cause
         is_kept = job.limits.for_proof and job.failure != OUT_OF_MEMORY
+        lower, upper = _finite(min(job.lower, job.best_cost)), _finite(job.best_cost)
+        if job.task.objective == "success" and lower is not None:
+            lower, upper = 0 if upper is None else 1 - upper, 1 - lower
         return Solution(
             game=job.game,
             task=job.task,
             proved=proved,
-            lower_bound=_finite(min(job.lower, job.best_cost)),
-            upper_bound=_finite(job.best_cost),
+            lower_bound=lower,
+            upper_bound=upper,
             figures=figures and replace(figures, exact=figures.exact or proved),
             found=best,
             solver=self._solvers.get(shortcuts.BRANCH_AND_BOUND) if is_kept else None,

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cached_property
 from math import inf
+from typing import TYPE_CHECKING
 
 from cobra import watch
 from cobra.engine.arrays import Array
@@ -20,7 +21,10 @@ from cobra.strategies.bounds import greatest_cost
 from cobra.strategies.optimal.threads import run_watched
 from cobra.strategies.solution import Found, Limits, Task
 
-# A true cost; `inf` where there is no strategy.
+if TYPE_CHECKING:
+    from cobra.engine.beliefs.belief import Beliefs
+
+# A true cost, or for `success` the probability of failure; `inf` where there is no strategy.
 Bound = Number | float
 
 
@@ -52,6 +56,13 @@ class Job:
     def root(self) -> TableKnowledge:
         """The start of the game, on the table engine."""
         return table_start(self.game, self.options)
+
+    @cached_property
+    def beliefs(self) -> Beliefs:
+        """The game on the engine for uncertain answers."""
+        from cobra.engine.beliefs.belief import Beliefs
+
+        return Beliefs(self.game)
 
     @property
     def budget(self) -> int:
@@ -102,6 +113,9 @@ class Job:
             raise TimeUpError("search")
 
     def describe_bounds(self) -> str:
+        if self.task.objective == "success":
+            best = "none yet" if self.upper == inf else f"{float(1 - self.upper):.6g}"
+            return f"optimal success: at most {float(1 - self.lower):.6g}, best {best}"
         lower, upper = (
             "none yet" if isinstance(bound, float) else written(bound)
             for bound in (min(self.lower, self.upper), self.upper)

@@ -76,3 +76,7 @@ def optimal_average(context: Context) -> Played | None:
 
 def optimal_worst(context: Context) -> Played | None:
     return _optimal("worst", context)
+
+
+def optimal_success(context: Context) -> Played | None:
+    return optimum(context.root.game, Task("success", first=context.first), context.options)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from cobra.kernels.search.problem import Shortcut
 
 BRANCH_AND_BOUND, COUNTING, LIES = "branch-and-bound", "counting", "lies"
+BELIEFS, TRAPS = "beliefs", "traps"
 INTERVALS, YES_NO, CORES = "intervals", "yes-no", "cores"
 CLASS_SIZES, CAPACITIES, COVER = "class-sizes", "capacities", "cover"
 

@@ -29,8 +29,15 @@ MOST_BY_CLASSES = 2**10
 Answerer = Callable[[Position, History, Experiment], Reading]
 
 
+def default(game: Game) -> str:
+    return DEFAULT_IF_LARGE if game.is_uncertain and game.has_odds else DEFAULT
+
+
 def needs_plan(game: Game, strategy: str | None) -> bool:
     """Whether to plan the whole play, rather than let each position choose its move."""
+    if strategy is None and game.is_uncertain:
+        # By chance a play may go on for ever, and then there is no whole plan.
+        return not (game.has_odds and game.has_chances)
     if strategy is None:
         # A greedy move may use up what the state allows.
         return any(kind.guard is not build.TRUE for kind in game.types)
@@ -39,6 +46,13 @@ def needs_plan(game: Game, strategy: str | None) -> bool:
 
 def first_position(game: Game, strategy: str | None, seed: int, options: Options) -> Position:
     """A greedy `strategy` orders the experiments. Any other needs the secrets to be listed."""
+    if game.is_uncertain:
+        from cobra.strategies.play.uncertain import BeliefPosition
+
+        if options.engine == "sat":
+            raise InputError("`--engine sat` is not supported where answers are uncertain")
+        is_greedy = strategy and not strategy.startswith("optimal-")
+        return BeliefPosition.first(game, strategy if strategy and is_greedy else default(game))
     if counts_lies(game):
         from cobra.strategies.play.lying import LyingPosition
 
@@ -80,6 +94,10 @@ def computer(game: Game, history: History, plan: Secret | str, random: Random) -
     if isinstance(plan, str):
         choose = ADVERSARIES[plan]
         return lambda position, _, experiment: choose(experiment, position.parts(experiment))
+    if game.is_uncertain:
+        from cobra.strategies.play.uncertain import Keeper
+
+        return Keeper(plan, random)
     if len(false_answers(game, plan, history)) > game.lies:
         raise InputError(f"the secret [{game.describe(plan)}] does not fit the outcomes of --after")
 

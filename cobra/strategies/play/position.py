@@ -68,6 +68,10 @@ class Position(ABC):
         """The likeliest answers with their chances, and how many are possible; None if unlisted."""
         return None
 
+    def skipping(self, experiments: Sequence[Experiment]) -> Position | None:
+        """The same, but it does not advise these. None if that needs the game opened anew."""
+        return None
+
     @abstractmethod
     def draw(self, random: Random) -> Secret:
         """One of the remaining secrets, each as likely as its weight."""

@@ -1,6 +1,5 @@
 """Lies together with the other ways to set up a game: answers, weights, goals and deadlines."""
 
-from dataclasses import replace
 from random import Random
 
 import pytest
@@ -10,7 +9,6 @@ from cobra.strategies.liar import entry
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.play.lying import LyingPosition
 from tests.support import brute_force
-from tests.support.random_features import featured_game
 
 NUMBER = (
     "SECRET x : 1..{} WEIGHT 1000 x == {} EXPERIMENT ask(s : set of 1..{}) OBSERVE x in s LIES 1"
@@ -36,25 +34,10 @@ def test_answers_count_against_a_new_number_of_lies():
     assert game == mastermind(lies=2, after=["11=0,0"])
 
 
-@pytest.mark.parametrize(
-    ("feature", "name"),
-    [
-        ("values", "GOAL"),
-        ("budget", "STATE"),
-        ("charges", "COST that varies"),
-        ("free", "COST of 0"),
-        ("decimals", "decimal COST"),
-        ("factors", "decimal WEIGHT"),
-        ("inseparable", "--until inseparable"),
-    ],
-)
-def test_lies_refuse_a_feature_by_name(feature, name):
-    game = featured_game(1, feature)
-    with pytest.raises(cobra.InputError, match=f"{name} is not supported with lies"):
-        cobra.vary(game, lies=1)
-    for command in (cobra.solve, cobra.analyze, cobra.check):
-        with pytest.raises(cobra.InputError, match=f"{name} is not supported with lies"):
-            command(replace(game, lies=1))
+@pytest.mark.parametrize("command", [cobra.solve, cobra.analyze, cobra.check])
+def test_lies_refuse_inseparable_ends_by_name(command):
+    with pytest.raises(cobra.InputError, match="--until inseparable is not supported"):
+        command(cobra.vary(cobra.load("black-box"), until="inseparable", lies=1))
 
 
 def test_weights_break_ties_in_advice():

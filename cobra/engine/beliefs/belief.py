@@ -1,0 +1,212 @@
+"""A position of a play with uncertain answers, and the moves between such positions."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cobra import watch
+from cobra.engine.beliefs.tables import FAULT, IMPOSSIBLE, Tables
+from cobra.engine.table.faults import may_stray, refuse_doubtful_costs
+from cobra.engine.tape import evaluate_columns
+from cobra.errors import InputError
+from cobra.model.experiment import Experiment, Reading
+from cobra.model.formula import Op, walk
+from cobra.model.game import Game
+from cobra.model.numbers import Number, exact
+
+# The hidden values that the search for faults may split.
+FAULT_BUDGET = 2**18
+
+
+class Belief(NamedTuple):
+    """What may be hidden by now, and the number of the public state."""
+
+    public: int
+    # Ascending.
+    hidden: tuple[int, ...]
+    # Whole numbers in proportion to the probabilities; None where only possibility counts.
+    weights: tuple[int, ...] | None
+    over: bool
+
+
+class Branch(NamedTuple):
+    label: int
+    # In units of 1 / `cost_scale`.
+    cost: int
+    after: Belief
+    # Each hidden value that may give the outcome, with what it may become.
+    links: list[tuple[int, int]]
+
+
+class Beliefs:
+    """Weights are never reduced: each move multiplies their sum by `tables.denominator`."""
+
+    def __init__(self, game: Game) -> None:
+        self.game, self.tables = game, Tables(game)
+        self._costs = self.tables.batch.costs.tolist()
+        self._goal_answers()
+        first, each = self.tables.first, game.lies + 1
+        whole = first.weighing.as_integers()
+        if whole is not None and not whole.any():
+            raise InputError("every secret has the weight 0, so there is no average")
+        self._first_weights = (1,) * len(first) if whole is None else tuple(whole.tolist())
+        hidden = tuple(range(0, each * len(first), each))
+        public = self.tables.public(game.first_state if game.history else game.start)
+        is_final = game.after_final and not game.history
+        self._origin = Belief(public, hidden, None, self._is_over(hidden, is_final))
+        self._find_faults()
+
+    def _goal_answers(self) -> None:
+        """`answers` has the numbers of the answers that are right of each hidden value."""
+        game, secrets = self.game, self.tables.listed()
+        goal, own = game.goal, list[tuple[int, ...]]()
+        if goal is None:
+            own = [(number,) for number in range(len(secrets))]
+        elif goal.answers:
+            met = evaluate_columns(goal.terms, secrets.columns).T
+            own = [tuple(np.flatnonzero(row).tolist()) for row in met]
+            for number in (number for number, right in enumerate(own) if not right):
+                secret = game.describe(secrets[number])
+                raise InputError(
+                    f"nothing meets the GOAL when the secret is [{secret}]", goal.place
+                )
+        else:
+            numbers: dict[tuple[int, ...], int] = {}
+            rows = np.array([np.zeros(len(secrets), int), *secrets.values(goal.terms)]).T.tolist()
+            own = [(numbers.setdefault(tuple(row), len(numbers)),) for row in rows]
+        self.answers = [right for right in own for _ in range(game.lies + 1)]
+
+    @cached_property
+    def is_goal_fixed(self) -> bool:
+        """Whether the right answer is the same throughout a play."""
+        goal, moved = self.game.goal, {f for kind in self.game.types for f, _ in kind.shifts}
+        if goal is None:
+            return not moved
+        return moved.isdisjoint(term.data[0] for term in walk(goal.terms) if term.op is Op.FIELD)
+
+    def _is_over(self, hidden: tuple[int, ...], is_final: bool) -> bool:
+        if self.tables.must_finish and not is_final:
+            return False
+        right = self.answers[hidden[0]]
+        return any(all(answer in self.answers[own] for own in hidden) for answer in right)
+
+    def start(self, weighted: bool) -> Belief:
+        """After the game's history."""
+        belief: Belief | None = self._origin._replace(
+            weights=self._first_weights if weighted else None
+        )
+        for experiment, reading in self.game.history:
+            belief = belief and self.after(belief, experiment, reading)
+        if belief is None:
+            raise InputError("no secret fits the outcomes so far")
+        return belief
+
+    def start_weights(self) -> list[Number]:
+        """The true weights at `start`. A history without odds leaves them all alike."""
+        game, unit = self.game, self.tables.first.weighing.unit
+        if game.history and not game.has_odds:
+            return [1] * len(self.start(False).hidden)
+        scale = self.tables.denominator ** len(game.history)
+        return [exact(weight * unit, scale) for weight in self.start(True).weights or ()]
+
+    def number(self, experiment: Experiment) -> int:
+        number = self.tables.batch.number(experiment)
+        if number is None:
+            raise InputError(f"[{experiment}] is not an experiment of this game")
+        return number
+
+    def after(self, belief: Belief, experiment: Experiment, reading: Reading) -> Belief | None:
+        """None if nothing that may be hidden gives this outcome."""
+        branches = self.split(belief, self.number(experiment))
+        return next((b.after for b in branches if self.tables.readings[b.label] == reading), None)
+
+    def moves(self, belief: Belief, consistent: bool = False) -> Iterator[tuple[int, list[Branch]]]:
+        for number in self.tables.view(belief.public).moves.tolist():
+            branches = self.split(belief, number)
+            if not consistent or any(self.tables.finals[branch.label] for branch in branches):
+                yield number, branches
+
+    def split(self, belief: Belief, number: int) -> list[Branch]:
+        """The outcomes of an experiment, in the order of their readings."""
+        tables, members = self.tables, list(belief.hidden)
+        view, shape = tables.view(belief.public), (len(members), tables.ways)
+        labels, nexts, odds = (None if own is None else own[number, members] for own in view.table)
+        assert labels is not None
+        nexts = np.broadcast_to(np.c_[members], shape) if nexts is None else nexts
+        places, ways = np.nonzero(labels != IMPOSSIBLE)
+        chances = (
+            [1] * len(ways) if odds is None else [tables.chances[o] for o in odds[places, ways]]
+        )
+        parts, links = defaultdict[int, Counter[int]](Counter), defaultdict(list)
+        found = (
+            places.tolist(),
+            labels[places, ways].tolist(),
+            nexts[places, ways].tolist(),
+            chances,
+        )
+        for place, label, after, chance in zip(*found, strict=True):
+            if label == FAULT or (view.costs is not None and view.costs[number, label] < 0):
+                tables.blame(belief.public, number, members[place], label)
+            parts[label][after] += chance * belief.weights[place] if belief.weights else 0
+            links[label].append((members[place], after))
+        branches = []
+        for label in sorted(parts, key=tables.readings.__getitem__):
+            hidden = tuple(sorted(parts[label]))
+            weights = belief.weights and tuple(map(parts[label].__getitem__, hidden))
+            cost = self._costs[number] if view.costs is None else int(view.costs[number, label])
+            public = belief.public if view.after is None else int(view.after[number, label])
+            then = Belief(
+                public, hidden, weights, self._is_over(hidden, bool(tables.finals[label]))
+            )
+            branches.append(Branch(label, cost, then, links[label]))
+        return branches
+
+    def likeliest(self, belief: Belief, most: int = 1) -> list[tuple[str, Fraction]]:
+        """Answers with their probabilities. Without weights, all hidden values count alike."""
+        weights = belief.weights if belief.weights and any(belief.weights) else None
+        tally, examples = Counter[int](), dict[int, int]()
+        for place, hidden in enumerate(belief.hidden):
+            for answer in self.answers[hidden]:
+                tally[answer] += weights[place] if weights else 1
+                examples.setdefault(answer, hidden)
+        whole = sum(weights) if weights else len(belief.hidden)
+        return [
+            (self._name(a, examples[a]), Fraction(n, whole)) for a, n in tally.most_common(most)
+        ]
+
+    def _name(self, answer: int, hidden: int) -> str:
+        goal, secret = self.game.goal, self.tables.secret(hidden)
+        if goal is None:
+            return self.game.describe(secret)
+        if not any(term.reads for term in goal.terms):
+            return ""
+        return goal.answers[answer][0] if goal.answers else goal.answer([secret]) or ""
+
+    def success(self, belief: Belief) -> Fraction:
+        """The probability that a play is right if it stops here."""
+        if belief.over or self.tables.must_finish:
+            return Fraction(belief.over)
+        return self.likeliest(belief)[0][1]
+
+    def _find_faults(self) -> None:
+        """Follows plays, so that all commands refuse the same games. Past the budget, a fault is
+        raised by the play that meets it."""
+        if not (self.tables.has_faults or may_stray(self.game)):
+            return
+        pending, seen, left = [self._origin], {self._origin}, FAULT_BUDGET
+        for belief in pending:  # the list grows as it is read
+            for _, branches in () if belief.over else self.moves(belief):
+                watch.step("looking for faults")
+                left -= 16 + len(belief.hidden)
+                if left < 0:
+                    refuse_doubtful_costs(self.game)
+                    return
+                new = dict.fromkeys(b.after for b in branches if b.after not in seen)
+                pending += new
+                seen.update(new)

@@ -1,0 +1,47 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from cobra.kernels.base.arena cimport Arena
+from cobra.kernels.base.totals cimport Total
+
+# As in engine/beliefs/tables.py, with NULL for None.
+ctypedef struct View:
+    const int32_t* labels
+    const int32_t* nexts
+    const int32_t* odds
+    const int32_t* moves
+    int count
+    const int64_t* costs
+    const int32_t* after
+
+ctypedef struct Belief:
+    int state
+    int n
+    int32_t* hidden  # ascending
+    Total* weights  # NULL where only possibility counts
+
+ctypedef struct Part:
+    Belief belief
+    int64_t cost
+    bint final
+
+
+@cython.final
+cdef class Splitter:
+    cdef object tables, arrays
+    cdef Arena memory
+    cdef View** views
+    cdef int view_room, hidden_count, ways, label_count
+    cdef const Total* chances
+    cdef const int64_t* costs
+    cdef const uint8_t* finals
+    cdef int32_t* sizes  # by label; all 0 between calls
+    cdef int32_t* met  # the labels of the move in hand
+    cdef Total* sums  # by hidden value; all -1 between calls
+
+    cdef const View* view(self, int state) except NULL nogil
+    cdef bint is_dead_end(self, int state) noexcept nogil
+    cdef int load(self, int state) except -1 with gil
+    cdef int split(self, const Belief* belief, int move, Part** parts, Arena arena) except -1 nogil
+    cdef void merge(self, Belief* belief) noexcept nogil
+    cdef int fault(self, int state, int move, int hidden, int label) except -1 with gil

@@ -1,0 +1,135 @@
+"""Splits a belief by an experiment, as `Beliefs.split` does. Parts may overlap."""
+
+cimport cython
+from libc.stdlib cimport qsort
+from libc.string cimport memcpy, memset
+
+from cobra.kernels.base.arena cimport address
+
+from cobra.kernels.base.totals import as_totals
+
+cdef enum:
+    IMPOSSIBLE = -1
+
+
+cdef int ascending(const void* a, const void* b) noexcept nogil:
+    return (<int32_t*>a)[0] - (<int32_t*>b)[0]
+
+
+@cython.final
+cdef class Splitter:
+    def __init__(self, tables):
+        self.tables, self.memory = tables, Arena()
+        self.hidden_count, self.ways = tables.hidden_count, tables.ways
+        self.label_count = len(tables.readings)
+        self.arrays = [as_totals(tables.chances), tables.batch.costs, tables.finals]
+        self.chances, self.costs = <Total*>address(self.arrays[0]), <int64_t*>address(self.arrays[1])
+        self.finals = <uint8_t*>address(tables.finals)
+        self.sizes = <int32_t*>self.memory.zeros(self.label_count * 4)
+        self.met = <int32_t*>self.memory.take(self.label_count * 4)
+        self.sums = <Total*>self.memory.take(self.hidden_count * sizeof(Total))
+        memset(self.sums, -1, self.hidden_count * sizeof(Total))
+
+    cdef const View* view(self, int state) except NULL nogil:
+        if state >= self.view_room or self.views[state] == NULL:
+            self.load(state)
+        return self.views[state]
+
+    cdef bint is_dead_end(self, int state) noexcept nogil:
+        """Whether it is known by now that the state allows no move."""
+        return state < self.view_room and self.views[state] != NULL and self.views[state].count == 0
+
+    cdef int load(self, int state) except -1 with gil:
+        """The tables keep the arrays alive."""
+        cdef View** views = self.views
+        if state >= self.view_room:
+            self.views = <View**>self.memory.zeros(2 * (state + 1) * sizeof(View*))
+            memcpy(self.views, views, self.view_room * sizeof(View*))
+            self.view_room = 2 * (state + 1)
+        (labels, nexts, odds), moves, costs, after = self.tables.view(state)
+        self.views[state] = <View*>self.memory.take(sizeof(View))
+        self.views[state][0] = View(
+            <int32_t*>address(labels), <int32_t*>address(nexts), <int32_t*>address(odds),
+            <int32_t*>address(moves), len(moves), <int64_t*>address(costs), <int32_t*>address(after))
+        return 0
+
+    cdef int split(self, const Belief* belief, int move, Part** parts, Arena arena) except -1 nogil:
+        """Returns the number of parts, which stay in the arena."""
+        cdef const View* view = self.view(belief.state)
+        cdef size_t first = <size_t>move * self.hidden_count * self.ways, cell
+        cdef int i, way, label, count = 0, entries = 0
+        cdef Part* part
+        # 1. Count the entries of each outcome.
+        for i in range(belief.n):
+            cell = first + <size_t>belief.hidden[i] * self.ways
+            for way in range(self.ways):
+                label = view.labels[cell + way]
+                if label == IMPOSSIBLE:
+                    continue
+                if label < 0 or (view.costs != NULL and view.costs[<size_t>move * self.label_count + label] < 0):
+                    self.fault(belief.state, move, belief.hidden[i], label)
+                if not self.sizes[label]:
+                    self.met[count], count = label, count + 1
+                self.sizes[label] += 1
+                entries += 1
+        # 2. Give each its room. From here on, `sizes` has the place of the label's part.
+        cdef bint weighted = belief.weights != NULL
+        parts[0] = <Part*>arena.take(count * sizeof(Part) + entries * (4 + weighted * sizeof(Total)))
+        cdef Total* weights = <Total*>(parts[0] + count)
+        cdef int32_t* hidden = <int32_t*>(weights + weighted * entries)
+        for i in range(count):
+            label, part = self.met[i], parts[0] + i
+            cell = <size_t>move * self.label_count + label
+            part.belief = Belief(belief.state if view.after == NULL else view.after[cell], 0, hidden, NULL)
+            if weighted:
+                part.belief.weights = weights
+            part.cost = self.costs[move] if view.costs == NULL else view.costs[cell]
+            part.final = self.finals[label]
+            hidden, weights = hidden + self.sizes[label], weights + weighted * self.sizes[label]
+            self.sizes[label] = i
+        # 3. Fill them in.
+        for i in range(belief.n):
+            cell = first + <size_t>belief.hidden[i] * self.ways
+            for way in range(self.ways):
+                label = view.labels[cell + way]
+                if label == IMPOSSIBLE:
+                    continue
+                part = parts[0] + self.sizes[label]
+                part.belief.hidden[part.belief.n] = belief.hidden[i] if view.nexts == NULL else view.nexts[cell + way]
+                if weighted:
+                    part.belief.weights[part.belief.n] = (
+                        belief.weights[i] if view.odds == NULL else belief.weights[i] * self.chances[view.odds[cell + way]])
+                part.belief.n += 1
+        for i in range(count):
+            self.sizes[self.met[i]] = 0
+            if self.ways > 1 or view.nexts != NULL:
+                self.merge(&parts[0][i].belief)
+        return count
+
+    cdef void merge(self, Belief* belief) noexcept nogil:
+        """Join the entries of one hidden value, and sort them."""
+        cdef int i, own, kept = 0
+        cdef bint is_sorted = True
+        for i in range(belief.n):
+            own = belief.hidden[i]
+            if self.sums[own] < 0:
+                is_sorted &= kept == 0 or belief.hidden[kept - 1] < own
+                self.sums[own], belief.hidden[kept], kept = 0, own, kept + 1
+            if belief.weights != NULL:
+                self.sums[own] += belief.weights[i]
+        belief.n = kept
+        if not is_sorted and self.hidden_count < 16 * kept:
+            i = 0
+            for own in range(self.hidden_count):
+                if self.sums[own] >= 0:
+                    belief.hidden[i], i = own, i + 1
+        elif not is_sorted:
+            qsort(belief.hidden, kept, 4, ascending)
+        for i in range(kept):
+            if belief.weights != NULL:
+                belief.weights[i] = self.sums[belief.hidden[i]]
+            self.sums[belief.hidden[i]] = -1
+
+    cdef int fault(self, int state, int move, int hidden, int label) except -1 with gil:
+        self.tables.blame(state, move, hidden, label)
+        return 0

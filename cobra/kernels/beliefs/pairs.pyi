@@ -1,0 +1,4 @@
+from cobra.engine.arrays import Array
+
+class Pairs:
+    def __init__(self, sides: Array, answers: Array) -> None: ...

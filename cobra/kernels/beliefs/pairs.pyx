@@ -1,0 +1,107 @@
+"""The last two moves at once, from how many hidden values give each pair of outcomes.
+
+It is for the best chance of naming the answer, where weights are equal and every move has two
+certain outcomes. The idea is MurTree's (Demirović and others, 2022).
+"""
+
+cimport cython
+from libc.string cimport memset
+
+from cobra.kernels.base.arena cimport address
+
+import numpy as np
+
+
+cdef inline int16_t greater(int16_t one, int16_t other) noexcept nogil:
+    return one if one > other else other
+
+
+@cython.final
+cdef class Pairs:
+    def __init__(self, sides, answers):
+        self.moves, self.answer_count = sides.shape[1], int(answers.max()) + 1
+        self.width = (self.moves + 8) // 8 * 8  # the last column stands for no move
+        self.arrays = np.pad(sides.astype(np.int16, order="C"), [(0, 0), (0, self.width - self.moves)]), answers
+        self.sides, self.answers = <int16_t*>address(self.arrays[0]), <int32_t*>address(answers)
+        self.memory = Arena()
+        self.totals = <int*>self.memory.take(self.answer_count * sizeof(int))
+        self.singles = <int16_t*>self.memory.take(2 * self.answer_count * self.width)
+        self.doubles = <int16_t*>self.memory.take(2 * self.answer_count * self.width * self.moves)
+        self.bests = <int16_t*>self.memory.take(2 * 4 * self.width)
+
+    cdef void count(self, const Belief* belief) noexcept nogil:
+        cdef int i, a, b, answer, rare, width = self.width
+        cdef const int16_t* row
+        cdef int16_t* sums
+        memset(self.totals, 0, self.answer_count * sizeof(int))
+        memset(self.singles, 0, 2 * self.answer_count * width)
+        memset(self.doubles, 0, 2 * self.answer_count * width * self.moves)
+        for i in range(belief.n):
+            answer, row, rare = self.answers[belief.hidden[i]], self.sides + <size_t>belief.hidden[i] * width, 0
+            self.totals[answer] += 1
+            for a in range(self.moves):
+                self.bests[rare] = a
+                rare += row[a]
+            for a in range(rare):
+                sums = self.doubles + (<size_t>self.bests[a] * self.answer_count + answer) * width
+                for b in range(width):
+                    sums[b] += row[b]
+        for a in range(self.moves):
+            for answer in range(self.answer_count):
+                self.singles[answer * width + a] = self.doubles[(<size_t>a * self.answer_count + answer) * width + a]
+
+    cdef void score(self, int first) noexcept nogil:
+        """Leaves in the first two rows of `bests` how many each second move gets right, by side."""
+        cdef int b, answer, width = self.width
+        cdef int16_t own, rest
+        cdef int16_t* bests = self.bests
+        cdef const int16_t* both
+        cdef const int16_t* second
+        memset(bests, 0, 2 * 4 * width)
+        for answer in range(self.answer_count):
+            second = self.singles + answer * width
+            both = self.doubles + (<size_t>first * self.answer_count + answer) * width
+            own = second[first]
+            rest = self.totals[answer] - own
+            for b in range(width):
+                bests[b] = greater(bests[b], second[b] - both[b])
+            for b in range(width):
+                bests[width + b] = greater(bests[width + b], both[b])
+            for b in range(width):
+                bests[2 * width + b] = greater(bests[2 * width + b], rest - second[b] + both[b])
+            for b in range(width):
+                bests[3 * width + b] = greater(bests[3 * width + b], own - both[b])
+        for b in range(2 * width):
+            bests[b] += bests[2 * width + b]
+
+    cdef Twig best(self, const Belief* belief) noexcept nogil:
+        """A move is made only if it gets more right."""
+        cdef int first, side, b, size, most = 0, width = self.width
+        cdef int16_t[2] right
+        cdef int16_t top
+        cdef Twig twig
+        self.count(belief)
+        twig.first = -1
+        for b in range(self.answer_count):
+            most = max(most, self.totals[b])
+        for first in range(self.moves):
+            size = 0
+            for b in range(self.answer_count):
+                size += self.singles[b * width + first]
+            if size == 0 or size == belief.n:
+                continue
+            self.score(first)
+            for side in range(2):
+                top = 0
+                for b in range(width):
+                    top = greater(top, self.bests[side * width + b])
+                right[side] = top
+            if right[0] + right[1] > most:
+                most, twig.first = right[0] + right[1], first
+                twig.errors[0], twig.errors[1] = belief.n - size - right[0], size - right[1]
+                for side in range(2):
+                    b = -1 if self.bests[side * width + width - 1] == right[side] else 0
+                    while b >= 0 and self.bests[side * width + b] < right[side]:
+                        b += 1
+                    twig.seconds[side] = b
+        return twig

@@ -1,0 +1,449 @@
+"""Branch and bound on beliefs, for the worst case, the average, and plays that may stop early.
+
+Every objective is a cost to minimise. A move costs `per_cost` times its own cost, and a play that
+stops pays `per_failure` on the weight that it gets wrong. With d moves left, values are counted in
+1 / denominator^d of the belief's own weights, so that they stay whole.
+"""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdlib cimport calloc, free, qsort
+from libc.string cimport memcmp, memcpy
+
+from cobra.kernels.base.arena cimport Arena, address, out_of_memory
+from cobra.kernels.base.sets cimport mix
+from cobra.kernels.base.totals cimport NEVER, Total
+from cobra.kernels.beliefs.moves cimport Belief, Part, Splitter, View
+from cobra.kernels.beliefs.pairs cimport Pairs, Twig
+from cobra.kernels.beliefs.swaps cimport Swaps
+
+import numpy as np
+
+from cobra.kernels.base.totals import as_totals
+
+cdef enum:
+    UNLIMITED = -1
+    # Past this many moves in one play, a circle is cut even if it costs something.
+    LONG_PLAY = 1000
+    LEVELS = 1 << 16
+    SLAB = 1 << 16
+
+NO_DEPTH, LONGEST_PLAY = UNLIMITED, LEVELS
+
+cpdef enum Mode:
+    EXACT
+    # Tries only the most promising move that works, for a first strategy.
+    NARROW
+    # A play that is out of moves pays as little as it could. That gives a bound for any depth.
+    HOPEFUL
+
+# What is known of a belief with so many moves left. Its weights and hidden values follow it.
+ctypedef struct Entry:
+    Total lower
+    Total upper
+    uint64_t hash
+    int32_t state, n, depth
+    int32_t move  # the first of a strategy that costs `upper`; -1 to stop
+    int32_t level  # its place in the play in hand, counted from 1; else 0
+    int32_t is_hopeful
+
+# A part, with what can be said of it at a glance.
+ctypedef struct Glance:
+    Total toll  # what the outcome costs
+    Total lower
+    Total stop  # what it costs to stop there; NEVER if that is not allowed
+    double doubt
+
+ctypedef struct Option:
+    Total bound
+    double doubt
+    int move
+
+
+cdef int by_promise(const void* a, const void* b) noexcept nogil:
+    cdef const Option* one = <const Option*>a
+    cdef const Option* other = <const Option*>b
+    if one.bound != other.bound:
+        return -1 if one.bound < other.bound else 1
+    if one.doubt != other.doubt:
+        return -1 if one.doubt < other.doubt else 1
+    return one.move - other.move
+
+
+@cython.final
+cdef class BeliefSearch:
+    cdef Splitter splitter
+    cdef Swaps swaps
+    cdef Pairs pairs  # None where it does not apply
+    cdef Arena arena, kept
+    cdef object arrays
+    cdef const volatile int32_t* stop
+    # The answers that are right of hidden value h are answers[starts[h]:starts[h + 1]].
+    cdef const int32_t* starts
+    cdef const int32_t* answers
+    cdef int32_t* votes  # by answer; all 0 between calls
+    cdef Total* shares  # likewise
+    cdef const Total* units  # the powers of the denominator; NULL if it is 1
+    cdef Total per_cost, per_failure, least_cost
+    cdef bint worst, must_finish, consistent, is_goal_fixed, overlap
+    cdef int branches, final_branches  # the most outcomes, and final ones, of any move
+    cdef Mode mode
+    cdef Entry** slots
+    cdef size_t room, count, slab_left, most_bytes
+    cdef char* slab
+    cdef Total* asked  # the bound at each level of the play in hand
+    cdef int level
+    cdef int circle  # the earliest level that a play has come back to
+    cdef int64_t limit
+    cdef bint is_stopped
+    cdef readonly bint is_full
+    cdef readonly int64_t work, positions, hits
+    cdef size_t bytes
+
+    def __init__(self, Splitter splitter, starts, answers, units, stop, *, swaps, pairs, worst, per_cost,
+                 per_failure, least_cost, must_finish, consistent, is_goal_fixed, branches, final_branches, memory):
+        """`per_failure` is None where a play may not stop."""
+        self.splitter, self.arena, self.kept = splitter, Arena(), Arena()
+        self.swaps, self.pairs = swaps, pairs
+        self.arrays = starts, answers, units and as_totals(units), stop
+        self.starts, self.answers = <int32_t*>address(starts), <int32_t*>address(answers)
+        self.units, self.stop = <Total*>address(self.arrays[2]), <int32_t*>address(stop)
+        self.overlap = len(answers) >= len(starts)
+        self.votes = <int32_t*>self.kept.zeros((int(answers.max()) + 1) * 4)
+        self.shares = <Total*>self.kept.zeros((int(answers.max()) + 1) * sizeof(Total))
+        self.asked = <Total*>self.kept.take((LEVELS + 1) * sizeof(Total))
+        self.worst, self.per_cost, self.least_cost = worst, per_cost, least_cost
+        self.per_failure = NEVER if per_failure is None else per_failure
+        self.must_finish, self.consistent, self.is_goal_fixed = must_finish, consistent, is_goal_fixed
+        self.branches, self.final_branches, self.most_bytes = branches, final_branches, memory
+        self.grow()
+
+    def __dealloc__(self):
+        free(self.slots)
+
+    def bounds(self, position, int depth, Total beta, Mode mode, moves, bint is_forced, int64_t limit):
+        """Search below `beta`, until `work` reaches the limit. The first move is one of `moves`,
+        unless that is None; if it is forced, the play cannot stop before it.
+
+        Returns whether it came to the end, and a lower and an upper bound.
+        """
+        hidden, weights = np.array(position.hidden, np.int32), position.weights and as_totals(position.weights)
+        cdef Belief root = Belief(position.public, len(hidden), <int32_t*>address(hidden), <Total*>address(weights))
+        cdef View view = self.splitter.view(root.state)[0]
+        cdef Entry* entry
+        cdef Glance glance
+        cdef Part part = Part(root, 0, False)
+        self.mode, self.limit, self.is_stopped, self.level, self.circle = mode, limit, False, 0, LEVELS
+        self.look(&part, depth, &glance, False)
+        if moves is not None:
+            view.moves, view.count = <int32_t*>address(moves), len(moves)
+        if is_forced:
+            # Under this key, it is not taken for the same belief later in a play.
+            root.state, glance.lower, glance.stop = -1 - root.state, 0, NEVER
+        entry = self.entry(&root, depth, &glance)
+        root.state = position.public
+        with nogil:
+            if depth and entry.lower < min(beta, entry.upper) and not self.is_enough(entry, beta):
+                self.expand(&root, view, entry, beta, self.consistent and not is_forced)
+        return not self.is_stopped, entry.upper if depth == 0 else entry.lower, entry.upper
+
+    def move(self, position, int depth, bint is_forced):
+        """That of the best strategy found from here; -1 to stop."""
+        hidden, weights = np.array(position.hidden, np.int32), position.weights and as_totals(position.weights)
+        cdef Belief belief = Belief(-1 - position.public if is_forced else position.public, len(hidden),
+                                    <int32_t*>address(hidden), <Total*>address(weights))
+        self.mode = EXACT
+        cdef Entry* entry = self.slot(&belief, depth, self.hash_of(&belief, depth))[0]
+        return -1 if entry == NULL else entry.move
+
+    cdef Total search(self, const Belief* belief, int depth, Total beta, const Glance* glance) except -1 nogil:
+        """Below `beta`, the value of a strategy: the best one, unless any will do. Else a bound."""
+        cdef Entry* entry = self.entry(belief, depth, glance)
+        cdef Entry* twin = entry
+        cdef Belief normal = belief[0]
+        # Symmetric beliefs share their lower bounds. Each finds its own strategy.
+        if self.swaps.count and entry.lower < min(beta, entry.upper):
+            mark = self.arena.top
+            self.swaps.normalise(&normal, self.arena)
+            twin, self.arena.top = self.entry(&normal, depth, glance), mark
+            entry.lower = max(entry.lower, twin.lower)
+        if entry.lower >= min(beta, entry.upper) or self.is_enough(entry, beta):
+            self.hits += 1
+            return entry.upper if entry.upper < beta else entry.lower
+        # A best play never comes back. In the worst case it is left to the bound to see that, where
+        # it can: what is learnt on a circle that is cut holds only for this play.
+        if entry.level and (not self.worst or self.mode == NARROW or self.level > LONG_PLAY
+                            or self.asked[entry.level] == beta):
+            self.circle = min(self.circle, entry.level)
+            return NEVER
+        cdef Total value = self.expand(belief, self.splitter.view(belief.state)[0], entry, beta, self.consistent)
+        twin.lower = max(twin.lower, entry.lower)
+        return value
+
+    cdef inline bint is_enough(self, const Entry* entry, Total beta) noexcept nogil:
+        """Whether any strategy below `beta` will do, and the entry has one."""
+        return entry.upper < beta and (self.worst or (self.mode == NARROW and entry.move >= 0))
+
+    cdef Total expand(self, const Belief* belief, View view, Entry* entry, Total beta,
+                      bint consistent) except -1 nogil:
+        cdef int i, count, level = entry.level, circle = self.circle
+        cdef Total least = NEVER, value
+        self.is_full |= self.level == LEVELS or self.bytes > self.most_bytes
+        self.is_stopped |= self.is_full or self.stop[0] != 0 or self.work >= self.limit
+        if self.is_stopped:
+            return NEVER
+        self.positions += 1
+        if self.pairs is not None and entry.depth == 2 and entry.state >= 0:
+            return self.settle(belief, entry)
+        self.level += 1
+        entry.level, self.asked[self.level], self.circle = self.level, beta, LEVELS
+        mark = self.arena.top
+        if self.swaps.count and entry.state >= 0:
+            self.work += self.swaps.count + view.count
+            self.swaps.narrow(belief, &view, self.arena)
+        cdef Option* options = <Option*>self.arena.take(view.count * sizeof(Option))
+        # 1. Bound every move at a glance, which settles those that need no further one.
+        count = self.rate(belief, &view, entry, beta, consistent, options, &least)
+        # 2. Search the others, the most promising first.
+        qsort(options, count, sizeof(Option), by_promise)
+        for i in range(count):
+            if self.is_stopped or entry.lower >= entry.upper or self.is_enough(entry, beta):
+                break
+            value = options[i].bound
+            if value < min(beta, entry.upper):
+                value = self.play(belief, entry.depth, options[i].move, min(beta, entry.upper))
+            if value < min(beta, entry.upper) and not self.is_stopped:
+                entry.upper, entry.move = value, options[i].move
+            least = min(least, value)
+            if self.mode == NARROW and entry.upper < NEVER:
+                break
+        # 3. Keep the lower bound, if all moves were tried and no circle through an earlier belief was cut.
+        least = min(least, entry.upper)
+        if not (self.is_stopped or self.mode == NARROW or self.circle < self.level or self.is_enough(entry, beta)):
+            entry.lower = max(entry.lower, least)
+        self.arena.top, entry.level, self.circle = mark, level, min(circle, self.circle)
+        self.level -= 1
+        return entry.upper if entry.upper < beta else max(beta, least)
+
+    cdef Total settle(self, const Belief* belief, Entry* entry) except -1 nogil:
+        """The last two moves."""
+        cdef Twig twig = self.pairs.best(belief)
+        cdef Part* parts
+        cdef Glance glance
+        cdef int i, side
+        self.work += self.pairs.width * (self.pairs.moves * self.pairs.answer_count + 4 * belief.n) // 8
+        if twig.first >= 0:
+            mark = self.arena.top
+            entry.upper, entry.move = twig.errors[0] + twig.errors[1], twig.first
+            for i in range(self.splitter.split(belief, twig.first, &parts, self.arena)):
+                side = self.pairs.sides[<size_t>parts[i].belief.hidden[0] * self.pairs.width + twig.first]
+                glance.lower = glance.stop = twig.errors[side]
+                below = self.entry(&parts[i].belief, 1, &glance)
+                below.lower, below.upper, below.move = glance.lower, glance.stop, twig.seconds[side]
+            self.arena.top = mark
+        entry.lower = entry.upper
+        return entry.upper
+
+    cdef int rate(self, const Belief* belief, const View* view, Entry* entry, Total beta, bint consistent,
+                  Option* options, Total* least) except -1 nogil:
+        """Returns how many options are left open."""
+        cdef int i, j, count, kept = 0, depth = entry.depth - (entry.depth > 0)
+        cdef bint is_settled, may_end
+        cdef Part* parts
+        cdef Glance glance
+        cdef Option option
+        mark = self.arena.top
+        for i in range(view.count):
+            if entry.lower >= entry.upper or self.is_enough(entry, beta):
+                break
+            self.arena.top = mark
+            count = self.splitter.split(belief, view.moves[i], &parts, self.arena)
+            self.work += 16 + 2 * belief.n * self.splitter.ways
+            option, is_settled, may_end = Option(0, 0, view.moves[i]), True, False
+            for j in range(count):
+                self.look(parts + j, depth, &glance, True)
+                option.bound = self.joined(option.bound, glance.toll + glance.lower)
+                option.doubt += glance.doubt
+                is_settled &= glance.lower >= glance.stop
+                may_end |= parts[j].final
+            if consistent and not may_end:
+                continue
+            if entry.state >= 0 and not self.consistent and depth < 0 and self.is_free(belief, view, parts, count):
+                options[0], kept = option, 1
+                break
+            if is_settled and option.bound < entry.upper:
+                entry.upper, entry.move = option.bound, option.move
+            if is_settled or option.bound >= beta:
+                least[0] = min(least[0], option.bound)
+            elif entry.state < 0 or not self.is_idle(belief, view, parts, count):
+                option.bound = 0 if self.mode == NARROW else option.bound
+                options[kept], kept = option, kept + 1
+        self.arena.top = mark
+        return kept
+
+    cdef inline bint is_idle(self, const Belief* belief, const View* view, const Part* parts, int count) noexcept nogil:
+        return (count == 1 and self.splitter.ways == 1 and view.nexts == NULL
+                and parts[0].belief.state == belief.state)
+
+    cdef inline bint is_free(self, const Belief* belief, const View* view, const Part* parts, int count) noexcept nogil:
+        """Whether the move tells something, and costs and changes nothing. Then none is better."""
+        cdef int i
+        for i in range(count):
+            if parts[i].belief.state != belief.state or (parts[i].cost and self.per_cost):
+                return False
+        return count > 1 and self.splitter.ways == 1 and view.nexts == NULL
+
+    cdef inline Total joined(self, Total one, Total other) noexcept nogil:
+        return min(NEVER, max(one, other) if self.worst else one + other)
+
+    cdef Total play(self, const Belief* belief, int depth, int move, Total beta) except -1 nogil:
+        """As `search`, starting with this move."""
+        cdef int i, largest
+        cdef Total total = 0, value
+        cdef Part* parts
+        mark = self.arena.top
+        cdef int count = self.splitter.split(belief, move, &parts, self.arena)
+        cdef Glance* glances = <Glance*>self.arena.take(count * sizeof(Glance))
+        cdef Entry* known
+        depth -= depth > 0
+        self.work += 64 + 8 * belief.n * self.splitter.ways
+        for i in range(count):
+            self.look(parts + i, depth, glances + i, True)
+            if glances[i].lower < glances[i].stop:
+                known = self.slot(&parts[i].belief, depth, self.hash_of(&parts[i].belief, depth))[0]
+                glances[i].lower = glances[i].lower if known == NULL else known.lower
+            total = self.joined(total, glances[i].toll + glances[i].lower)
+        while total < beta and not self.is_stopped:
+            largest = -1
+            for i in range(count):
+                if glances[i].doubt >= 0 and (largest < 0 or glances[i].doubt > glances[largest].doubt):
+                    largest = i
+            if largest < 0:
+                break
+            i, glances[largest].doubt = largest, -1
+            if glances[i].lower < glances[i].stop:
+                value = glances[i].toll if self.worst else total - glances[i].lower
+                value = self.search(&parts[i].belief, depth, NEVER if beta == NEVER else beta - value, glances + i)
+                total = self.joined(total, glances[i].toll + value if self.worst else value - glances[i].lower)
+                total = NEVER if value == NEVER else total
+        self.arena.top = mark
+        return total
+
+    cdef void look(self, const Part* part, int depth, Glance* glance, bint may_be_over) noexcept nogil:
+        cdef const Belief* belief = &part.belief
+        cdef Total weight = 0, heaviest = 0, own, unit = 1 if self.units == NULL else self.units[depth]
+        cdef int i, j, answer, most_votes = 0, answers = 0
+        cdef double squares = 0
+        for i in range(belief.n):
+            own = 1 if belief.weights == NULL else belief.weights[i]
+            weight += own
+            for j in range(self.starts[belief.hidden[i]], self.starts[belief.hidden[i] + 1]):
+                self.votes[self.answers[j]] += 1
+                self.shares[self.answers[j]] += own
+        for i in range(belief.n):
+            for j in range(self.starts[belief.hidden[i]], self.starts[belief.hidden[i] + 1]):
+                answer = self.answers[j]
+                if self.votes[answer]:
+                    answers, most_votes = answers + 1, max(most_votes, self.votes[answer])
+                    heaviest = max(heaviest, self.shares[answer])
+                    squares += (<double>self.shares[answer]) ** 2
+                    self.votes[answer], self.shares[answer] = 0, 0
+        if not self.worst:
+            weight, heaviest, squares = weight * unit, heaviest * unit, squares * (<double>unit) ** 2
+        own = 1 if self.worst else weight * self.per_cost
+        glance.toll = own * part.cost
+        if may_be_over and most_votes == belief.n and (part.final or not self.must_finish):
+            glance.lower, glance.stop, glance.doubt = 0, 0, 0
+        elif self.per_failure == NEVER:
+            # Each answer needs an end of its own. Where they overlap, an end holds few values.
+            i = self.moves_for(1 + (belief.n - 1) // most_votes if self.overlap else answers)
+            glance.stop, glance.doubt = NEVER, <double>weight * belief.n
+            glance.lower = NEVER if 0 <= depth < i and self.mode != HOPEFUL else own * self.least_cost * (i if self.worst else 1)
+        else:
+            glance.stop = self.per_failure * (weight if self.must_finish else weight - heaviest)
+            glance.doubt = max(0, <double>weight - squares / <double>weight) if weight else 0
+            own = own * self.least_cost + self.per_failure * self.missed(weight, heaviest, depth)
+            glance.lower = glance.stop if depth == 0 and self.mode != HOPEFUL else min(glance.stop, own)
+        if depth == 0:
+            glance.stop = glance.lower
+        elif self.splitter.is_dead_end(belief.state):
+            glance.lower = glance.stop
+
+    cdef inline int moves_for(self, int ends) noexcept nogil:
+        """The fewest with which there can be so many ends; at least one."""
+        cdef int moves = 1
+        cdef int64_t reach = self.branches
+        while reach < ends and self.branches > 1 and self.is_goal_fixed:
+            moves, reach = moves + 1, reach * self.branches
+        return moves
+
+    cdef inline Total missed(self, Total weight, Total heaviest, int depth) noexcept nogil:
+        """The weight that so few moves must get wrong, since each end names only one answer."""
+        cdef Total named = 0 if self.must_finish else heaviest
+        if depth < 0 or self.mode == HOPEFUL or not self.is_goal_fixed:
+            return 0
+        for _ in range(depth):
+            if named > weight // self.branches or heaviest > weight // max(1, self.final_branches * self.must_finish):
+                return 0
+            named = named * self.branches + self.must_finish * self.final_branches * heaviest
+        return max(0, weight - named)
+
+    cdef uint64_t hash_of(self, const Belief* belief, int depth) noexcept nogil:
+        cdef uint64_t hash = mix(<uint64_t>belief.state << 32 | <uint64_t>(2 * (depth + 1) + (self.mode == HOPEFUL)))
+        cdef int i
+        for i in range(belief.n):
+            hash = mix(hash + <uint64_t>belief.hidden[i] + (0 if belief.weights == NULL else <uint64_t>belief.weights[i] << 20))
+        return hash
+
+    cdef Entry** slot(self, const Belief* belief, int depth, uint64_t hash) noexcept nogil:
+        """Where the belief's entry is, or would go."""
+        cdef size_t place = hash & (self.room - 1)
+        cdef size_t weight_bytes = 0 if belief.weights == NULL else belief.n * sizeof(Total)
+        cdef Entry* entry
+        while self.slots[place] != NULL:
+            entry = self.slots[place]
+            if (entry.hash == hash and entry.state == belief.state and entry.n == belief.n
+                    and entry.depth == depth and entry.is_hopeful == (self.mode == HOPEFUL)
+                    and not (weight_bytes and memcmp(entry + 1, belief.weights, weight_bytes))
+                    and not memcmp(<char*>(entry + 1) + weight_bytes, belief.hidden, 4 * belief.n)):
+                break
+            place = (place + 1) & (self.room - 1)
+        return self.slots + place
+
+    cdef Entry* entry(self, const Belief* belief, int depth, const Glance* glance) except NULL nogil:
+        """Entries are never dropped: the strategy is read from them."""
+        cdef uint64_t hash = self.hash_of(belief, depth)
+        cdef Entry** slot = self.slot(belief, depth, hash)
+        cdef Entry* entry = slot[0]
+        if entry != NULL:
+            return entry
+        cdef size_t weight_bytes = 0 if belief.weights == NULL else belief.n * sizeof(Total)
+        cdef size_t size = (sizeof(Entry) + weight_bytes + 4 * belief.n + 7) // 8 * 8
+        if size > self.slab_left:
+            self.slab_left = max(size, <size_t>SLAB)
+            self.slab = <char*>self.kept.take(self.slab_left)
+        entry = slot[0] = <Entry*>self.slab
+        self.slab, self.slab_left, self.bytes = self.slab + size, self.slab_left - size, self.bytes + size
+        entry[0] = Entry(glance.lower, glance.stop, hash, belief.state, belief.n, depth, -1, 0, self.mode == HOPEFUL)
+        if weight_bytes:
+            memcpy(entry + 1, belief.weights, weight_bytes)
+        memcpy(<char*>(entry + 1) + weight_bytes, belief.hidden, 4 * belief.n)
+        self.count += 1
+        if 2 * self.count > self.room:
+            self.grow()
+        return entry
+
+    cdef int grow(self) except -1 nogil:
+        cdef size_t old, place, room = max(2 * self.room, <size_t>1024)
+        cdef Entry** slots = <Entry**>calloc(room, sizeof(Entry*))
+        if slots == NULL:
+            out_of_memory()
+        for old in range(self.room):
+            if self.slots[old] != NULL:
+                place = self.slots[old].hash & (room - 1)
+                while slots[place] != NULL:
+                    place = (place + 1) & (room - 1)
+                slots[place] = self.slots[old]
+        free(self.slots)
+        self.slots, self.bytes, self.room = slots, self.bytes + (room - self.room) * sizeof(Entry*), room
+        return 0

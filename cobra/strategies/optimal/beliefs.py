@@ -1,0 +1,222 @@
+"""The general method where answers are uncertain, or a play may stop before it is sure.
+
+Where chance lets a play go on for ever, it searches ever deeper. Each depth gives a strategy, and
+a lower bound from the hopeful view that a play which is cut off pays as little as it could.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator, Mapping
+from fractions import Fraction
+from itertools import chain
+from math import inf
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.beliefs.belief import Belief
+from cobra.engine.beliefs.swaps import find_swaps
+from cobra.errors import LimitError
+from cobra.kernels.base.totals import GREATEST_TOTAL, IMPOSSIBLE
+from cobra.kernels.beliefs.moves import Splitter
+from cobra.kernels.beliefs.pairs import Pairs
+from cobra.kernels.beliefs.search import LONGEST_PLAY, NO_DEPTH, BeliefSearch, Mode
+from cobra.kernels.beliefs.swaps import Swaps
+from cobra.model.numbers import exact
+from cobra.strategies.bounds import greatest_cost
+from cobra.strategies.optimal.job import Bound, Job
+from cobra.strategies.optimal.method import Solver
+from cobra.strategies.solution import Task
+from cobra.strategies.uncertain.following import ending, follow
+from cobra.tuning import TUNING
+
+# The strategy is read from the search's entries, so however small `--memory` is, they get this.
+LEAST_MEMORY = 16 << 20
+# Answers times pairs of experiments, up to which the last two moves are found by counting.
+MOST_COUNTERS = 2**22
+# A search that yields whenever its turn is over, and returns a lower and an upper bound.
+_Pass = Generator[None, None, tuple[int, int]]
+
+
+def open_solver(job: Job) -> ByBeliefs:
+    return ByBeliefs(job)
+
+
+class ByBeliefs(Solver):
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        game, task, tables = job.game, job.task, job.beliefs.tables
+        self.patience = TUNING.search_patience
+        self._root = root = job.beliefs.start(task.objective != "worst")
+        self._growth = 1 if root.weights is None else tables.denominator
+        per_cost, per_failure = _prices(task, game.cost_scale)
+        self._deepest = self._deepest_exact(per_cost * greatest_cost(game), per_failure or 0)
+        # What a value of 1 stands for, with no move left.
+        self._unit = Fraction(1, game.cost_scale if root.weights is None else sum(root.weights))
+        if task.objective == "average":
+            self._unit *= Fraction(sum(job.beliefs.start_weights()), per_cost * game.cost_scale)
+        self._stop, self._limit = np.zeros(1, np.int32), 0
+        answers, self._memory = job.beliefs.answers, max(job.limits.cache_bytes, LEAST_MEMORY)
+        branches, final_branches = tables.most_outcomes()
+        swaps = (
+            find_swaps(job.beliefs)
+            if job.options.symmetry
+            else np.zeros((0, tables.hidden_count), np.int32)
+        )
+        self._search = BeliefSearch(
+            Splitter(tables),
+            np.cumsum([0, *map(len, answers)], dtype=np.int32),
+            np.fromiter(chain.from_iterable(answers), np.int32),
+            [self._growth**k for k in range(self._deepest + 1)] if self._growth > 1 else None,
+            self._stop,
+            swaps=Swaps(swaps, tables.hidden_count),
+            pairs=self._pairs(branches),
+            worst=root.weights is None,
+            per_cost=per_cost,
+            per_failure=per_failure,
+            least_cost=min(kind.cost for kind in game.types),
+            must_finish=tables.must_finish,
+            consistent=task.consistent and game.has_finals,
+            is_goal_fixed=job.beliefs.is_goal_fixed,
+            branches=branches,
+            final_branches=final_branches,
+            memory=self._memory,
+        )
+        self._firsts = self._first_moves()
+        # The depth at which the best strategy was found.
+        self._best: int | None = None
+        self._passes = self._each_pass()
+
+    def _deepest_exact(self, per_move: int, per_failure: int) -> int:
+        """The most moves for which no value passes 128 bits."""
+        weight, growth = sum(self._root.weights or [1]), self._growth
+
+        def fits(depth: int) -> bool:
+            return weight * growth**depth * (depth * per_move + per_failure + 1) <= GREATEST_TOTAL
+
+        if not fits(LONGEST_PLAY if growth == 1 else 1):
+            raise LimitError("the weights and probabilities pass 128 bits; give them fewer digits")
+        return LONGEST_PLAY if growth == 1 else max(filter(fits, range(128)))
+
+    def _pairs(self, branches: int) -> Pairs | None:
+        job, tables = self.job, self.job.beliefs.tables
+        view, answers = tables.view(self._root.public), job.beliefs.answers
+        is_plain = tables.ways == 1 and view.table.nexts is None and view.costs is None
+        if not is_plain or branches > 2 or tables.has_faults or job.game.has_finals:
+            return None
+        if job.task.objective != "success" or set(self._root.weights or ()) != {1}:
+            return None
+        classes = np.unique([own[0] for own in answers], return_inverse=True)[1].astype(np.int32)
+        counters = (classes.max() + 1) * len(tables.batch) ** 2
+        if max(map(len, answers)) > 1 or len(answers) >= 2**15 or counters > MOST_COUNTERS:
+            return None
+        sides = view.table.labels[:, 0, 0] != view.table.labels[:, :, 0].T
+        return Pairs(sides ^ (sides.mean(axis=0) > 0.5), classes)
+
+    def _first_moves(self) -> Array | None:
+        """None for all."""
+        job, first = self.job, self.job.task.first
+        allowed = job.beliefs.tables.view(self._root.public).moves
+        return None if first is None else allowed[allowed == job.beliefs.number(first)]
+
+    @property
+    def work(self) -> int:
+        return self._search.work
+
+    def advance(self, limit: int) -> bool:
+        self._limit = limit
+        while self.job.is_open and self.work < limit and not self._search.is_full:
+            if next(self._passes, False) is False:
+                return False
+        return not self._search.is_full
+
+    def _each_pass(self) -> Iterator[None]:
+        job, most = self.job, self.job.task.max_depth
+        if self._root.over:
+            self._best = 0
+            job.promise(0)
+            return
+        if self._growth > 1:
+            yield from self._deepen(most)
+            return
+        depth = NO_DEPTH if most is None or most >= LONGEST_PLAY else most
+        yield from self._pass(depth, IMPOSSIBLE, Mode.NARROW, TUNING.search_patience // 4)
+        step = 1
+        while not job.is_settled:
+            lower, upper = yield from self._pass(depth, 0, Mode.EXACT)
+            lower = max(lower, int(-(-job.lower // self._unit)))
+            if upper == IMPOSSIBLE:
+                beta, step = lower + step, 2 * step
+            else:
+                beta = upper if self._root.weights else min(lower + step, (lower + upper + 1) // 2)
+                step *= 2
+            lower, _ = yield from self._pass(depth, min(beta, IMPOSSIBLE), Mode.EXACT)
+            job.raise_lower(self._true(lower, depth))
+
+    def _deepen(self, most: int | None) -> Iterator[None]:
+        reach = self._deepest if most is None else min(most, self._deepest)
+        for depth in range(reach + 1):
+            lower, _ = yield from self._pass(depth, IMPOSSIBLE, Mode.EXACT)
+            if reach != most:
+                lower, _ = yield from self._pass(depth, IMPOSSIBLE, Mode.HOPEFUL)
+            if (depth == most or reach != most) and (depth or self.job.task.first is None):
+                self.job.raise_lower(self._true(lower, depth))
+            elif depth == most:
+                self.job.raise_lower(inf)
+            yield
+
+    def _pass(self, depth: int, beta: int, mode: Mode, most_work: float = inf) -> _Pass:
+        """What it has learnt is kept, so after each turn it can start again from the top."""
+        job, end, results = self.job, self.work + most_work, list[tuple[bool, int, int]]()
+        asked = self._root, depth, beta, mode, self._firsts, job.task.first is not None
+
+        def search() -> None:
+            results.append(self._search.bounds(*asked, int(min(self._limit, end))))
+
+        while True:
+            job.run([search], self._stop)
+            is_done, lower, upper = results.pop()
+            if mode != Mode.HOPEFUL and self._true(upper, depth) < job.upper:
+                self._best = depth
+                job.promise(self._true(upper, depth))
+            if is_done or self.work >= end:
+                return lower, upper
+            yield
+
+    def _true(self, value: int, depth: int) -> Bound:
+        scale = self._growth ** max(depth, 0)
+        return inf if value >= IMPOSSIBLE else exact(value * self._unit, scale)
+
+    def finish(self) -> None:
+        job, depth = self.job, self._best
+        if depth is None:
+            return
+
+        def rule(belief: Belief, made: int) -> int | None:
+            left = depth if depth == NO_DEPTH else depth - made
+            number = self._search.move(belief, left, made == 0 and job.task.first is not None)
+            return None if number < 0 else number
+
+        job.offer(follow(job.beliefs, job.task, rule, None if depth == NO_DEPTH else depth))
+
+    def stats(self) -> Mapping[str, int]:
+        return {"positions": self._search.positions, "cache-hits": self._search.hits}
+
+    def facts(self) -> list[tuple[str, str]]:
+        job, facts = self.job, []
+        if job.best is not None and job.best.first_move() is None:
+            facts.append(("answer", ending(job.beliefs, self._root)))
+        if job.is_open and self._search.is_full:
+            facts.append(("stopped by", f"the memory limit of {self._memory >> 20:,} MB"))
+        elif job.is_open and self._growth > 1:
+            facts.append(("stopped by", f"128 bits, which are exact for {self._deepest} moves"))
+        return facts
+
+
+def _prices(task: Task, cost_scale: int) -> tuple[int, int | None]:
+    """In whole numbers: that of a unit of cost, and that of a failure if one is allowed."""
+    if task.objective == "success":
+        return 0, 1
+    if task.penalty is None:
+        return 1, None
+    return task.penalty.denominator, task.penalty.numerator * cost_scale

@@ -1,0 +1,1 @@
+"""Strategies where answers are uncertain, or a play may stop before it is sure."""

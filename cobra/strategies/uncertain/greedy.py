@@ -1,0 +1,83 @@
+"""Greedy play on beliefs.
+
+Noise splits any set evenly, so the sizes of the parts say nothing here. An experiment is scored by
+the entropy that it leaves instead. With certain answers and equal weights, the order is the same.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from math import gcd, log2
+from random import Random
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.beliefs.belief import Belief, Beliefs
+from cobra.errors import InputError, LimitError
+from cobra.kernels.beliefs.moves import Splitter
+from cobra.kernels.beliefs.promise import promises
+
+# Each with its column in `promises`.
+SCORES = {"ent-models": 0, "max-models": 1, "exp-models": 2}
+GOING_ON, HIDDEN_BITS = 3, 4
+# Weights are rounded up to so many bits, to choose a move.
+WEIGHT_BITS = 56
+
+
+class Greedy:
+    def __init__(self, beliefs: Beliefs, name: str) -> None:
+        if name not in SCORES:
+            known = ", ".join(SCORES)
+            raise InputError(f"with uncertain answers or ends, the greedy strategies are {known}")
+        if beliefs.tables.denominator.bit_length() > 126 - WEIGHT_BITS:
+            raise LimitError("the weights and probabilities pass 128 bits; give them fewer digits")
+        self._beliefs, self._column = beliefs, SCORES[name]
+        self._splitter, answers = Splitter(beliefs.tables), beliefs.answers
+        # Where several answers are right of one secret, the secret stands in for them.
+        firsts = [own[0] for own in answers] if max(map(len, answers)) == 1 else range(len(answers))
+        self._groups = np.unique(firsts, return_inverse=True)[1].astype(np.int32)
+
+    def ranked(self, belief: Belief, moves: Array | None = None, turn: int = 0) -> list[int]:
+        """The best first; none if no move can ever help. `turn` draws among those that wait."""
+        game, tables = self._beliefs.game, self._beliefs.tables
+        moves = tables.view(belief.public).moves if moves is None else moves
+        rows = promises(self._splitter, _rounded(belief), moves, self._groups).round(9)
+        keys = rows[:, [HIDDEN_BITS, GOING_ON, self._column]].T
+        order: list[int] = moves[np.lexsort(keys)].tolist()
+        helpful = next((p for p, move in enumerate(order) if self._helps(belief, move)), None)
+        if helpful is not None:
+            return order[helpful:]
+        if not (game.state or game.moves_secret):
+            return []
+        return Random(turn).sample(order, len(order))
+
+    def gain(self, belief: Belief, move: int) -> float:
+        """The bits that the outcome is expected to tell about the answer, as it is afterwards."""
+        joint, rounded = Counter[int](), _rounded(belief)
+        for branch in self._beliefs.split(rounded, move):
+            weights = branch.after.weights or [1] * len(branch.after.hidden)
+            for hidden, weight in zip(branch.after.hidden, weights, strict=True):
+                joint[self._groups[hidden]] += weight
+        whole = joint.total()
+        before = -sum(own / whole * log2(own / whole) for own in joint.values() if own)
+        left = promises(self._splitter, rounded, np.array([move], np.int32), self._groups)[0, 0]
+        return max(0.0, before - float(left))
+
+    def _helps(self, belief: Belief, move: int) -> bool:
+        """Whether some outcome ends the play, or changes what is believed."""
+        now = _reduced(belief)
+        afters = (branch.after for branch in self._beliefs.split(belief, move))
+        return any(after.over or _reduced(after) != now for after in afters)
+
+
+def _reduced(belief: Belief) -> tuple[tuple[int, ...], list[int]]:
+    factor = gcd(*belief.weights or ()) or 1
+    return belief.hidden, [weight // factor for weight in belief.weights or ()]
+
+
+def _rounded(belief: Belief) -> Belief:
+    if belief.weights is None or not any(belief.weights):
+        return belief._replace(weights=None)
+    shift = max(0, sum(belief.weights).bit_length() - WEIGHT_BITS)
+    return belief._replace(weights=tuple(-(-weight >> shift) for weight in belief.weights))

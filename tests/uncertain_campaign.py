@@ -1,0 +1,120 @@
+"""Holds `solve`, `analyze` and `verify` against brute force on games with uncertain answers.
+
+python -m tests.uncertain_campaign 5000
+"""
+
+import sys
+import tempfile
+from collections import Counter
+from contextlib import suppress
+from fractions import Fraction
+from math import inf
+from pathlib import Path
+from random import Random
+
+import cobra
+from cobra.storage.strategy import Claims
+from cobra.strategies.optimal.driver import optimise
+from cobra.strategies.solution import Limits, Task
+from cobra.strategies.uncertain.greedy import SCORES
+from cobra.verify.uncertain import replay_beliefs
+from tests.support.random_texts import parsed
+from tests.support.random_uncertain import Oracle, Tabled
+
+# Where plays can go on for ever, the optimum within this depth is an upper bound.
+DEEP = 4
+
+
+def tasks(tabled, game, rng):
+    """One for each objective, each with its own draw of the restrictions."""
+    penalty = rng.choice((0, 3, 40, Fraction(7, 2)))
+    scorings = [("worst", None), ("average", None), ("average", penalty), ("success", None)]
+    for objective, penalty in scorings if tabled.has_odds else scorings[:1] * 2:
+        first = cobra.Experiment(game.types[0], (0,)) if rng.random() < 0.2 else None
+        depth = rng.randint(0, DEEP) if rng.random() < 0.5 else None
+        yield Task(objective, depth, first, rng.random() < 0.2, penalty)
+
+
+def costs_of(solution):
+    """The bounds, on a figure of which less is better."""
+    lower, upper = solution.lower_bound, solution.upper_bound
+    if solution.task.objective == "success" and lower is not None:
+        return 1 - upper, 1 - lower if solution.figures else inf
+    return inf if solution.proved and lower is None else lower or 0, inf if upper is None else upper
+
+
+def check_task(tabled, game, task, rng, folder, tally):
+    oracle = Oracle(tabled, task.objective, task.penalty, task.consistent)
+    has_chance = task.objective != "worst" and (tabled.draw or tabled.has_coin)
+    is_endless = has_chance and task.max_depth is None
+    optimum = oracle.optimum(DEEP if is_endless else task.max_depth, task.first and 0)
+    how = {"checkpoint": folder / "checkpoint.json"} if rng.random() < 0.15 else {}
+    (folder / "checkpoint.json").unlink(missing_ok=True)
+    options = cobra.Options(jobs=1, symmetry=rng.random() < 0.85)
+    # The first search is cut short, and the second may go on from its checkpoint.
+    for work in (10 ** rng.randint(1, 5), 10**6 if is_endless else None):
+        try:
+            solution = optimise(game, task, Limits(work=work, **how), options)
+        except cobra.UnsolvableError:
+            assert optimum == inf, "said to be unsolvable"
+            continue
+        lower, upper = costs_of(solution)
+        assert lower <= optimum, f"the lower bound {lower} passes {optimum}"
+        assert is_endless or upper >= optimum, f"{upper} is less than {optimum}"
+        assert solution.proved == (lower == upper), "the bounds differ"
+        assert solution.proved or work, "not proved"
+        if solution.figures is not None:
+            solution.replay()
+            solution.save(folder / "strategy.json")
+            verdict = cobra.verify_file(game, folder / "strategy.json")
+            assert verdict.valid, f"verify: {verdict.reason}"
+        tally[solution.method or "unproved"] += not work
+    tally["tasks"] += 1
+    tally["without a strategy"] += optimum == inf and not is_endless
+
+
+def check_greedy(tabled, game, rng):
+    objective = "success" if tabled.has_odds else "worst"
+    depth, name = rng.randint(0, DEEP), rng.choice(list(SCORES))
+    may_stop = tabled.has_odds and not game.must_finish and rng.random() < 0.5
+    with suppress(cobra.UnsolvableError):
+        analysis = cobra.analyze(
+            game, [name], max_depth=depth, confidence=0.8 if may_stop else None
+        )
+        (result,) = analysis.results
+        claims = Claims(depth, False, None)
+        assert replay_beliefs(game, result.strategy, claims, objective, None) == result.figures
+        optimum = Oracle(tabled, objective).optimum(depth)
+        assert Task(objective).cost(result.figures) >= optimum, f"{name} beats the optimum"
+        assert tabled.has_odds or analysis.lower_bound <= optimum, "the bound passes the optimum"
+
+
+def trial(seed, folder, tally):
+    """Any exception is a failure."""
+    tabled, rng = Tabled(seed), Random(seed)
+    game = parsed(tabled.text)
+    for task in tasks(tabled, game, rng):
+        try:
+            check_task(tabled, game, task, rng, folder, tally)
+        except Exception as error:
+            error.add_note(str(task))
+            raise
+    check_greedy(tabled, game, rng)
+
+
+def main(games, first_seed=0):
+    tally = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(first_seed, first_seed + games):
+            try:
+                trial(seed, Path(folder), tally)
+            except Exception as error:
+                tally["failed"] += 1
+                notes = getattr(error, "__notes__", [])
+                print("FAILED", seed, *notes, repr(error), Tabled(seed).text, sep="\n", flush=True)
+    print(", ".join(f"{count:,} {what}" for what, count in tally.items()))
+    return int(tally["failed"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
