@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from itertools import accumulate, pairwise
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 
 # Up to this many interchangeable symbols, the search has normal forms for them.
 MANY_SYMBOLS = 32
+# The checker holds the images under every symmetry.
+MOST_ADDED_IMAGES = 2**24
 _NONE = Lists.of([])
 
 # Where a symmetry takes the secrets, and the lanes or the slots.
@@ -54,7 +57,10 @@ class Group:
 
         self.secret_images = Lists.of(secrets for secrets, _ in generators)
         self.point_images = Lists.of(points for _, points in generators)
-        self.products = Lists.of(map(numbered, products))
+        self._products = list(map(numbered, products))
+        # The number of each symmetry that was added for the sake of one set, by its factors.
+        self._added: dict[tuple[int, ...], int] = {}
+        self._adding = threading.Lock()
         self.symmetries = Symmetries(
             board, by_classes, self.secret_images, self.point_images, self.products
         )
@@ -63,6 +69,29 @@ class Group:
         self.levels = np.array([*accumulate(map(len, levels), initial=0)], np.int32)
         self.forms = normal if isinstance(normal, Forms) else None
         self.swaps = normal if isinstance(normal, Swaps) else None
+
+    @property
+    def products(self) -> Lists:
+        return Lists.of([*self._products, *self._added])
+
+    def add_stabilisers(
+        self, members: bytes, tried: bytes, kept: tuple[int, ...]
+    ) -> tuple[bytes, tuple[int, ...]]:
+        """Skip more lanes, by further symmetries that keep the set. There must be no state."""
+        assert self.forms is not None
+        points, left = self.symmetries.points, np.frombuffer(tried, bool)
+        size = self.images.shape[1] + points.shape[1]
+        most = min(MOST_ADDED_IMAGES // size, MOST_IMAGES // size - len(points))
+        for symmetry in self.forms.stabilisers(np.frombuffer(members, np.int32), ()):
+            word = tuple(self.letters[self.forms.factors(symmetry)[::-1]].tolist())
+            if len(word) == 1 and word[0] in kept:
+                continue
+            fewer = left & (reduce(_then, (points[s] for s in word), points[-1]) >= points[-1])
+            with self._adding:
+                if (fewer != left).any() and (word in self._added or len(self._added) < most):
+                    number = self._added.setdefault(word, len(points) - 1 + len(self._added))
+                    left, kept = fewer, (*kept, number)
+        return left.tobytes(), kept
 
 
 def group_of(board: Board, search: TracedSearch, by_classes: bool) -> Group:
@@ -121,7 +150,7 @@ def _by_forms(board: Board, search: TracedSearch, forms: Forms) -> Group | None:
 
 
 def _then(first: Array, second: Array) -> Array:
-    return second[first]
+    return second.take(first)
 
 
 def _generated(

@@ -31,6 +31,7 @@ import time
 
 cdef enum:
     SOME_WORK = 1 << 22  # cells of the table between two calls of `on_work`
+    LARGE = 1 << 15  # cells, from which it pays to look for all the symmetries of a set
 
 ctypedef struct Numbers:
     int32_t* items
@@ -112,7 +113,7 @@ cdef class Tracer:
     cdef Forms forms
     cdef Swaps swaps
     cdef Arena arena, notes
-    cdef object view, on_work, arrays
+    cdef object view, on_work, add_stabilisers, arrays
     cdef const int32_t[:, ::1] images
     cdef const int32_t[::1] candidates, levels
     cdef const int32_t* letters
@@ -137,6 +138,8 @@ cdef class Tracer:
         self.forms, self.swaps, self.arrays = group.forms, group.swaps, (group.letters, experiments)
         self.images, self.candidates, self.levels = group.images, group.candidates, group.levels
         self.letters, self.experiments = <int32_t*>address(group.letters), <int32_t*>address(experiments)
+        if self.forms is not None and problem.rules is None and not problem.referee.cells:
+            self.add_stabilisers = group.add_stabilisers
         self.counts_alike = (problem.ending == ON_ANY_GUESS and not rules.consistent and rules.groups == NULL
                              and scale < NEVER)
 
@@ -168,6 +171,8 @@ cdef class Tracer:
             return claim.show(bound, b"", ())
         sheet, tried, kept = self.view(key[0], keeping(self.images, self.candidates, self.levels, key + 1, n),
                                        forced)
+        if self.add_stabilisers is not None and not forced and <int64_t>n * len(tried) >= LARGE:
+            tried, kept = self.add_stabilisers(claim.key[4:], tried, kept)
         cdef const uint8_t* tries = <bytes>tried
         cdef Scan scan = Scan.__new__(Scan, self.rules, sheet)
         scan.load(key + 1, n, node.depth % UNLIMITED, forced)
@@ -264,9 +269,7 @@ cdef class Tracer:
             return self.cite_worst(parts, scan, lane, bound)
         cdef Total* evident = <Total*>self.arena.take(scan.count * sizeof(Total))
         cdef int64_t lopsided = self.searcher.ranker.stats.cuts[<int>LOPSIDED]
-        total = self.recall_parts(waiting, count, total, beta)
-        if total < beta:
-            total = self.searcher.probe_parts(waiting, count, total, beta)
+        total = self.searcher.probe_parts(waiting, count, total, beta)
         cdef bint alike = self.counts_alike and self.searcher.ranker.stats.cuts[<int>LOPSIDED] == lopsided
         for i in range(scan.count):
             # A set that is too small for the cache has just been looked ahead from.
@@ -274,18 +277,6 @@ cdef class Tracer:
         if total < beta:
             self.searcher.sum_parts(waiting, count, total, beta, -1)
         return self.cite_sum(parts, evident, scan, lane, bound - scan.total())
-
-    cdef Total recall_parts(self, Node** parts, int count, Total total, Total beta) except -1 nogil:
-        """Raise a sum of bounds from the cache, largest part first, since that takes fewer steps."""
-        cdef Facts facts
-        cdef int i
-        for i in range(count):
-            if total < beta and parts[i].n > 1:
-                total -= parts[i].lower
-                self.searcher.nodes.open(parts[i])
-                self.searcher.nodes.recall(parts[i], &facts)
-                total += parts[i].lower
-        return total
 
     cdef int make_part(self, Node* part, Node* node, const checker.Part* scanned, int lane,
                        int finals) except -1 nogil:

@@ -9,7 +9,7 @@ import pytest
 
 import cobra
 from cobra.errors import TimeUpError
-from cobra.proofs import search
+from cobra.proofs import search, symmetries
 from cobra.proofs.producer import Producer
 from cobra.storage.proof import proof_of
 from cobra.strategies.optimal.checkpoint import unpacked
@@ -74,6 +74,14 @@ def test_the_checker_is_given_few_generators(tmp_path):
     """A cycle, its inverse and a swap of each kind give all 4! * 5! symmetries."""
     proof = proved(cobra.solve(cobra.load("mastermind", MASTERMIND)), tmp_path / "p")
     assert len(proof.secret_images) == 4 < len(proof.products)
+
+
+def test_a_set_s_own_symmetries_spare_steps(monkeypatch, tmp_path):
+    solution = cobra.solve(cobra.load("mastermind"), for_proof=True)
+    short = proved(solution, tmp_path / "p")
+    monkeypatch.setattr(symmetries, "MOST_ADDED_IMAGES", 0)
+    long = proved(solution, tmp_path / "p")
+    assert len(short.products) > len(long.products) and len(short.cited) < len(long.cited)
 
 
 def test_symmetries_that_move_the_state_are_left_out(tmp_path):
