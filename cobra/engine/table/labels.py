@@ -169,9 +169,8 @@ def _look(
                 watch.step("finding the outcomes", rows.start, len(members))
             program.survey(members[rows], ids, books[thread])
 
-        watch.step("finding the outcomes")
+    watch.step("finding the outcomes")
     # Many short slices, so that a survey that has seen enough ends early.
-
     workers.map(look, workers.slices(len(members), 16 * max(len(ids), 64), 16))
 
 
