@@ -36,7 +36,7 @@ cdef class Bounds:
     cdef Total of_leaves(self, Leaves leaves, Total weight, int branches, int depth) noexcept nogil
     cdef Total of_position(self, Leaves leaves, Total weight, int branches, int depth,
                              const int32_t* state) noexcept nogil
-    cdef Total of_rooms(self, int count, Total weight, int depth, const int32_t* room) noexcept nogil
+    cdef Total of_ends(self, int count, Total weight, int depth, const int32_t* ends) noexcept nogil
     cdef Total of_merit(self, const Node* node, const View* view, int merit) noexcept nogil
     cdef Total of_lopsided(self, const Node* node, int branches, int shed) noexcept nogil
     cdef int repeats(self, const Node* node, const uint8_t** rows, int experiment, int enough) noexcept nogil
@@ -101,14 +101,14 @@ cdef inline Total of_part(Bounds bounds, const int32_t* secrets, int n, bint end
     cdef Total total = of_count(bounds.problem, n, branches, depth)
     if bounds.problem.weights != NULL and total < NEVER:
         return bounds.of_weighted(secrets, n, branches)
-    return total if bounds.problem.floors == NULL else max(total, bounds.problem.floors[n])
+    return total if bounds.problem.cost_bounds == NULL else max(total, bounds.problem.cost_bounds[n])
 
 
 cdef inline Total of_cost_and_merit(Bounds bounds, int n, Total cost, int merit) noexcept nogil:
-    """For a lane, if there is a `slope`: m secrets then cost at least floors[1] + (m - 1) * slope.
+    """For a lane, if there is a `slope`: m secrets then cost at least cost_bounds[1] + (m - 1) * slope.
 
     Were every secret to cost `slope` more after this experiment, each part would save at most
-    `slope - floors[1]` of that, and a final one, which has 2 of merit, all of its `slope`.
+    `slope - cost_bounds[1]` of that, and a final one, which has 2 of merit, all of its `slope`.
     """
     cdef Total slope = bounds.slope
-    return (cost + slope) * n - merit * max(slope - bounds.problem.floors[1], (slope + 1) // 2)
+    return (cost + slope) * n - merit * max(slope - bounds.problem.cost_bounds[1], (slope + 1) // 2)

@@ -75,15 +75,15 @@ cdef Total by_levels(const Total* weights, int n, int branches) noexcept nogil:
     return total
 
 
-cdef Total by_layers(const Total* weights, int n, const Total* floors) noexcept nogil:
+cdef Total by_layers(const Total* weights, int n, const Total* cost_bounds) noexcept nogil:
     """With unequal costs. Weights are a stack of layers, each giving the heaviest i weight 1, and
-    no strategy costs less than `floors[i]` on a layer."""
+    no strategy costs less than `cost_bounds[i]` on a layer."""
     cdef Total total = 0, below = 0
     cdef int i
-    if floors[n] == NEVER:
-        return floors[n]
+    if cost_bounds[n] == NEVER:
+        return cost_bounds[n]
     for i in range(n, 0, -1):
-        total += (weights[i - 1] - below) * floors[i]
+        total += (weights[i - 1] - below) * cost_bounds[i]
         below = weights[i - 1]
     return total
 
@@ -108,11 +108,11 @@ cdef class Bounds:
         self.has_own_guesses = problem.ending == ON_ANY_GUESS or (
             problem.ending == ON_GUESS and self.by_size and problem.costs == NULL and not problem.worst
             and problem.finish_costs[0] >= 0)
-        if (problem.floors != NULL and problem.ending >= ON_GUESS and problem.weights == NULL
-                and not problem.worst and n > 2 and problem.floors[n - 1] < NEVER):
+        if (problem.cost_bounds != NULL and problem.ending >= ON_GUESS and problem.weights == NULL
+                and not problem.worst and n > 2 and problem.cost_bounds[n - 1] < NEVER):
             self.slope = NEVER
             for size in range(2, n):
-                self.slope = min(self.slope, (problem.floors[size] - problem.floors[1]) // (size - 1))
+                self.slope = min(self.slope, (problem.cost_bounds[size] - problem.cost_bounds[1]) // (size - 1))
             self.slope = max(0, self.slope)
 
     cdef Total of_weighted(self, const int32_t* secrets, int n, int branches) noexcept nogil:
@@ -125,9 +125,9 @@ cdef class Bounds:
             total = self.problem.least_cost * by_levels(self.weights, n, branches)
         else:
             total = self.problem.least_cost * huffman(self.weights, n, branches, self.merged)
-        if self.problem.floors == NULL:
+        if self.problem.cost_bounds == NULL:
             return total
-        return max(total, by_layers(self.weights, n, self.problem.floors))
+        return max(total, by_layers(self.weights, n, self.problem.cost_bounds))
 
     cdef Leaves leaves(self, const int32_t* secrets, int n) noexcept nogil:
         """Secrets with two values of the goal never share a leaf. With answers, a leaf holds at
@@ -166,42 +166,42 @@ cdef class Bounds:
         """
         if self.problem.ending != ASK_REFEREE:
             return of_part(self, leaves.secrets, leaves.count, False, branches, depth)
-        cdef const Total* floors = self.problem.floors
+        cdef const Total* cost_bounds = self.problem.cost_bounds
         cdef int count = leaves.count, needed = max(1, least_depth(count, branches, False))
         cdef Total total = weight
         if needed > depth:
             return NEVER
         if self.problem.worst:
             total = <Total>self.problem.least_cost * needed
-            return total if floors == NULL else max(total, floors[count])
-        if count <= branches and floors == NULL:
+            return total if cost_bounds == NULL else max(total, cost_bounds[count])
+        if count <= branches and cost_bounds == NULL:
             return self.problem.least_cost * weight
         if self.goal is not None:
             sort_heaviest_first(self.weights, count)
         if count > branches and count > 1:
             total = max(total, huffman(self.weights, count, branches, self.merged))
         total *= self.problem.least_cost
-        return total if floors == NULL else max(total, by_layers(self.weights, count, floors))
+        return total if cost_bounds == NULL else max(total, by_layers(self.weights, count, cost_bounds))
 
     cdef Total of_position(self, Leaves leaves, Total weight, int branches, int depth,
                              const int32_t* state) noexcept nogil:
         """As `of_leaves`, which holds in any state, but for one."""
         cdef Total least = self.of_leaves(leaves, weight, branches, depth), own
-        if self.problem.rooms is None or least >= NEVER:
+        if self.problem.state_bound is None or least >= NEVER:
             return least
-        cdef const int32_t* room = self.problem.rooms.of_state(state)
-        own = 0 if room == NULL else self.of_rooms(leaves.count, weight, depth, room)
+        cdef const int32_t* ends = self.problem.state_bound.of_state(state)
+        own = 0 if ends == NULL else self.of_ends(leaves.count, weight, depth, ends)
         count_cuts(self.stats, STATE_COUNTING, own > least)
         return max(least, own)
 
-    cdef Total of_rooms(self, int count, Total weight, int depth, const int32_t* room) noexcept nogil:
-        """Within d experiments at most `room[d]` groups have a leaf, at best the heaviest. The
+    cdef Total of_ends(self, int count, Total weight, int depth, const int32_t* ends) noexcept nogil:
+        """Within d experiments at most `ends[d]` groups have a leaf, at best the heaviest. The
         secrets of all others need one experiment more."""
-        cdef int needed = 1, depths = self.problem.rooms.depths
+        cdef int needed = 1, depths = self.problem.state_bound.depths
         cdef Total total = weight
-        while needed < depths and room[needed] < count:
+        while needed < depths and ends[needed] < count:
             needed += 1
-        if needed > depth or (needed == depths and self.problem.rooms.closed):
+        if needed > depth or (needed == depths and self.problem.state_bound.closed):
             return NEVER
         if self.problem.worst:
             return <Total>self.problem.least_cost * needed
@@ -209,7 +209,7 @@ cdef class Bounds:
             sort_heaviest_first(self.weights, count)
         cdef Total left = 0
         for depth in range(needed - 1, 0, -1):
-            while count > room[depth]:
+            while count > ends[depth]:
                 count -= 1
                 left += self.weights[count]
             total += left if count else weight

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from cobra.kernels.base.totals cimport Total
 from cobra.kernels.search.problem cimport Node, Problem, View
-from cobra.kernels.search.search cimport Contest, Searcher
+from cobra.kernels.search.search cimport Incumbent, Searcher
 
 # A play so far.
 ctypedef struct Trail:
@@ -33,5 +33,5 @@ cdef class Extractor:
     cdef int finish(self, Node* node, Trail trail) except -1 nogil
     cdef int follow(self, Node* node, const View* view, int lane, Trail trail) except -1 nogil
     cdef int hope(self, Node* node, Trail trail) except -1 nogil
-    cdef int decide(self, Node* node, const View* view, Contest* contest, Trail* trail) except -1 nogil
+    cdef int decide(self, Node* node, const View* view, Incumbent* incumbent, Trail* trail) except -1 nogil
     cdef int descend(self, Node* node, Trail trail) except -1 nogil

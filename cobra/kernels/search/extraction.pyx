@@ -7,7 +7,7 @@ from cobra.kernels.base.totals cimport NEVER
 from cobra.kernels.search.cache cimport Facts
 from cobra.kernels.search.problem cimport ENDLESS, by_classes, cost_in, experiment_in
 from cobra.kernels.search.ranking cimport Candidate
-from cobra.kernels.search.stops cimport Stop
+from cobra.kernels.search.idle_moves cimport IdlePosition
 
 import numpy as np
 
@@ -97,18 +97,18 @@ cdef class Extractor:
         whether that settles the node. If it keeps within the cost, a search would find the same."""
         cdef bint is_top = not self.searcher.hopeful
         cdef int moved = self.moved
-        cdef Contest contest = Contest(trail.allowed + 1, -1, NEVER, trail.allowed, 0, NULL)
+        cdef Incumbent incumbent = Incumbent(trail.allowed + 1, -1, NEVER, trail.allowed, 0, NULL)
         cdef View view
         if not self.may_hope or node.n > HOPEFUL_SECRETS:
             return False
         mark = self.searcher.arena.top
         self.searcher.hopeful = True
         self.searcher.ranker.look(node, &view)
-        self.searcher.compete(node, &view, &contest)
-        self.has_failed = contest.lane < 0
+        self.searcher.compete(node, &view, &incumbent)
+        self.has_failed = incumbent.lane < 0
         if not self.has_failed:
-            self.record(node, experiment_in(&view, contest.lane), trail.idle)
-            self.follow(node, &view, contest.lane, trail)
+            self.record(node, experiment_in(&view, incumbent.lane), trail.idle)
+            self.follow(node, &view, incumbent.lane, trail)
         self.searcher.arena.top = mark
         if not is_top:
             return True
@@ -118,7 +118,7 @@ cdef class Extractor:
             return False
         return True
 
-    cdef int decide(self, Node* node, const View* view, Contest* contest, Trail* trail) except -1 nogil:
+    cdef int decide(self, Node* node, const View* view, Incumbent* incumbent, Trail* trail) except -1 nogil:
         """Find the node's move. If the value is not proved, it is the best that the cache knows,
         or else the choice of a quick search."""
         cdef Facts facts
@@ -128,7 +128,7 @@ cdef class Extractor:
         if self.proved:
             if not self.problem.worst:
                 trail.allowed = self.searcher.search(node, NEVER)
-            contest.best, contest.enough = trail.allowed + 1, trail.allowed
+            incumbent.best, incumbent.enough = trail.allowed + 1, trail.allowed
         elif facts.upper < NEVER:
             # With classes the cache's move is for another, symmetric, set.
             for lane in range(0 if by_classes(self.problem) else view.lanes):
@@ -136,34 +136,34 @@ cdef class Extractor:
                     self.searcher.ranker.measure(node, view, lane, &cached)
                     self.searcher.ranker.refine(node, view, &cached, NEVER)
                     if cached.bound < NEVER:
-                        contest.lane = lane
+                        incumbent.lane = lane
                         return 0
-            contest.enough = facts.upper
-        return self.searcher.compete(node, view, contest)
+            incumbent.enough = facts.upper
+        return self.searcher.compete(node, view, incumbent)
 
     cdef int descend(self, Node* node, Trail trail) except -1 nogil:
         mark = self.searcher.arena.top
         cdef View view
-        cdef Contest contest = Contest(NEVER, -1, NEVER, 0, 0, NULL)
-        cdef Stop* stop
+        cdef Incumbent incumbent = Incumbent(NEVER, -1, NEVER, 0, 0, NULL)
+        cdef IdlePosition* idled
         cdef int idle
         self.searcher.nodes.settle_by_guess(node)
         self.searcher.nodes.open(node)
         self.searcher.ranker.look(node, &view)
-        self.decide(node, &view, &contest, &trail)
-        if contest.stop != NULL:
-            stop = contest.stop
-            while stop.lane >= 0:
-                trail, stop = after(trail, stop.node.cost, True), <Stop*>stop.node.parent
-            stop, idle = contest.stop, trail.idle
-            while stop.lane >= 0:
+        self.decide(node, &view, &incumbent, &trail)
+        if incumbent.idled != NULL:
+            idled = incumbent.idled
+            while idled.lane >= 0:
+                trail, idled = after(trail, idled.node.cost, True), <IdlePosition*>idled.node.parent
+            idled, idle = incumbent.idled, trail.idle
+            while idled.lane >= 0:
                 idle -= 1
-                self.record(node, stop.node.played, idle)
-                stop = <Stop*>stop.node.parent
-            node = &contest.stop.node
+                self.record(node, idled.node.played, idle)
+                idled = <IdlePosition*>idled.node.parent
+            node = &incumbent.idled.node
             self.searcher.ranker.look(node, &view)
-        self.record(node, -1 if contest.lane < 0 else experiment_in(&view, contest.lane), trail.idle)
-        if contest.lane >= 0:
-            self.follow(node, &view, contest.lane, trail)
+        self.record(node, -1 if incumbent.lane < 0 else experiment_in(&view, incumbent.lane), trail.idle)
+        if incumbent.lane >= 0:
+            self.follow(node, &view, incumbent.lane, trail)
         self.searcher.arena.top = mark
         return 0

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.position.referee cimport Referee
 from cobra.kernels.search.cache cimport Cache, Key
-from cobra.kernels.search.rooms cimport Rooms
+from cobra.kernels.search.state_bound cimport StateBound
 from cobra.kernels.symmetry.forms cimport Forms, Own
 from cobra.kernels.symmetry.group cimport Group, Subgroup
 from cobra.kernels.symmetry.swaps cimport Swaps
@@ -131,8 +131,8 @@ cdef class Problem:
     cdef const int64_t* costs  # NULL if all are `least_cost`
     cdef int64_t least_cost
     cdef bint costs_vary  # whether an outcome may cost more than `costs` says
-    cdef const Total* floors  # with `costs`: a bound for each number of secrets
-    cdef Rooms rooms  # None unless the state limits how many plays can end
+    cdef const Total* cost_bounds  # with `costs`: a bound for each number of secrets
+    cdef StateBound state_bound  # None unless the state limits how many plays can end
     cdef const int32_t* finishers  # each secret's cheapest final experiment, or -1
     cdef const int32_t* guesses  # the same, if no secret has two; otherwise NULL
     cdef const int64_t* finish_costs  # -1 likewise

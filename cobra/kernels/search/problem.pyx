@@ -13,7 +13,7 @@ NO_DEPTH_LIMIT = UNLIMITED
 @cython.final
 cdef class Problem:
     def __init__(self, Referee referee, Cache cache, stop, *, sheet, repeats, Ending ending, start,
-                 weights, costs, int64_t least_cost, bint costs_vary, floors, Rooms rooms,
+                 weights, costs, int64_t least_cost, bint costs_vary, cost_bounds, StateBound state_bound,
                  finishers, bint unique, finish_costs, bint worst,
                  bint consistent, Group group, outcome_points, Forms forms, Swaps swaps, generate,
                  thresholds, switched_off, bint shared):
@@ -25,7 +25,7 @@ cdef class Problem:
         ids = np.arange(table.experiments, dtype=np.int32)
         rows = np.arange(table.secrets, dtype=np.uintp) * sheet.rows.strides[0] + <size_t>address(sheet.rows)
         busy = np.zeros(BUSY_SLOTS, np.int32) if shared else None
-        self.arrays = (stop, start, weights, costs, floors, finishers, finish_costs, outcome_points,
+        self.arrays = (stop, start, weights, costs, cost_bounds, finishers, finish_costs, outcome_points,
                        ids, rows, busy, sheet, repeats)
         self.table, self.referee, self.rules, self.ending = table, referee, referee.rules, ending
         self.refereed = ending == ASK_REFEREE or referee.effects != NULL
@@ -34,7 +34,7 @@ cdef class Problem:
         self.start, self.all_ids = <int32_t*>address(start), <int32_t*>address(ids)
         self.weights = NULL if worst else <Total*>address(weights)
         self.costs, self.least_cost, self.costs_vary = <int64_t*>address(costs), least_cost, costs_vary
-        self.floors, self.rooms = <Total*>address(floors), rooms
+        self.cost_bounds, self.state_bound = <Total*>address(cost_bounds), state_bound
         self.finishers = <int32_t*>address(finishers)
         self.guesses = self.finishers if unique else NULL
         self.finish_costs = <int64_t*>address(finish_costs)

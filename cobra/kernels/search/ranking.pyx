@@ -289,7 +289,7 @@ cdef class Ranker:
         cdef int largest = candidate.largest
         if not self.problem.refereed or candidate.bound >= beta or not is_counted(self.problem, node):
             return 0
-        if self.problem.rooms is not None or self.problem.costs_vary:
+        if self.problem.state_bound is not None or self.problem.costs_vary:
             self.measure_by_referee(node, view, candidate.lane, candidate)
             candidate.largest = largest
         elif not self.problem.referee.allows(node.state, experiment_in(view, candidate.lane), self.arena):
@@ -401,7 +401,7 @@ cdef class Ranker:
         cdef Total least = NEVER, bound
         cdef int i, count, largest = node.n
         cdef bint banded = self.is_banded(node, view)
-        if banded and self.problem.weights == NULL and self.problem.floors == NULL and not self.problem.worst:
+        if banded and self.problem.weights == NULL and self.problem.cost_bounds == NULL and not self.problem.worst:
             return self.bounds.of_merit(node, view, view.top)
         mark = self.arena.top
         cdef int32_t* lanes = <int32_t*>self.arena.take(view.lanes * 4)

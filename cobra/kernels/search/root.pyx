@@ -9,7 +9,7 @@ from cobra.kernels.search.extraction cimport Extractor
 from cobra.kernels.search.opening cimport Opening
 from cobra.kernels.search.problem cimport ENDLESS, SHORTCUTS, Node, Problem, View
 from cobra.kernels.search.ranking cimport Candidate
-from cobra.kernels.search.search cimport Contest, Searcher
+from cobra.kernels.search.search cimport Incumbent, Searcher
 from cobra.kernels.search.units cimport Courier, facts_about
 
 
@@ -22,7 +22,7 @@ cdef class Root:
     cdef object arrays
     cdef Node root
     cdef View view
-    cdef Contest contest
+    cdef Incumbent incumbent
 
     def __init__(self, Problem problem, secrets, int depth, rows, ids, costs, bint forced, Opening opening):
         """`rows` has the lanes' labels; `ids` their experiments, which index `costs`."""
@@ -39,7 +39,7 @@ cdef class Root:
         self.view.costs, self.view.forced = <int64_t*>address(costs), forced
         self.view.labels, self.view.finals = problem.sheet.labels, problem.sheet.finals
         self.view.wide = problem.sheet.wide
-        self.contest.lane = -1
+        self.incumbent.lane = -1
         self.searcher.ranker.scan(&self.root, &self.view)
 
     @property
@@ -55,7 +55,7 @@ cdef class Root:
     @property
     def found(self):
         """The cost and the lane of the best strategy of the last run, even while it runs."""
-        return None if self.contest.lane < 0 else (self.contest.best, self.contest.lane)
+        return None if self.incumbent.lane < 0 else (self.incumbent.best, self.incumbent.lane)
 
     def send_units(self, Courier courier):
         self.searcher.courier = courier
@@ -115,25 +115,25 @@ cdef class Root:
         that later stages will have, or 0. Returns None if it was stopped, or its work passed
         `budget`; otherwise whether the search was exhaustive.
         """
-        self.contest = Contest(beta, -1, NEVER, enough, 0, NULL)
+        self.incumbent = Incumbent(beta, -1, NEVER, enough, 0, NULL)
         self.searcher.width, self.searcher.cuts, self.searcher.budget = width, 0, budget
         self.searcher.alone = self.searcher.sends_ahead = False
         self.searcher.horizon = horizon
         mark = self.searcher.arena.top
         with nogil:
-            self.searcher.choose(&self.root, &self.view, &self.contest)
+            self.searcher.choose(&self.root, &self.view, &self.incumbent)
         self.searcher.arena.top, self.searcher.horizon = mark, 0
         return None if self.searcher.is_stopped() else self.searcher.cuts == 0
 
     def first_lane(self, Total value):
         """The first lane, in the search's order, that achieves the optimal `value`."""
-        cdef Contest contest = Contest(value + 1, -1, NEVER, value, 0, NULL)
+        cdef Incumbent incumbent = Incumbent(value + 1, -1, NEVER, value, 0, NULL)
         self.searcher.width, self.searcher.budget, self.searcher.alone = 0, ENDLESS, True
         mark = self.searcher.arena.top
         with nogil:
-            self.searcher.choose(&self.root, &self.view, &contest)
+            self.searcher.choose(&self.root, &self.view, &incumbent)
         self.searcher.arena.top = mark
-        return contest.lane
+        return incumbent.lane
 
     def extract(self, int lane, Total value, bint proved):
         """Each secret's steps and cost, and the moves below the root, as a greedy playout has them.

@@ -8,17 +8,17 @@ from cobra.kernels.search.nodes cimport Nodes
 from cobra.kernels.search.opening cimport Opening
 from cobra.kernels.search.problem cimport Node, Problem, View
 from cobra.kernels.search.ranking cimport Candidate, Ranker
-from cobra.kernels.search.stops cimport Stop, Stops
+from cobra.kernels.search.idle_moves cimport IdlePosition, IdleQueue
 from cobra.kernels.search.units cimport Courier
 
 # The state of the loop over a node's experiments.
-ctypedef struct Contest:
+ctypedef struct Incumbent:
     Total best  # only a cost below this is of interest
     int32_t lane  # that achieves `best`; -1 if none has yet
     Total least  # a lower bound for the lanes that did not beat `best`
     Total enough  # the loop ends once `best` is this low
     int tried
-    Stop* stop  # where `lane` is played, after idle moves; NULL for the node itself
+    IdlePosition* idled  # where `lane` is played, after idle moves; NULL for the node itself
 
 
 @cython.final
@@ -40,23 +40,23 @@ cdef class Searcher:
     cdef bint is_stopped(self) noexcept nogil
     cdef bint is_remote(self, const Node* node, const View* view) noexcept nogil
     cdef Total search(self, Node* node, Total beta) except -1 nogil
-    cdef bint is_too_wide(self, const Contest* contest) noexcept nogil
-    cdef Total remember(self, Node* node, const Contest* contest, Total beta, Facts* facts,
+    cdef bint is_too_wide(self, const Incumbent* incumbent) noexcept nogil
+    cdef Total remember(self, Node* node, const Incumbent* incumbent, Total beta, Facts* facts,
                           bint exhaustive, int64_t work) noexcept nogil
-    cdef int compete(self, Node* node, const View* view, Contest* contest) except -1 nogil
-    cdef int wait(self, Node* node, const View* view, Contest* contest) except -1 nogil
-    cdef int add_stops(self, Stop* stop, const View* view, Stops* stops, Total lower,
-                       Contest* contest) except -1 nogil
+    cdef int compete(self, Node* node, const View* view, Incumbent* incumbent) except -1 nogil
+    cdef int wait(self, Node* node, const View* view, Incumbent* incumbent) except -1 nogil
+    cdef int add_idle_moves(self, IdlePosition* idled, const View* view, IdleQueue* queue, Total lower,
+                       Incumbent* incumbent) except -1 nogil
     cdef int drop_symmetric(self, Node* node, const View* view, int32_t* lanes, int count) except -1 nogil
     cdef bint is_repeat(self, const Node* node, const View* view, int lane, const int32_t* seen,
                         int count) noexcept nogil
-    cdef int choose(self, Node* node, const View* view, Contest* contest) except -1 nogil
+    cdef int choose(self, Node* node, const View* view, Incumbent* incumbent) except -1 nogil
     cdef int try_candidates(self, Node* node, const View* view, Candidate* candidates, int count,
-                            Contest* contest) except -1 nogil
+                            Incumbent* incumbent) except -1 nogil
     cdef int try_later(self, Node* node, const View* view, const int32_t* lanes, int count,
-                       Contest* contest) except -1 nogil
-    cdef int attempt(self, Node* node, const View* view, int lane, Contest* contest) except -1 nogil
-    cdef void adopt(self, Node* node, Contest* contest) noexcept nogil
+                       Incumbent* incumbent) except -1 nogil
+    cdef int attempt(self, Node* node, const View* view, int lane, Incumbent* incumbent) except -1 nogil
+    cdef void adopt(self, Node* node, Incumbent* incumbent) noexcept nogil
     cdef Total hand_over(self, Node* node, int lane, Total own, Total beta, Node* parts,
                            int count) except -1 nogil
     cdef Total evaluate(self, Node* node, const View* view, int lane, Total beta) except -1 nogil

@@ -15,7 +15,7 @@ from cobra.kernels.search.cache cimport effort_of
 from cobra.kernels.search.problem cimport (BUSY_SLOTS, ENDLESS, EQUAL_COLUMNS, FEW_LABELS, HISTORY_SYMMETRY,
                                            OWN_GUESSES, OWN_SYMMETRY, SHARES, SUBSETS, by_classes,
                                            count_cuts, cost_in, experiment_in, joined, uses)
-from cobra.kernels.search.stops cimport add_stop, nearest_stop
+from cobra.kernels.search.idle_moves cimport enqueue, pop_cheapest
 from cobra.kernels.search.subsets cimport HardSet
 from cobra.kernels.symmetry.group cimport Subgroup
 from cobra.kernels.tables.table cimport label_at
@@ -83,8 +83,8 @@ cdef class Searcher:
     cdef inline bint is_remote(self, const Node* node, const View* view) noexcept nogil:
         return self.courier is not None and not self.width and self.courier.takes(node, view.lanes)
 
-    cdef inline bint is_too_wide(self, const Contest* contest) noexcept nogil:
-        if self.width and contest.tried >= self.width and contest.best < NEVER:
+    cdef inline bint is_too_wide(self, const Incumbent* incumbent) noexcept nogil:
+        if self.width and incumbent.tried >= self.width and incumbent.best < NEVER:
             self.cuts += 1
             return True
         return False
@@ -114,103 +114,103 @@ cdef class Searcher:
             self.nodes.narrow_sheet(&own)
         self.ranker.look(&own, &view)
         # 3. Try them.
-        cdef Contest contest = Contest(min(beta, facts.upper), -1, NEVER,
+        cdef Incumbent incumbent = Incumbent(min(beta, facts.upper), -1, NEVER,
                                        beta - 1 if self.problem.worst else node.lower, 0, NULL)
-        self.compete(&own, &view, &contest)
-        if contest.stop != NULL:
-            facts.upper, facts.move = contest.best, -1
-        elif contest.lane >= 0:
-            facts.upper = contest.best
-            facts.move = self.nodes.keyed_move(node, experiment_in(&view, contest.lane))
+        self.compete(&own, &view, &incumbent)
+        if incumbent.idled != NULL:
+            facts.upper, facts.move = incumbent.best, -1
+        elif incumbent.lane >= 0:
+            facts.upper = incumbent.best
+            facts.move = self.nodes.keyed_move(node, experiment_in(&view, incumbent.lane))
         self.arena.top = mark
         # 4. Keep what was learnt.
         if self.is_stopped():
             return NEVER
-        return self.remember(node, &contest, beta, &facts, self.cuts == cuts, self.ranker.work - work)
+        return self.remember(node, &incumbent, beta, &facts, self.cuts == cuts, self.ranker.work - work)
 
-    cdef Total remember(self, Node* node, const Contest* contest, Total beta, Facts* facts,
+    cdef Total remember(self, Node* node, const Incumbent* incumbent, Total beta, Facts* facts,
                           bint exhaustive, int64_t work) noexcept nogil:
         """Returns what `search` does. The node keeps its bound too, where a tracer reads it."""
-        cdef bint found = contest.best < beta
+        cdef bint found = incumbent.best < beta
         if exhaustive and not found:
-            facts.lower = max(node.lower, contest.least)
+            facts.lower = max(node.lower, incumbent.least)
             self.nodes.refuted.add(node, facts.lower, 0)
         elif exhaustive and not self.problem.worst:
-            facts.lower = contest.best
+            facts.lower = incumbent.best
         elif not (found and self.problem.worst):
-            facts.width, facts.missed = self.width, contest.best
+            facts.width, facts.missed = self.width, incumbent.best
             self.nodes.refuted.add(node, beta, self.width)
         if self.nodes.is_cached(node):
             facts.effort = effort_of(work)
             self.problem.cache.learn(&node.key, facts)
         node.lower = max(node.lower, facts.lower)
-        return contest.best if found else max(beta, facts.lower)
+        return incumbent.best if found else max(beta, facts.lower)
 
-    cdef int compete(self, Node* node, const View* view, Contest* contest) except -1 nogil:
+    cdef int compete(self, Node* node, const View* view, Incumbent* incumbent) except -1 nogil:
         """Try every move of a node below the root."""
         self.ranker.stats.positions += 1
         if node.depth < 1:
             return 0
-        self.choose(node, view, contest)
+        self.choose(node, view, incumbent)
         if self.problem.referee.cells:
-            self.wait(node, view, contest)
+            self.wait(node, view, incumbent)
         return 0
 
-    cdef int wait(self, Node* node, const View* view, Contest* contest) except -1 nogil:
+    cdef int wait(self, Node* node, const View* view, Incumbent* incumbent) except -1 nogil:
         """Try the moves that split the secrets or end the play after some idle ones."""
-        cdef Stops stops = Stops(self.problem.referee.cells, 0, 0, 0, NULL, NULL)
-        cdef Stop first = Stop(node[0], 0, -1, 0, NULL)
-        cdef Contest there
+        cdef IdleQueue queue = IdleQueue(self.problem.referee.cells, 0, 0, 0, NULL, NULL)
+        cdef IdlePosition first = IdlePosition(node[0], 0, -1, 0, NULL)
+        cdef Incumbent there
         cdef Facts facts
         cdef View own
         cdef Total lower = self.ranker.bounds.of_leaves(
             self.ranker.bounds.leaves(node.secrets, node.n), view.weight, view.branches, node.depth - 1)
-        add_stop(&stops, &first, self.arena)
-        self.add_stops(nearest_stop(&stops), view, &stops, lower, contest)
-        while stops.waiting and contest.best > contest.enough and not self.is_stopped():
-            stop = nearest_stop(&stops)
-            stop.node.lower = max(lower, node.lower - stop.toll)
-            self.nodes.open(&stop.node)
-            self.nodes.recall(&stop.node, &facts)
-            if stop.toll + stop.node.lower >= contest.best:
-                contest.least = min(contest.least, stop.toll + stop.node.lower)
+        enqueue(&queue, &first, self.arena)
+        self.add_idle_moves(pop_cheapest(&queue), view, &queue, lower, incumbent)
+        while queue.waiting and incumbent.best > incumbent.enough and not self.is_stopped():
+            idled = pop_cheapest(&queue)
+            idled.node.lower = max(lower, node.lower - idled.toll)
+            self.nodes.open(&idled.node)
+            self.nodes.recall(&idled.node, &facts)
+            if idled.toll + idled.node.lower >= incumbent.best:
+                incumbent.least = min(incumbent.least, idled.toll + idled.node.lower)
                 continue
             own = view[0]
             if self.problem.rules is not None:
-                self.ranker.look(&stop.node, &own)
+                self.ranker.look(&idled.node, &own)
             mark = self.arena.top
-            there = Contest(contest.best - stop.toll, -1, NEVER, contest.enough - stop.toll, 0, NULL)
-            self.choose(&stop.node, &own, &there)
+            there = Incumbent(incumbent.best - idled.toll, -1, NEVER, incumbent.enough - idled.toll, 0, NULL)
+            self.choose(&idled.node, &own, &there)
             self.arena.top = mark
-            contest.least = min(contest.least, stop.toll + there.least)
-            if stop.toll + there.best < contest.best:
-                contest.best, contest.lane, contest.stop = stop.toll + there.best, there.lane, stop
-            self.add_stops(stop, &own, &stops, lower, contest)
+            incumbent.least = min(incumbent.least, idled.toll + there.least)
+            if idled.toll + there.best < incumbent.best:
+                incumbent.best, incumbent.lane, incumbent.idled = idled.toll + there.best, there.lane, idled
+            self.add_idle_moves(idled, &own, &queue, lower, incumbent)
         return 0
 
-    cdef int add_stops(self, Stop* stop, const View* view, Stops* stops, Total lower,
-                       Contest* contest) except -1 nogil:
-        """Those one idle move after `stop`. `lower` is a bound for these secrets in any state."""
-        cdef Total least = stop.toll + view.weight * self.problem.least_cost + lower
-        cdef Stop after
+    cdef int add_idle_moves(self, IdlePosition* idled, const View* view, IdleQueue* queue, Total lower,
+                       Incumbent* incumbent) except -1 nogil:
+        """Those one idle move after `idled`. `lower` is a bound for these secrets in any state."""
+        cdef Total least = idled.toll + view.weight * self.problem.least_cost + lower
+        cdef IdlePosition after
         cdef int lane
-        if stop.node.depth < 2 or contest.best <= contest.enough:
+        if idled.node.depth < 2 or incumbent.best <= incumbent.enough:
             return 0
-        if least >= contest.best:
-            contest.least = min(contest.least, least)
+        if least >= incumbent.best:
+            incumbent.least = min(incumbent.least, least)
             return 0
         for lane in range(view.lanes):
             if view.merits != NULL and view.merits[lane] > 1:
                 continue
             mark = self.arena.top
-            if self.nodes.idle(&stop.node, view, lane, &after.node):
-                after.toll, after.lane = stop.toll + after.node.toll, lane
-                if add_stop(stops, &after, self.arena):
+            if self.nodes.idle(&idled.node, view, lane, &after.node):
+                after.toll, after.lane = idled.toll + after.node.toll, lane
+                if enqueue(queue, &after, self.arena):
                     continue
             self.arena.top = mark
         return 0
 
-    cdef int choose(self, Node* node, const View* view, Contest* contest) except -1 nogil:
+    cdef int choose(self, Node* node, const View* view, Incumbent* incumbent) except -1 nogil:
         """Try the node's experiments, the most promising first, in an order that depends neither
         on the cache nor on symmetry."""
         cdef int32_t* lanes = <int32_t*>self.arena.take(view.lanes * 4)
@@ -219,31 +219,31 @@ cdef class Searcher:
         cdef int count, kept, i
         cdef Total bound
         node.has_own = False
-        while hi >= view.bottom and contest.best > contest.enough and not self.is_stopped():
+        while hi >= view.bottom and incumbent.best > incumbent.enough and not self.is_stopped():
             # 1. Take the next band of lanes by merit, unless that already rules it out.
             bound = self.ranker.bounds.of_merit(node, view, hi)
-            if bound >= contest.best:
-                contest.least = min(contest.least, bound)
+            if bound >= incumbent.best:
+                incumbent.least = min(incumbent.least, bound)
                 break
-            if self.is_too_wide(contest):
+            if self.is_too_wide(incumbent):
                 break
             count = self.ranker.lanes_between(view, lo, hi, lanes)
             # 2. Drop those that cost too much, and those that are symmetric to an earlier one.
-            count = self.ranker.sift(node, view, lanes, count, contest.best, &contest.least)
+            count = self.ranker.sift(node, view, lanes, count, incumbent.best, &incumbent.least)
             count = self.drop_symmetric(node, view, lanes, count)
             # 3. Bound each by its parts.
             self.ranker.measure_all(node, view, lanes, count, candidates)
             kept = 0
             for i in range(count):
-                self.ranker.refine(node, view, candidates + i, contest.best)
-                if candidates[i].bound < contest.best:
+                self.ranker.refine(node, view, candidates + i, incumbent.best)
+                if candidates[i].bound < incumbent.best:
                     candidates[kept] = candidates[i]
                     kept += 1
                 else:
-                    contest.least = min(contest.least, candidates[i].bound)
+                    incumbent.least = min(incumbent.least, candidates[i].bound)
             # 4. Search what is left.
             sort_by_promise(candidates, kept, candidates + kept)
-            self.try_candidates(node, view, candidates, kept, contest)
+            self.try_candidates(node, view, candidates, kept, incumbent)
             hi = lo = lo - 1
         return 0
 
@@ -275,7 +275,7 @@ cdef class Searcher:
         return False
 
     cdef int try_candidates(self, Node* node, const View* view, Candidate* candidates, int count,
-                            Contest* contest) except -1 nogil:
+                            Incumbent* incumbent) except -1 nogil:
         cdef bint shared = self.problem.busy != NULL and not self.alone and (
             node.n >= self.problem.thresholds.shared or by_classes(self.problem))
         cdef bint remote = self.is_remote(node, view)
@@ -284,10 +284,10 @@ cdef class Searcher:
         cdef int32_t* seen = <int32_t*>self.arena.take(count * 4)
         cdef int32_t* later = <int32_t*>self.arena.take(count * 4)
         for i in range(count):
-            if contest.best <= contest.enough or self.is_stopped():
+            if incumbent.best <= incumbent.enough or self.is_stopped():
                 return 0
-            if candidates[i].bound >= contest.best:
-                contest.least = min(contest.least, candidates[i].bound)
+            if candidates[i].bound >= incumbent.best:
+                incumbent.least = min(incumbent.least, candidates[i].bound)
                 break
             lane = candidates[i].lane
             # Lanes that are equal or symmetric have the same bound and spread, so they are near.
@@ -300,60 +300,60 @@ cdef class Searcher:
                 continue
             seen[distinct] = lane
             distinct += 1
-            if self.is_too_wide(contest):
+            if self.is_too_wide(incumbent):
                 break
-            contest.tried += 1
+            incumbent.tried += 1
             # The first lane is waited for, since it mostly sets the total that the others must beat.
             busy = &self.problem.busy[mix(node.key.hash + lane + 1) % BUSY_SLOTS] if shared else NULL
-            if contest.tried > 1 and (remote or (shared and peek(busy))):
+            if incumbent.tried > 1 and (remote or (shared and peek(busy))):
                 later[put_off] = lane
                 put_off += 1
                 continue
             if shared:
                 add(busy, 1)
-            self.attempt(node, view, lane, contest)
+            self.attempt(node, view, lane, incumbent)
             if shared:
                 add(busy, -1)
-        return self.try_later(node, view, later, put_off, contest)
+        return self.try_later(node, view, later, put_off, incumbent)
 
     cdef int try_later(self, Node* node, const View* view, const int32_t* lanes, int count,
-                       Contest* contest) except -1 nogil:
+                       Incumbent* incumbent) except -1 nogil:
         """Try the lanes that were put off. Other processes get theirs some way ahead."""
         cdef int i, sent = 0, ahead = self.courier.ahead if self.is_remote(node, view) else 0
         for i in range(count):
-            if contest.best <= contest.enough or self.is_stopped():
+            if incumbent.best <= incumbent.enough or self.is_stopped():
                 break
             self.sends_ahead = True
             while ahead and sent < min(count, i + ahead):
-                if node.parent != NULL or self.opening.lower_of(lanes[sent]) < contest.best:
-                    self.evaluate(node, view, lanes[sent], contest.best)
+                if node.parent != NULL or self.opening.lower_of(lanes[sent]) < incumbent.best:
+                    self.evaluate(node, view, lanes[sent], incumbent.best)
                 sent += 1
             self.sends_ahead = False
-            self.attempt(node, view, lanes[i], contest)
+            self.attempt(node, view, lanes[i], incumbent)
         return 0
 
-    cdef int attempt(self, Node* node, const View* view, int lane, Contest* contest) except -1 nogil:
+    cdef int attempt(self, Node* node, const View* view, int lane, Incumbent* incumbent) except -1 nogil:
         cdef Facts facts
         cdef int64_t cuts = self.cuts, positions = self.ranker.stats.positions
         cdef Total value
         if self.hopeful:
-            contest.best, contest.lane = contest.enough, lane
+            incumbent.best, incumbent.lane = incumbent.enough, lane
             return 0
         if self.problem.busy != NULL and not self.alone and not self.problem.worst:
-            self.adopt(node, contest)
-        if node.parent == NULL and self.opening.lower_of(lane) >= contest.best:
+            self.adopt(node, incumbent)
+        if node.parent == NULL and self.opening.lower_of(lane) >= incumbent.best:
             return 0
-        value = self.evaluate(node, view, lane, contest.best)
+        value = self.evaluate(node, view, lane, incumbent.best)
         if self.is_stopped():
             return 0
-        if value >= contest.best:
-            contest.least = min(contest.least, value)
+        if value >= incumbent.best:
+            incumbent.least = min(incumbent.least, value)
             if node.parent == NULL and self.cuts == cuts:
                 self.opening.raise_lower(lane, value)
             if self.nodes.refuted.applies and node.parent != NULL and self.ranker.stats.positions == positions:
-                contest.tried -= 1  # what fails at a glance takes up none of the width
+                incumbent.tried -= 1  # what fails at a glance takes up none of the width
             return 0
-        contest.best, contest.lane = value, lane
+        incumbent.best, incumbent.lane = value, lane
         if node.parent == NULL:
             self.opening.offer(value)
         elif node.n >= self.problem.thresholds.shared:
@@ -364,14 +364,14 @@ cdef class Searcher:
                 self.problem.cache.learn(&node.key, &facts)
         return 0
 
-    cdef void adopt(self, Node* node, Contest* contest) noexcept nogil:
+    cdef void adopt(self, Node* node, Incumbent* incumbent) noexcept nogil:
         """Take over a better total that another thread has found for this node."""
         cdef Facts facts
         facts.upper = self.opening.best() if node.parent == NULL else NEVER
         if node.parent != NULL and node.n >= self.problem.thresholds.shared and self.nodes.is_cached(node):
             self.problem.cache.find(&node.key, &facts)
-        if facts.upper < contest.best:
-            contest.best, contest.lane = facts.upper, -1
+        if facts.upper < incumbent.best:
+            incumbent.best, incumbent.lane = facts.upper, -1
 
     cdef Total hand_over(self, Node* node, int lane, Total own, Total beta, Node* parts,
                            int count) except -1 nogil:

@@ -22,9 +22,9 @@ from cobra.kernels.search.problem import NO_DEPTH_LIMIT, Ending, Problem
 from cobra.kernels.search.root import Root
 from cobra.kernels.tables.table import blank
 from cobra.model.experiment import Experiment
-from cobra.strategies.optimal.floors import Shape, floors
-from cobra.strategies.optimal.rooms import rooms_of
+from cobra.strategies.optimal.cost_bound import Shape, cost_bounds
 from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS, STATE_COUNTING
+from cobra.strategies.optimal.state_bound import state_bound
 from cobra.strategies.optimal.units import units_of
 from cobra.strategies.solution import DEFAULT_MEMORY, Task
 from cobra.tuning import TUNING
@@ -92,8 +92,10 @@ class Setup:
             costs=None if even else costs,
             least_cost=least_cost,
             costs_vary=any(kind.charge is not None for kind in game.types),
-            floors=None if even else _floors(engine, worst, finishing),
-            rooms=None if STATE_COUNTING in without else rooms_of(engine, finishing.guessed),
+            cost_bounds=None if even else _cost_bounds(engine, worst, finishing),
+            state_bound=None
+            if STATE_COUNTING in without
+            else state_bound(engine, finishing.guessed),
             finishers=finishing.finishers,
             unique=finishing.unique,
             finish_costs=finishing.costs,
@@ -193,7 +195,7 @@ def finishing_of(engine: TableEngine, costs: Array, all_equal: bool) -> Finishin
     return Finishing(ending, cheapest, finish_costs, unique)
 
 
-def _floors(engine: TableEngine, worst: bool, finishing: Finishing) -> Array | None:
+def _cost_bounds(engine: TableEngine, worst: bool, finishing: Finishing) -> Array | None:
     guessed, times = finishing.guessed, 1 + engine.referee.splits_labels
     shapes = {
         Shape(kind.cost, others, finals > 0)
@@ -202,7 +204,7 @@ def _floors(engine: TableEngine, worst: bool, finishing: Finishing) -> Array | N
         for kind, (finals, others) in zip(engine.game.types, engine.labels.kinds, strict=True)
     }
     finish = min(finishing.costs[finishing.costs >= 0].tolist(), default=None) if guessed else 0
-    bounds = floors(sorted(shapes), len(engine.secrets), finish, worst)
+    bounds = cost_bounds(sorted(shapes), len(engine.secrets), finish, worst)
     return None if bounds is None else as_totals(bounds)
 
 

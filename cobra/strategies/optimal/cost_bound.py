@@ -26,7 +26,7 @@ class Shape(NamedTuple):
     ends: bool
 
 
-def floors(
+def cost_bounds(
     shapes: Sequence[Shape], secrets: int, finish: int | None, worst: bool
 ) -> list[int] | None:
     """For each number of secrets of weight 1, a bound on the total or on the worst cost.

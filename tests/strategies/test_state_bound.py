@@ -8,17 +8,17 @@ import pytest
 
 import cobra
 from cobra.engine.start import table_start
-from cobra.strategies.optimal import rooms
+from cobra.strategies.optimal import state_bound
 from tests.strategies.test_optimal_agreement import OBJECTIVES, solved
 from tests.support import brute_force
 from tests.support.random_spellings import ships_text
 from tests.support.random_texts import parsed
 
 
-@pytest.mark.parametrize("steps", [rooms.MOST_STEPS, 5000])
+@pytest.mark.parametrize("steps", [state_bound.MOST_STEPS, 5000])
 def test_optima_are_those_of_brute_force(steps, eager_search, monkeypatch):
     """With few steps, a record of the shots is left out of the state."""
-    monkeypatch.setattr(rooms, "MOST_STEPS", steps)
+    monkeypatch.setattr(state_bound, "MOST_STEPS", steps)
     raised = lenient = 0
     for seed in range(50):
         game, rng = parsed(ships_text(seed)), Random(seed)
@@ -27,7 +27,7 @@ def test_optima_are_those_of_brute_force(steps, eager_search, monkeypatch):
         assert solved(game, objective, without=["intervals"], **task) == expected, seed
         if expected:
             raised += cobra.solve(game, objective, **task).stats["state-counting"] > 0
-            explored = rooms._explored(table_start(game, cobra.Options()).engine, steps)
+            explored = state_bound._explored(table_start(game, cobra.Options()).engine, steps)
             lenient += explored is not None and len(explored[0]) < len(game.start)
     assert raised >= 10
     assert (lenient >= 3) == (steps == 5000)
@@ -35,8 +35,8 @@ def test_optima_are_those_of_brute_force(steps, eager_search, monkeypatch):
 
 def room_at_the_start(game):
     engine = table_start(game, cobra.Options()).engine
-    _, states, moves = rooms._explored(engine, rooms.MOST_STEPS)
-    return rooms._table(len(states), moves, len(engine.secrets))[0]
+    _, states, moves = state_bound._explored(engine, state_bound.MOST_STEPS)
+    return state_bound._table(len(states), moves, len(engine.secrets))[0]
 
 
 def test_two_eggs_part_as_many_floors_as_the_binomials_say():

@@ -19,7 +19,7 @@ from cobra.engine.table.engine import TableEngine
 from cobra.engine.table.referee import new_referee
 from cobra.errors import InputError
 from cobra.kernels.position.referee import Referee
-from cobra.kernels.search.rooms import MOST_CELLS, Rooms, explore
+from cobra.kernels.search.state_bound import MOST_CELLS, StateBound, explore
 from cobra.model import build
 from cobra.model.formula import Op, Term, conjuncts, walk
 from cobra.model.game import Game
@@ -31,18 +31,20 @@ MOST_DEPTHS = 64
 
 
 def _table(states: int, moves: Array, secrets: int) -> Array:
-    """The room by state and depth: that of the best experiment's outcomes, each at least 1 if it
-    may end the play."""
+    """How many plays can end, by state and depth: the sum over the best experiment's outcomes,
+    each at least 1 if it may end the play."""
     state, _, after, ends = moves.T
     firsts = np.flatnonzero(np.diff(moves[:, :2], axis=0, prepend=-1).any(axis=1))
-    rooms = [np.zeros(states, np.int64)]
-    while len(rooms) < MOST_DEPTHS and (len(rooms) < 2 or (rooms[-1] != rooms[-2]).any()):
-        room = np.zeros(states, np.int64)
+    by_depth = [np.zeros(states, np.int64)]
+    while len(by_depth) < MOST_DEPTHS and (
+        len(by_depth) < 2 or (by_depth[-1] != by_depth[-2]).any()
+    ):
+        most = np.zeros(states, np.int64)
         np.maximum.at(
-            room, state[firsts], np.add.reduceat(np.maximum(rooms[-1][after], ends), firsts)
+            most, state[firsts], np.add.reduceat(np.maximum(by_depth[-1][after], ends), firsts)
         )
-        rooms.append(room.clip(max=secrets))
-    return np.array(rooms, np.int32).T.copy()
+        by_depth.append(most.clip(max=secrets))
+    return np.array(by_depth, np.int32).T.copy()
 
 
 def _cells_in(terms: Iterable[Term]) -> set[int]:
@@ -90,8 +92,8 @@ def _explored(engine: TableEngine, steps: int) -> tuple[Array, Array, Array] | N
     return None if found is None else (kept, found[0].take(kept, axis=1), found[1])
 
 
-def rooms_of(engine: TableEngine, guessed: bool) -> Rooms | None:
-    """None without a state, with too many, and where all would have the room of plain counting."""
+def state_bound(engine: TableEngine, guessed: bool) -> StateBound | None:
+    """None without a state, with too many, and where plain counting says as much."""
     game, secrets = engine.game, len(engine.secrets)
     if not game.state or not all(kind.cost for kind in game.types):
         return None
@@ -107,4 +109,4 @@ def rooms_of(engine: TableEngine, guessed: bool) -> Rooms | None:
     plain = [min(secrets, branches**depth) for depth in range(1, table.shape[1])]
     if branches > 1 and (table[:, 1:] == plain).all():
         return None
-    return Rooms(kept, states, table, bool((table[:, -1] == table[:, -2]).all()))
+    return StateBound(kept, states, table, bool((table[:, -1] == table[:, -2]).all()))

@@ -5,12 +5,12 @@ from cobra.kernels.search.cache cimport Cache
 
 
 @cython.final
-cdef class Rooms:
+cdef class StateBound:
     cdef object arrays
     cdef Cache numbers
-    cdef const int32_t* rooms
+    cdef const int32_t* ends
     cdef const int32_t* kept  # the cells that tell states apart
     cdef int cells, depths
-    cdef bint closed  # whether no greater depth has more room
+    cdef bint closed  # whether no greater depth lets more plays end
 
     cdef const int32_t* of_state(self, const int32_t* state) noexcept nogil

@@ -25,13 +25,13 @@ cdef inline Key key_of(const int32_t* state, int cells) noexcept nogil:
 
 
 @cython.final
-cdef class Rooms:
+cdef class StateBound:
     def __init__(self, kept, states, table, bint closed):
-        """All are int32. For each state there is a row of its `kept` cells, and one of its room by depth."""
+        """All are int32. Each state has a row of its `kept` cells, and one of the ends within each depth."""
         cdef Facts facts
         cdef Key key
         self.arrays, self.closed = (kept, table), closed
-        self.kept, self.rooms = <int32_t*>address(kept), <int32_t*>address(table)
+        self.kept, self.ends = <int32_t*>address(kept), <int32_t*>address(table)
         self.cells, self.depths = states.shape[1], table.shape[1]
         self.numbers = Cache(1 << 32, states.max())
         for number in range(len(states)):
@@ -47,7 +47,7 @@ cdef class Rooms:
         for i in range(self.cells):
             cells[i] = state[self.kept[i]]
         cdef Key key = key_of(cells, self.cells)
-        return self.rooms + <size_t>facts.move * self.depths if self.numbers.find(&key, &facts) else NULL
+        return self.ends + <size_t>facts.move * self.depths if self.numbers.find(&key, &facts) else NULL
 
 
 cdef list outcomes_in(Referee referee, bytes state, members, int32_t* tally, Arena arena):
