@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from cobra import watch
 from cobra.engine.findings import may_block
 from cobra.engine.interface import Knowledge, Options
@@ -86,6 +88,8 @@ def _firsts(root: Knowledge, request: Request) -> Sequence[Experiment | None]:
     if request.firsts or not request.rank_first or root.over:
         return request.firsts or [None]
     batch, ids = root.available()
+    distinct = root.space.representatives(()) if batch is root.space.listed else None
+    ids = ids if distinct is None else np.intersect1d(ids, distinct)
     return [batch[number] for number in ids.tolist()] or [None]
 
 

@@ -171,9 +171,11 @@ def test_first_experiments_are_ranked_by_the_totals_after_them():
     game = cobra.load("mastermind", {"pegs": 2, "colors": 4})
     results = cobra.analyze(game, ["knuth"], rank_first=True).results
     totals = [result.figures.total for result in results]
-    assert len({result.first for result in results}) == 16
+    assert {str(result.first) for result in results} == {"guess 1 1", "guess 1 2"}
+    every = cobra.analyze(game, ["knuth"], rank_first=True, options=cobra.Options(symmetry=False))
+    assert len({result.first for result in every.results}) == 16
     assert totals == sorted(totals) and totals[0] < totals[-1]
-    for result in results[::5]:
+    for result in every.results[::5]:
         rests = [cobra.vary(game, after=f"{result.first}={o}") for o in result.strategy.branches]
         after = sum(brute_force.greedy(rest, "max-models").total for rest in rests)
         assert result.figures.total == 16 + after
