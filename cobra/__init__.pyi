@@ -25,6 +25,8 @@ from cobra.api.prediction import predict as predict
 from cobra.api.proofs import prove as prove
 from cobra.api.proofs import verify_file as verify_file
 from cobra.api.solution import solve as solve
+from cobra.api.sweeps import Sweep as Sweep
+from cobra.api.sweeps import sweep as sweep
 from cobra.engine.interface import Options as Options
 from cobra.errors import CobraError as CobraError
 from cobra.errors import GameError as GameError

@@ -46,6 +46,21 @@ class LimitError(InputError):
     """The input is past a stated limit; the message says which."""
 
 
+class EmptyError(InputError):
+    """A domain is empty, or an experiment can never be played."""
+
+
+class NothingToAskError(EmptyError):
+    """And there is only one secret, so in a sweep this size costs 0."""
+
+
+class SeveralValuesError(InputError):
+    """A parameter is given a range or a list of values, which only a sweep takes."""
+
+    name: str
+    values: Sequence[object]
+
+
 @dataclass(frozen=True)
 class Ambiguity:
     """Something in a file that has several readings, and the parameters that choose each."""

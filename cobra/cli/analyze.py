@@ -75,6 +75,21 @@ def _check_firsts(arguments: argparse.Namespace, game: cobra.Game) -> None:
         raise InputError(f"--{form} would draw a tree for every first experiment; add --top N")
 
 
+def compute(arguments: argparse.Namespace, game: cobra.Game) -> cobra.Analysis:
+    with options.computing(arguments) as how:
+        return cobra.analyze(
+            game,
+            arguments.strategy,
+            ties=arguments.ties,
+            seed=arguments.seed,
+            design=arguments.design,
+            options=how,
+            first=arguments.first or (),
+            rank_first=arguments.rank_first,
+            **scoring.given(arguments),
+        )
+
+
 def run(arguments: argparse.Namespace) -> int:
     game = options.open_game(arguments)
     outputs.check(arguments, game)
@@ -86,18 +101,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.sample is not None:
         scoring.refuse(arguments, "with --sample")
         return estimate.run(arguments, game)
-    with options.computing(arguments) as how:
-        analysis = cobra.analyze(
-            game,
-            arguments.strategy,
-            ties=arguments.ties,
-            seed=arguments.seed,
-            design=arguments.design,
-            options=how,
-            first=arguments.first or (),
-            rank_first=arguments.rank_first,
-            **scoring.given(arguments),
-        )
+    analysis = compute(arguments, game)
     if arguments.top is not None:
         room = max(0, arguments.top - len(analysis.results))
         best, stuck = analysis.results[: arguments.top], analysis.stuck[:room]

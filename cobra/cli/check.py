@@ -15,14 +15,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_computing(parser)
 
 
+def compute(arguments: argparse.Namespace, game: cobra.Game) -> cobra.Overview:
+    with options.computing(arguments) as how:
+        return cobra.check(game, how)
+
+
 def run(arguments: argparse.Namespace) -> int:
     game = options.open_game(arguments)
     if game.contest is not None:
         from cobra.cli import contest
 
         return contest.check(arguments, game)
-    with options.computing(arguments) as how:
-        overview = cobra.check(game, how)
+    overview = compute(arguments, game)
     if arguments.json:
         documents.print_json(documents.overview_document(overview))
     else:

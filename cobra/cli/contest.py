@@ -6,7 +6,7 @@ import argparse
 from functools import partial
 
 from cobra import watch
-from cobra.api.contest import check_contest, solve_contest
+from cobra.api.contest import ContestSolution, check_contest, solve_contest
 from cobra.cli import options, outputs
 from cobra.cli.session import say
 from cobra.errors import InputError
@@ -33,13 +33,21 @@ def _refuse_others(arguments: argparse.Namespace, game: Game) -> None:
             raise InputError(f"{flag} does not apply to {game.name}, a game of two players")
 
 
-def solve(arguments: argparse.Namespace, game: Game) -> int:
+def solved(arguments: argparse.Namespace, game: Game) -> ContestSolution:
     _refuse_others(arguments, game)
     with options.computing(arguments) as how:
-        solution = solve_contest(game, time_limit=arguments.time_limit, options=how)
+        return solve_contest(game, time_limit=vars(arguments).get("time_limit"), options=how)
+
+
+def solve(arguments: argparse.Namespace, game: Game) -> int:
+    solution = solved(arguments, game)
     failures: list[str] = []
     if arguments.save and solution.proved:
-        with outputs.attempt(failures, "--save"), watch.unhurried():
+        with (
+            outputs.attempt(failures, "--save"),
+            watch.unhurried(),
+            options.computing(arguments) as how,
+        ):
             solution.save(arguments.save, options.setting(arguments), how)
     elif arguments.save:
         say(f"there is no strategy to save in {arguments.save}")

@@ -53,11 +53,15 @@ def _design(arguments: argparse.Namespace, game: cobra.Game, how: cobra.Options)
     return cobra.design(game, time_limit=arguments.time_limit, seed=arguments.seed, options=how)
 
 
+def compute(arguments: argparse.Namespace, game: cobra.Game) -> cobra.Design:
+    with options.computing(arguments) as how:
+        return _design(arguments, game, how)
+
+
 def run(arguments: argparse.Namespace) -> int:
     game = options.open_game(arguments)
     outputs.check(arguments, game)
-    with options.computing(arguments) as how:
-        design = _design(arguments, game, how)
+    design = compute(arguments, game)
     decoding = None
     if arguments.decode is not None and not design.interrupted:
         decoding = cobra.decode(game, design, arguments.decode)

@@ -16,10 +16,11 @@ import cobra
 from cobra.cli import options
 from cobra.cli.session import say, session
 from cobra.cli.streams import Stream
-from cobra.errors import GameError, InputError, InternalError, TimeUpError
+from cobra.errors import GameError, InputError, InternalError, SeveralValuesError, TimeUpError
 from cobra.language.text import quoted, suggestion
 
 # Each is a module of this package, with `configure(parser)` and `run(arguments) -> status`.
+# Those that can sweep have `compute(arguments, game) -> result` too.
 COMMANDS = {
     "analyze": "compare strategies in the worst and the average case",
     "solve": "find an optimal strategy, and prove that none is better",
@@ -84,7 +85,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
             command = import_module(f"cobra.cli.{name}")
             command.configure(own)
             options.add_jobs(own)
-            own.set_defaults(run=command.run, typed=words)
+            own.set_defaults(run=command.run, compute=vars(command).get("compute"), typed=words)
     return parser
 
 
@@ -138,7 +139,7 @@ def _status(words: Sequence[str]) -> int:
         return _complain(f"the time limit cannot be {seconds}", 2)
     try:
         with session(seconds):
-            return int(arguments.run(arguments))
+            return _run(arguments)
     except TimeUpError as late:
         if as_json:
             print_json(
@@ -155,6 +156,17 @@ def _status(words: Sequence[str]) -> int:
         return _complain(str(error), 3)
     except MemoryError:
         return _complain("there is not enough memory for a game of this size", 2)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    try:
+        return int(arguments.run(arguments))
+    except SeveralValuesError:
+        if getattr(arguments, "compute", None) is None:
+            raise
+    from cobra.cli import sweep
+
+    return sweep.run(arguments)
 
 
 def _complain(message: str, status: int) -> int:

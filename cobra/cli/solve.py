@@ -105,6 +105,14 @@ def run(arguments: argparse.Namespace) -> int:
     return 1 if solution.proved and solution.figures is None else 0
 
 
+def compute(arguments: argparse.Namespace, game: cobra.Game) -> object:
+    if game.contest is None:
+        return _search(arguments, game)
+    from cobra.cli import contest
+
+    return contest.solved(arguments, game)
+
+
 def _search(arguments: argparse.Namespace, game: cobra.Game) -> cobra.Solution:
     limit = arguments.time_limit
     try:

@@ -7,6 +7,7 @@ from functools import cached_property
 from math import lcm
 from pathlib import Path
 
+from cobra.engine.arrays import count_assignments
 from cobra.errors import InputError, Place
 from cobra.language.contests import ContestDraft
 from cobra.language.declarations import Cells
@@ -20,6 +21,7 @@ from cobra.language.state import Changing, PublicState
 from cobra.language.syntax import Node, Token, label
 from cobra.language.text import Source, quoted, suggestion
 from cobra.model import build
+from cobra.model.declaration import cell_sizes
 from cobra.model.formula import Formula
 from cobra.model.game import Factor, Game
 from cobra.model.goal import Goal
@@ -82,6 +84,16 @@ class Compiler:
             slot = build.param(position - 1, len(self.alphabet))
             self.applied[name, position] = build.select(slot, self.mappings[name])
         return self.applied[name, position]
+
+    def is_known_already(self) -> bool:
+        """Whether the whole secret is declared, has one value, and need not be guessed."""
+        kinds = [node.data for node in self.statements]
+        secrets = [place for place, kind in enumerate(kinds) if kind in ("secret", "variables")]
+        if len(secrets) != 1 or self.interpreter.statement == "secret" or not self.fields.used:
+            return False
+        constraint = build.all_of(formula for formula, _ in self.constraints)
+        is_one = count_assignments(constraint, cell_sizes(self.fields.declarations), 2) == 1
+        return is_one and {"final", "outcomex", "contest"}.isdisjoint(kinds)
 
     def game(self, name: str) -> Game:
         start = self.source.place(0)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
-from cobra.errors import InputError, LimitError
+from cobra.errors import EmptyError, InputError, LimitError
 from cobra.language import doubts, limits
 from cobra.language.algebra import TERM_STEPS, Algebra
 from cobra.language.doubts import Doubts
@@ -82,7 +82,7 @@ def _domain(
         domain = value if isinstance(value, range) else tuple(interpreter.algebra.items(value))
         if not domain:
             span = f" ({value.start}..{value.stop - 1})" if isinstance(value, range) else ""
-            raise InputError(f"this domain is empty{span}")
+            raise EmptyError(f"this domain is empty{span}")
         if isinstance(domain, tuple):
             check_members(domain)
         return domain

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from math import lcm
 
-from cobra.errors import InputError, LimitError
+from cobra.errors import EmptyError, InputError, LimitError
 from cobra.language import doubts, limits
 from cobra.language.comparisons import Hearing
 from cobra.language.declarations import Cells
@@ -68,7 +68,7 @@ class Draft:
         if formula.reads & SECRET:
             raise InputError("REQUIRE cannot read the secret: the codebreaker does not know it")
         if formula is build.FALSE:
-            raise InputError(f"no parameters meet this, so {quoted(self.name)} can never be played")
+            raise EmptyError(f"no parameters meet this, so {quoted(self.name)} can never be played")
         self.requirements.append(formula)
 
     def add_outcome(self, name: str, formula: Formula | None, final: bool) -> None:

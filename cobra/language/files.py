@@ -1,4 +1,4 @@
-"""The functions of the language that read word lists and boards."""
+"""The functions of the language that read word lists, boards and graphs."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from cobra.language.algebra import Algebra
     from cobra.language.data.boards import Board
     from cobra.language.data.words import WordList
+    from cobra.language.graphs import Graph
 
 # These say how files are read, in any game that has no `PARAM` of the name.
 FILE_PARAMETERS = ("encoding", "headings", "reading", "column", "frequency", "letters")
@@ -35,6 +36,7 @@ class DataFiles:
         self.configure({})
         self._lists: dict[tuple[Path | str, int, str, str], WordList] = {}
         self._boards: dict[Path, Board] = {}
+        self._graphs: dict[Path, Graph] = {}
 
     def configure(self, given: Mapping[str, Setting]) -> None:
         self._given = {name: normalise(str(value)) for name, value in given.items()}
@@ -42,7 +44,7 @@ class DataFiles:
 
     @property
     def is_used(self) -> bool:
-        return bool(self._lists or self._boards)
+        return bool(self._lists or self._boards or self._graphs)
 
     def words(self, arguments: Sequence[Value]) -> tuple[str, ...]:
         return self._list(*_list_arguments(arguments, 4)).words
@@ -100,6 +102,29 @@ class DataFiles:
         names, attributes, values = self.board(arguments)
         columns = algebra.table(attributes)
         return Array(algebra.table(names), tuple(Array(columns, row) for row in values))
+
+    def graph(self, arguments: Sequence[Value]) -> Graph:
+        from cobra.language.graphs import Graph
+
+        if not arguments or list(arguments[1:]) not in ([], ["directed"]):
+            raise InputError('expected the name of a file of edges and, if wanted, "directed"')
+        path = self._path(arguments[0])
+        if path not in self._graphs:
+            self._graphs[path] = Graph(path, self._given.get("encoding"))
+        self.budget.spend(len(self._graphs[path].vertices))
+        return self._graphs[path]
+
+    def neighbours(self, algebra: Algebra, arguments: Sequence[Value]) -> Array:
+        graph = self.graph(arguments)
+        lists = graph.neighbours(is_directed=len(arguments) > 1)
+        self.budget.spend(sum(map(len, lists)))
+        return Array(algebra.table(graph.vertices), tuple(lists))
+
+    def distance(self, algebra: Algebra, arguments: Sequence[Value]) -> Array:
+        graph = self.graph(arguments)
+        self.budget.spend(len(graph.vertices) ** 2 // 4)
+        table, rows = algebra.table(graph.vertices), graph.distances(is_directed=len(arguments) > 1)
+        return Array(table, tuple(Array(table, row) for row in rows))
 
 
 def _list_arguments(given: Sequence[Value], count: int) -> list[Value]:

@@ -81,6 +81,9 @@ class Interpreter:
             "rows": lambda _, arguments: files.board(arguments).names,
             "columns": lambda _, arguments: files.board(arguments).attributes,
             "cells": files.cells,
+            "vertices": lambda _, arguments: files.graph(arguments).vertices,
+            "neighbours": files.neighbours,
+            "distance": files.distance,
         }
         self.depth = 0
         self.review = Review(source)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cobra.errors import InputError, Place
+from cobra.errors import EmptyError, InputError, NothingToAskError, Place
 from cobra.language import statements
 from cobra.language.compiler import Compiler, More
 from cobra.language.data import request
@@ -87,7 +87,10 @@ def _compile(
     compiler = Compiler(source, folder, given, more)
     files = compiler.interpreter.files
     files.configure(for_files)
-    statements.run(compiler, nodes)
+    try:
+        statements.run(compiler, nodes)
+    except EmptyError as empty:
+        raise NothingToAskError(*empty.args) if compiler.is_known_already() else empty from None
     if not files.is_used:
         for_files.pop("encoding", None)
         check_names(for_files, list(compiler.settings), source.name)

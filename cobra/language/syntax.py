@@ -61,4 +61,7 @@ def label(token: Token) -> str:
 
 def located(error: InputError, source: Source, part: Node | Token) -> InputError:
     """The error, pointing at `part` unless it already points somewhere."""
-    return error if error.place else type(error)(error.cause, source.place(offset(part)))
+    if error.place is None:
+        error.place = source.place(offset(part))
+        error.args = error.cause, error.place
+    return error

@@ -49,7 +49,7 @@ class Charts:
     title: str
     note: str
     labels: Sequence[str]
-    series: Sequence[tuple[str, Sequence[int]]]
+    series: Sequence[tuple[str, Sequence[float]]]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from cobra.report.blocks import Report
 from cobra.report.tree import MOST_NODES
 
 if TYPE_CHECKING:
-    from cobra import Analysis, ContestSolution, Design, Result, Solution, Strategy
+    from cobra import Analysis, ContestSolution, Design, Result, Solution, Strategy, Sweep
 
 Form = Literal["html", "csv", "dot", "tree", "key", "notebook"]
 
@@ -33,6 +33,10 @@ def report_on(result: object) -> Report:
         from cobra.report.duel import ContestReport
 
         return ContestReport(result)
+    if isinstance(result, cobra.Sweep):
+        from cobra.report.sweep import SweepReport
+
+        return SweepReport(result)
     raise InputError(f"a {type(result).__name__} is not a result that can be rendered")
 
 
@@ -56,7 +60,7 @@ def written(report: Report, form: str, depth: int | None = None) -> str:
 
 
 def render(
-    result: Analysis | Result | Solution | Strategy | Design | ContestSolution,
+    result: Analysis | Result | Solution | Strategy | Design | ContestSolution | Sweep,
     form: Form,
     *,
     depth: int | None = None,
