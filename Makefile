@@ -5,7 +5,10 @@ KERNELS := $(shell find cobra -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 LIST_EXTRAS := import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
 	print(*sum(project["optional-dependencies"].values(), []), sep="\n")
 
-.PHONY: demo test lint setup clean
+# From GCC 14 and Clang 16 on, a pointer in pyeda's C code is an error without these.
+LENIENT := -O2 -Wno-incompatible-pointer-types -Wno-incompatible-function-pointer-types
+
+.PHONY: demo test lint wheel setup clean
 
 demo: setup
 	$(BIN)/cobra analyze games/mastermind.cbg
@@ -19,6 +22,13 @@ lint: setup $(VENV)/.extras
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
+wheel:
+	rm -rf build/wheel
+	$(PYTHON) -m venv build/wheel/tools
+	build/wheel/tools/bin/pip install --quiet auditwheel build patchelf
+	build/wheel/tools/bin/python -m build --outdir build/wheel .
+	PATH="$(CURDIR)/build/wheel/tools/bin:$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
+
 setup: $(VENV)/.installed
 	@$(MAKE) --no-print-directory $(VENV)/.compiled
 
@@ -28,10 +38,10 @@ $(VENV)/.installed: pyproject.toml setup.py
 	$(BIN)/pip install --quiet --editable . --config-settings editable_mode=compat
 	touch $@ $(VENV)/.compiled
 
-# Apart from the rest, so that the demo does not depend on pyeda, which some compilers refuse.
+# Apart from the rest, so that the demo need not wait for them.
 $(VENV)/.extras: $(VENV)/.installed
 	$(BIN)/python -c '$(LIST_EXTRAS)' > $@.txt
-	$(BIN)/pip install --quiet --requirement $@.txt
+	CFLAGS='$(LENIENT)' $(BIN)/pip install --quiet --requirement $@.txt
 	touch $@
 
 # A make of its own sees that installing has just compiled them.
@@ -40,5 +50,5 @@ $(VENV)/.compiled: $(KERNELS)
 	touch $@
 
 clean:
-	rm -rf $(VENV) build *.egg-info
+	rm -rf $(VENV) build dist *.egg-info
 	find cobra -name '*.so' -delete

@@ -5,6 +5,7 @@ A `cbg` block must parse, and is saved if it names a file. A `python` block is e
 """
 
 import io
+import json
 import re
 import shlex
 from pathlib import Path
@@ -52,6 +53,14 @@ def test_examples(page, tmp_path, capsys, monkeypatch):
             capsys.readouterr()
         elif kind == "console":
             run_session(block, capsys, monkeypatch)
+
+
+def test_the_notebook_runs_and_plots_its_sweep():
+    names = {}
+    for cell in json.loads((ROOT / "docs/pooling.ipynb").read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert "<svg" in names["sweep"]._repr_html_()
 
 
 def anchors(page):
