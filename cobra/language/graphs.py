@@ -13,6 +13,7 @@ from cobra.errors import InputError, LimitError, Place
 from cobra.language.text import read_text
 
 MOST_VERTICES = 2_000
+_NO_EDGE = re.compile(r"[\s,;]*|\s*[#%].*|sep=.")
 _HEADINGS = re.compile(
     r"(source|target|from|to|src|dst|parent|child|commit|(node|vertex)[ _]?[12ab]?)", re.IGNORECASE
 )
@@ -31,7 +32,7 @@ class Graph:
         names = sorted(names, key=int) if are_numbers else names
         self.vertices = tuple(int(name) if are_numbers else name for name in names)
         places = {name: place for place, name in enumerate(names)}
-        edges = [(places[row[0]], places[row[1]]) for row in rows if len(row) == 2]
+        edges = [(places[one], places[other]) for one, other in rows if one != other]
         self._graph = igraph.Graph(len(names), edges, directed=True)
 
     def neighbours(self, is_directed: bool) -> list[tuple[int | str, ...]]:
@@ -45,27 +46,32 @@ class Graph:
 
 
 def _rows(path: Path, encoding: str | None) -> list[list[str]]:
-    rows = []
-    for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
-        if not line.strip(" \t,;") or re.match(r"\s*(#|%|sep=.$)", line):
-            continue
-        place, bare = Place(str(path), number, 1, line), re.sub(r'"[^"]*"', "", line.strip())
-        separator = next((sign for sign in "\t;," if sign in bare), " ")
-        try:
-            cells = next(
-                csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True)
-            )
-        except csv.Error:
-            raise InputError("a quote in this line is not closed", place) from None
-        rows.append([cell.strip() for cell in cells if cell.strip()])
-        if len(rows[-1]) > 2:
-            cause = "a line of a graph has the two ends of one edge, or one vertex, and no weight"
-            raise InputError(cause, place)
+    lines = enumerate(read_text(path, encoding).split("\n"), 1)
+    places = [Place(str(path), n, 1, line) for n, line in lines if not _NO_EDGE.fullmatch(line)]
+    bare = [re.sub(r'"[^"]*"', "", place.text.strip()) for place in places]
+    separator = next((s for s in "\t;," if 2 * sum(s in line for line in bare) > len(bare)), " ")
+    rows = [_ends(place, separator) for place in places]
     if rows and _is_heading(rows[0], {name for row in rows[1:] for name in row}):
         del rows[0]
+        if rows[1:] and len(set(rows[0]) - {name for row in rows[1:] for name in row}) == 2:
+            cause = "this may be a second heading; delete it, or if it is an edge, move it down"
+            raise InputError(cause, places[1])
     if not rows:
-        raise InputError("the graph has no vertex", Place(str(path)))
+        raise InputError("the graph has no edge", Place(str(path)))
     return rows
+
+
+def _ends(place: Place, separator: str) -> list[str]:
+    line = place.text.replace("\t", " ") if separator == " " else place.text
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        raise InputError("a quote in this line is not closed", place) from None
+    ends = [cell.strip() for cell in cells if cell.strip()]
+    if len(ends) != 2:
+        hint = "and no weight" if ends[2:] else "so write a lone vertex twice, and # before a title"
+        raise InputError(f"a line of a graph has the two ends of one edge, {hint}", place)
+    return ends
 
 
 def _is_heading(first: list[str], others: set[str]) -> bool:

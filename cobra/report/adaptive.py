@@ -51,19 +51,29 @@ def _tree_section(report: Report, most: int) -> list[Block]:
 
 
 def _figure_facts(figures: Figures) -> list[tuple[str, str]]:
-    return terminal.figures_facts(figures)[:3]
+    return [
+        fact for fact in terminal.figures_facts(figures) if fact[0] not in ("secrets", "weights")
+    ]
 
 
 def _figure_rows(analysis: Analysis) -> Iterator[Row]:
     lengths = range(max((len(r.figures.histogram) for r in analysis.results), default=0))
-    yield ["strategy", "worst", "average", "total", *(f"secrets in {i}" for i in lengths)]
+    may_fail = any(result.figures.success is not None for result in analysis.results)
+    names = ["worst", "average", "total", *["success"] * may_fail]
+    yield ["strategy", *names, *(f"secrets in {i}" for i in lengths)]
     for result in analysis.rows:
         if isinstance(result, Stuck):
-            yield [result.title, *[""] * (3 + len(lengths))]
+            yield [result.title, *[""] * (len(names) + len(lengths))]
             continue
         f = result.figures
         counts = [*f.histogram, *[0] * (len(lengths) - len(f.histogram))]
-        yield [result.title, to_json(f.worst), float(f.average), to_json(f.total), *counts]
+        costs = [to_json(f.worst), float(f.average), to_json(f.total)]
+        yield [
+            result.title,
+            *costs,
+            *[float(1 if f.success is None else f.success)] * may_fail,
+            *counts,
+        ]
 
 
 def _play_rows(root: Node) -> Iterator[Row]:

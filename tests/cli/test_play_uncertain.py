@@ -84,3 +84,9 @@ def test_a_tree_says_what_a_play_names_and_how_likely_that_is(capsys):
 def test_no_strategy_points_to_the_best_chance(capsys):
     assert main(["solve", "noisy-search"]) == 1
     assert "--objective success" in capsys.readouterr().out
+
+
+def test_a_spreadsheet_has_the_chance_of_success(capsys):
+    main(["analyze", "noisy-search", "--max-depth", "3", "-s", "optimal-success", "--csv", "-"])
+    headings, row = (line.split(",") for line in capsys.readouterr().out.splitlines())
+    assert row[headings.index("success")] == "0.729"

@@ -26,11 +26,11 @@ def test_a_grid_of_60_vertices_has_a_metric_basis_of_two(tmp_path):
 @pytest.mark.parametrize(
     "edges",
     [
-        "1 2\n2 3\n4\n",
-        "# a path\n\n 1   2 \r\n2\t3\r\n4",
-        "Source,Target\n1,2\n2, 3\n4,\n,\n",
-        'sep=;\nleft;right\n"1";"2"\n2;3\n3;2\n4;\n',
-        "1\t2\n2\t3\n4\n".encode("utf-16"),
+        "1 2\n2 3\n4 4\n",
+        "# a path\n\n 1   2 \r\n2\t3\r\n4 4",
+        "Source,Target\n1,2\n2, 3\n4,4\n,\n",
+        'sep=;\nleft;right\n"1";"2"\n2;3\n3;2\n4;4\n',
+        "1\t2\n2\t3\n4\t4\n".encode("utf-16"),
     ],
 )
 def test_a_file_as_people_save_it_gives_the_same_graph(edges, tmp_path):
@@ -45,7 +45,13 @@ def test_a_file_as_people_save_it_gives_the_same_graph(edges, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("edges", "cause"), [("a b\nb c 2.5", "no weight"), ('a b\n"b c', "quote")]
+    ("edges", "cause"),
+    [
+        ("a b\nb c 2.5", "no weight"),
+        ('a b\n"b c', "quote"),
+        ("a b\nRoads", "title"),
+        ("from,to\nvon,nach\na,b", "heading"),
+    ],
 )
 def test_a_bad_line_is_named(edges, cause, tmp_path):
     with pytest.raises(cobra.InputError, match=cause) as raised:
