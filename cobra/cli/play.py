@@ -112,7 +112,7 @@ def _stops(arguments: argparse.Namespace, game: cobra.Game, role: str) -> Stops:
         raise InputError("--penalty plays the best strategy: leave out --strategy and --confidence")
     if role == "spectator" and game.is_uncertain and depth is None:
         depth = MOST_MOVES
-        has_chance = game.has_odds and game.has_chances
+        has_chance = game.has_odds and game.has_chances and not game.has_lasting_draws
         if has_chance and confidence is None and not (game.must_finish or is_planned):
             confidence = CONFIDENCE
     return Stops(task if is_planned and not arguments.strategy else None, confidence, depth)

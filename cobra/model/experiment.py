@@ -78,6 +78,10 @@ class Draw:
 
     Their cells are further fields, after the secret's and those of earlier draws. Each way to fill
     them has the weight `weights[index]`. A choice may be any whose weight is not 0.
+
+    One that `lasts` is made only once, for all experiments of its type. Its weights are 0 and 1
+    and follow from the secret, and the outcome reads only its cells and the parameters. Its game
+    has no other kind of draw, no state, no lies and no secret that moves.
     """
 
     declarations: tuple[Declaration, ...]
@@ -85,6 +89,7 @@ class Draw:
     index: Term
     weights: tuple[Number, ...]
     place: Place | None = field(default=None, compare=False)
+    lasts: bool = False
 
     @cached_property
     def sizes(self) -> tuple[int, ...]:

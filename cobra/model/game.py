@@ -138,6 +138,7 @@ class Game:
     @cached_property
     def _uncertainties(self) -> tuple[str, ...]:
         used = {
+            "a table whose open cells stay in their rows": self.has_lasting_draws,
             "CHOICE": self.has_choices,
             "CHANCE": self.has_chances,
             "a NEXT that changes the secret": self.moves_secret,
@@ -148,6 +149,10 @@ class Game:
     @property
     def has_choices(self) -> bool:
         return any(draw.is_choice for kind in self.types for draw in kind.draws)
+
+    @property
+    def has_lasting_draws(self) -> bool:
+        return any(draw.lasts for kind in self.types for draw in kind.draws)
 
     @property
     def moves_secret(self) -> bool:

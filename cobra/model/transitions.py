@@ -13,6 +13,9 @@ from cobra.model.game import Game, Secret
 
 OVERLAP_HINT = "; if the codemaker may give either, let a CHOICE decide"
 
+# Experiments that were played, with their outcomes.
+Told = frozenset[tuple[Experiment, Reading]]
+
 
 class Transition(NamedTuple):
     reading: Reading
@@ -23,9 +26,12 @@ class Transition(NamedTuple):
 
 
 def transitions(
-    game: Game, experiment: Experiment, secret: Secret, state: State
+    game: Game, experiment: Experiment, secret: Secret, state: State, told: Told = frozenset()
 ) -> list[Transition]:
-    """One for each way in which the draws can fall. Lies are left aside."""
+    """One for each way in which the draws can fall. Lies are left aside.
+
+    A draw that lasts must still give what was `told` by the experiments of its type.
+    """
     kind, found = experiment.type, []
     when = f"when [{experiment}] is played on the secret [{game.describe(secret)}]"
     when += f", in the state [{game.describe_state(state)}]" if state else ""
@@ -36,6 +42,10 @@ def transitions(
             for fields, chance in ways
             for longer, share in _drawn(draw, fields, experiment, state, when)
         ]
+    if told:
+        ways = [way for way in ways if all(e.reading(way[0]) == said for e, said in told)]
+        whole = sum(chance for _, chance in ways)
+        ways = [(fields, chance / whole) for fields, chance in ways]
     for fields, chance in ways:
         reading = evaluate(kind.observed, fields, experiment.params, state=state)
         if kind.outcomes and reading[0] == len(kind.outcomes):

@@ -79,7 +79,7 @@ class _Writer:
             f"<div><dt>{_text(name)}</dt><dd>{_text(value)}</dd></div>"
             for name, value in report.facts()
         )
-        blocks = self.blocks(report.blocks(self.brief))
+        blocks = self.blocks([*report.blocks(self.brief), *_columns(report.game, self.brief)])
         # The steps come first, to be on a phone's first screen.
         return (
             f"<header><h1>{_text(report.title)}</h1><p>{_text(report.subtitle)}</p></header>\n"
@@ -138,6 +138,12 @@ class _Writer:
         )
         label = f"<label>{_text(choice.label)} <select>{names}</select></label>"
         return f'<div class="choice">{label}<div class="panels">{panels}</div></div>'
+
+
+def _columns(game: cobra.Game | None, brief: bool) -> list[Block]:
+    if brief or game is None or not game.columns:
+        return []
+    return [Sheet("How the columns were read", ["column", "role", "cells"], game.columns)]
 
 
 def _note(text: str) -> str:

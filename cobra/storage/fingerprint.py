@@ -75,6 +75,7 @@ def _extras(game: Game) -> tuple[list[object], list[Term]]:
             for draw in kind.draws:
                 declared = [_declared(d) for d in draw.declarations]
                 words.append((draw.is_choice, declared, list(map(_ratio, draw.weights))))
+                words += ["lasts"] * draw.lasts
             terms += [draw.index for draw in kind.draws]
             terms += [effect.term for _, effect in kind.shifts]
     return words, terms

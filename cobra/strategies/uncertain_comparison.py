@@ -37,12 +37,24 @@ def survey(game: Game, options: Options) -> Overview:
         return Overview(game, None, None, False, finding=str(fault), engine=BELIEFS)
     secrets = len(set(map(beliefs.tables.secret, beliefs.start(weighted=False).hidden)))
     overview = Overview(game, secrets, len(beliefs.tables.batch), True, engine=BELIEFS)
+    if beliefs.inseparable:
+        return replace(overview, solvable=False, finding=_alike(beliefs))
+    if beliefs.tables.lasting:
+        return replace(overview, solvable=True, lower_bound=_least_worst(beliefs))
     solution = _quickly(game, Task("worst"), options)
     if solution.proved and solution.figures is None:
         hint = "; for the best chance, try --objective success" * game.has_odds
         return replace(overview, solvable=False, finding=NO_STRATEGY + hint)
     solvable = True if solution.figures else None
     return replace(overview, solvable=solvable, lower_bound=_least_worst(beliefs))
+
+
+def _alike(beliefs: Beliefs) -> str:
+    first, second = beliefs.inseparable
+    return (
+        f"[{first}] and [{second}] may give the same outcomes, so no strategy is sure to end; "
+        "to name the likeliest answer, add --max-depth and --objective success"
+    )
 
 
 def _quickly(game: Game, task: Task, options: Options) -> Solution:
@@ -68,6 +80,8 @@ def compare(game: Game, request: Request, options: Options) -> Analysis:
         what = "--rank-first" if request.rank_first else "--design"
         raise InputError(f"{what} is not supported where answers or ends are uncertain")
     task, beliefs = request.task or task_for(game, None, None, None), Beliefs(game)
+    if not task.may_fail and beliefs.inseparable:
+        raise UnsolvableError(_alike(beliefs))
     asked = [player(strategy).name for strategy in request.strategies or ()]
     results: list[Result] = []
     stuck: list[Stuck] = []

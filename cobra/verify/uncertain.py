@@ -14,7 +14,7 @@ from cobra.model.experiment import Experiment, Reading, State
 from cobra.model.game import Game, Secret
 from cobra.model.numbers import Number, exact
 from cobra.model.strategy import Figures, Strategy
-from cobra.model.transitions import nameable, transitions
+from cobra.model.transitions import Told, nameable, transitions
 from cobra.recursion import Call, run
 from cobra.storage.document import Document
 from cobra.storage.strategy import Claims, claims_of, figures_record, strategy_of
@@ -51,8 +51,8 @@ def replay_beliefs(
         game, claims, objective, may_fail=objective == "success" or penalty is not None
     )
     try:
-        start = replay.start()
-        rest = run(replay.ahead(strategy, replay.kept(start), game.start, game.after_final, True))
+        start, public = replay.start()
+        rest = run(replay.ahead(strategy, replay.kept(start), public, game.after_final, True))
     except IllFormedError as fault:
         raise InvalidError(str(fault)) from None
     lengths, weight = Counter(rest.longest.values()), exact(sum(start.values()))
@@ -66,6 +66,16 @@ def replay_beliefs(
         tuple(lengths[length] for length in range(max(lengths) + 1)),
         success=1 - Fraction(rest.failed, weight) if replay.may_fail else None,
     )
+
+
+class _Public(NamedTuple):
+    state: State
+    # Only by experiments whose draw lasts.
+    told: Told
+
+    def after(self, state: State, experiment: Experiment, reading: Reading) -> _Public:
+        lasts = any(draw.lasts for draw in experiment.type.draws)
+        return _Public(state, self.told | {(experiment, reading)} if lasts else self.told)
 
 
 class _Rest(NamedTuple):
@@ -86,33 +96,37 @@ class _Replay:
         self._answers = cache(self._find_answers)
         self._known: dict[object, _Rest] = {}
 
-    def start(self) -> Weights:
+    def start(self) -> tuple[Weights, _Public]:
         game = self._game
         secrets = list_secrets(game, MOST_SECRETS)
         if secrets is None:
             raise LimitError(f"the game has more secrets than the limit of {MOST_SECRETS:,}")
         weights: Weights = {(s, 0): game.weight_of(s) for s in map(tuple, secrets.tolist())}
-        state = game.first_state
+        public = _Public(game.first_state, frozenset())
         for experiment, reading in game.history:
-            weights = self._parts(experiment, weights, state).get(reading, ({}, []))[0]
+            weights = self._parts(experiment, weights, public).get(reading, ({}, []))[0]
             weights = weights if game.has_odds else dict.fromkeys(weights, 1)
-            state = game.step(state, experiment, reading)[1]
+            state = game.step(public.state, experiment, reading)[1]
+            public = public.after(state, experiment, reading)
         if not any(weights.values()):
             raise InvalidError("no secret of positive weight fits the game and the answers given")
-        return weights
+        return weights, public._replace(state=game.start)
 
     def kept(self, weights: Weights) -> Weights:
         """In the worst case they are dropped, so that plays can meet again."""
         return weights if self._is_weighted else dict.fromkeys(weights, 0)
 
     def _parts(
-        self, experiment: Experiment, weights: Weights, state: State
+        self, experiment: Experiment, weights: Weights, public: _Public
     ) -> dict[Reading, tuple[Weights, list[tuple[Hidden, Hidden]]]]:
         """For each outcome, the weights after it, and what each hidden value may have become."""
         parts: dict[Reading, Any] = defaultdict(lambda: (Counter(), []))
+        told = frozenset(own for own in public.told if own[0].type.name == experiment.type.name)
         for (secret, lies), weight in weights.items():
             watch.step("verifying")
-            for truth, after, probability in self._transitions(experiment, secret, state):
+            for truth, after, probability in self._transitions(
+                experiment, secret, public.state, told
+            ):
                 for said in nameable(experiment.type) if lies < self._game.lies else [truth]:
                     then = after, lies + (said != truth)
                     parts[said][0][then] += weight * probability
@@ -128,9 +142,9 @@ class _Replay:
         return [place for place, holds in enumerate(values) if holds] if goal.answers else [values]
 
     def ahead(
-        self, node: Strategy | None, weights: Weights, state: State, final: bool, is_start: bool
+        self, node: Strategy | None, weights: Weights, public: _Public, final: bool, is_start: bool
     ) -> Call[_Rest]:
-        key = node, frozenset(weights.items()), state, final
+        key = node, frozenset(weights.items()), public, final
         if key not in self._known:
             watch.step("verifying")
             right: dict[object, list[Number]] = defaultdict(list)
@@ -147,7 +161,7 @@ class _Replay:
                     f"a play is over, but the strategy goes on with {node.experiment}"
                 )
             if node is not None:
-                self._known[key] = yield self._play(node, weights, state, first is not None)
+                self._known[key] = yield self._play(node, weights, public, first is not None)
             elif is_over or self.may_fail:
                 named = 0 if self._must_finish else max(map(sum, right.values()), default=0)
                 failed, nothing = sum(weights.values()) - named, dict.fromkeys(weights, 0)
@@ -157,11 +171,13 @@ class _Replay:
                 raise InvalidError(f"a play stops before it is over, with {names} left")
         return self._known[key]
 
-    def _play(self, node: Strategy, weights: Weights, state: State, is_given: bool) -> Call[_Rest]:
+    def _play(
+        self, node: Strategy, weights: Weights, public: _Public, is_given: bool
+    ) -> Call[_Rest]:
         game, experiment, kind = self._game, node.experiment, node.experiment.type
-        if not game.allows(experiment, state):
+        if not game.allows(experiment, public.state):
             raise InvalidError(f"the game does not allow {experiment} where it is played")
-        parts = self._parts(experiment, weights, state)
+        parts = self._parts(experiment, weights, public)
         names = {reading: kind.outcome_name(reading) for reading in parts}
         if sorted(names.values()) != sorted(node.branches):
             possible = ", ".join(sorted(names.values()))
@@ -171,7 +187,8 @@ class _Replay:
         longest, dearest = dict.fromkeys(weights, 0), dict.fromkeys(weights, 0)
         spent = failed = 0
         for reading, (after, links) in parts.items():
-            cost, following = game.step(state, experiment, reading)
+            cost, state = game.step(public.state, experiment, reading)
+            following = public.after(state, experiment, reading)
             below, final = node.branches[names[reading]], kind.is_final(reading)
             rest = yield self.ahead(below, self.kept(after), following, final, False)
             for before, then in links:

@@ -28,7 +28,7 @@ def pairs(found):
 
 
 @pytest.mark.parametrize("library", [pandas, polars])
-@pytest.mark.parametrize("ask", ["value", "yes-no"])
+@pytest.mark.parametrize("ask", ["auto", "value", "yes-no"])
 def test_known_unknown_and_unseen_cells(library, ask):
     solution = solved(goal="repair", weight="chance", ask=ask)
     rows = {"GLOW": ["Off", None, "green", None], "hum": [False, True, False, None]}
@@ -58,7 +58,7 @@ def test_a_row_of_the_table_with_cells_hidden_gets_the_shares_of_the_rows_that_f
     table = {test: random.choices([2, 3, 5], k=14) for test in "abcd"}
     table |= {"w": random.choices([1, 2, 7], k=14), "goal": random.choices("pqr", k=14)}
     frame = pandas.DataFrame(table)
-    solution = solved(table, goal="goal", weight="w", ask=("value", "yes-no")[seed % 2])
+    solution = solved(table, goal="goal", weight="w", ask=("auto", "value", "yes-no")[seed % 3])
     rows = frame[list("abcd")].map(lambda cell: cell if random.random() < 0.6 else None)
     for (_, row), (answer, share) in zip(
         rows.iterrows(), pairs(solution.predict(rows)), strict=True

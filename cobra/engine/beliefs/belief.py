@@ -55,7 +55,9 @@ class Beliefs:
         whole = first.weighing.as_integers()
         if whole is not None and not whole.any():
             raise InputError("every secret has the weight 0, so there is no average")
-        self._first_weights = (1,) * len(first) if whole is None else tuple(whole.tolist())
+        self._scale = self.tables.lasting.scale if self.tables.lasting else 1
+        weights = [1] * len(first) if whole is None else whole.tolist()
+        self._first_weights = tuple(weight * self._scale for weight in weights)
         hidden = tuple(range(0, each * len(first), each))
         public = self.tables.public(game.first_state if game.history else game.start)
         is_final = game.after_final and not game.history
@@ -112,7 +114,7 @@ class Beliefs:
         game, unit = self.game, self.tables.first.weighing.unit
         if game.history and not game.has_odds:
             return [1] * len(self.start(False).hidden)
-        scale = self.tables.denominator ** len(game.history)
+        scale = self._scale * self.tables.denominator ** len(game.history)
         return [exact(weight * unit, scale) for weight in self.start(True).weights or ()]
 
     def number(self, experiment: Experiment) -> int:
@@ -139,7 +141,17 @@ class Beliefs:
         labels, nexts, odds = (None if own is None else own[number, members] for own in view.table)
         assert labels is not None
         nexts = np.broadcast_to(np.c_[members], shape) if nexts is None else nexts
-        places, ways = np.nonzero(labels != IMPOSSIBLE)
+        is_possible, shares, narrowing = labels != IMPOSSIBLE, belief.weights, set[int]()
+        if tables.lasting:
+            is_possible &= tables.lasting.left(belief.public, number)
+            # The division is exact, unless greedy play has rounded the weights.
+            counts = is_possible.sum(axis=1).tolist()
+            shares = shares and tuple(-(-w // n) for w, n in zip(shares, counts, strict=True))
+            # An outcome is remembered only if it takes a way from a secret that gives it.
+            greatest = np.where(is_possible, labels, -1).max(axis=1, keepdims=True)
+            is_divided = (is_possible & (labels != greatest)).any(axis=1, keepdims=True)
+            narrowing = set(labels[is_possible & is_divided].tolist())
+        places, ways = np.nonzero(is_possible)
         chances = (
             [1] * len(ways) if odds is None else [tables.chances[o] for o in odds[places, ways]]
         )
@@ -153,7 +165,7 @@ class Beliefs:
         for place, label, after, chance in zip(*found, strict=True):
             if label == FAULT or (view.costs is not None and view.costs[number, label] < 0):
                 tables.blame(belief.public, number, members[place], label)
-            parts[label][after] += chance * belief.weights[place] if belief.weights else 0
+            parts[label][after] += chance * shares[place] if shares else 0
             links[label].append((members[place], after))
         branches = []
         for label in sorted(parts, key=tables.readings.__getitem__):
@@ -161,11 +173,21 @@ class Beliefs:
             weights = belief.weights and tuple(map(parts[label].__getitem__, hidden))
             cost = self._costs[number] if view.costs is None else int(view.costs[number, label])
             public = belief.public if view.after is None else int(view.after[number, label])
+            if tables.lasting and label in narrowing:
+                public = tables.lasting.after(public, number, label)
             then = Belief(
                 public, hidden, weights, self._is_over(hidden, bool(tables.finals[label]))
             )
             branches.append(Branch(label, cost, then, links[label]))
         return branches
+
+    @cached_property
+    def inseparable(self) -> tuple[str, ...]:
+        """Where draws last: two secrets with different answers that may give the same outcomes."""
+        tables, root = self.tables, self.start(weighted=False)
+        firsts = [own[0] for own in self.answers]
+        pair = tables.lasting and tables.lasting.inseparable(root.public, root.hidden, firsts)
+        return tuple(self.game.describe(tables.secret(hidden)) for hidden in pair or ())
 
     def likeliest(self, belief: Belief, most: int = 1) -> list[tuple[str, Fraction]]:
         """Answers with their probabilities. Without weights, all hidden values count alike."""

@@ -25,7 +25,7 @@ def find_swaps(beliefs: Beliefs) -> Array:
     """A row for each swap: the images of the hidden values, and then those of the moves."""
     game, tables = beliefs.game, beliefs.tables
     width, swaps = tables.hidden_count + len(tables.batch), list[Array]()
-    is_plain = not (game.state or any(kind.charge for kind in game.types))
+    is_plain = not (game.state or tables.lasting or any(kind.charge for kind in game.types))
     if is_plain and len(tables.batch) * tables.hidden_count * tables.ways <= MOST_CELLS:
         axes = (a for d in game.unknowns for a in (*d.axes, d.domain) if len(a) <= MOST_SYMBOLS)
         for domain in dict.fromkeys(map(tuple, axes)):

@@ -16,6 +16,7 @@ import numpy as np
 from cobra.engine.arrays import Array, cell_type
 from cobra.engine.batch import MOST_EXPERIMENTS, list_experiments
 from cobra.engine.beliefs.grid import Grid, distinct
+from cobra.engine.beliefs.lasting import Lasting
 from cobra.engine.secrets import Secrets
 from cobra.engine.start import listed_secrets
 from cobra.errors import InputError, LimitError
@@ -73,6 +74,8 @@ class Tables:
         self._publics: dict[State, int] = {}
         self._views: dict[int, View] = {}
         self._is_moving = bool(game.lies) or game.moves_secret
+        # A draw that lasts has no odds of its own: they depend on the ways that are left.
+        self._has_odds = game.has_odds and not game.has_lasting_draws
         self.ways = max(map(self._ways, game.types))
         terms = [t for k in game.types for t in (*k.observed, *(d.index for d in k.draws))]
         terms += [effect.term for kind in game.types for _, effect in kind.shifts]
@@ -84,6 +87,9 @@ class Tables:
         # Each probability is its numerator over this.
         self.denominator = lcm(*(chance.denominator for chance in self._chances))
         self.chances = [int(chance * self.denominator) for chance in self._chances]
+        self.lasting = None
+        if game.has_lasting_draws:
+            self.lasting = Lasting(self._tables[()].labels, list(batch.starts))
 
     @property
     def hidden_count(self) -> int:
@@ -131,7 +137,7 @@ class Tables:
         shape = len(self.batch), secrets.shape[1] * (game.lies + 1), self.ways
         labels = np.full(shape, IMPOSSIBLE, np.int32)
         nexts = np.zeros(shape, np.int32) if self._is_moving else None
-        odds = np.zeros(shape, np.int32) if game.has_odds and self.ways > 1 else None
+        odds = np.zeros(shape, np.int32) if self._has_odds and self.ways > 1 else None
         for place, (kind, params) in enumerate(zip(game.types, self.batch.columns, strict=True)):
             if params.shape[1]:
                 own = self._of_type(place, Grid(game, kind, params, secrets, state))
@@ -158,7 +164,7 @@ class Tables:
             nexts = np.array([self._number(s) if r else 0 for s, r in reached], np.int32)[at]
         if kind.draws:
             labels = np.where(faults, FAULT, np.where(is_possible, labels, IMPOSSIBLE))
-        if self.game.has_odds:
+        if self._has_odds:
             known = self._chances
             odds = np.array([known.setdefault(c, len(known)) for c in chances], np.int32)[odds]
         labels, nexts, odds = (
@@ -213,6 +219,7 @@ class Tables:
         return self._publics[state]
 
     def view(self, public: int) -> View:
+        public = 0 if self.lasting else public
         if public not in self._views:
             game, state = self.game, self.states[public]
             table = self._tables[tuple(state[cell] for cell in self._told)]

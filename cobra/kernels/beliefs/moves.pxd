@@ -24,6 +24,7 @@ ctypedef struct Part:
     Belief belief
     int64_t cost
     bint final
+    int narrowed_by  # the label, if `remember` must still bring it into the state; else -1
 
 
 @cython.final
@@ -39,9 +40,18 @@ cdef class Splitter:
     cdef int32_t* met  # the labels of the move in hand
     cdef Total* sums  # by hidden value; all -1 between calls
 
+    # As in engine/beliefs/lasting.py. Where draws last, all states have one view.
+    cdef object lasting
+    cdef const int32_t* types  # by move; NULL if no draw lasts
+    cdef const uint8_t** left  # by type, in the state `left_in`; NULL for all ways
+    cdef int left_in, type_count, state_count
+
     cdef const View* view(self, int state) except NULL nogil
     cdef bint is_dead_end(self, int state) noexcept nogil
     cdef int load(self, int state) except -1 with gil
     cdef int split(self, const Belief* belief, int move, Part** parts, Arena arena) except -1 nogil
+    cdef int find_left(self, int state) except -1 with gil
+    cdef int remember(self, Part* part, int move) except -1 with gil
+    cdef void share_out(self, const Belief* belief, const int32_t* labels, const uint8_t* left, Part* parts) noexcept nogil
     cdef void merge(self, Belief* belief) noexcept nogil
     cdef int fault(self, int state, int move, int hidden, int label) except -1 with gil

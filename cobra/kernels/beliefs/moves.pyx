@@ -29,8 +29,13 @@ cdef class Splitter:
         self.met = <int32_t*>self.memory.take(self.label_count * 4)
         self.sums = <Total*>self.memory.take(self.hidden_count * sizeof(Total))
         memset(self.sums, -1, self.hidden_count * sizeof(Total))
+        self.lasting = tables.lasting
+        if self.lasting is not None:
+            self.types, self.type_count = <int32_t*>address(self.lasting.types), len(tables.game.types)
+            self.left = <const uint8_t**>self.memory.zeros(self.type_count * sizeof(uint8_t*))
 
     cdef const View* view(self, int state) except NULL nogil:
+        state = state if self.types == NULL else 0
         if state >= self.view_room or self.views[state] == NULL:
             self.load(state)
         return self.views[state]
@@ -53,18 +58,38 @@ cdef class Splitter:
             <int32_t*>address(moves), len(moves), <int64_t*>address(costs), <int32_t*>address(after))
         return 0
 
+    cdef int find_left(self, int state) except -1 with gil:
+        cdef int kind
+        cdef bytes ways
+        memset(self.left, 0, self.type_count * sizeof(uint8_t*))
+        for kind, ways in self.lasting.states[state]:
+            self.left[kind] = ways
+        self.left_in = state
+        return 0
+
+    cdef int remember(self, Part* part, int move) except -1 with gil:
+        """It is apart from `split`, since most parts are only glanced at."""
+        part.belief.state = self.lasting.after(part.belief.state, move, part.narrowed_by)
+        self.state_count = max(self.state_count, part.belief.state)
+        return 0
+
     cdef int split(self, const Belief* belief, int move, Part** parts, Arena arena) except -1 nogil:
         """Returns the number of parts, which stay in the arena."""
         cdef const View* view = self.view(belief.state)
         cdef size_t first = <size_t>move * self.hidden_count * self.ways, cell
         cdef int i, way, label, count = 0, entries = 0
         cdef Part* part
+        cdef const uint8_t* left = NULL
+        if self.types != NULL:
+            if belief.state != self.left_in:
+                self.find_left(belief.state)
+            left = self.left[self.types[move]]
         # 1. Count the entries of each outcome.
         for i in range(belief.n):
             cell = first + <size_t>belief.hidden[i] * self.ways
             for way in range(self.ways):
                 label = view.labels[cell + way]
-                if label == IMPOSSIBLE:
+                if label == IMPOSSIBLE or (left != NULL and not left[way]):
                     continue
                 if label < 0 or (view.costs != NULL and view.costs[<size_t>move * self.label_count + label] < 0):
                     self.fault(belief.state, move, belief.hidden[i], label)
@@ -84,10 +109,15 @@ cdef class Splitter:
             if weighted:
                 part.belief.weights = weights
             part.cost = self.costs[move] if view.costs == NULL else view.costs[cell]
-            part.final = self.finals[label]
+            part.final, part.narrowed_by = self.finals[label], -1
             hidden, weights = hidden + self.sizes[label], weights + weighted * self.sizes[label]
             self.sizes[label] = i
         # 3. Fill them in.
+        if self.types != NULL:
+            self.share_out(belief, view.labels + first, left, parts[0])
+            for i in range(count):
+                self.sizes[self.met[i]] = 0
+            return count
         for i in range(belief.n):
             cell = first + <size_t>belief.hidden[i] * self.ways
             for way in range(self.ways):
@@ -105,6 +135,35 @@ cdef class Splitter:
             if self.ways > 1 or view.nexts != NULL:
                 self.merge(&parts[0][i].belief)
         return count
+
+    cdef void share_out(self, const Belief* belief, const int32_t* labels, const uint8_t* left, Part* parts) noexcept nogil:
+        """Where draws last, a weight is shared equally among the ways that are left."""
+        cdef int i, way, ways, label = 0
+        cdef bint is_divided
+        cdef Total share = 0
+        cdef const int32_t* own
+        cdef Part* part
+        for i in range(belief.n):
+            own, ways, is_divided = labels + <size_t>belief.hidden[i] * self.ways, 0, False
+            for way in range(self.ways):
+                if own[way] != IMPOSSIBLE and (left == NULL or left[way]):
+                    is_divided |= ways > 0 and own[way] != label
+                    label, ways = own[way], ways + 1
+            if belief.weights != NULL:
+                share = belief.weights[i] if ways == 1 else (belief.weights[i] + ways - 1) // ways
+            for way in range(self.ways):
+                if own[way] == IMPOSSIBLE or (left != NULL and not left[way]):
+                    continue
+                part = parts + self.sizes[own[way]]
+                if is_divided:
+                    part.narrowed_by = own[way]
+                if part.belief.n == 0 or part.belief.hidden[part.belief.n - 1] != belief.hidden[i]:
+                    part.belief.hidden[part.belief.n] = belief.hidden[i]
+                    if belief.weights != NULL:
+                        part.belief.weights[part.belief.n] = 0
+                    part.belief.n += 1
+                if belief.weights != NULL:
+                    part.belief.weights[part.belief.n - 1] += share
 
     cdef void merge(self, Belief* belief) noexcept nogil:
         """Join the entries of one hidden value, and sort them."""

@@ -27,6 +27,9 @@ cdef enum:
     LONG_PLAY = 1000
     LEVELS = 1 << 16
     SLAB = 1 << 16
+    # What Python takes for a state of draws that last: in memory, and in steps to find it.
+    STATE_BYTES = 256
+    STATE_STEPS = 1000
 
 NO_DEPTH, LONGEST_PLAY = UNLIMITED, LEVELS
 
@@ -132,7 +135,7 @@ cdef class BeliefSearch:
         cdef View view = self.splitter.view(root.state)[0]
         cdef Entry* entry
         cdef Glance glance
-        cdef Part part = Part(root, 0, False)
+        cdef Part part = Part(root, 0, False, -1)
         self.mode, self.limit, self.is_stopped, self.level, self.circle = mode, limit, False, 0, LEVELS
         self.look(&part, depth, &glance, False)
         if moves is not None:
@@ -188,7 +191,7 @@ cdef class BeliefSearch:
                       bint consistent) except -1 nogil:
         cdef int i, count, level = entry.level, circle = self.circle
         cdef Total least = NEVER, value
-        self.is_full |= self.level == LEVELS or self.bytes > self.most_bytes
+        self.is_full |= self.level == LEVELS or self.bytes + <size_t>self.splitter.state_count * STATE_BYTES > self.most_bytes
         self.is_stopped |= self.is_full or self.stop[0] != 0 or self.work >= self.limit
         if self.is_stopped:
             return NEVER
@@ -282,7 +285,7 @@ cdef class BeliefSearch:
         return kept
 
     cdef inline bint is_idle(self, const Belief* belief, const View* view, const Part* parts, int count) noexcept nogil:
-        return (count == 1 and self.splitter.ways == 1 and view.nexts == NULL
+        return (count == 1 and (self.splitter.ways == 1 or self.splitter.types != NULL) and view.nexts == NULL
                 and parts[0].belief.state == belief.state)
 
     cdef inline bint is_free(self, const Belief* belief, const View* view, const Part* parts, int count) noexcept nogil:
@@ -310,6 +313,9 @@ cdef class BeliefSearch:
         for i in range(count):
             self.look(parts + i, depth, glances + i, True)
             if glances[i].lower < glances[i].stop:
+                if parts[i].narrowed_by >= 0:
+                    self.splitter.remember(parts + i, move)
+                    self.work += STATE_STEPS
                 known = self.slot(&parts[i].belief, depth, self.hash_of(&parts[i].belief, depth))[0]
                 glances[i].lower = glances[i].lower if known == NULL else known.lower
             total = self.joined(total, glances[i].toll + glances[i].lower)

@@ -25,7 +25,10 @@ class Cases(NamedTuple):
 def cases_of(
     tests: Sequence[tuple[Column, Values]], kept: Codes, place: Callable[[int], Place]
 ) -> Cases:
-    """Of the rows that are `kept`, in order. The last uncertain cell of a row varies fastest."""
+    """Of the rows that are `kept`, in order. The last uncertain cell of a row varies fastest.
+
+    Raises LimitError if they are too many.
+    """
     widths = [np.array([len(own) for own in values.options]) for _, values in tests]
     rough = kept.astype(float)
     for (column, _), width in zip(tests, widths, strict=True):
@@ -34,8 +37,9 @@ def cases_of(
     if rough.sum() > most:
         raise LimitError(
             f"cells that are unknown or have several values make more cases than the limit of "
-            f"{most:,}, most of all in this row; -p unknown=skip leaves out the rows with unknown "
-            "cells, -p unknown=value makes those a value, and -p ignore= drops columns",
+            f"{most:,}, most of all in this row, and tests that err or -p open=cases need them "
+            "all; -p unknown=skip leaves out the rows with unknown cells, -p unknown=value makes "
+            "those a value, and -p ignore= drops columns",
             place(int(rough.argmax())),
         )
     counts = rough.astype(np.int64)

@@ -39,7 +39,8 @@ def read_frame(frame: Any, request: Request) -> Sheet:
         for heading, kind in zip(headings, frame.dtypes, strict=True)
         if getattr(kind, "ordered", type(kind).__name__ == "Enum") and not request.earlier
     }
-    return replace(sheet_of(FRAME, enumerate(texts, 1), has_titles=False), orders=orders)
+    sheet = sheet_of(FRAME, enumerate(texts, 1), has_titles=False)
+    return replace(sheet, orders=orders, is_headed=True)
 
 
 def _with_index(frame: Any) -> tuple[list[Any], Any]:

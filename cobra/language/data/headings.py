@@ -8,7 +8,6 @@ import numpy as np
 
 from cobra.errors import Ambiguity, AmbiguityError, InputError
 from cobra.language.data.cells import NO, UNKNOWN, YES, Column, plain
-from cobra.language.data.frames import FRAME
 from cobra.language.data.numerals import is_number
 from cobra.language.data.request import Request
 from cobra.language.data.sheet import Sheet
@@ -27,8 +26,8 @@ def columns_of(sheet: Sheet, request: Request) -> list[Column]:
     if width < 2:
         cause = "the table has one column; separate the columns by commas, semicolons or tabs"
         raise InputError(cause, sheet.place())
-    has_headings = request.headings is not False or sheet.file == FRAME
-    is_said = request.headings is not None or request.earlier or sheet.file == FRAME
+    has_headings = request.headings is not False or sheet.is_headed
+    is_said = request.headings is not None or request.earlier or sheet.is_headed
     if not is_said and _may_be_data(sheet, request):
         readings = {"It holds headings": {"headings": "yes"}, "It is data": {"headings": "no"}}
         cause = "the first row looks like those below it"

@@ -6,7 +6,7 @@ It is built here and not written in the language, whose types are fixed by the t
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import lcm
 from pathlib import Path
@@ -17,19 +17,18 @@ import numpy as np
 from cobra import watch
 from cobra.errors import Ambiguity, AmbiguityError, InputError, LimitError, Place
 from cobra.language import limits
+from cobra.language.data.accuracy import Accuracies, error_of, split_accuracies, with_errors
 from cobra.language.data.ambiguities import ambiguities_of
 from cobra.language.data.cases import Cases, case_names, cases_of
-from cobra.language.data.cells import Values
 from cobra.language.data.costs import read_costs, split_costs
+from cobra.language.data.questions import ask_for_guesses, ask_of_cases, ask_of_rows, lookup
 from cobra.language.data.request import EXAMPLE, NAME, Request
-from cobra.language.data.sheet import Codes, Sheet
+from cobra.language.data.sheet import Sheet
 from cobra.language.data.sources import is_file, open_sheet
 from cobra.language.data.table import Table
-from cobra.language.values import ANSWERS
 from cobra.model import build
 from cobra.model.declaration import Declaration
 from cobra.model.experiment import ExperimentType, Observation
-from cobra.model.formula import Term
 from cobra.model.game import Factor, Game
 from cobra.model.goal import Goal
 from cobra.model.numbers import Number, exact
@@ -56,20 +55,21 @@ def _game(request: Request) -> Game:
     if priced is None and request.costs is not None:
         priced = open_sheet(request.costs, replace(request, sheet="", transpose=False))
         files.append(request.costs)
+    priced, accuracies = split_accuracies(priced, table)
     costs, scale = _costs(table, priced, found)
     if not request.earlier and (found := [*ambiguities_of(table), *found]):
         raise AmbiguityError(*found)
-    names = table.names()
-    # In a game of guesses all the values in a cell hold, so a row is one case.
-    tests = [] if request.ask == "guess" else table.tests
-    cases = cases_of(tests, table.kept, table.place)
-    secrets = tuple(case_names(cases, names, tests))
-    types = [] if tests else [_ask_for_guesses(table, secrets)]
-    for (column, values), told, cost in zip(tests, cases.outcomes, costs, strict=False):
-        watch.step("reading the table", len(types), len(costs))
-        is_split = request.ask == "yes-no" or (request.ask == "auto" and values.is_measured)
-        ask = _ask_yes_or_no if is_split else _ask_value
-        types.append(replace(ask(column.heading, values, told), cost=cost))
+    names, error = table.names(), error_of(request)
+    cases = _cases(table, can_err=bool(error or accuracies))
+    secrets = tuple(case_names(cases, names, table.tests if cases.outcomes else []))
+    if request.ask == "guess":
+        types = [ask_for_guesses(table, secrets)]
+    else:
+        types = [
+            replace(k, cost=cost)
+            for k, cost in zip(_tests(table, cases, accuracies), costs, strict=True)
+        ]
+        types = with_errors(types, error, accuracies, table)
     subject = (table.roles.name and table.roles.name.heading) or "row"
     return Game(
         Path(source).stem if is_file(source) else NAME,
@@ -84,67 +84,31 @@ def _game(request: Request) -> Game:
     )
 
 
-def _lookup(numbers: Codes, index: Term | None = None) -> Term:
-    """The term that is `numbers[index]`, by default for the secret's index."""
-    index = build.field(0, len(numbers)) if index is None else index
-    used, places = np.unique(numbers, return_inverse=True)
-    constants = np.empty(len(used), object)
-    constants[:] = [build.const(number) for number in used.tolist()]
-    return build.select(index, constants[places].tolist())
+def _cases(table: Table, can_err: bool) -> Cases:
+    """They have no outcomes where each row stays one secret."""
+    request = table.request
+    if can_err and (request.ask == "guess" or request.open == "rows"):
+        given = "ask=guess" if request.ask == "guess" else "open=rows"
+        raise InputError(f"-p {given} does not go with tests that err")
+    # In a game of guesses all the values in a cell hold, so a row is one case.
+    if request.ask != "guess" and request.open != "rows":
+        try:
+            return cases_of(table.tests, table.kept, table.place)
+        except LimitError:
+            if can_err or request.open == "cases":
+                raise
+    return cases_of([], table.kept, table.place)
 
 
-def _ask_value(heading: str, values: Values, told: Codes) -> ExperimentType:
-    return ExperimentType(heading, observations=(Observation(_lookup(told), values.labels),))
-
-
-def _ask_yes_or_no(heading: str, values: Values, told: Codes) -> ExperimentType:
-    labels, count, cell = values.labels, values.ordered, _lookup(told)
-    if labels == ANSWERS:
-        return _ask_value(heading, values, told)
-    if count > 1:
-        # Every number is at most the greatest. A word among the numbers is an answer of its own.
-        name, labels, words = f"{heading} is at most", labels[: count - 1], labels[count:]
-        options = [build.at_most(cell, build.param(0, count - 1))]
-        options += map(build.const, range(2, len(words) + 2))
-        word = _lookup(np.maximum(told.astype(int) - count + 1, 0))
-        answer = Observation(build.select(word, options), (*ANSWERS, *words))
-    else:
-        name = f"{heading} is"
-        answer = Observation(build.equal(cell, build.param(0, len(labels))), ANSWERS)
-    return ExperimentType(name, (Declaration("value", "value", labels),), observations=(answer,))
-
-
-def _ask_for_guesses(table: Table, rows: tuple[str, ...]) -> ExperimentType:
-    """Each column compares the secret with the row that is guessed."""
-    if table.goals or table.request.costs is not None:
-        raise InputError("-p ask=guess looks for the row, and takes neither goal nor costs")
-    secret, guess = build.field(0, len(rows)), build.param(0, len(rows))
-    answers = []
-    for column, values in table.tests:
-        if values.unknown and table.request.unknown == "any":
-            cause = "a guess needs every cell; give -p unknown=value or -p unknown=skip"
-            raise InputError(cause, table.place_of(column, column.texts[values.unknown[0]]))
-        cells = column.codes[table.kept].tolist()
-        answers.append(_comparison([values.options[cell] for cell in cells], values, guess))
-    row = Declaration("row", "value", rows)
-    is_right = build.equal(secret, guess)
-    return ExperimentType("guess", (row,), observations=tuple(answers), final_when=is_right)
-
-
-def _comparison(cells: list[tuple[int, ...]], values: Values, guess: Term) -> Observation:
-    def of_both(numbers: Sequence[int]) -> list[Term]:
-        return [_lookup(np.array(numbers, int), index) for index in (None, guess)]
-
-    ranks = {cell: rank for rank, cell in enumerate(sorted(set(cells)))}
-    own, guessed = of_both([ranks[cell] for cell in cells])
-    if max(map(len, cells)) > 1:
-        holds = (of_both([label in cell for cell in cells]) for label in range(len(values.labels)))
-        middle, labels = build.any_of(map(build.all_of, holds)), ("different", "partly", "same")
-    elif values.ordered == len(values.labels):
-        middle, labels = build.at_most(own, guessed), ("higher", "lower", "same")
-    else:
-        return Observation(build.equal(own, guessed), ("different", "same"))
-    return Observation(build.total([middle, build.equal(own, guessed)]), labels)
+def _tests(table: Table, cases: Cases, accuracies: Accuracies) -> Iterator[ExperimentType]:
+    for place, (column, values) in enumerate(table.tests):
+        watch.step("reading the table", place, len(table.tests))
+        # A sensitivity is about a value of the column, not about a yes to some question.
+        ask = "value" if column.heading in accuracies else table.request.ask
+        if cases.outcomes:
+            yield ask_of_cases(column, values, ask, cases.outcomes[place])
+        else:
+            yield ask_of_rows(column, values, ask, table.kept)
 
 
 def _costs(table: Table, sheet: Sheet | None, found: list[Ambiguity]) -> tuple[list[int], int]:
@@ -169,9 +133,9 @@ def _weighing(rows: list[Number], cases: Cases) -> tuple[Factor, ...]:
     choices = np.array([places.setdefault(share, len(places)) for share in shares])[cases.rows]
     values = tuple(places)
     if all(isinstance(value, int) and 1 <= value <= limits.TERM_VALUE for value in values):
-        term = _lookup(np.array(values)[choices])
+        term = lookup(np.array(values)[choices])
         return () if term is build.TRUE else (Factor.whole(term),)
-    return (Factor(_lookup(choices), values),)
+    return (Factor(lookup(choices), values),)
 
 
 def _goal(table: Table, cases: Cases, subject: str, names: Sequence[str]) -> Goal | None:
@@ -179,8 +143,8 @@ def _goal(table: Table, cases: Cases, subject: str, names: Sequence[str]) -> Goa
         observations = []
         for column, values in table.goals:
             labels = np.array([label for (label,) in values.options])[column.codes[cases.rows]]
-            observations.append(Observation(_lookup(labels), values.labels))
+            observations.append(Observation(lookup(labels), values.labels))
         return Goal(tuple(observations), names=tuple(column.heading for column, _ in table.goals))
     if cases.counts.max() > 1:
-        return Goal((Observation(_lookup(cases.rows), tuple(names)),), names=(subject,))
+        return Goal((Observation(lookup(cases.rows), tuple(names)),), names=(subject,))
     return None

@@ -13,14 +13,16 @@ from cobra.resources import GAMES
 
 NAME = "identify"
 SUMMARY = "Identify a row of a table: a spreadsheet of faults and tests, or species and traits."
+NEXUS = (".nex", ".nexus", ".nxs")
 # The last two are only recognised, to say how to convert them.
-SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", *NEXUS, ".xls", ".ods")
 EXAMPLE = GAMES / "identify.csv"
 # The last release that guessed where a file was in doubt. Its saved results need its reading.
 EARLIER = "0.2"
 _CHOICES = {
     "ask": ("auto", "value", "yes-no", "guess"),
     "empty": ("", "none", "unknown"),
+    "open": ("auto", "cases", "rows"),
     "reading": ("", EARLIER),
     "unknown": ("any", "value", "skip"),
     "decimal": ("", "point", "comma"),
@@ -40,7 +42,9 @@ class Request:
     tests: str = ""
     # A file's name, a frame or a mapping.
     costs: Any = None
+    error: str = ""
     ask: str = "auto"
+    open: str = "auto"
     unknown: str = "any"
     empty: str = ""
     literal: str | None = None

@@ -51,6 +51,8 @@ class Sheet:
     separator: str = ","
     # The values of a frame's ordered categories, by heading.
     orders: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # Whether the source leaves no doubt that its first row holds the headings.
+    is_headed: bool = False
 
     @property
     def usual_mark(self) -> Mark:

@@ -11,8 +11,9 @@ from typing import Any
 
 from cobra.errors import InputError, Place, warn
 from cobra.language.data.frames import read_frame
+from cobra.language.data.nexus import read_nexus
 from cobra.language.data.numerals import is_number
-from cobra.language.data.request import Request
+from cobra.language.data.request import NEXUS, Request
 from cobra.language.data.sheet import Sheet, read_csv, sheet_of
 from cobra.language.data.workbook import cell_text, read_workbook
 from cobra.language.text import quoted
@@ -33,6 +34,8 @@ def open_sheet(source: Any, request: Request) -> Sheet:
         sheet = read_workbook(Path(source), request)
     elif request.sheet:
         raise InputError(f"only an .xlsx file has sheets, so there is no {quoted(request.sheet)}")
+    elif suffix in NEXUS:
+        return read_nexus(Path(source), request)
     elif isinstance(source, Mapping):
         rows = ([cell_text(key), cell_text(value)] for key, value in source.items())
         sheet = sheet_of("<mapping>", enumerate(rows, 1), has_titles=False)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator, Mapping
 from fractions import Fraction
 from itertools import chain
-from math import inf
+from math import gcd, inf
 
 import numpy as np
 
@@ -50,7 +50,10 @@ class ByBeliefs(Solver):
         self._root = root = job.beliefs.start(task.objective != "worst")
         self._growth = 1 if root.weights is None else tables.denominator
         per_cost, per_failure = _prices(task, game.cost_scale)
-        self._deepest = self._deepest_exact(per_cost * greatest_cost(game), per_failure or 0)
+        prices = per_cost * greatest_cost(game), per_failure or 0
+        # The search has the weights divided by `_divisor`.
+        self._deepest, self._divisor = self._deepest_exact(*prices)
+        self._root = root = self._divided(root)
         # What a value of 1 stands for, with no move left.
         self._unit = Fraction(1, game.cost_scale if root.weights is None else sum(root.weights))
         if task.objective == "average":
@@ -87,16 +90,34 @@ class ByBeliefs(Solver):
         self._best: int | None = None
         self._passes = self._each_pass()
 
-    def _deepest_exact(self, per_move: int, per_failure: int) -> int:
-        """The most moves for which no value passes 128 bits."""
+    def _deepest_exact(self, per_move: int, per_failure: int) -> tuple[int, int]:
+        """The most moves that keep all values within 128 bits, and a factor that the weights can
+        do without for so long: a draw that lasts divides them only when it is first asked about."""
         weight, growth = sum(self._root.weights or [1]), self._growth
+        lasting = self.job.beliefs.tables.lasting if self._root.weights else None
+
+        def spare(depth: int) -> int:
+            made = depth + len(self.job.game.history)
+            return (
+                lasting.scale // gcd(lasting.scale, pow(lasting.step, made, lasting.scale))
+                if lasting
+                else 1
+            )
 
         def fits(depth: int) -> bool:
-            return weight * growth**depth * (depth * per_move + per_failure + 1) <= GREATEST_TOTAL
+            most = weight // spare(depth) * growth**depth
+            return most * (depth * per_move + per_failure + 1) <= GREATEST_TOTAL
 
-        if not fits(LONGEST_PLAY if growth == 1 else 1):
+        if growth == 1 and fits(LONGEST_PLAY):
+            return LONGEST_PLAY, spare(LONGEST_PLAY)
+        if not fits(1) or (growth == 1 and not lasting):
             raise LimitError("the weights and probabilities pass 128 bits; give them fewer digits")
-        return LONGEST_PLAY if growth == 1 else max(filter(fits, range(128)))
+        deepest = max(filter(fits, range(128)))
+        return deepest, spare(deepest)
+
+    def _divided(self, belief: Belief) -> Belief:
+        weights = belief.weights and tuple(weight // self._divisor for weight in belief.weights)
+        return belief._replace(weights=weights)
 
     def _pairs(self, branches: int) -> Pairs | None:
         job, tables = self.job, self.job.beliefs.tables
@@ -136,10 +157,19 @@ class ByBeliefs(Solver):
             self._best = 0
             job.promise(0)
             return
+        if not job.task.may_fail and job.beliefs.inseparable:
+            job.raise_lower(inf)
+            return
         if self._growth > 1:
             yield from self._deepen(most)
             return
         depth = NO_DEPTH if most is None or most >= LONGEST_PLAY else most
+        if self._deepest < (LONGEST_PLAY if depth == NO_DEPTH else depth):
+            yield from self._pass(
+                self._deepest, IMPOSSIBLE, Mode.NARROW, TUNING.search_patience // 4
+            )
+            yield from self._deepen(most)
+            return
         yield from self._pass(depth, IMPOSSIBLE, Mode.NARROW, TUNING.search_patience // 4)
         step = 1
         while not job.is_settled:
@@ -194,7 +224,9 @@ class ByBeliefs(Solver):
 
         def rule(belief: Belief, made: int) -> int | None:
             left = depth if depth == NO_DEPTH else depth - made
-            number = self._search.move(belief, left, made == 0 and job.task.first is not None)
+            number = self._search.move(
+                self._divided(belief), left, made == 0 and job.task.first is not None
+            )
             return None if number < 0 else number
 
         job.offer(follow(job.beliefs, job.task, rule, None if depth == NO_DEPTH else depth))
@@ -208,7 +240,7 @@ class ByBeliefs(Solver):
             facts.append(("answer", ending(job.beliefs, self._root)))
         if job.is_open and self._search.is_full:
             facts.append(("stopped by", f"the memory limit of {self._memory >> 20:,} MB"))
-        elif job.is_open and self._growth > 1:
+        elif job.is_open and self._deepest < LONGEST_PLAY:
             facts.append(("stopped by", f"128 bits, which are exact for {self._deepest} moves"))
         return facts
 

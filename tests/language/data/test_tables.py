@@ -276,7 +276,7 @@ def test_a_refusal_names_the_line_and_the_cause(read, text, parameters, line, ca
 def test_too_many_cases_and_too_many_cells(read, monkeypatch):
     headings = ",".join(f"t{n}" for n in range(70))
     with pytest.raises(LimitError, match="unknown=skip") as caught:
-        read(f"name,{headings}\na{',yes' * 70}\nb{',?' * 70}\n")
+        read(f"name,{headings}\na{',yes' * 70}\nb{',?' * 70}\n", open="cases")
     assert caught.value.place.line == 3
     monkeypatch.setattr(sheet, "MOST_CELLS", 10)
     with pytest.raises(LimitError, match="10 cells"):

@@ -1,0 +1,74 @@
+"""The character matrix of a NEXUS file, as a table with a row for each taxon."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cobra.errors import InputError, Place
+from cobra.language.data.request import Request
+from cobra.language.data.sheet import Sheet, sheet_of
+from cobra.language.text import read_verbatim
+
+MOST_BYTES = 2_000_000
+_MATRIX = re.compile(r"(?im)^[ \t]*matrix\b")
+# In a label, these would make it several values.
+_SEPARATORS = re.compile(r"\s*[,;|]\s*")
+
+
+def read_nexus(path: Path, request: Request) -> Sheet:
+    """The library keeps no lines, so every row has that of the matrix."""
+    try:
+        from commonnexus import Nexus
+        from commonnexus.blocks.characters import GAP
+    except ImportError:
+        cause = "a NEXUS file needs commonnexus: pip install 'cobra-games[nexus]'"
+        raise InputError(cause, Place(str(path))) from None
+    text = read_verbatim(path, request.encoding, MOST_BYTES)
+    start = _MATRIX.search(text)
+    line = 1 + text.count("\n", 0, start.start() if start else 0)
+    if request.transpose:
+        raise InputError("a NEXUS file says itself whether it is transposed", Place(str(path)))
+    try:
+        # It only warns when it drops a taxon.
+        with warnings.catch_warnings(action="error", category=UserWarning):
+            block = Nexus(text).characters
+            matrix = block.get_matrix() if block else {}
+            states = block.get_charstatelabels()[1] if block else {}
+            size = block and (
+                block.get_taxlabels()[0] or block.DIMENSIONS.ntax,
+                block.DIMENSIONS.nchar,
+            )
+    except Exception as error:  # it reports damage with exceptions of many kinds
+        detail = f" ({str(error)[:200]})" if str(error) else ""
+        cause = f"the NEXUS matrix cannot be read{detail}; check its DIMENSIONS, FORMAT and rows"
+        raise InputError(cause, Place(str(path), line)) from None
+    if not matrix:
+        raise InputError("there is no DATA or CHARACTERS block with a matrix", Place(str(path)))
+    characters = list(next(iter(matrix.values())))
+    if (size[0] or len(matrix), size[1]) != (len(matrix), len(characters)):
+        cause = f"the matrix has {len(matrix)} taxa and {len(characters)} characters of different"
+        raise InputError(
+            f"{cause} names, which is not what DIMENSIONS says", Place(str(path), line)
+        )
+    rows = [["name", *(f"character {c}" if c.isdecimal() else _spaced(c) for c in characters)]]
+    for taxon, cells in matrix.items():
+        texts = (_cell(cells[c], {GAP: "-", **states.get(c, {})}) for c in characters)
+        rows.append([_spaced(taxon), *texts])
+    sheet = sheet_of(str(path), enumerate(rows, 1), has_titles=False)
+    return replace(sheet, lines=[line] * len(rows), is_headed=True)
+
+
+def _spaced(word: str) -> str:
+    return word.replace("_", " ")
+
+
+def _cell(state: Any, labels: dict[str, str]) -> str:
+    """Polymorphic and uncertain states are alike: a specimen may show any of them."""
+    states: list[Any] = [state] if state is None or isinstance(state, str) else list(state)
+    if None in states:
+        return "?"
+    return "|".join(_SEPARATORS.sub(" ", _spaced(labels.get(own, own))) for own in sorted(states))

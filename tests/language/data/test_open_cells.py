@@ -1,0 +1,228 @@
+"""Open cells that stay in their rows, and tests that err, against a search that lists the cases."""
+
+import json
+from fractions import Fraction
+from functools import cache
+from math import inf
+from random import Random
+
+import pytest
+
+import cobra
+from cobra.cli.main import main
+from cobra.errors import LimitError, UnsolvableError
+from cobra.strategies.optimal import beliefs
+from tests.language.data.test_identify import cases_of, optimum, random_table
+
+pytestmark = pytest.mark.filterwarnings("ignore::cobra.InputWarning")
+
+
+def written(path, rows):
+    path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    return path
+
+
+def opened(rng, folder, **given):
+    """A game, its cases, and the costs of its tests."""
+    rows, costs = random_table(rng)
+    tests = [f"t{n}" for n in range(len(costs))]
+    by_goal = rng.random() < 0.6
+    path = written(folder / "table.csv", [["name", "g", "w", *tests], *rows])
+    given = {"tests": "all", "weight": "w", "costs": dict(zip(tests, costs, strict=True))} | given
+    game = cobra.load(path, given | {"goal" if by_goal else "ignore": "g"})
+    return game, cases_of(rows, by_goal), costs
+
+
+def questions_of(cases, costs, ask):
+    for cost, column in zip(costs, zip(*(way for _, _, way in cases), strict=True), strict=True):
+        if ask == "value" or column[0] in ("yes", "no"):
+            yield Fraction(cost), column
+        elif column[0][0].isdigit() and len(set(column)) > 1:
+            bounds = sorted(set(map(float, column)))[:-1]
+            yield from ((Fraction(cost), [float(c) <= v for c in column]) for v in bounds)
+        else:
+            yield from ((Fraction(cost), [c == v for c in column]) for v in set(column))
+
+
+def least_with_penalty(cases, questions, penalty, depth, error=0):
+    """Where `error` is given, every question has two answers."""
+
+    @cache
+    def least(weights, left):
+        shares = {}
+        for (answer, _, _), weight in zip(cases, weights, strict=True):
+            shares[answer] = shares.get(answer, 0) + weight
+        best = penalty * (sum(weights) - max(shares.values()))
+        for cost, answers in questions if left and best else ():
+            total = cost * sum(weights)
+            for said in {*answers, None} if error and len(set(answers)) == 1 else set(answers):
+                odds = (1 - error if own == said else error for own in answers)
+                total += least(tuple(w * p for w, p in zip(weights, odds, strict=True)), left - 1)
+            best = min(best, total)
+        return best
+
+    return least(tuple(weight for _, weight, _ in cases), depth)
+
+
+def proved(game, folder, *objective, **limits):
+    """The optimum, once the saved strategy has been replayed by the plain rules."""
+    try:
+        solution = cobra.solve(game, *objective, **limits)
+    except UnsolvableError:
+        return inf
+    assert solution.proved
+    if solution.figures is None:
+        return inf
+    solution.save(folder / "saved.json")
+    assert cobra.verify_file(game, folder / "saved.json").valid
+    return solution.upper_bound
+
+
+def check_rows(seed, folder):
+    rng = Random(seed)
+    ask = rng.choice(("value", "yes-no"))
+    game, cases, costs = opened(rng, folder, ask=ask, open="rows")
+    solvable = len({(goal, way) for goal, _, way in cases}) == len({way for _, _, way in cases})
+    assert cobra.check(game).solvable == solvable
+    for objective in ("average", "worst"):
+        expected = optimum(cases, costs, ask, objective) if solvable else inf
+        assert proved(game, folder, objective) == expected
+    expected = least_with_penalty(cases, list(questions_of(cases, costs, ask)), 9, 2)
+    assert proved(game, folder, penalty=9, max_depth=2) == expected
+    if solvable:
+        (greedy,) = cobra.analyze(game, ["ent-models"]).results
+        assert greedy.figures.total >= optimum(cases, costs, ask, "average")
+
+
+def check_errors(seed, folder):
+    game, cases, costs = opened(Random(seed), folder, ask="yes-no", error="10%")
+    questions = list(questions_of(cases, costs, "yes-no"))
+    expected = least_with_penalty(cases, questions, 20, 2, Fraction(1, 10))
+    assert proved(game, folder, penalty=20, max_depth=2) == expected
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_optima_of_rows_equal_those_of_their_cases(seed, tmp_path):
+    check_rows(seed, tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_optimum_with_errors_equals_brute_force(seed, tmp_path):
+    check_errors(seed, tmp_path)
+
+
+@pytest.mark.slow
+def test_many_tables(tmp_path):
+    for seed in range(6, 600):
+        check_rows(seed, tmp_path)
+        check_errors(seed, tmp_path)
+
+
+def wide(folder, unknown):
+    """Two tests tell the rows apart, and the last row has 2 ** `unknown` cases."""
+    rows = [
+        ["name", "a", "b", *(f"t{n}" for n in range(unknown))],
+        ["p", "no", "no", *["no"] * unknown],
+        ["q", "no", "yes", *["no"] * unknown],
+        ["r", "yes", "yes", *["yes"] * unknown],
+        ["s", "yes", "no", *["?"] * unknown],
+    ]
+    return written(folder / "wide.csv", rows)
+
+
+@pytest.mark.parametrize("unknown", [30, 140])
+def test_cases_too_many_to_list_or_to_count_in_128_bits(unknown, tmp_path):
+    game = cobra.load(wide(tmp_path, unknown))
+    assert cobra.check(game).secrets == 4
+    solution = cobra.solve(game)
+    assert (solution.proved, solution.figures.total) == (True, 8)
+
+
+def test_the_search_keeps_weights_exact_when_it_must_shorten_them(tmp_path, monkeypatch):
+    rows = [["name", *"abcdefgh"], ["p", *"01111111"], ["q", *"02222222"], ["r", *"13333333"]]
+    path = written(tmp_path / "t.csv", [*rows, ["s", 1, 1, *"??????"]])
+    given = {"tests": "all", "costs": dict(zip("abcdefgh", [9, 9, 1, 1, 1, 1, 1, 1], strict=True))}
+    expected = proved(cobra.load(path, given), tmp_path, penalty=30, max_depth=3)
+    monkeypatch.setattr(beliefs, "GREATEST_TOTAL", 10_000)
+    game = cobra.load(path, given | {"open": "rows"})
+    assert proved(game, tmp_path, penalty=30, max_depth=3) == expected
+
+
+def test_thresholds_on_one_range_agree_with_each_other(tmp_path, capsys):
+    rows = [["name", "wing", "tail"], ["p", "10-24", "a"], ["q", "13-20", "b"], ["r", "1-12", "b"]]
+    path, totals = written(tmp_path / "t.csv", rows), []
+    for way in ("rows", "cases"):
+        after = ["--after", "wing is at most 18=yes", "--after", "wing is at most 11=no"]
+        given = ["-p", f"open={way}", "-p", "tests=all", "--save", str(tmp_path / way)]
+        assert main(["solve", str(path), *given, *after, "--json"]) == 0
+        totals.append(json.loads(capsys.readouterr().out)["total"])
+        assert main(["verify", str(path), str(tmp_path / way)]) == 0
+        capsys.readouterr()
+    assert totals[0] == totals[1]
+
+
+def test_the_key_the_page_and_a_play(tmp_path, capsys):
+    path = wide(tmp_path, 30)
+    solution = cobra.solve(cobra.load(path))
+    assert all(f"name = {row}" in cobra.render(solution, "key") for row in "pqrs")
+    page = cobra.render(solution, "html")
+    assert "How the columns were read" in page and "no, yes; 1 unknown" in page
+    assert main(["play", str(path), "--secret", "s", "--seed", "1"]) == 0
+    assert "name = s" in capsys.readouterr().out.splitlines()[-1]
+
+
+def test_rows_that_may_look_alike_are_named(tmp_path):
+    rows = [["name", "a", "b"], ["p", "no", "?"], ["q", "yes", "yes"], ["r", "?", "no"]]
+    game = cobra.load(written(tmp_path / "t.csv", rows), {"open": "rows"})
+    assert "[name = p] and [name = r]" in cobra.check(game).finding
+    with pytest.raises(UnsolvableError, match="name = r"):
+        cobra.analyze(game)
+    # Of p and r, the halves that answer no twice cannot both be named.
+    assert cobra.solve(game, "success", max_depth=2).figures.success == Fraction(5, 6)
+
+
+PUMP = [["name", "p", "hum", "glow"], ["ok", 3, "neg", "off"], ["bad", 1, "pos", "dim"]]
+
+
+def pump(folder, *costs, **given):
+    given |= {"costs": written(folder / "costs.csv", costs)} if costs else {}
+    return cobra.load(written(folder / "pump.csv", PUMP), {"weight": "p", "tests": "hum"} | given)
+
+
+@pytest.mark.parametrize(
+    "costs",
+    [
+        [["test", "cost", "sensitivity", "specificity"], ["hum", 2, 0.8, 0.9]],
+        [["Specificity (%)", "Sensitivity (%)", "test"], ["90%", "80%", "hum"], [1, 1, "glow"]],
+    ],
+)
+def test_sensitivity_is_about_the_positive_result(costs, tmp_path):
+    solution = cobra.solve(pump(tmp_path, *costs, error=0.5), "success", max_depth=1)
+    assert solution.figures.success == (3 * Fraction("0.9") + Fraction("0.8")) / 4
+    assert solution.figures.worst == (2 if "cost" in costs[0] else 1)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (["hum", 95, 0.9], "a sensitivity is a probability"),
+        (["hum", 0.9, ""], "a specificity is a probability"),
+        (["hun", 0.9, 0.9], "no test 'hun'"),
+        (["glow", 0.8, 0.9], "whether 'off' or 'dim' is the positive result"),
+    ],
+)
+def test_a_bad_accuracy_is_refused_with_its_line(row, message, tmp_path):
+    with pytest.raises(cobra.InputError, match=message) as caught:
+        pump(tmp_path, ["test", "sensitivity", "specificity"], row, tests="all")
+    assert (caught.value.place.file, caught.value.place.line) == (str(tmp_path / "costs.csv"), 2)
+
+
+def test_errors_that_cannot_be_had(tmp_path):
+    with pytest.raises(cobra.InputError, match="error is a probability"):
+        pump(tmp_path, error=5)
+    with pytest.raises(cobra.InputError, match="one for specificity"):
+        pump(tmp_path, ["test", "sensitivity"], ["hum", 0.9])
+    with pytest.raises(cobra.InputError, match="ask=guess does not go"):
+        pump(tmp_path, error=0.1, ask="guess")
+    with pytest.raises(LimitError, match="tests that err"):
+        cobra.load(wide(tmp_path, 30), {"error": 0.1})
