@@ -23,6 +23,8 @@ SCORES = {"ent-models": 0, "max-models": 1, "exp-models": 2}
 GOING_ON, HIDDEN_BITS = 3, 4
 # Weights are rounded up to so many bits, to choose a move.
 WEIGHT_BITS = 56
+# Of the moves that tie, so many are looked at further.
+MOST_TIED = 256
 
 
 class Greedy:
@@ -45,12 +47,31 @@ class Greedy:
         rows = promises(self._splitter, _rounded(belief), moves, self._groups).round(9)
         keys = rows[:, [HIDDEN_BITS, GOING_ON, self._column]].T
         order: list[int] = moves[np.lexsort(keys)].tolist()
+        if order and any(kind.tells_state for kind in game.types):
+            # Such a move may only prepare the next, so ties go by what that can do.
+            tied = order[: int((keys[-1] == keys[-1].min()).sum())][:MOST_TIED]
+            ahead = {move: self._two_moves(belief, move) for move in tied}
+            if min(ahead.values())[-1] < rows[:, HIDDEN_BITS].min():
+                return sorted(tied, key=ahead.__getitem__) + order[len(tied) :]
         helpful = next((p for p, move in enumerate(order) if self._helps(belief, move)), None)
         if helpful is not None:
             return order[helpful:]
         if not (game.state or game.moves_secret):
             return []
         return Random(turn).sample(order, len(order))
+
+    def _two_moves(self, belief: Belief, move: int) -> tuple[float, float]:
+        """The score after this move and the best next one, and the entropy that is then left."""
+        weights, rows = [], []
+        for branch in self._beliefs.split(_rounded(belief), move):
+            after, moves = branch.after, self._beliefs.tables.view(branch.after.public).moves
+            own = promises(self._splitter, _rounded(after), moves, self._groups)
+            weights.append(float(sum(after.weights or [0])) or len(after.hidden))
+            rows.append(own.min(axis=0, initial=len(self._groups)) * (not after.over))
+        means = np.average(rows, axis=0, weights=weights).round(9)
+        is_worst = self._column == SCORES["max-models"]
+        score = np.max(rows, axis=0).round(9) if is_worst else means
+        return score[self._column], means[HIDDEN_BITS]
 
     def gain(self, belief: Belief, move: int) -> float:
         """The bits that the outcome is expected to tell about the answer, as it is afterwards."""

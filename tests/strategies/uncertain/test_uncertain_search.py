@@ -123,3 +123,13 @@ def test_interchangeable_values_make_a_game_of_all_subsets_small():
     plain, reduced = (cobra.solve(game, options=cobra.Options(symmetry=s)) for s in (False, True))
     assert plain.upper_bound == reduced.upper_bound
     assert reduced.stats["positions"] * 3 < plain.stats["positions"]
+
+
+def test_greedy_play_prepares_an_answer_that_comes_late():
+    game = cobra.parse("""
+        SECRET x : 1..13
+        STATE pending : 0..13 = 0
+        EXPERIMENT ask(g : 0..13) OBSERVE x <= pending NEXT pending = g""")
+    greedy, best = cobra.analyze(game, ["max-models", "optimal-worst"]).results
+    # By Fibonacci's recurrence, 13 numbers take 6 questions.
+    assert best.figures.worst == 6 and greedy.figures.worst <= 8
