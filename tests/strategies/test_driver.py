@@ -200,3 +200,10 @@ def test_every_command_refuses_a_fault_that_the_best_play_avoids(
     assert main([*command.split(), "g.cbg", *["sound.json"] * (command == "verify")]) == 2
     said = capsys.readouterr().err
     assert "g.cbg:2:" in said and cause in said
+
+
+def test_consistent_play_without_finals_still_finds_that_a_game_is_unsolvable():
+    """The search by cores takes for granted that any two secrets can be told apart."""
+    game = parsed("SECRET x : 1..6 EXPERIMENT ask(g : 1..4) OBSERVE x == g")
+    with tunings.tuned(**tunings.AS_IF_LARGE), pytest.raises(cobra.UnsolvableError):
+        cobra.solve(game, "worst", consistent=True, time_limit=5)

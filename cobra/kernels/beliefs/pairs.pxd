@@ -7,6 +7,7 @@ from cobra.kernels.beliefs.moves cimport Belief
 # The best strategy of two moves. A side is 1 where the first move has its rarer outcome.
 ctypedef struct Twig:
     int first  # -1 to stop
+    int column  # that of `first` in `sides`
     int[2] seconds
     int[2] errors
 
@@ -16,7 +17,8 @@ cdef class Pairs:
     cdef object arrays
     cdef Arena memory
     cdef int moves, width, answer_count
-    cdef const int16_t* sides  # by hidden value and move
+    cdef const int32_t* numbers  # of the moves that split differently, which are the columns
+    cdef const int16_t* sides  # by hidden value and column
     cdef const int32_t* answers  # by hidden value
     # By answer: how many hidden values it has; of those, on side 1 of a move; and of two moves.
     cdef int* totals

@@ -19,9 +19,12 @@ cdef inline int16_t greater(int16_t one, int16_t other) noexcept nogil:
 @cython.final
 cdef class Pairs:
     def __init__(self, sides, answers):
+        numbers = np.sort(np.unique(np.packbits(sides, axis=0), axis=1, return_index=True)[1]).astype(np.int32)
+        sides = sides[:, numbers]
         self.moves, self.answer_count = sides.shape[1], int(answers.max()) + 1
         self.width = (self.moves + 8) // 8 * 8  # the last column stands for no move
-        self.arrays = np.pad(sides.astype(np.int16, order="C"), [(0, 0), (0, self.width - self.moves)]), answers
+        self.arrays = np.pad(sides.astype(np.int16, order="C"), [(0, 0), (0, self.width - self.moves)]), answers, numbers
+        self.numbers = <int32_t*>address(numbers)
         self.sides, self.answers = <int16_t*>address(self.arrays[0]), <int32_t*>address(answers)
         self.memory = Arena()
         self.totals = <int*>self.memory.take(self.answer_count * sizeof(int))
@@ -30,7 +33,7 @@ cdef class Pairs:
         self.bests = <int16_t*>self.memory.take(2 * 4 * self.width)
 
     cdef void count(self, const Belief* belief) noexcept nogil:
-        cdef int i, a, b, answer, rare, width = self.width
+        cdef Py_ssize_t i, a, b, answer, rare, width = self.width
         cdef const int16_t* row
         cdef int16_t* sums
         memset(self.totals, 0, self.answer_count * sizeof(int))
@@ -52,7 +55,7 @@ cdef class Pairs:
 
     cdef void score(self, int first) noexcept nogil:
         """Leaves in the first two rows of `bests` how many each second move gets right, by side."""
-        cdef int b, answer, width = self.width
+        cdef Py_ssize_t b, answer, width = self.width
         cdef int16_t own, rest
         cdef int16_t* bests = self.bests
         cdef const int16_t* both
@@ -76,7 +79,7 @@ cdef class Pairs:
 
     cdef Twig best(self, const Belief* belief) noexcept nogil:
         """A move is made only if it gets more right."""
-        cdef int first, side, b, size, most = 0, width = self.width
+        cdef Py_ssize_t first, side, b, size, most = 0, width = self.width
         cdef int16_t[2] right
         cdef int16_t top
         cdef Twig twig
@@ -97,11 +100,11 @@ cdef class Pairs:
                     top = greater(top, self.bests[side * width + b])
                 right[side] = top
             if right[0] + right[1] > most:
-                most, twig.first = right[0] + right[1], first
+                most, twig.first, twig.column = right[0] + right[1], self.numbers[first], first
                 twig.errors[0], twig.errors[1] = belief.n - size - right[0], size - right[1]
                 for side in range(2):
                     b = -1 if self.bests[side * width + width - 1] == right[side] else 0
                     while b >= 0 and self.bests[side * width + b] < right[side]:
                         b += 1
-                    twig.seconds[side] = b
+                    twig.seconds[side] = -1 if b < 0 else self.numbers[b]
         return twig

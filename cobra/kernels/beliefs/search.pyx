@@ -239,7 +239,7 @@ cdef class BeliefSearch:
             mark = self.arena.top
             entry.upper, entry.move = twig.errors[0] + twig.errors[1], twig.first
             for i in range(self.splitter.split(belief, twig.first, &parts, self.arena)):
-                side = self.pairs.sides[<size_t>parts[i].belief.hidden[0] * self.pairs.width + twig.first]
+                side = self.pairs.sides[<size_t>parts[i].belief.hidden[0] * self.pairs.width + twig.column]
                 glance.lower = glance.stop = twig.errors[side]
                 below = self.entry(&parts[i].belief, 1, &glance)
                 below.lower, below.upper, below.move = glance.lower, glance.stop, twig.seconds[side]

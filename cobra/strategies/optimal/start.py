@@ -47,7 +47,7 @@ def counting_bound(root: TableKnowledge, task: Task) -> Number:
 def _refuse_if_unsolvable(plan: Plan, root: TableKnowledge, task: Task) -> None:
     """Where what may be played depends on the play, another strategy may still get through."""
     game, engine = root.game, root.engine
-    if not (may_block(game) or task.consistent):
+    if not (may_block(game) or (task.consistent and game.has_finals)):
         raise unsolvable(game, plan.stuck_secrets())
     if game.state and not engine.referee.splits_labels:
         for value in np.flatnonzero(np.bincount(engine.twins) > 1):
@@ -69,7 +69,8 @@ def _reads_table(root: TableKnowledge, task: Task) -> bool:
 def _greedy(root: TableKnowledge, task: Task) -> Plan:
     """It is stuck only if the game is unsolvable, or rules got in its way."""
     rule = RANKINGS["max-models" if task.objective == "worst" else "ent-models"]
-    compiled = CompiledGreedy(root.engine, str(rule.compiled), True, task.consistent)
+    consistent = task.consistent and root.game.has_finals
+    compiled = CompiledGreedy(root.engine, str(rule.compiled), True, consistent)
 
     def report(done: int) -> None:
         root.engine.options.report("greedy start", done, root.count)
