@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from typing import cast
 
-from cobra.engine.beliefs.belief import Belief, Beliefs
+from cobra.engine.beliefs.belief import Beliefs
 from cobra.engine.choice import BELIEFS
 from cobra.engine.findings import NO_STRATEGY
 from cobra.engine.interface import Options
@@ -23,11 +22,7 @@ from cobra.strategies.optimal.driver import optimise
 from cobra.strategies.optimal.players import SMALL_WORK, optimum
 from cobra.strategies.overview import Overview
 from cobra.strategies.solution import Found, Limits, Objective, Solution, Task, task_for
-from cobra.strategies.uncertain.following import follow
-from cobra.strategies.uncertain.greedy import SCORES, Greedy
-
-# Without a limit on the depth, a greedy play counts as endless after so many moves.
-ENDLESS = 200
+from cobra.strategies.uncertain.greedy import SCORES, greedy_plan
 
 
 def survey(game: Game, options: Options) -> Overview:
@@ -95,7 +90,7 @@ def compare(game: Game, request: Request, options: Options) -> Analysis:
                 if name.startswith("optimal-"):
                     found = _optimal(game, own, name, options, is_optional=not asked)
                 else:
-                    found = _greedy(beliefs, own, ALIASES.get(name, name), request.confidence)
+                    found = greedy_plan(beliefs, own, ALIASES.get(name, name), request.confidence)
                 results += (
                     [Result(name, found.figures(), found.strategy, game, first)] if found else []
                 )
@@ -128,22 +123,3 @@ def _optimal(
             raise UnsolvableError(NO_STRATEGY)
         return solution.found if solution.proved else None
     return None
-
-
-def _greedy(beliefs: Beliefs, task: Task, name: str, confidence: Fraction | None) -> Found:
-    greedy = Greedy(beliefs, name)
-
-    def rule(belief: Belief, made: int) -> int | None:
-        if made == 0 and task.first is not None:
-            return beliefs.number(task.first)
-        if made == ENDLESS + len(beliefs.answers) and task.max_depth is None:
-            raise UnsolvableError("a play can go on for ever")
-        chance = beliefs.success(belief) if task.may_fail else 0
-        if confidence is not None and chance >= confidence:
-            return None
-        # To stop is then cheaper than any move.
-        if task.penalty is not None and task.penalty * (1 - chance) <= least_cost(beliefs.game):
-            return None
-        return next(iter(greedy.ranked(belief)), None)
-
-    return follow(beliefs, task, rule, task.max_depth)

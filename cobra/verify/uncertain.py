@@ -45,6 +45,8 @@ def replay_beliefs(
     """What the strategy costs. Raises `InvalidError` if it breaks the game's rules or a claim."""
     if game.has_rules or game.until_inseparable or game.contest is not None:
         raise InvalidError("such a strategy is for one player, without LATER or inseparable ends")
+    if game.lies and game.has_lasting_draws:
+        game.refuse_uncertain("with lies")
     if objective != "worst" and not game.has_odds:
         raise InvalidError("what the codemaker picks has no odds: only the worst case counts")
     replay = _Replay(

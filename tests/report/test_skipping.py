@@ -61,3 +61,17 @@ def test_names_stay_text(browser):
 def test_there_is_no_button_where_the_page_cannot_go_on(browser):
     browser.open(page(cobra.solve(cobra.load("egg-drop", {"floors": 6}))))
     assert browser.texts(".answers button") and not browser.texts(".skip button")
+
+
+def test_open_cells_that_stay_in_their_rows_give_the_chances_of_their_cases(browser, tmp_path):
+    table = "name,tail,wing,spots\np,a,1-8,no\nq,b,5-20,?\nr,c,3-6,yes\ns,d,18-20,no\n"
+    seen = {"rows": [], "cases": []}
+    for way, steps in seen.items():
+        browser.open(page(solved(tmp_path, table, tests="all", open=way)))
+        press(browser, SKIP)
+        for _ in range(3):
+            steps.append(sorted(browser.texts(".question, .result, .possible li")))
+            if browser.texts(".question"):
+                press(browser, "yes")
+    assert seen["rows"] == seen["cases"]
+    assert len(set(map(tuple, seen["rows"]))) == 3

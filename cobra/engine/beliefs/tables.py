@@ -58,6 +58,8 @@ class Tables:
         if game.has_rules or game.until_inseparable:
             what = "LATER" if game.has_rules else "--until inseparable"
             raise InputError(f"{what} is not supported where answers or ends are uncertain")
+        if game.lies and game.has_lasting_draws:
+            game.refuse_uncertain("with lies")
         batch = list_experiments(game.types)
         if batch is None:
             raise LimitError(

@@ -1,4 +1,6 @@
 from cobra.engine.arrays import Array
 from cobra.kernels.beliefs.moves import Splitter
 
-def promises(splitter: Splitter, position: object, moves: Array, groups: Array) -> Array: ...
+def promises(
+    splitter: Splitter, position: object, moves: Array, groups: Array, group_count: int
+) -> Array: ...

@@ -15,7 +15,7 @@ cdef enum:
     BITS, WORST, MEAN, GOING_ON, HIDDEN_BITS, COLUMNS
 
 
-def promises(Splitter splitter, position, const int32_t[::1] moves, const int32_t[::1] groups):
+def promises(Splitter splitter, position, const int32_t[::1] moves, const int32_t[::1] groups, int group_count):
     """A row for each move. Hidden values with the same answer have the same group.
 
     The columns: the entropy of the answer that is left on average; 2 to that entropy, at worst and
@@ -24,8 +24,8 @@ def promises(Splitter splitter, position, const int32_t[::1] moves, const int32_
     hidden, weights = np.array(position.hidden, np.int32), position.weights and as_totals(position.weights)
     cdef Belief belief = Belief(position.public, len(hidden), <int32_t*>address(hidden), <Total*>address(weights))
     cdef double[:, ::1] rows = np.zeros((len(moves), COLUMNS))
-    cdef double[::1] shares = np.zeros(len(groups))
-    cdef bint is_grouped = len(np.unique(groups)) < len(groups)
+    cdef double[::1] shares = np.zeros(group_count)
+    cdef bint is_grouped = group_count < len(groups)
     cdef Arena arena = Arena()
     cdef Part* parts
     cdef int i, j, k, count, group

@@ -16,6 +16,7 @@ from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.beliefs.moves cimport Belief, Part, Splitter, View
 from cobra.kernels.beliefs.pairs cimport Pairs, Twig
 from cobra.kernels.beliefs.swaps cimport Swaps
+from cobra.kernels.search.bounds cimport huffman
 
 import numpy as np
 
@@ -73,6 +74,10 @@ cdef int by_promise(const void* a, const void* b) noexcept nogil:
     return one.move - other.move
 
 
+cdef int descending(const void* a, const void* b) noexcept nogil:
+    return ((<const Total*>a)[0] < (<const Total*>b)[0]) - ((<const Total*>a)[0] > (<const Total*>b)[0])
+
+
 @cython.final
 cdef class BeliefSearch:
     cdef Splitter splitter
@@ -86,6 +91,7 @@ cdef class BeliefSearch:
     cdef const int32_t* answers
     cdef int32_t* votes  # by answer; all 0 between calls
     cdef Total* shares  # likewise
+    cdef Total* leaves  # room for twice the answers; NULL where Huffman's bound does not apply
     cdef const Total* units  # the powers of the denominator; NULL if it is 1
     cdef Total per_cost, per_failure, least_cost
     cdef bint worst, must_finish, consistent, is_goal_fixed, overlap
@@ -119,6 +125,8 @@ cdef class BeliefSearch:
         self.per_failure = NEVER if per_failure is None else per_failure
         self.must_finish, self.consistent, self.is_goal_fixed = must_finish, consistent, is_goal_fixed
         self.branches, self.final_branches, self.most_bytes = branches, final_branches, memory
+        if is_goal_fixed and branches > 1 and per_failure is None and not (worst or units or self.overlap):
+            self.leaves = <Total*>self.kept.take(2 * (int(answers.max()) + 1) * sizeof(Total))
         self.grow()
 
     def __dealloc__(self):
@@ -350,6 +358,8 @@ cdef class BeliefSearch:
             for j in range(self.starts[belief.hidden[i]], self.starts[belief.hidden[i] + 1]):
                 answer = self.answers[j]
                 if self.votes[answer]:
+                    if self.leaves != NULL:
+                        self.leaves[answers] = self.shares[answer]
                     answers, most_votes = answers + 1, max(most_votes, self.votes[answer])
                     heaviest = max(heaviest, self.shares[answer])
                     squares += (<double>self.shares[answer]) ** 2
@@ -365,6 +375,10 @@ cdef class BeliefSearch:
             i = self.moves_for(1 + (belief.n - 1) // most_votes if self.overlap else answers)
             glance.stop, glance.doubt = NEVER, <double>weight * belief.n
             glance.lower = NEVER if 0 <= depth < i and self.mode != HOPEFUL else own * self.least_cost * (i if self.worst else 1)
+            # The nearest ends of the answers are leaves of one tree, however often each is reached.
+            if self.leaves != NULL and answers > self.branches and glance.lower < NEVER:
+                qsort(self.leaves, answers, sizeof(Total), descending)
+                glance.lower = self.per_cost * self.least_cost * huffman(self.leaves, answers, self.branches, self.leaves + answers)
         else:
             glance.stop = self.per_failure * (weight if self.must_finish else weight - heaviest)
             glance.doubt = max(0, <double>weight - squares / <double>weight) if weight else 0

@@ -112,3 +112,4 @@ cdef inline Total of_cost_and_merit(Bounds bounds, int n, Total cost, int merit)
     """
     cdef Total slope = bounds.slope
     return (cost + slope) * n - merit * max(slope - bounds.problem.cost_bounds[1], (slope + 1) // 2)
+cdef Total huffman(const Total* weights, int n, int branches, Total* merged) noexcept nogil

@@ -30,6 +30,7 @@ def read_nexus(path: Path, request: Request) -> Sheet:
     text = read_verbatim(path, request.encoding, MOST_BYTES)
     start = _MATRIX.search(text)
     line = 1 + text.count("\n", 0, start.start() if start else 0)
+    place = Place(str(path), line, 1, text.split("\n", line)[line - 1])
     if request.transpose:
         raise InputError("a NEXUS file says itself whether it is transposed", Place(str(path)))
     try:
@@ -43,17 +44,19 @@ def read_nexus(path: Path, request: Request) -> Sheet:
                 block.DIMENSIONS.nchar,
             )
     except Exception as error:  # it reports damage with exceptions of many kinds
-        detail = f" ({str(error)[:200]})" if str(error) else ""
+        detail = (
+            f" ({str(error)[:200]})"
+            if isinstance(error, ValueError | AssertionError) and str(error)
+            else ""
+        )
         cause = f"the NEXUS matrix cannot be read{detail}; check its DIMENSIONS, FORMAT and rows"
-        raise InputError(cause, Place(str(path), line)) from None
+        raise InputError(cause, place) from None
     if not matrix:
         raise InputError("there is no DATA or CHARACTERS block with a matrix", Place(str(path)))
     characters = list(next(iter(matrix.values())))
     if (size[0] or len(matrix), size[1]) != (len(matrix), len(characters)):
         cause = f"the matrix has {len(matrix)} taxa and {len(characters)} characters of different"
-        raise InputError(
-            f"{cause} names, which is not what DIMENSIONS says", Place(str(path), line)
-        )
+        raise InputError(f"{cause} names, which is not what DIMENSIONS says", place)
     rows = [["name", *(f"character {c}" if c.isdecimal() else _spaced(c) for c in characters)]]
     for taxon, cells in matrix.items():
         texts = (_cell(cells[c], {GAP: "-", **states.get(c, {})}) for c in characters)

@@ -48,11 +48,8 @@ def ask_of_rows(column: Column, values: Values, ask: str, kept: Codes) -> Experi
         fits[cell, list(own)] = 1
     index = build.select(lookup(cells), [lookup(own, drawn) for own in fits[: cells.max() + 1]])
     draw = Draw((Declaration("cell", "value", values.labels),), False, index, (0, 1), lasts=True)
-
-    def of_value(numbers: Codes) -> Term:
-        return drawn if np.array_equal(numbers, range(count)) else lookup(numbers, drawn)
-
-    return replace(_ask(column.heading, values, ask, of_value), draws=(draw,))
+    kind = _ask(column.heading, values, ask, lambda numbers: lookup(numbers, drawn))
+    return replace(kind, draws=(draw,))
 
 
 def _ask(

@@ -27,7 +27,7 @@ class GreedyPoint {
     const { table, members } = remaining;
     const names = remaining.chances().map(([name]) => name);
     const best = names.length > 1 ? remaining.bestQuestion() : undefined;
-    const given = new Set(members.map((member) => best?.gives[member]));
+    const given = new Set(best ? members.flatMap((member) => remaining.given(best, member)) : []);
     const more = names.length - ALTERNATIVES_NAMED;
     Object.assign(this, { remaining, count: members.length, question: best?.text });
     this.outcomes = best?.outcomes.filter((_, place) => given.has(place)) ?? [];
@@ -45,24 +45,40 @@ class GreedyPoint {
 // The secrets that fit the answers, and the questions that were not skipped.
 class Remaining {
   constructor(table, members = [...table.secrets.keys()], questions = table.questions) {
-    Object.assign(this, { table, members, questions });
+    Object.assign(this, { table, members, questions, weights: table.weights, columns: table.columns });
+  }
+
+  // The outcomes that a secret may give, each as likely: one for each value of an open cell.
+  given({ gives, column }, member) {
+    return column === undefined ? [gives[member]] : this.columns[column][member].map((value) => gives[value]);
   }
 
   after(text, outcome) {
-    const { table, members, questions } = this;
-    const { test, outcomes, gives } = questions.find((question) => question.text === text);
-    if (outcome === null) return new Remaining(table, members, questions.filter((own) => own.test !== test));
-    return new Remaining(table, members.filter((member) => outcomes[gives[member]] === outcome), questions);
+    const { table, members, questions, weights, columns } = this;
+    const question = questions.find((own) => own.text === text);
+    const { test, outcomes, gives, column } = question;
+    const next = Object.assign(new Remaining(table, members, questions), { weights, columns });
+    if (outcome === null) return Object.assign(next, { questions: questions.filter((own) => own.test !== test) });
+    const fits = (place) => outcomes[place] === outcome;
+    next.members = members.filter((member) => this.given(question, member).some(fits));
+    if (column !== undefined) {
+      const left = columns[column].map((values) => values.filter((value) => fits(gives[value])));
+      next.columns = { ...columns, [column]: left };
+      next.weights = weights.map((weight, member) => (weight * left[member].length) / columns[column][member].length);
+    }
+    return next;
   }
 
-  // The chance of each value of `key`. Secrets that all weigh 0 count alike.
-  shares(key) {
-    const { members, table } = this;
-    this.weight ??= members.reduce((sum, member) => sum + table.weights[member], 0);
+  // The chance of each value of `key`, which also gets the outcome of a question if there is one.
+  // Secrets that all weigh 0 count alike.
+  shares(key, question) {
+    const { members, weights } = this;
+    this.weight ??= members.reduce((sum, member) => sum + weights[member], 0);
     const shares = new Map();
     for (const member of members) {
-      const share = this.weight ? table.weights[member] / this.weight : 1 / members.length;
-      shares.set(key(member), (shares.get(key(member)) ?? 0) + share);
+      const given = question ? this.given(question, member) : [0];
+      const share = (this.weight ? weights[member] / this.weight : 1 / members.length) / given.length;
+      for (const own of given) shares.set(key(member, own), (shares.get(key(member, own)) ?? 0) + share);
     }
     return shares;
   }
@@ -77,15 +93,17 @@ class Remaining {
   // The one that tells most about the answer for its cost; of equals, most about the secret.
   bestQuestion() {
     const { answers, names } = this.table;
-    const entropy = (key) => [...this.shares(key).values()].reduce((h, p) => h - (p && p * Math.log2(p)), 0);
+    const entropy = (...asked) => [...this.shares(...asked).values()].reduce((h, p) => h - (p && p * Math.log2(p)), 0);
     const open = entropy((member) => answers[member]);
     let [best, most] = [undefined, -Infinity];
     for (const question of this.questions) {
-      const { gives, cost } = question;
-      if (this.members.every((member) => gives[member] === gives[this.members[0]])) continue;
-      const told = entropy((member) => gives[member]);
-      const both = entropy((member) => gives[member] * names.length + answers[member]);
-      const merit = (open + told - both + 1e-6 * (told + 1)) / (cost || 1e-9);
+      const cells = question.column !== undefined && this.columns[question.column];
+      // Open cells that all secrets share tell nothing, whichever way they fall.
+      const isShared = cells && this.members.every((member) => `${cells[member]}` === `${cells[this.members[0]]}`);
+      if (isShared || this.shares((_, outcome) => outcome, question).size < 2) continue;
+      const told = entropy((_, outcome) => outcome, question);
+      const both = entropy((member, outcome) => outcome * names.length + answers[member], question);
+      const merit = (open + told - both + 1e-6 * (told + 1)) / (question.cost || 1e-9);
       if (merit > most + 1e-12) [best, most] = [question, merit];
     }
     return best;

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import product
 from math import prod
 
 import numpy as np
 
+from cobra.engine.arrays import Array
+from cobra.engine.beliefs.belief import Beliefs
 from cobra.errors import InputError
-from cobra.model.experiment import Experiment
+from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game
 from cobra.report.page.outcomes import OutcomeLabels
 from cobra.report.text import printable
@@ -34,6 +37,9 @@ def questions_data(game: Game) -> dict[str, object] | None:
         return None
     every = (Experiment(k, p) for k in game.types for p in product(*map(range, k.slot_sizes)))
     experiments = [experiment for experiment in every if experiment.allowed]
+    if game.has_lasting_draws:
+        is_small = game.field_sizes[0] <= min(MOST_SECRETS, MOST_CELLS // len(experiments))
+        return _with_open_cells(game, experiments) if is_small else None
     try:
         suspects = Suspects(game)
     except InputError:
@@ -42,23 +48,68 @@ def questions_data(game: Game) -> dict[str, object] | None:
         return None
     chances, labels, questions = Chances(suspects.secrets), OutcomeLabels(), []
     for experiment in experiments:
-        kind = experiment.type
         readings, gives = np.unique(suspects.observed(experiment), axis=1, return_inverse=True)
-        names = (kind.outcome_name(tuple(reading)) for reading in readings.T.tolist())
         questions.append(
-            {
-                "text": printable(str(experiment)),
-                # Questions of one test are skipped together.
-                "test": kind.name if is_one_test(game, kind) else str(experiment),
-                "cost": kind.cost,
-                "outcomes": [printable(labels.of(kind, name)) for name in names],
-                "gives": gives.ravel().tolist(),
-            }
+            _question(game, experiment, map(tuple, readings.T.tolist()), gives, labels)
         )
     return {
         "questions": questions,
         "secrets": [printable(suspects.describe(secret)) for secret in range(len(suspects))],
         "weights": [float(f"{weight:.9g}") for weight in chances.weights.tolist()],
         "answers": chances.answers.tolist(),
+        "names": [printable(chances.name(answer)) for answer in range(len(chances.examples))],
+    }
+
+
+def _question(
+    game: Game,
+    experiment: Experiment,
+    readings: Iterable[Reading],
+    gives: Array,
+    labels: OutcomeLabels,
+) -> dict[str, object]:
+    kind = experiment.type
+    return {
+        "text": printable(str(experiment)),
+        # Questions of one test are skipped together.
+        "test": kind.name if is_one_test(game, kind) else str(experiment),
+        "cost": kind.cost,
+        "outcomes": [printable(labels.of(kind, kind.outcome_name(own))) for own in readings],
+        "gives": gives.ravel().tolist(),
+    }
+
+
+def _with_open_cells(game: Game, experiments: list[Experiment]) -> dict[str, object]:
+    """A question with a `column` gives an outcome for each value, and not for each secret.
+
+    `columns` has the values that each secret may have there.
+    """
+    beliefs, labels, questions = Beliefs(game), OutcomeLabels(), []
+    tables, root, columns = (
+        beliefs.tables,
+        beliefs.start(weighted=True),
+        dict[str, list[list[int]]](),
+    )
+    assert tables.lasting is not None and root.weights is not None
+    for experiment in experiments:
+        kind, number = experiment.type, beliefs.number(experiment)
+        table = tables.view(root.public).table.labels[number, list(root.hidden)]
+        told = table.max(axis=0 if kind.draws else 1)
+        # A value that no secret has may get any outcome.
+        met, gives = np.unique(np.where(told < 0, told.max(), told), return_inverse=True)
+        readings = (tables.readings[label] for label in met.tolist())
+        questions.append(_question(game, experiment, readings, gives, labels))
+        if kind.draws:
+            questions[-1]["column"] = kind.name
+        if kind.draws and kind.name not in columns:
+            fits = (table >= 0) & tables.lasting.left(root.public, number)
+            columns[kind.name] = [np.flatnonzero(own).tolist() for own in fits]
+    chances, whole = Chances(tables.first), sum(root.weights) or 1
+    return {
+        "questions": questions,
+        "columns": columns,
+        "secrets": [printable(game.describe(tables.secret(hidden))) for hidden in root.hidden],
+        "weights": [float(f"{weight / whole:.9g}") for weight in root.weights],
+        "answers": chances.answers[list(root.hidden)].tolist(),
         "names": [printable(chances.name(answer)) for answer in range(len(chances.examples))],
     }

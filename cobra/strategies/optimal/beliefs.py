@@ -7,6 +7,7 @@ a lower bound from the hopeful view that a play which is cut off pays as little 
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from itertools import chain
 from math import gcd, inf
@@ -16,7 +17,7 @@ import numpy as np
 from cobra.engine.arrays import Array
 from cobra.engine.beliefs.belief import Belief
 from cobra.engine.beliefs.swaps import find_swaps
-from cobra.errors import LimitError
+from cobra.errors import LimitError, UnsolvableError
 from cobra.kernels.base.totals import GREATEST_TOTAL, IMPOSSIBLE
 from cobra.kernels.beliefs.moves import Splitter
 from cobra.kernels.beliefs.pairs import Pairs
@@ -28,6 +29,7 @@ from cobra.strategies.optimal.job import Bound, Job
 from cobra.strategies.optimal.method import Solver
 from cobra.strategies.solution import Task
 from cobra.strategies.uncertain.following import ending, follow
+from cobra.strategies.uncertain.greedy import greedy_plan
 from cobra.tuning import TUNING
 
 # The strategy is read from the search's entries, so however small `--memory` is, they get this.
@@ -164,16 +166,21 @@ class ByBeliefs(Solver):
             yield from self._deepen(most)
             return
         depth = NO_DEPTH if most is None or most >= LONGEST_PLAY else most
+        first_work = TUNING.search_patience // 4
         if self._deepest < (LONGEST_PLAY if depth == NO_DEPTH else depth):
-            yield from self._pass(
-                self._deepest, IMPOSSIBLE, Mode.NARROW, TUNING.search_patience // 4
-            )
+            self._start_greedily()
+            yield from self._pass(self._deepest, IMPOSSIBLE, Mode.NARROW, first_work)
             yield from self._deepen(most)
             return
-        yield from self._pass(depth, IMPOSSIBLE, Mode.NARROW, TUNING.search_patience // 4)
+        yield from self._pass(depth, IMPOSSIBLE, Mode.NARROW, first_work)
+        if job.upper == inf and job.beliefs.tables.lasting:
+            self._start_greedily()
         step = 1
         while not job.is_settled:
             lower, upper = yield from self._pass(depth, 0, Mode.EXACT)
+            job.raise_lower(self._true(lower, depth))
+            if job.is_settled:
+                break
             lower = max(lower, int(-(-job.lower // self._unit)))
             if upper == IMPOSSIBLE:
                 beta, step = lower + step, 2 * step
@@ -182,6 +189,13 @@ class ByBeliefs(Solver):
                 step *= 2
             lower, _ = yield from self._pass(depth, min(beta, IMPOSSIBLE), Mode.EXACT)
             job.raise_lower(self._true(lower, depth))
+
+    def _start_greedily(self) -> None:
+        """Its weights are Python's numbers, so it can go deeper than the search."""
+        job = self.job
+        if not job.task.may_fail or job.task.max_depth is not None:
+            with suppress(UnsolvableError, LimitError):
+                job.offer(greedy_plan(job.beliefs, job.task, "ent-models", None))
 
     def _deepen(self, most: int | None) -> Iterator[None]:
         reach = self._deepest if most is None else min(most, self._deepest)

@@ -7,6 +7,7 @@ the entropy that it leaves instead. With certain answers and equal weights, the 
 from __future__ import annotations
 
 from collections import Counter
+from fractions import Fraction
 from math import gcd, log2
 from random import Random
 
@@ -14,9 +15,12 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.beliefs.belief import Belief, Beliefs
-from cobra.errors import InputError, LimitError
+from cobra.errors import InputError, LimitError, UnsolvableError
 from cobra.kernels.beliefs.moves import Splitter
 from cobra.kernels.beliefs.promise import promises
+from cobra.strategies.bounds import least_cost
+from cobra.strategies.solution import Found, Task
+from cobra.strategies.uncertain.following import follow
 
 # Each with its column in `promises`.
 SCORES = {"ent-models": 0, "max-models": 1, "exp-models": 2}
@@ -25,6 +29,8 @@ GOING_ON, HIDDEN_BITS = 3, 4
 WEIGHT_BITS = 56
 # Of the moves that tie, so many are looked at further.
 MOST_TIED = 256
+# Without a limit on the depth, a greedy play counts as endless after so many moves.
+ENDLESS = 200
 
 
 class Greedy:
@@ -39,15 +45,20 @@ class Greedy:
         # Where several answers are right of one secret, the secret stands in for them.
         firsts = [own[0] for own in answers] if max(map(len, answers)) == 1 else range(len(answers))
         self._groups = np.unique(firsts, return_inverse=True)[1].astype(np.int32)
+        self._group_count = int(self._groups.max()) + 1
+        self._tells_state = any(kind.tells_state for kind in beliefs.game.types)
+
+    def _promises(self, belief: Belief, moves: Array) -> Array:
+        return promises(self._splitter, belief, moves, self._groups, self._group_count)
 
     def ranked(self, belief: Belief, moves: Array | None = None, turn: int = 0) -> list[int]:
         """The best first; none if no move can ever help. `turn` draws among those that wait."""
         game, tables = self._beliefs.game, self._beliefs.tables
         moves = tables.view(belief.public).moves if moves is None else moves
-        rows = promises(self._splitter, _rounded(belief), moves, self._groups).round(9)
+        rows = self._promises(_rounded(belief), moves).round(9)
         keys = rows[:, [HIDDEN_BITS, GOING_ON, self._column]].T
         order: list[int] = moves[np.lexsort(keys)].tolist()
-        if order and any(kind.tells_state for kind in game.types):
+        if order and self._tells_state:
             # Such a move may only prepare the next, so ties go by what that can do.
             tied = order[: int((keys[-1] == keys[-1].min()).sum())][:MOST_TIED]
             ahead = {move: self._two_moves(belief, move) for move in tied}
@@ -65,7 +76,7 @@ class Greedy:
         weights, rows = [], []
         for branch in self._beliefs.split(_rounded(belief), move):
             after, moves = branch.after, self._beliefs.tables.view(branch.after.public).moves
-            own = promises(self._splitter, _rounded(after), moves, self._groups)
+            own = self._promises(_rounded(after), moves)
             weights.append(float(sum(after.weights or [0])) or len(after.hidden))
             rows.append(own.min(axis=0, initial=len(self._groups)) * (not after.over))
         means = np.average(rows, axis=0, weights=weights).round(9)
@@ -82,7 +93,7 @@ class Greedy:
                 joint[self._groups[hidden]] += weight
         whole = joint.total()
         before = -sum(own / whole * log2(own / whole) for own in joint.values() if own)
-        left = promises(self._splitter, rounded, np.array([move], np.int32), self._groups)[0, 0]
+        left = self._promises(rounded, np.array([move], np.int32))[0, 0]
         return max(0.0, before - float(left))
 
     def _helps(self, belief: Belief, move: int) -> bool:
@@ -90,6 +101,26 @@ class Greedy:
         now = _reduced(belief)
         afters = (branch.after for branch in self._beliefs.split(belief, move))
         return any(after.over or _reduced(after) != now for after in afters)
+
+
+def greedy_plan(beliefs: Beliefs, task: Task, name: str, confidence: Fraction | None) -> Found:
+    """Raises UnsolvableError if it is stuck."""
+    greedy = Greedy(beliefs, name)
+
+    def rule(belief: Belief, made: int) -> int | None:
+        if made == 0 and task.first is not None:
+            return beliefs.number(task.first)
+        if made == ENDLESS + len(beliefs.answers) and task.max_depth is None:
+            raise UnsolvableError("a play can go on for ever")
+        chance = beliefs.success(belief) if task.may_fail else 0
+        if confidence is not None and chance >= confidence:
+            return None
+        # To stop is then cheaper than any move.
+        if task.penalty is not None and task.penalty * (1 - chance) <= least_cost(beliefs.game):
+            return None
+        return next(iter(greedy.ranked(belief)), None)
+
+    return follow(beliefs, task, rule, task.max_depth)
 
 
 def _reduced(belief: Belief) -> tuple[tuple[int, ...], list[int]]:

@@ -138,14 +138,20 @@ def test_cases_too_many_to_list_or_to_count_in_128_bits(unknown, tmp_path):
     assert (solution.proved, solution.figures.total) == (True, 8)
 
 
-def test_the_search_keeps_weights_exact_when_it_must_shorten_them(tmp_path, monkeypatch):
-    rows = [["name", *"abcdefgh"], ["p", *"01111111"], ["q", *"02222222"], ["r", *"13333333"]]
-    path = written(tmp_path / "t.csv", [*rows, ["s", 1, 1, *"??????"]])
-    given = {"tests": "all", "costs": dict(zip("abcdefgh", [9, 9, 1, 1, 1, 1, 1, 1], strict=True))}
-    expected = proved(cobra.load(path, given), tmp_path, penalty=30, max_depth=3)
-    monkeypatch.setattr(beliefs, "GREATEST_TOTAL", 10_000)
-    game = cobra.load(path, given | {"open": "rows"})
-    assert proved(game, tmp_path, penalty=30, max_depth=3) == expected
+@pytest.mark.parametrize("seed", range(4))
+def test_bounds_hold_where_the_weights_are_exact_for_only_a_few_moves(seed, tmp_path, monkeypatch):
+    rng, cells = Random(seed), ["1", "2", "3", "4", "1", "4", "1|2", "2|3|4"]
+    rows = [[f"r{n}", n, *rng.choices(cells, k=7)] for n in range(7)]
+    path = written(tmp_path / "t.csv", [["name", *"kabcdefg"], *rows])
+    costs = {"k": 3} | dict.fromkeys("abcdefg", 2)
+    given = {"tests": "all", "ask": "yes-no", "costs": costs}
+    optimum = cobra.solve(cobra.load(path, given)).upper_bound
+    for most in (2_000, 20_000, 200_000):
+        monkeypatch.setattr(beliefs, "GREATEST_TOTAL", most)
+        solution = cobra.solve(cobra.load(path, given | {"open": "rows"}))
+        assert (
+            14 < solution.lower_bound <= optimum <= solution.upper_bound == solution.figures.total
+        )
 
 
 def test_thresholds_on_one_range_agree_with_each_other(tmp_path, capsys):
@@ -169,6 +175,11 @@ def test_the_key_the_page_and_a_play(tmp_path, capsys):
     assert "How the columns were read" in page and "no, yes; 1 unknown" in page
     assert main(["play", str(path), "--secret", "s", "--seed", "1"]) == 0
     assert "name = s" in capsys.readouterr().out.splitlines()[-1]
+
+
+def test_lies_are_refused(tmp_path):
+    with pytest.raises(cobra.InputError, match="stay in their rows is not supported with lies"):
+        cobra.solve(cobra.vary(cobra.load(wide(tmp_path, 30)), lies=1), "worst")
 
 
 def test_rows_that_may_look_alike_are_named(tmp_path):
