@@ -37,6 +37,9 @@ def read_nexus(path: Path, request: Request) -> Sheet:
         # It only warns when it drops a taxon.
         with warnings.catch_warnings(action="error", category=UserWarning):
             block = Nexus(text).characters
+            # It would make a label for each before it finds that they are not there.
+            if block and max(block.DIMENSIONS.nchar, block.DIMENSIONS.ntax or 0) > len(text):
+                raise ValueError("the file is too short for so many taxa or characters")
             matrix = block.get_matrix() if block else {}
             states = block.get_charstatelabels()[1] if block else {}
             size = block and (

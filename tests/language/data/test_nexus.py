@@ -40,7 +40,13 @@ def test_a_matrix_is_the_game_of_its_table(tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [("- 1    0", "- 1"), ("NTAX=3", "NTAX=4"), ("giant  ", "dusky_moth"), ("- 1 ", "- 7 ")],
+    [
+        ("- 1    0", "- 1"),
+        ("NTAX=3", "NTAX=4"),
+        ("NCHAR=3", "NCHAR=999999999"),
+        ("giant  ", "dusky_moth"),
+        ("- 1 ", "- 7 "),
+    ],
 )
 def test_a_damaged_matrix_is_refused(old, new, tmp_path):
     pytest.importorskip("commonnexus")
