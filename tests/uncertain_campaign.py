@@ -32,7 +32,8 @@ def tasks(tabled, game, rng):
     for objective, penalty in scorings if tabled.has_odds else scorings[:1] * 2:
         first = cobra.Experiment(game.types[0], (0,)) if rng.random() < 0.2 else None
         depth = rng.randint(0, DEEP) if rng.random() < 0.5 else None
-        yield Task(objective, depth, first, rng.random() < 0.2, penalty)
+        is_refused = game.lies and game.types[0].final_by_state
+        yield Task(objective, depth, first, rng.random() < 0.2 and not is_refused, penalty)
 
 
 def costs_of(solution):

@@ -59,7 +59,7 @@ def transitions(
             if not 0 <= after[field] < game.field_sizes[field]:
                 name = [name for d in game.unknowns for name in d.cell_names()][field]
                 raise InputError(f"NEXT takes '{name}' out of its domain {when}", effect.place)
-        found.append(Transition(reading, tuple(after), chance))
+        found.append(Transition(as_said(game, kind, reading), tuple(after), chance))
     return found
 
 
@@ -79,9 +79,15 @@ def _drawn(
     return [(own, Fraction(weight, sum(weights))) for own, weight in pairs if weight]
 
 
-def nameable(kind: ExperimentType) -> list[Reading]:
+def as_said(game: Game, kind: ExperimentType, reading: Reading) -> Reading:
+    """Where the state alone tells which outcomes are final, that is nothing to lie about."""
+    is_derived = game.lies and kind.final_by_state and not kind.marks_final
+    return (*reading[:-1], 0) if is_derived else reading
+
+
+def nameable(game: Game, kind: ExperimentType) -> list[Reading]:
     """Every outcome that a liar can give."""
     ranges = [range(term.lo, term.hi + 1) for term in kind.observed]
     if kind.outcomes:
         ranges[0] = range(len(kind.outcomes))
-    return list(product(*ranges))
+    return list(dict.fromkeys(as_said(game, kind, own) for own in product(*ranges)))

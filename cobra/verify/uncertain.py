@@ -14,7 +14,7 @@ from cobra.model.experiment import Experiment, Reading, State
 from cobra.model.game import Game, Secret
 from cobra.model.numbers import Number, exact
 from cobra.model.strategy import Figures, Strategy
-from cobra.model.transitions import Told, nameable, transitions
+from cobra.model.transitions import Told, as_said, nameable, transitions
 from cobra.recursion import Call, run
 from cobra.storage.document import Document
 from cobra.storage.strategy import Claims, claims_of, figures_record, strategy_of
@@ -106,7 +106,8 @@ class _Replay:
         weights: Weights = {(s, 0): game.weight_of(s) for s in map(tuple, secrets.tolist())}
         public = _Public(game.first_state, frozenset())
         for experiment, reading in game.history:
-            weights = self._parts(experiment, weights, public).get(reading, ({}, []))[0]
+            said = as_said(game, experiment.type, reading)
+            weights = self._parts(experiment, weights, public).get(said, ({}, []))[0]
             weights = weights if game.has_odds else dict.fromkeys(weights, 1)
             state = game.step(public.state, experiment, reading)[1]
             public = public.after(state, experiment, reading)
@@ -129,7 +130,9 @@ class _Replay:
             for truth, after, probability in self._transitions(
                 experiment, secret, public.state, told
             ):
-                for said in nameable(experiment.type) if lies < self._game.lies else [truth]:
+                for said in (
+                    nameable(self._game, experiment.type) if lies < self._game.lies else [truth]
+                ):
                     then = after, lies + (said != truth)
                     parts[said][0][then] += weight * probability
                     parts[said][1].append(((secret, lies), then))

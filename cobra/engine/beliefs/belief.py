@@ -19,6 +19,7 @@ from cobra.model.experiment import Experiment, Reading
 from cobra.model.formula import Op, walk
 from cobra.model.game import Game
 from cobra.model.numbers import Number, exact
+from cobra.model.transitions import as_said
 
 # The hidden values that the search for faults may split.
 FAULT_BUDGET = 2**18
@@ -126,6 +127,7 @@ class Beliefs:
     def after(self, belief: Belief, experiment: Experiment, reading: Reading) -> Belief | None:
         """None if nothing that may be hidden gives this outcome."""
         branches = self.split(belief, self.number(experiment))
+        reading = as_said(self.game, experiment.type, reading)
         return next((b.after for b in branches if self.tables.readings[b.label] == reading), None)
 
     def moves(self, belief: Belief, consistent: bool = False) -> Iterator[tuple[int, list[Branch]]]:

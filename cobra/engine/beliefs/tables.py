@@ -24,7 +24,7 @@ from cobra.model import build
 from cobra.model.experiment import ExperimentType, Reading, State
 from cobra.model.formula import Op, walk
 from cobra.model.game import Game, Secret
-from cobra.model.transitions import nameable, transitions
+from cobra.model.transitions import as_said, nameable, transitions
 
 # Experiments times hidden values times ways, over all the states that outcomes tell apart.
 MOST_CELLS = 2**27
@@ -180,7 +180,9 @@ class Tables:
     def _with_lies(self, place: int, truths: Array, nexts: Array) -> tuple[Array, Array]:
         """A lie is one more choice of the codemaker, and the count of lies one more hidden part."""
         lies, kind = self.game.lies, self.game.types[place]
-        said = np.array([self._label(place, reading) for reading in nameable(kind)], np.int32)
+        said = np.array(
+            [self._label(place, reading) for reading in nameable(self.game, kind)], np.int32
+        )
         truths, nexts = truths[:, :, None, :, None], nexts[:, :, None, :, None]
         told = np.arange(lies + 1, dtype=np.int32)[:, None, None] + (said != truths)
         labels = np.where(truths < 0, truths, np.where(told <= lies, said, IMPOSSIBLE))
@@ -191,6 +193,7 @@ class Tables:
         outcomes = self.game.types[place].outcomes
         if outcomes and reading[0] == len(outcomes):
             return FAULT
+        reading = as_said(self.game, self.game.types[place], reading)
         return self._labels.setdefault((place, reading), len(self._labels))
 
     def _number(self, secret: Secret) -> int:

@@ -73,6 +73,8 @@ def _refuse_bad_request(game: Game, task: Task, limits: Limits) -> None:
         raise InputError(f"there is no shortcut '{name}'; choose from {known}")
     if limits.cluster is not None and task.needs_beliefs(game):
         raise InputError("a search with uncertain answers or ends does not run on a cluster")
+    if task.consistent and game.lies and any(kind.final_by_state for kind in game.types):
+        raise InputError("--consistent is not supported with lies and a FINAL that reads the STATE")
     if task.first is not None and not (task.first.type in game.types and task.first.allowed):
         raise InputError(f"[{task.first}] is not an experiment of this game")
 

@@ -14,7 +14,8 @@ TWO_WAYS = "SECRET x : 1..3\nEXPERIMENT ask(g : 1..3)\n  {}\n  OBSERVE (x == g) 
 
 def test_random_games_equal_brute_force_and_their_strategies_verify(tmp_path):
     tally = Counter()
-    for seed in range(40):
+    # In the last, a liar meets a FINAL that reads the state.
+    for seed in [*range(40), 683]:
         uncertain_campaign.trial(seed, tmp_path, tally)
     assert tally["beliefs"] > tally["without a strategy"] > 0
 
