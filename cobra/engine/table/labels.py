@@ -169,9 +169,11 @@ def _look(
                 watch.step("finding the outcomes", rows.start, len(members))
             program.survey(members[rows], ids, books[thread])
 
-    watch.step("finding the outcomes")
     # Many short slices, so that a survey that has seen enough ends early.
-    workers.map(look, workers.slices(len(members), 16 * max(len(ids), 64), 16))
+    slices = workers.slices(len(members), 16 * max(len(ids), 64), 16)
+    if len(slices) > 1:
+        watch.step("finding the outcomes")
+    workers.map(look, slices)
 
 
 def _packs(sizes: Sequence[int]) -> list[slice]:
