@@ -46,6 +46,7 @@ WRITERS = {
     "pairs": random_shapes.pairs_text,
     "tastings": random_shapes.tasting_text,
     "subsets": random_shapes.subsets_text,
+    "probes": random_shapes.probes_text,
 }
 FAMILIES = (*WRITERS, "built", "lies")
 # Small games would skip symmetry, caches and classes, so most runs lower the thresholds.
@@ -249,7 +250,8 @@ def trial(game, family, seed, folder, tally, rounds):
     is_far_apart = rng.random() < 0.35
     game = random_shapes.far_apart(game, rng) if is_far_apart else game
     game = cobra.vary(game, **(changes := variations(game, rng, family)))
-    for mode in rng.choices(MODES, k=rounds):
+    # The cover bound has a turn only once the general search has lost patience.
+    for mode in rng.choices([EAGER_SEARCH | IMPATIENT] if family == "probes" else MODES, k=rounds):
         try:
             with (
                 tuned(**mode | BY_CLASSES if family in ("pools", "pairs", "tastings") else mode),

@@ -192,3 +192,16 @@ def far_apart(game, rng):
         for kind in game.types
     )
     return replace(game, types=types)
+
+
+def probes_text(seed):
+    """Each test singles out one or two secrets, at a cost of its own. Counting says little here."""
+    rng = Random(f"probes {seed}")
+    count = rng.randint(5, 6)
+    others = [rng.choice((t, rng.randint(1, count))) for t in range(1, count + 1)]
+    costs = [rng.choice((1, 9, 40, 300)) for _ in others]
+    return f"""SECRET x : 1..{count}
+EXPERIMENT probe(t : 1..{count})
+  OBSERVE x == t or x == {others}[t]
+  COST {costs}[t]
+"""
