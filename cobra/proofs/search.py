@@ -20,6 +20,7 @@ from cobra.model import build
 from cobra.strategies.optimal.branch_and_bound import BranchAndBound
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.problem import Setup
+from cobra.strategies.optimal.shortcuts import BRANCH_AND_BOUND
 from cobra.strategies.optimal.units import units_of
 from cobra.strategies.plan import Plan
 from cobra.strategies.solution import Limits, Solution
@@ -36,7 +37,7 @@ class TracedSearch:
         # Only then do the bounds of the search that solved the game mean the same here.
         is_exact = units_of(root.engine.secrets, task.objective).exact
         if root.game is solution.game and task == solution.task and is_exact:
-            kept = solution.solver
+            kept = solution.solvers.get(BRANCH_AND_BOUND)
             if isinstance(kept, BranchAndBound) and kept.job.root is root and kept.job.task == task:
                 solver = kept
             if limits.checkpoint is not None:
@@ -76,7 +77,7 @@ def lend_table(solution: Solution, board: Board) -> None:
 
 
 def _kept_start(solution: Solution, board: Board) -> TableKnowledge | None:
-    solver, found = solution.solver, solution.found
+    solver, found = solution.solvers.get(BRANCH_AND_BOUND), solution.found
     root = found.root if isinstance(found, Plan) else None
     root = solver.job.root if isinstance(solver, BranchAndBound) else root
     if not (isinstance(root, TableKnowledge) and root.game is solution.game):

@@ -83,7 +83,7 @@ def write_proof(
                 _write(solution, producer.proof(), complete, path, setting)
                 shown = None if impossible else producer.bound
                 written_file = ProofFile(os.fspath(path), complete, shown)
-    return replace(solution, proof=written_file, interrupted=interrupted, solver=None)
+    return replace(solution, proof=written_file, interrupted=interrupted, solvers={})
 
 
 def _write(

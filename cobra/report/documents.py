@@ -13,6 +13,7 @@ from cobra.strategies.analysis import Result, Stuck
 if TYPE_CHECKING:
     from cobra import Analysis, Figures, Overview, Solution, Verdict
     from cobra.language.library import Entry
+    from cobra.strategies.solution import ProofFile
 
 Document = dict[str, Any]
 _FIGURES = ("worst", "total", "average", "histogram", "exact")
@@ -91,6 +92,12 @@ def finding_document(finding: GameError) -> Document:
     return document
 
 
+def _proof_document(proof: ProofFile) -> Document:
+    bounds = {"lower_bound": to_json(proof.lower_bound)}
+    bounds |= {} if proof.upper_bound is None else {"upper_bound": to_json(proof.upper_bound)}
+    return {"file": proof.file, "complete": proof.complete, **bounds, "checked": proof.checked}
+
+
 def solution_document(solution: Solution) -> Document:
     figures, proof = solution.figures, solution.proof
     return {
@@ -98,7 +105,7 @@ def solution_document(solution: Solution) -> Document:
         "objective": solution.task.objective,
         "proved": solution.proved,
         "method": solution.method,
-        "proof": proof and {**proof._asdict(), "lower_bound": to_json(proof.lower_bound)},
+        "proof": proof and _proof_document(proof),
         "lower_bound": to_json(solution.lower_bound),
         "upper_bound": to_json(solution.upper_bound),
         **(figures_document(figures) if figures else dict.fromkeys(_FIGURES)),

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from heapq import heappop, heappush
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,13 +22,25 @@ FINENESS = 2**24
 PROGRAM_STEPS, ENTRY_STEPS = 200_000, 16
 
 
+class Priced(NamedTuple):
+    """Why a case costs what it does, for a proof."""
+
+    rows: Array
+    # One for each of the rows, in 1 / `fineness` of a unit of cost.
+    prices: Array
+    fineness: int
+    # Case n is divided into case 2n, which must take this column, and case 2n + 1, which may not.
+    column: int | None = None
+
+
 class Covering:
     """`lower` and `upper` bound the least cost, and the columns `best` cost `upper`."""
 
     def __init__(self, rows: Array, costs: Array) -> None:
         """`rows` are Booleans, and each has a true one. No cost is negative."""
         kinds = numbered(np.packbits(rows, axis=1)) if len(rows) else np.zeros(0, int)
-        self._rows, self._costs = rows[np.unique(kinds, return_index=True)[1]], costs
+        self._numbers = np.unique(kinds, return_index=True)[1]
+        self._rows, self._costs = rows[self._numbers], costs
         self.best = self._completed(np.zeros(len(costs), bool))
         self.lower, self.upper = 0, int(costs[self.best].sum())
 
@@ -46,24 +59,31 @@ class Covering:
                 chosen[column], met = False, met - rows[:, column]
         return np.flatnonzero(chosen)
 
-    def steps(self) -> Iterator[int]:
-        """Closes the bounds, and yields the work of each step. The least bound is raised first."""
+    def steps(self, trace: dict[int, Priced] | None = None) -> Iterator[int]:
+        """Closes the bounds, and yields the work of each step. The least bound is raised first.
+
+        `trace` gets each case that was priced, by its number. The first is case 1.
+        """
         if self.lower == self.upper:
             return
         program, order = _Program(self._rows, self._costs), count()
         # A case says of each column whether it must be taken, and whether it may be.
         everything = np.ones(len(self._costs), bool)
-        cases: list[tuple[int, int, Array, Array]] = [(0, next(order), ~everything, everything)]
+        cases = [(0, next(order), 1, ~everything, everything)]
         while cases and cases[0][0] < self.upper:
-            known, _, must, may = heappop(cases)
+            known, _, number, must, may = heappop(cases)
             if self._rows[:, may].any(axis=1).all():
-                shares, bound = program.solve(must, may)
+                shares, prices, bound = program.solve(must, may)
                 self._offer(self._completed(shares > 0.5))
-                free = np.flatnonzero(may & ~must)
+                free, chosen = np.flatnonzero(may & ~must), None
                 if max(known, bound) < self.upper and len(free):
-                    column = np.arange(len(may)) == free[np.abs(shares[free] - 0.5).argmin()]
-                    for case in ((must | column, may), (must, may & ~column)):
-                        heappush(cases, (max(known, bound), -next(order), case[0], case[1]))
+                    chosen = int(free[np.abs(shares[free] - 0.5).argmin()])
+                    column = np.arange(len(may)) == chosen
+                    for side, case in enumerate(((must | column, may), (must, may & ~column))):
+                        heappush(cases, (max(known, bound), -next(order), 2 * number + side, *case))
+                if trace is not None:
+                    priced = self._numbers[prices > 0], prices[prices > 0]
+                    trace[number] = Priced(*priced, program.fineness, chosen)
             self.lower = min(self.upper, cases[0][0] if cases else self.upper)
             yield PROGRAM_STEPS + ENTRY_STEPS * self._rows.size
         self.lower = self.upper
@@ -81,7 +101,7 @@ class _Program:
 
         self._rows, self._costs, self._solver = rows, costs, new_solver()
         self._dearest = int(costs.max())
-        self._fineness = max(1, min(FINENESS, 2**62 // (len(rows) * self._dearest)))
+        self.fineness = max(1, min(FINENESS, 2**62 // (len(rows) * self._dearest)))
         (height, width), (owners, columns) = rows.shape, np.nonzero(rows)
         starts = np.searchsorted(owners, np.arange(height)).astype(np.int32)
         entries = len(columns), starts, columns.astype(np.int32), np.ones(len(columns))
@@ -93,8 +113,8 @@ class _Program:
             solver.addRows(height, np.ones(height), np.full(height, np.inf), *entries), "add rows"
         )
 
-    def solve(self, must: Array, may: Array) -> tuple[Array, int]:
-        """How much of each column is taken, and a bound on every covering of this case."""
+    def solve(self, must: Array, may: Array) -> tuple[Array, Array, int]:
+        """How much of each column is taken, the prices, and the bound that they give this case."""
         from cobra.strategies.highs import check
 
         solver, width = self._solver, len(may)
@@ -106,7 +126,7 @@ class _Program:
         prices = np.zeros(len(self._rows), np.int64)
         if solution.dual_valid:
             duals = np.nan_to_num(solution.row_dual).clip(0, 1)
-            prices += (duals * self._dearest * self._fineness).astype(np.int64)
-        extra = self._costs * self._fineness - prices @ self._rows
+            prices += (duals * self._dearest * self.fineness).astype(np.int64)
+        extra = self._costs * self.fineness - prices @ self._rows
         taken = must | (may & (extra < 0))
-        return shares, -(-sum([*prices.tolist(), *extra[taken].tolist()]) // self._fineness)
+        return shares, prices, -(-sum([*prices.tolist(), *extra[taken].tolist()]) // self.fineness)

@@ -106,11 +106,13 @@ class RefutedError(InternalError):
 
 class ProofFile(NamedTuple):
     file: str
-    # Whether it shows the strategy optimal, or that none exists; if not, only `lower_bound`.
+    # Whether it shows the strategy optimal, or that none exists; if not, only a bound.
     complete: bool
     lower_bound: Number | None
     # Whether the checker has accepted it.
     checked: bool = False
+    # On the chance of success, in place of the lower bound.
+    upper_bound: Number | None = None
 
 
 class Found(Protocol):
@@ -156,8 +158,8 @@ class Solution(Displayed):
     upper_bound: Number | None = None
     figures: Figures | None = None
     found: Found | None = field(default=None, repr=False, compare=False)
-    # With `for_proof`, the general method as it ended.
-    solver: object = field(default=None, repr=False, compare=False)
+    # With `for_proof`, each method's solver as it ended.
+    solvers: Mapping[str, object] = field(default_factory=dict, repr=False, compare=False)
     # Whether Ctrl-C stopped the search.
     interrupted: bool = False
     # If time ran out before there was a strategy: what was being done.
@@ -186,7 +188,7 @@ class Solution(Displayed):
     def __getstate__(self) -> dict[str, object]:
         """The engine that would grow the tree stays behind."""
         found = self.found and Grown(self.found.figures(), self.strategy, self._graph)
-        return vars(self) | {"found": found, "solver": None}
+        return vars(self) | {"found": found, "solvers": {}}
 
     @property
     def _graph(self) -> Callable[[], dict[str, Any]] | None:
@@ -253,6 +255,8 @@ class Solution(Displayed):
         proof, said = self.proof, ["proved by search"] if self.proved else []
         if proof is not None:
             what = "" if proof.complete else f" for at least {written(proof.lower_bound or 0)}"
+            if proof.upper_bound is not None and not proof.complete:
+                what = f" for at most {float(proof.upper_bound):.6g}"
             if proof.checked and proof.complete:
                 said = []
             said.append(f"proof {'checked' if proof.checked else 'written'}{what}, in {proof.file}")

@@ -47,10 +47,10 @@ def test_threads_share_a_cache_of_any_size(memory, tmp_path):
 
 def test_a_search_that_was_kept_is_not_made_again(monkeypatch, tmp_path):
     solution = cobra.solve(cobra.load("mastermind", MASTERMIND), for_proof=True)
-    assert pickle.loads(pickle.dumps(solution)).solver is None
+    assert pickle.loads(pickle.dumps(solution)).solvers == {}
     monkeypatch.setattr(search, "Setup", None)
     assert proved(solution, tmp_path / "p").bounds[0] == TOTAL
-    assert cobra.prove(solution, tmp_path / "p").solver is None
+    assert cobra.prove(solution, tmp_path / "p").solvers == {}
 
 
 def test_what_a_stopped_proof_has_searched_is_resumed(monkeypatch, tmp_path):

@@ -14,6 +14,7 @@ from math import gcd, inf
 
 import numpy as np
 
+from cobra import watch
 from cobra.engine.arrays import Array
 from cobra.engine.beliefs.belief import Belief
 from cobra.engine.beliefs.swaps import find_swaps
@@ -23,10 +24,12 @@ from cobra.kernels.beliefs.moves import Splitter
 from cobra.kernels.beliefs.pairs import Pairs
 from cobra.kernels.beliefs.search import LONGEST_PLAY, NO_DEPTH, BeliefSearch, Mode
 from cobra.kernels.beliefs.swaps import Swaps
+from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.model.numbers import exact
 from cobra.strategies.bounds import greatest_cost
 from cobra.strategies.optimal.job import Bound, Job
 from cobra.strategies.optimal.method import Solver
+from cobra.strategies.optimal.threads import run_watched
 from cobra.strategies.solution import Task
 from cobra.strategies.uncertain.following import ending, follow
 from cobra.strategies.uncertain.greedy import greedy_plan
@@ -36,6 +39,8 @@ from cobra.tuning import TUNING
 LEAST_MEMORY = 16 << 20
 # Answers times pairs of experiments, up to which the last two moves are found by counting.
 MOST_COUNTERS = 2**22
+# A search for a proof that takes longer than this gets a thread, so that it can be stopped.
+UNWATCHED_WORK = 2**19
 # A search that yields whenever its turn is over, and returns a lower and an upper bound.
 _Pass = Generator[None, None, tuple[int, int]]
 
@@ -230,6 +235,25 @@ class ByBeliefs(Solver):
     def _true(self, value: int, depth: int) -> Bound:
         scale = self._growth ** max(depth, 0)
         return inf if value >= IMPOSSIBLE else exact(value * self._unit, scale)
+
+    def lower_bound(self, belief: Belief, depth: int | None, beta: int) -> int:
+        """For a proof: a bound on a belief that is not over, which reaches `beta` if any does.
+
+        It is in units of cost, or of the belief's weights, in a game without chance.
+        """
+        self._stop[0] = 0
+        asked = belief, NO_DEPTH if depth is None else depth, beta, Mode.EXACT, None, False
+        results = [self._search.bounds(*asked, self.work + UNWATCHED_WORK)]
+
+        def search() -> None:
+            results.append(self._search.bounds(*asked, NO_WORK_LIMIT))
+
+        if not results[-1][0] and run_watched([search], self._stop, watch.check):
+            raise KeyboardInterrupt
+        is_done, lower, _ = results[-1]
+        if not is_done:
+            raise LimitError(f"the proof needs more than {self._memory >> 20:,} MB; raise --memory")
+        return lower
 
     def finish(self) -> None:
         job, depth = self.job, self._best

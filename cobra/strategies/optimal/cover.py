@@ -14,7 +14,7 @@ import numpy as np
 from cobra.engine.arrays import Array
 from cobra.engine.table.engine import TableEngine
 from cobra.model.numbers import Number, exact
-from cobra.strategies.covering import Covering
+from cobra.strategies.covering import Covering, Priced
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined, Solver
 from cobra.strategies.optimal.shortcuts import COVER
@@ -58,16 +58,21 @@ class Cover(Solver):
         self._weights = job.root.weights()
         # For each secret. The heaviest come first.
         self._bounds = [0] * job.root.count
+        # For a proof: by secret, the cases of its covering, whose rows are its `rivals`.
+        self.traces: dict[int, dict[int, Priced]] = {}
         self._work, self._steps = 0, self._each_step()
 
     @property
     def work(self) -> int:
         return self._work
 
+    def rivals(self, secret: int) -> Array:
+        is_separable = (self._labels != self._labels[secret]).any(axis=1)
+        return np.flatnonzero(is_separable & (self._answers != self._answers[secret]))
+
     def _covering(self, secret: int) -> Covering:
-        rivals = self._labels[self._answers != self._answers[secret]]
-        separating = rivals != self._labels[secret]
-        return Covering(separating[separating.any(axis=1)], self._costs[secret])
+        separating = self._labels[self.rivals(secret)] != self._labels[secret]
+        return Covering(separating, self._costs[secret])
 
     def _joined(self, costs: list[int]) -> Number:
         scale = self.job.game.cost_scale
@@ -86,7 +91,8 @@ class Cover(Solver):
     def _each_step(self) -> Iterator[int]:
         for secret in range(len(self._bounds)):
             covering = self._covering(secret)
-            for _, work in zip(range(MOST_PROGRAMS), covering.steps(), strict=False):
+            trace = self.traces.setdefault(secret, {}) if self.job.limits.for_proof else None
+            for _, work in zip(range(MOST_PROGRAMS), covering.steps(trace), strict=False):
                 self._bounds[secret] = covering.lower
                 yield work
             self._bounds[secret] = covering.lower

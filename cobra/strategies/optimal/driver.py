@@ -276,7 +276,7 @@ class _Driver:
             upper_bound=upper,
             figures=figures and replace(figures, exact=figures.exact or proved),
             found=best,
-            solver=self._solvers.get(shortcuts.BRANCH_AND_BOUND) if is_kept else None,
+            solvers=self._solvers if is_kept else {},
             interrupted=job.clock.interrupted,
             phase=None if proved or best else self._phase,
             failure=job.failure or refusal,

@@ -30,6 +30,8 @@ class Traps(Solver):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._work, self._steps = 0, self._each_move()
+        # The beliefs from which some strategy is sure to end. A proof reads them.
+        self.won: set[Belief | None] = set()
 
     @property
     def work(self) -> int:
@@ -54,7 +56,7 @@ class Traps(Solver):
         """The start is kept apart, as None, since its first move may be prescribed."""
         job, root = self.job, self.job.beliefs.start(weighted=False)
         pending: list[Belief | None] = [None]
-        won: set[Belief | None] = set()
+        won = self.won
         # For each belief, the moves that wait for it: their owner, and the parts that are not won.
         waiting = defaultdict[Belief | None, list[tuple[Belief | None, set[Belief | None]]]](list)
         moves = 0
