@@ -1,4 +1,4 @@
-"""Reads saved bluffs. docs/bluffs.md describes the format."""
+"""Reads saved bluffs. docs/formats.md describes the format."""
 
 from __future__ import annotations
 

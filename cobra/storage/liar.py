@@ -1,4 +1,4 @@
-"""Saved strategies against a liar. docs/lies.md describes their two forms."""
+"""Saved strategies against a liar. docs/formats.md describes their two forms."""
 
 from __future__ import annotations
 

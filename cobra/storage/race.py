@@ -1,4 +1,4 @@
-"""Reads saved races. docs/races.md describes the format."""
+"""Reads saved races. docs/formats.md describes the format."""
 
 from __future__ import annotations
 

@@ -1,7 +1,13 @@
 """Checks a strategy that only counts, by arithmetic on each of its steps.
 
 A state is written as in Guzicki's paper: entry i counts the secrets contradicted i times.
-docs/lies.md says why these checks are enough.
+docs/formats.md says how a step is played.
+
+For the start and for each answer of each step, the state must meet the volume bound. The next step
+must have at least as many places in its first class, in its first two classes together, and so on.
+That is enough. Each secret with a lie left gets a place with no fewer lies than it has, which keeps
+every answer within the bound. A question loses no volume and adds none, so there is always room for
+the secrets with no lie left. With no question left, the bound allows only one secret.
 """
 
 from __future__ import annotations

@@ -1,4 +1,10 @@
-"""Solves every round of a bluff, from the highest claim down."""
+"""Solves every round of a bluff, from the highest claim down.
+
+An accepted claim leaves nothing hidden, so each round is a small zero-sum game whose payoffs are
+the values of later rounds. HiGHS solves it as a linear program. Its vertex is recomputed in
+fractions, and counts as exact only if both best responses confirm it. Otherwise the strategies stay
+floats, and the error bound comes from the best responses to them, with an allowance for rounding.
+"""
 
 from __future__ import annotations
 

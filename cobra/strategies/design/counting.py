@@ -1,4 +1,8 @@
-"""Lower bounds on the cost of a design, from the partitions that single experiments make."""
+"""Lower bounds on the cost of a design, from the partitions that single experiments make.
+
+The bounds by volume and by the largest part together give Dyson's theorem for coins (thesis,
+theorem 3).
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Greedy play against a liar: the usual scores, on the volumes that the answers leave."""
+"""Greedy play against a liar: the usual scores, on the volumes that the answers leave.
+
+Volumes are taken for the fewest questions that meet the volume bound, with as many answers as the
+most parts into which an experiment splits the remaining secrets.
+"""
 
 from __future__ import annotations
 

@@ -3,6 +3,13 @@
 The progress is the lower bound, and the costly part of the caches: bounds on sets of secrets, which
 hold in any search of the same game. A resumed search starts again from the root, and passes quickly
 through all that they settle.
+
+`sets`, `class_sizes` and `firsts` are little-endian 64-bit integers, compressed by zlib, in base
+64. `firsts` has the experiments' numbers, then their bounds modulo 2^62, then the quotients. An
+entry of a cache is a lower and an upper bound, a move, a width, an effort, a depth, the numbers of
+secrets and of items, and the items: the secrets, then any available experiments. Where a bound
+needs 128 bits, the width is raised by 256, and the high halves of both bounds come before the
+items. Each array has a SHA-256, which catches damage but not forgery.
 """
 
 from __future__ import annotations

@@ -4,6 +4,9 @@ The client runs the ordinary search on a few threads, but each sends its work un
 many at a time. A unit goes out with the best total so far and all that the client knows of its
 parts, and comes back with their new bounds. So the client's cache is the checkpoint, as ever, and
 a lost worker loses only the units that it was doing.
+
+A unit is one experiment at one of the highest sets of secrets. A set's first unit is waited for,
+since it mostly sets the total to beat. The others go out together.
 """
 
 from __future__ import annotations

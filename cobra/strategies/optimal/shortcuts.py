@@ -1,4 +1,17 @@
-"""The names of the methods of exact search, and of the ways in which they save work."""
+"""The names of the methods of exact search, and of the ways in which they save work.
+
+Most shortcuts say in their own module why they are sound. These have no module of their own:
+
+* `lookahead` bounds a part by the counting bounds one experiment ahead. Every strategy starts with
+  some experiment.
+* `shares` first asks each part only for its share, by size, of what the sum lacks, since the last
+  points of a value are the dearest to prove. Lower bounds of parts add up.
+* `equal-columns` tries one of the experiments whose parts and effects are the same.
+* `history-symmetry` and `own-symmetry` try one experiment of each orbit, under symmetries that fix
+  the play so far, or that keep the set and the state. Either kind maps the position to itself.
+* `narrow-passes` try only the most promising experiments at each position, to find a strategy to
+  beat. They store no lower bound that rests on what they left out.
+"""
 
 from __future__ import annotations
 
