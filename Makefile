@@ -21,6 +21,7 @@ lint: setup $(VENV)/.extras
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+	$(BIN)/mkdocs build
 
 wheel:
 	rm -rf build/wheel

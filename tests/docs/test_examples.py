@@ -1,58 +1,52 @@
-"""Runs the examples of the manual.
+"""The manual's examples run, and its links lead somewhere."""
 
-A `cbg` block must parse, and is saved if it names a file. A `python` block is executed. In a
-`console` block each `$ cobra` line is run, and the lines under it must appear, in order.
-"""
-
-import io
 import json
+import os
 import re
-import shlex
-from pathlib import Path
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
 
 import pytest
 
-import cobra
-from cobra.cli.main import main
-
-ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def run_session(text, capsys, monkeypatch):
-    for command, shown in re.findall(
-        r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE
-    ):
-        words = shlex.split(command.replace("\\\n", " "), comments=True)
-        typed = ""
-        if "|" in words and words[0] in ("printf", "echo"):
-            typed, words = words[1].replace("\\n", "\n"), words[words.index("|") + 1 :]
-        assert words[0] == "cobra", command
-        monkeypatch.setattr("sys.stdin", io.StringIO(typed))
-        assert main(words[1:]) in (0, 1), command
-        output = " ".join("".join(capsys.readouterr()).split())
-        at = 0
-        for piece in (piece for line in shown.splitlines() for piece in line.split("...")):
-            at = output.find(" ".join(piece.split()), at)
-            assert at >= 0, f"{command}: {piece!r} is not in: {output[:2000]}"
+from tests.docs.examples import PAGES, ROOT, Block, blocks, commands, run_command, run_page
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples(page, tmp_path, capsys, monkeypatch):
+def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "games").symlink_to(ROOT / "games")
-    names = {"__name__": "manual"}
-    text = page.read_text("utf-8")
-    for kind, name, block in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", text, re.M | re.DOTALL):
-        if name:
-            Path(name).write_text(block, "utf-8")
-        if kind == "cbg":
-            assert cobra.parse(block).unknowns
-        elif kind == "python" and not name:
-            exec(block, names)
-            capsys.readouterr()
-        elif kind == "console":
-            run_session(block, capsys, monkeypatch)
+    run_page(page)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "$ cobra check no-such-game\n",
+        "$ cobra check higher-lower    # exit status 1\n",
+        "$ cobra check higher-lower\nsecrets 99\n",
+    ],
+)
+def test_a_wrong_example_fails(text):
+    (command,) = commands(Block("console", "", text))
+    with pytest.raises(AssertionError):
+        run_command(command)
+
+
+@pytest.mark.slow
+def test_the_cluster_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (block,) = [block for page in PAGES for block in blocks(page) if block.starts_a_cluster]
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        text = block.text.replace("8786", str(free.getsockname()[1]))
+    *servers, client = commands(block._replace(text=text))
+    with ExitStack() as stack:
+        for server in servers:
+            words = [sys.executable, "-m", *server.words[: server.words.index("&")]]
+            process = subprocess.Popen(words, env=os.environ | {"PYTHONPATH": str(ROOT)})
+            stack.enter_context(process)
+            stack.callback(process.terminate)
+        run_command(client)
 
 
 def test_the_notebook_runs_and_plots_its_sweep():
@@ -79,4 +73,4 @@ def test_links(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"{page.name})" not in readme] == []

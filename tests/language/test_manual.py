@@ -19,8 +19,9 @@ def test_the_games_in_the_reference_are_well_formed():
 
 
 def test_the_library_page_has_true_defaults_and_examples():
-    text = (DOCS / "games.md").read_text("utf-8")
-    rows = re.findall(r"^\| `(\S+)` \|(?: `(.*?)` \|)? [\d,]+ \| `(.*?)` \|", text, re.MULTILINE)
+    # Games of two players have no move there.
+    text = re.sub(r"## Two players[^#]*", "", (DOCS / "games.md").read_text("utf-8"))
+    rows = re.findall(r"^\| `(\S+)` \|(?: `([^`]*)` \|)? `([^`]*=[^`]*)` \|", text, re.MULTILINE)
     defaults = {entry.name: entry.parameters for entry in library()}
     assert len(rows) >= 30
     for name, parameters, example in rows:
