@@ -6,6 +6,7 @@ theme:
   name: readthedocs
   # It would be fetched from the network.
   highlightjs: false
+extra_css: [site.css]
 hooks: [docs/hooks.py]
 exclude_docs: |
   *.py
