@@ -9,10 +9,10 @@ import numpy as np
 from cobra.engine.findings import may_block, unsolvable
 from cobra.engine.table.greedy import CompiledGreedy
 from cobra.engine.table.knowledge import TableKnowledge, witnesses
-from cobra.model.numbers import Number
-from cobra.strategies.bounds import least_sum, least_worst
+from cobra.model.numbers import Number, exact
+from cobra.strategies.bounds import least_cost, least_sum, least_worst
 from cobra.strategies.optimal.job import Job
-from cobra.strategies.optimal.problem import refuse_if_too_large
+from cobra.strategies.optimal.problem import finishing_of, refuse_if_too_large
 from cobra.strategies.plan import Plan
 from cobra.strategies.scores import RANKINGS
 from cobra.strategies.solution import Task
@@ -36,12 +36,26 @@ def start_greedily(job: Job) -> None:
         job.offer(plan)
     if not needs_search:
         job.raise_lower(inf if job.best is None else job.upper)
+    elif task.objective == "worst" or not job.game.is_weighted:
+        job.raise_lower(max(counting_bound(root, task), _guessing_bound(root, task)))
 
 
 def counting_bound(root: TableKnowledge, task: Task) -> Number:
     """What can be said without the table."""
     parts = root.engine.labels.count << root.engine.referee.splits_labels
     return (least_worst if task.objective == "worst" else least_sum)(root, parts) or 0
+
+
+def _guessing_bound(root: TableKnowledge, task: Task) -> Number:
+    """Where each play ends on its secret's own guess, each node of a tree ends one play at most."""
+    engine = root.engine
+    if engine.classes or not finishing_of(engine, engine.whole.batch.costs, False).guessed:
+        return 0
+    branches = max(1, engine.labels.count - engine.labels.finals)
+    left, nodes, depth, total = root.count, 1, 0, 0
+    while left > 0:
+        left, nodes, depth, total = left - nodes, nodes * branches, depth + 1, total + left
+    return exact(least_cost(root.game) * (depth if task.objective == "worst" else total))
 
 
 def _refuse_if_unsolvable(plan: Plan, root: TableKnowledge, task: Task) -> None:
