@@ -28,6 +28,13 @@ def address():
         yield address
 
 
+@pytest.fixture(scope="module")
+def idle_address():
+    """A scheduler without workers, on which no search can get ahead of a failure."""
+    with local_scheduler() as address:
+        yield address
+
+
 @pytest.fixture
 def sent(monkeypatch):
     """The work units that go out."""
@@ -183,8 +190,9 @@ def test_a_worker_with_another_version_is_refused_by_name(copy):
 
 
 @pytest.mark.parametrize(("arguments", "who"), [(0, "scheduler"), (1, "worker")])
-def test_the_errors_of_a_local_process_are_shown(copy, address, arguments, who):
-    script = f"import sys\nassert len(sys.argv) != {arguments + 1}, 'no luck'\nprint({address!r})"
+def test_the_errors_of_a_local_process_are_shown(copy, idle_address, arguments, who):
+    script = f"import sys\nassert len(sys.argv) != {arguments + 1}, 'no luck'"
+    script += f"\nprint({idle_address!r})"
     (copy / "strategies/optimal/node.py").write_text(script)
     with pytest.raises(cobra.InputError, match=f"(?s){who} ended with status 1.*no luck"):
         cobra.solve(cobra.load("bulls-and-cows"), cluster="local", options=cobra.Options(jobs=1))

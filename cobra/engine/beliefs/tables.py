@@ -75,6 +75,7 @@ class Tables:
         self.states: list[State] = []
         self._publics: dict[State, int] = {}
         self._views: dict[int, View] = {}
+        self._earliest: list[Array] = []
         self._is_moving = bool(game.lies) or game.moves_secret
         # A draw that lasts has no odds of its own: they depend on the ways that are left.
         self._has_odds = game.has_odds and not game.has_lasting_draws
@@ -92,6 +93,10 @@ class Tables:
         self.lasting = None
         if game.has_lasting_draws:
             self.lasting = Lasting(self._tables[()].labels, list(batch.starts))
+
+    @property
+    def tells_whole_state(self) -> bool:
+        return 0 < len(self._told) == len(self.game.start)
 
     @property
     def hidden_count(self) -> int:
@@ -233,6 +238,20 @@ class Tables:
             else:
                 self._views[public] = View(table, self.batch.ids, None, None)
         return self._views[public]
+
+    def earliest_alike(self, public: int) -> Array | None:
+        """For each hidden value, the least state from which on all up to this one do the same to
+        it. None unless the outcomes read the whole state."""
+        if not self.tells_whole_state:
+            return None
+        for later in range(len(self._earliest), public + 1):
+            own, before = self.view(later), self.view(max(later - 1, 0))
+            is_alike = np.full(self.hidden_count, all(map(np.array_equal, own[1:], before[1:])))
+            for one, other in zip(own.table, before.table, strict=True):
+                is_alike &= one is None or (one == other).all(axis=(0, 2))
+            earlier = self._earliest[-1] if later else 0
+            self._earliest.append(np.where(is_alike, earlier, later).astype(np.int32))
+        return self._earliest[public]
 
     def _effects(self, state: State) -> tuple[Array, Array, Array]:
         """The moves, the costs and the next states. An effect reads the outcome as its fields."""

@@ -13,12 +13,17 @@ ctypedef struct View:
     int count
     const int64_t* costs
     const int32_t* after
+    const int32_t* earliest_alike
 
 ctypedef struct Belief:
     int state
     int n
     int32_t* hidden  # ascending
     Total* weights  # NULL where only possibility counts
+
+# How a move compares with another.
+cdef enum:
+    OTHER_PARTS, OTHER_EFFECTS, NO_DIFFERENCE
 
 ctypedef struct Part:
     Belief belief
@@ -33,6 +38,7 @@ cdef class Splitter:
     cdef Arena memory
     cdef View** views
     cdef int view_room, hidden_count, ways, label_count
+    cdef bint tells_whole_state
     cdef const Total* chances
     cdef const int64_t* costs
     cdef const uint8_t* finals
@@ -54,4 +60,6 @@ cdef class Splitter:
     cdef int remember(self, Part* part, int move) except -1 with gil
     cdef void share_out(self, const Belief* belief, const int32_t* labels, const uint8_t* left, Part* parts) noexcept nogil
     cdef void merge(self, Belief* belief) noexcept nogil
+    cdef int standing_for(self, const Belief* belief) except -1 nogil
+    cdef int reuse(self, const Belief* belief, int last, int move, Part* parts, int count) except -1 nogil
     cdef int fault(self, int state, int move, int hidden, int label) except -1 with gil

@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.stdlib cimport qsort
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 from cobra.kernels.base.arena cimport address
 
@@ -21,7 +21,7 @@ cdef class Splitter:
     def __init__(self, tables):
         self.tables, self.memory = tables, Arena()
         self.hidden_count, self.ways = tables.hidden_count, tables.ways
-        self.label_count = len(tables.readings)
+        self.label_count, self.tells_whole_state = len(tables.readings), tables.tells_whole_state
         self.arrays = [as_totals(tables.chances), tables.batch.costs, tables.finals]
         self.chances, self.costs = <Total*>address(self.arrays[0]), <int64_t*>address(self.arrays[1])
         self.finals = <uint8_t*>address(tables.finals)
@@ -55,7 +55,8 @@ cdef class Splitter:
         self.views[state] = <View*>self.memory.take(sizeof(View))
         self.views[state][0] = View(
             <int32_t*>address(labels), <int32_t*>address(nexts), <int32_t*>address(odds),
-            <int32_t*>address(moves), len(moves), <int64_t*>address(costs), <int32_t*>address(after))
+            <int32_t*>address(moves), len(moves), <int64_t*>address(costs), <int32_t*>address(after),
+            <int32_t*>address(self.tables.earliest_alike(state)))
         return 0
 
     cdef int find_left(self, int state) except -1 with gil:
@@ -134,6 +135,7 @@ cdef class Splitter:
             self.sizes[self.met[i]] = 0
             if self.ways > 1 or view.nexts != NULL:
                 self.merge(&parts[0][i].belief)
+            parts[0][i].belief.state = self.standing_for(&parts[0][i].belief)
         return count
 
     cdef void share_out(self, const Belief* belief, const int32_t* labels, const uint8_t* left, Part* parts) noexcept nogil:
@@ -188,6 +190,36 @@ cdef class Splitter:
             if belief.weights != NULL:
                 belief.weights[i] = self.sums[belief.hidden[i]]
             self.sums[belief.hidden[i]] = -1
+
+    cdef inline int standing_for(self, const Belief* belief) except -1 nogil:
+        """States that differ only in what they do to other hidden values are one to this belief."""
+        if not self.tells_whole_state:
+            return belief.state
+        cdef const int32_t* earliest = self.view(belief.state).earliest_alike
+        cdef int i, state = 0
+        for i in range(belief.n):
+            state = max(state, earliest[belief.hidden[i]])
+        return state
+
+    cdef int reuse(self, const Belief* belief, int last, int move, Part* parts, int count) except -1 nogil:
+        """Compares a move with the last one. Unless it makes other parts, it takes these over."""
+        cdef const View* view = self.view(belief.state)
+        if view.after == NULL or self.ways > 1 or view.nexts != NULL:
+            return OTHER_PARTS
+        cdef const int32_t* labels = view.labels + <size_t>move * self.hidden_count
+        cdef size_t cell, first = belief.hidden[0], span = belief.hidden[belief.n - 1] + 1 - first
+        cdef int i, state, found = NO_DIFFERENCE
+        if memcmp(labels + first, view.labels + <size_t>last * self.hidden_count + first, 4 * span):
+            return OTHER_PARTS
+        for i in range(count):
+            cell = <size_t>move * self.label_count + labels[parts[i].belief.hidden[0]]
+            if view.costs[cell] < 0:
+                return OTHER_PARTS
+            state, parts[i].belief.state = parts[i].belief.state, view.after[cell]
+            parts[i].belief.state = self.standing_for(&parts[i].belief)
+            if parts[i].belief.state != state or parts[i].cost != view.costs[cell]:
+                parts[i].cost, found = view.costs[cell], OTHER_EFFECTS
+        return found
 
     cdef int fault(self, int state, int move, int hidden, int label) except -1 with gil:
         self.tables.blame(state, move, hidden, label)

@@ -8,13 +8,14 @@ stops pays `per_failure` on the weight that it gets wrong. With d moves left, va
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport calloc, free, qsort
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp, memcpy, memset
 
 from cobra.kernels.base.arena cimport Arena, address, out_of_memory
 from cobra.kernels.base.sets cimport mix
 from cobra.kernels.base.totals cimport NEVER, Total
-from cobra.kernels.beliefs.moves cimport Belief, Part, Splitter, View
+from cobra.kernels.beliefs.moves cimport NO_DIFFERENCE, OTHER_EFFECTS, OTHER_PARTS, Belief, Part, Splitter, View
 from cobra.kernels.beliefs.pairs cimport Pairs, Twig
+from cobra.kernels.beliefs.splits cimport LastSplit
 from cobra.kernels.beliefs.swaps cimport Swaps
 from cobra.kernels.search.bounds cimport huffman
 
@@ -24,6 +25,8 @@ from cobra.kernels.base.totals import as_totals
 
 cdef enum:
     UNLIMITED = -1
+    # As an entry's move: the one with the most parts, which is looked for only if it is needed.
+    MOST_PARTS = 1 << 30
     # Past this many moves in one play, a circle is cut even if it costs something.
     LONG_PLAY = 1000
     LEVELS = 1 << 16
@@ -58,10 +61,30 @@ ctypedef struct Glance:
     Total stop  # what it costs to stop there; NEVER if that is not allowed
     double doubt
 
+# How a belief's weight falls on the answers.
+ctypedef struct Tally:
+    Total weight
+    Total heaviest
+    double squares
+    int answers
+    int most_votes  # the most hidden values of which one answer is right
+
 ctypedef struct Option:
     Total bound
     double doubt
     int move
+
+
+cdef inline double rounded(Total value) noexcept nogil:
+    """A number of 128 bits takes a call to convert."""
+    return <double><int64_t>value if value >> 63 == 0 else <double>value
+
+
+cdef inline void add_answer(Tally* tally, Total weight, int votes, Total* leaves) noexcept nogil:
+    if leaves != NULL:
+        leaves[tally.answers] = weight
+    tally.answers, tally.most_votes = tally.answers + 1, max(tally.most_votes, votes)
+    tally.heaviest, tally.squares = max(tally.heaviest, weight), tally.squares + rounded(weight) ** 2
 
 
 cdef int by_promise(const void* a, const void* b) noexcept nogil:
@@ -83,6 +106,7 @@ cdef class BeliefSearch:
     cdef Splitter splitter
     cdef Swaps swaps
     cdef Pairs pairs  # None where it does not apply
+    cdef LastSplit last_split  # likewise
     cdef Arena arena, kept
     cdef object arrays
     cdef const volatile int32_t* stop
@@ -93,8 +117,11 @@ cdef class BeliefSearch:
     cdef Total* shares  # likewise
     cdef Total* leaves  # room for twice the answers; NULL where Huffman's bound does not apply
     cdef const Total* units  # the powers of the denominator; NULL if it is 1
+    cdef const Total* spheres  # as `ByBeliefs._spheres` gives them; NULL where they do not apply
+    cdef int lies, sphere_depths
     cdef Total per_cost, per_failure, least_cost
     cdef bint worst, must_finish, consistent, is_goal_fixed, overlap
+    cdef bint is_apart  # whether no two hidden values have an answer in common
     cdef int branches, final_branches  # the most outcomes, and final ones, of any move
     cdef Mode mode
     cdef Entry** slots
@@ -109,15 +136,21 @@ cdef class BeliefSearch:
     cdef readonly int64_t work, positions, hits
     cdef size_t bytes
 
-    def __init__(self, Splitter splitter, starts, answers, units, stop, *, swaps, pairs, worst, per_cost,
-                 per_failure, least_cost, must_finish, consistent, is_goal_fixed, branches, final_branches, memory):
+    def __init__(self, Splitter splitter, starts, answers, units, stop, *, swaps, last_moves, lies, spheres,
+                 worst, per_cost, per_failure, least_cost, must_finish, consistent, is_goal_fixed, branches,
+                 final_branches, memory):
         """`per_failure` is None where a play may not stop."""
         self.splitter, self.arena, self.kept = splitter, Arena(), Arena()
-        self.swaps, self.pairs = swaps, pairs
-        self.arrays = starts, answers, units and as_totals(units), stop
+        self.swaps, self.pairs = swaps, last_moves if isinstance(last_moves, Pairs) else None
+        self.last_split = last_moves if self.pairs is None else None
+        self.arrays = starts, answers, units and as_totals(units), stop, spheres and as_totals(spheres)
         self.starts, self.answers = <int32_t*>address(starts), <int32_t*>address(answers)
         self.units, self.stop = <Total*>address(self.arrays[2]), <int32_t*>address(stop)
         self.overlap = len(answers) >= len(starts)
+        self.is_apart = not self.overlap and len(np.unique(answers)) == len(answers)
+        if spheres and worst and is_goal_fixed and not self.overlap:
+            self.spheres, self.lies = <Total*>address(self.arrays[4]), lies
+            self.sphere_depths = len(spheres) // (lies + 2)
         self.votes = <int32_t*>self.kept.zeros((int(answers.max()) + 1) * 4)
         self.shares = <Total*>self.kept.zeros((int(answers.max()) + 1) * sizeof(Total))
         self.asked = <Total*>self.kept.take((LEVELS + 1) * sizeof(Total))
@@ -140,6 +173,8 @@ cdef class BeliefSearch:
         """
         hidden, weights = np.array(position.hidden, np.int32), position.weights and as_totals(position.weights)
         cdef Belief root = Belief(position.public, len(hidden), <int32_t*>address(hidden), <Total*>address(weights))
+        cdef int state = self.splitter.standing_for(&root)
+        root.state = state
         cdef View view = self.splitter.view(root.state)[0]
         cdef Entry* entry
         cdef Glance glance
@@ -152,7 +187,7 @@ cdef class BeliefSearch:
             # Under this key, it is not taken for the same belief later in a play.
             root.state, glance.lower, glance.stop = -1 - root.state, 0, NEVER
         entry = self.entry(&root, depth, &glance)
-        root.state = position.public
+        root.state = state
         with nogil:
             if depth and entry.lower < min(beta, entry.upper) and not self.is_enough(entry, beta):
                 self.expand(&root, view, entry, beta, self.consistent and not is_forced)
@@ -161,10 +196,15 @@ cdef class BeliefSearch:
     def move(self, position, int depth, bint is_forced):
         """That of the best strategy found from here; -1 to stop."""
         hidden, weights = np.array(position.hidden, np.int32), position.weights and as_totals(position.weights)
-        cdef Belief belief = Belief(-1 - position.public if is_forced else position.public, len(hidden),
-                                    <int32_t*>address(hidden), <Total*>address(weights))
+        cdef Belief belief = Belief(position.public, len(hidden), <int32_t*>address(hidden), <Total*>address(weights))
+        belief.state = self.splitter.standing_for(&belief)
+        belief.state = -1 - belief.state if is_forced else belief.state
         self.mode = EXACT
         cdef Entry* entry = self.slot(&belief, depth, self.hash_of(&belief, depth))[0]
+        if entry != NULL and entry.move == MOST_PARTS:
+            return self.last_split.best_move(&belief)
+        if self.last_split is not None and 0 < depth < self.last_split.depth and not is_forced:
+            return self.last_split.guesses[belief.hidden[0]]
         return -1 if entry == NULL else entry.move
 
     cdef Total search(self, const Belief* belief, int depth, Total beta, const Glance* glance) except -1 nogil:
@@ -206,6 +246,8 @@ cdef class BeliefSearch:
         self.positions += 1
         if self.pairs is not None and entry.depth == 2 and entry.state >= 0:
             return self.settle(belief, entry)
+        if self.last_split is not None and entry.depth == self.last_split.depth and entry.state >= 0:
+            return self.split_last(belief, entry, min(beta, entry.upper))
         self.level += 1
         entry.level, self.asked[self.level], self.circle = self.level, beta, LEVELS
         mark = self.arena.top
@@ -255,27 +297,44 @@ cdef class BeliefSearch:
         entry.lower = entry.upper
         return entry.upper
 
+    cdef Total split_last(self, const Belief* belief, Entry* entry, Total beta) noexcept nogil:
+        """All but one secret of each part are lost."""
+        cdef int least = max(0, belief.n - beta), parts = self.last_split.most_parts(belief, least)
+        self.work += 16 + <int64_t>belief.n * self.last_split.moves // 16
+        entry.lower = belief.n - parts
+        if parts > least:
+            entry.upper, entry.move = entry.lower, MOST_PARTS
+        return entry.lower
+
     cdef int rate(self, const Belief* belief, const View* view, Entry* entry, Total beta, bint consistent,
                   Option* options, Total* least) except -1 nogil:
         """Returns how many options are left open."""
-        cdef int i, j, count, kept = 0, depth = entry.depth - (entry.depth > 0)
+        cdef int i, j, likeness, count = 0, kept = 0, depth = entry.depth - (entry.depth > 0)
         cdef bint is_settled, may_end
-        cdef Part* parts
+        cdef Part* parts = NULL
         cdef Glance glance
         cdef Option option
         mark = self.arena.top
         for i in range(view.count):
             if entry.lower >= entry.upper or self.is_enough(entry, beta):
                 break
-            self.arena.top = mark
-            count = self.splitter.split(belief, view.moves[i], &parts, self.arena)
-            self.work += 16 + 2 * belief.n * self.splitter.ways
+            self.work += 16
+            likeness = self.splitter.reuse(belief, view.moves[i - 1], view.moves[i], parts, count) if i else OTHER_PARTS
+            if likeness == NO_DIFFERENCE:
+                continue
+            if likeness == OTHER_PARTS:
+                self.arena.top = mark
+                count = self.splitter.split(belief, view.moves[i], &parts, self.arena)
+                self.work += 2 * belief.n * self.splitter.ways
             option, is_settled, may_end = Option(0, 0, view.moves[i]), True, False
             for j in range(count):
                 self.look(parts + j, depth, &glance, True)
+                is_settled &= glance.lower >= glance.stop
+                # Where there was no need to split, asking the cache now is cheaper than in `play`.
+                if likeness == OTHER_EFFECTS and option.bound < beta and glance.lower < glance.stop:
+                    self.recall(&parts[j].belief, depth, &glance)
                 option.bound = self.joined(option.bound, glance.toll + glance.lower)
                 option.doubt += glance.doubt
-                is_settled &= glance.lower >= glance.stop
                 may_end |= parts[j].final
             if consistent and not may_end:
                 continue
@@ -315,7 +374,6 @@ cdef class BeliefSearch:
         mark = self.arena.top
         cdef int count = self.splitter.split(belief, move, &parts, self.arena)
         cdef Glance* glances = <Glance*>self.arena.take(count * sizeof(Glance))
-        cdef Entry* known
         depth -= depth > 0
         self.work += 64 + 8 * belief.n * self.splitter.ways
         for i in range(count):
@@ -324,8 +382,7 @@ cdef class BeliefSearch:
                 if parts[i].narrowed_by >= 0:
                     self.splitter.remember(parts + i, move)
                     self.work += STATE_STEPS
-                known = self.slot(&parts[i].belief, depth, self.hash_of(&parts[i].belief, depth))[0]
-                glances[i].lower = glances[i].lower if known == NULL else known.lower
+                self.recall(&parts[i].belief, depth, glances + i)
             total = self.joined(total, glances[i].toll + glances[i].lower)
         while total < beta and not self.is_stopped:
             largest = -1
@@ -343,29 +400,44 @@ cdef class BeliefSearch:
         self.arena.top = mark
         return total
 
-    cdef void look(self, const Part* part, int depth, Glance* glance, bint may_be_over) noexcept nogil:
-        cdef const Belief* belief = &part.belief
-        cdef Total weight = 0, heaviest = 0, own, unit = 1 if self.units == NULL else self.units[depth]
-        cdef int i, j, answer, most_votes = 0, answers = 0
-        cdef double squares = 0
+    cdef inline void recall(self, const Belief* belief, int depth, Glance* glance) noexcept nogil:
+        cdef const Entry* known = self.slot(belief, depth, self.hash_of(belief, depth))[0]
+        if known != NULL:
+            glance.lower = known.lower
+
+    cdef inline Tally tally(self, const Belief* belief) noexcept nogil:
+        """Leaves the weight of each answer in `leaves`."""
+        cdef Tally found = Tally(0, 0, 0, 0, 0)
+        cdef Total own
+        cdef int i, j, answer
+        if self.is_apart and belief.weights == NULL:
+            return Tally(belief.n, 1, belief.n, belief.n, 1)
         for i in range(belief.n):
             own = 1 if belief.weights == NULL else belief.weights[i]
-            weight += own
+            found.weight += own
+            if self.is_apart:
+                add_answer(&found, own, 1, self.leaves)
+                continue
             for j in range(self.starts[belief.hidden[i]], self.starts[belief.hidden[i] + 1]):
                 self.votes[self.answers[j]] += 1
                 self.shares[self.answers[j]] += own
-        for i in range(belief.n):
+        for i in range(0 if self.is_apart else belief.n):
             for j in range(self.starts[belief.hidden[i]], self.starts[belief.hidden[i] + 1]):
                 answer = self.answers[j]
                 if self.votes[answer]:
-                    if self.leaves != NULL:
-                        self.leaves[answers] = self.shares[answer]
-                    answers, most_votes = answers + 1, max(most_votes, self.votes[answer])
-                    heaviest = max(heaviest, self.shares[answer])
-                    squares += (<double>self.shares[answer]) ** 2
+                    add_answer(&found, self.shares[answer], self.votes[answer], self.leaves)
                     self.votes[answer], self.shares[answer] = 0, 0
-        if not self.worst:
-            weight, heaviest, squares = weight * unit, heaviest * unit, squares * (<double>unit) ** 2
+        return found
+
+    cdef void look(self, const Part* part, int depth, Glance* glance, bint may_be_over) noexcept nogil:
+        cdef const Belief* belief = &part.belief
+        cdef Tally tally = self.tally(belief)
+        cdef Total weight = tally.weight, heaviest = tally.heaviest, own
+        cdef int i, most_votes = tally.most_votes, answers = tally.answers
+        cdef double squares = tally.squares
+        if self.units != NULL:
+            own = self.units[depth]
+            weight, heaviest, squares = weight * own, heaviest * own, squares * rounded(own) ** 2
         own = 1 if self.worst else weight * self.per_cost
         glance.toll = own * part.cost
         if may_be_over and most_votes == belief.n and (part.final or not self.must_finish):
@@ -373,7 +445,8 @@ cdef class BeliefSearch:
         elif self.per_failure == NEVER:
             # Each answer needs an end of its own. Where they overlap, an end holds few values.
             i = self.moves_for(1 + (belief.n - 1) // most_votes if self.overlap else answers)
-            glance.stop, glance.doubt = NEVER, <double>weight * belief.n
+            i = i if self.spheres == NULL else self.by_volume(belief, i)
+            glance.stop, glance.doubt = NEVER, rounded(weight) * belief.n
             glance.lower = NEVER if 0 <= depth < i and self.mode != HOPEFUL else own * self.least_cost * (i if self.worst else 1)
             # The nearest ends of the answers are leaves of one tree, however often each is reached.
             if self.leaves != NULL and answers > self.branches and glance.lower < NEVER:
@@ -381,7 +454,7 @@ cdef class BeliefSearch:
                 glance.lower = self.per_cost * self.least_cost * huffman(self.leaves, answers, self.branches, self.leaves + answers)
         else:
             glance.stop = self.per_failure * (weight if self.must_finish else weight - heaviest)
-            glance.doubt = max(0, <double>weight - squares / <double>weight) if weight else 0
+            glance.doubt = max(0, rounded(weight) - squares / rounded(weight)) if weight else 0
             own = own * self.least_cost + self.per_failure * self.missed(weight, heaviest, depth)
             glance.lower = glance.stop if depth == 0 and self.mode != HOPEFUL else min(glance.stop, own)
         if depth == 0:
@@ -395,6 +468,33 @@ cdef class BeliefSearch:
         cdef int64_t reach = self.branches
         while reach < ends and self.branches > 1 and self.is_goal_fixed:
             moves, reach = moves + 1, reach * self.branches
+        return moves
+
+    cdef int by_volume(self, const Belief* belief, int moves) noexcept nogil:
+        """Berlekamp's bound, which is at least `moves`: no row of outcomes may fit two answers.
+
+        Each answer counts with its hidden value that has the fewest lies told.
+        """
+        cdef int i, answer
+        cdef int counts[256]
+        cdef Total volume
+        cdef const Total* row
+        memset(counts, 0, (self.lies + 1) * sizeof(int))
+        for i in range(belief.n):
+            answer = self.answers[belief.hidden[i]]
+            self.votes[answer] = max(self.votes[answer], self.lies + 1 - belief.hidden[i] % (self.lies + 1))
+        for i in range(belief.n):
+            answer = self.answers[belief.hidden[i]]
+            if self.votes[answer]:
+                counts[self.lies + 1 - self.votes[answer]] += 1
+                self.votes[answer] = 0
+        while moves < self.sphere_depths:
+            row, volume = self.spheres + moves * (self.lies + 2), 0
+            for i in range(self.lies + 1):
+                volume += counts[i] * row[i]
+            if volume <= row[self.lies + 1]:
+                break
+            moves += 1
         return moves
 
     cdef inline Total missed(self, Total weight, Total heaviest, int depth) noexcept nogil:
@@ -411,9 +511,12 @@ cdef class BeliefSearch:
     cdef uint64_t hash_of(self, const Belief* belief, int depth) noexcept nogil:
         cdef uint64_t hash = mix(<uint64_t>belief.state << 32 | <uint64_t>(2 * (depth + 1) + (self.mode == HOPEFUL)))
         cdef int i
+        cdef uint64_t item
+        # The items do not wait for one another.
         for i in range(belief.n):
-            hash = mix(hash + <uint64_t>belief.hidden[i] + (0 if belief.weights == NULL else <uint64_t>belief.weights[i] << 20))
-        return hash
+            item = belief.hidden[i] + 1 + (0 if belief.weights == NULL else <uint64_t>belief.weights[i] << 24)
+            hash += mix(item)
+        return mix(hash)
 
     cdef Entry** slot(self, const Belief* belief, int depth, uint64_t hash) noexcept nogil:
         """Where the belief's entry is, or would go."""

@@ -18,16 +18,19 @@ from cobra import watch
 from cobra.engine.arrays import Array
 from cobra.engine.beliefs.belief import Belief
 from cobra.engine.beliefs.swaps import find_swaps
+from cobra.engine.choice import MOST_LIES
+from cobra.engine.counting.volume import balls
 from cobra.errors import LimitError, UnsolvableError
 from cobra.kernels.base.totals import GREATEST_TOTAL, IMPOSSIBLE
 from cobra.kernels.beliefs.moves import Splitter
-from cobra.kernels.beliefs.pairs import Pairs
 from cobra.kernels.beliefs.search import LONGEST_PLAY, NO_DEPTH, BeliefSearch, Mode
 from cobra.kernels.beliefs.swaps import Swaps
 from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.model.numbers import exact
+from cobra.model.transitions import nameable
 from cobra.strategies.bounds import greatest_cost
 from cobra.strategies.optimal.job import Bound, Job
+from cobra.strategies.optimal.last_moves import last_moves
 from cobra.strategies.optimal.method import Solver
 from cobra.strategies.optimal.threads import run_watched
 from cobra.strategies.solution import Task
@@ -37,8 +40,8 @@ from cobra.tuning import TUNING
 
 # The strategy is read from the search's entries, so however small `--memory` is, they get this.
 LEAST_MEMORY = 16 << 20
-# Answers times pairs of experiments, up to which the last two moves are found by counting.
-MOST_COUNTERS = 2**22
+# The volume of one secret has at most so many bits, so that their sum stays within 128.
+VOLUME_BITS = 90
 # A search for a proof that takes longer than this gets a thread, so that it can be stopped.
 UNWATCHED_WORK = 2**19
 # A search that yields whenever its turn is over, and returns a lower and an upper bound.
@@ -80,7 +83,9 @@ class ByBeliefs(Solver):
             [self._growth**k for k in range(self._deepest + 1)] if self._growth > 1 else None,
             self._stop,
             swaps=Swaps(swaps, tables.hidden_count),
-            pairs=self._pairs(branches),
+            last_moves=last_moves(job, root, branches),
+            lies=game.lies,
+            spheres=self._spheres(),
             worst=root.weights is None,
             per_cost=per_cost,
             per_failure=per_failure,
@@ -126,20 +131,15 @@ class ByBeliefs(Solver):
         weights = belief.weights and tuple(weight // self._divisor for weight in belief.weights)
         return belief._replace(weights=weights)
 
-    def _pairs(self, branches: int) -> Pairs | None:
-        job, tables = self.job, self.job.beliefs.tables
-        view, answers = tables.view(self._root.public), job.beliefs.answers
-        is_plain = tables.ways == 1 and view.table.nexts is None and view.costs is None
-        if not is_plain or branches > 2 or tables.has_faults or job.game.has_finals:
+    def _spheres(self) -> list[int] | None:
+        """For Berlekamp's volume. Row d has, for each number of lies told so far, the ways to
+        answer d more questions about one secret, and then the ways to answer them at all."""
+        game = self.job.game
+        outcomes = {len(nameable(game, kind)) for kind in game.types} if game.lies else set()
+        if len(outcomes) != 1 or game.lies > MOST_LIES or (answers := outcomes.pop()) < 2:
             return None
-        if job.task.objective != "success" or set(self._root.weights or ()) != {1}:
-            return None
-        classes = np.unique([own[0] for own in answers], return_inverse=True)[1].astype(np.int32)
-        counters = (classes.max() + 1) * len(tables.batch) ** 2
-        if max(map(len, answers)) > 1 or len(answers) >= 2**15 or counters > MOST_COUNTERS:
-            return None
-        sides = view.table.labels[:, 0, 0] != view.table.labels[:, :, 0].T
-        return Pairs(sides ^ (sides.mean(axis=0) > 0.5), classes)
+        depths = range(VOLUME_BITS // answers.bit_length())
+        return [own for d in depths for own in (*balls(d, game.lies, answers)[::-1], answers**d)]
 
     def _first_moves(self) -> Array | None:
         """None for all."""
@@ -187,13 +187,13 @@ class ByBeliefs(Solver):
             if job.is_settled:
                 break
             lower = max(lower, int(-(-job.lower // self._unit)))
-            if upper == IMPOSSIBLE:
-                beta, step = lower + step, 2 * step
-            else:
-                beta = upper if self._root.weights else min(lower + step, (lower + upper + 1) // 2)
-                step *= 2
+            beta, before = lower + step, self.work
+            if upper < IMPOSSIBLE:
+                beta = upper if self._root.weights else min(beta, (lower + upper + 1) // 2)
             lower, _ = yield from self._pass(depth, min(beta, IMPOSSIBLE), Mode.EXACT)
             job.raise_lower(self._true(lower, depth))
+            # A bound that is too generous cuts little, so steps grow only while passes are cheap.
+            step = 2 * step if self.work - before < TUNING.first_allowance else max(1, step // 2)
 
     def _start_greedily(self) -> None:
         """Its weights are Python's numbers, so it can go deeper than the search."""

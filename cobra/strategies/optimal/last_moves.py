@@ -1,0 +1,46 @@
+"""Chooses the shortcut that finds the last moves of a play at once, for the chance of success."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cobra.engine.arrays import Array
+from cobra.engine.beliefs.belief import Belief
+from cobra.kernels.beliefs.pairs import Pairs
+from cobra.kernels.beliefs.splits import MOST_LABELS, LastSplit
+from cobra.strategies.optimal.job import Job
+
+# Answers times pairs of experiments, up to which the last two moves are found by counting.
+MOST_COUNTERS = 2**22
+
+
+def last_moves(job: Job, root: Belief, branches: int) -> Pairs | LastSplit | None:
+    """Both need certain outcomes, no state, equal weights, and one right answer for each secret."""
+    tables, answers = job.beliefs.tables, job.beliefs.answers
+    view = tables.view(root.public)
+    is_plain = tables.ways == 1 and view.table.nexts is None and view.costs is None
+    if not is_plain or tables.lasting or tables.has_faults or max(map(len, answers)) > 1:
+        return None
+    if job.task.objective != "success" or set(root.weights or ()) != {1}:
+        return None
+    labels = view.table.labels[:, :, 0]
+    classes = np.unique([own[0] for own in answers], return_inverse=True)[1].astype(np.int32)
+    counters = (int(classes.max()) + 1) * len(labels) ** 2
+    is_small = len(answers) < 2**15 and counters <= MOST_COUNTERS
+    if branches <= 2 and is_small and not job.game.has_finals:
+        sides = labels[:, 0] != labels.T
+        return Pairs(sides ^ (sides.mean(axis=0) > 0.5), classes)
+    if classes.max() + 1 < len(answers) or len(tables.readings) > MOST_LABELS:
+        return None
+    if job.task.consistent and job.game.has_finals:
+        return None
+    guesses = _guesses(tables.finals[labels]) if tables.must_finish else None
+    return None if tables.must_finish and guesses is None else LastSplit(labels, guesses)
+
+
+def _guesses(is_final: Array) -> Array | None:
+    """For each secret a move that is final for it alone; None unless all have one, and no move is
+    final for two."""
+    if not is_final.any(axis=0).all() or is_final.sum(axis=1).max() > 1:
+        return None
+    return is_final.argmax(axis=0).astype(np.int32)
