@@ -8,11 +8,10 @@ import sys
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 
+from cobra import system
 from cobra.cli import options
 from cobra.errors import InputError
-from cobra.storage.atomic import PathLike, check_writable, descriptor_of, is_stream
-
-STANDARD_OUTPUT = "/dev/stdout"
+from cobra.storage.atomic import STANDARD_OUTPUT, PathLike, check_writable, descriptor_of, is_stream
 
 
 def resolve(option: str, path: str) -> str:
@@ -38,10 +37,11 @@ def check(
         path = resolve(option, given)
         if not is_stream(given) and given != "-" and _identity(given) in inputs:
             raise InputError(f"--{option} would overwrite {given}, {inputs[_identity(given)]}")
-        if option == "checkpoint" and path != os.devnull and is_stream(path):
-            raise InputError("--checkpoint needs a file that can be read again")
         identity = path if path == STANDARD_OUTPUT else _identity(path)
-        if identity in taken and identity != _identity(os.devnull):
+        is_kept = identity != _identity(os.devnull)
+        if option == "checkpoint" and is_kept and is_stream(path):
+            raise InputError("--checkpoint needs a file that can be read again")
+        if identity in taken and is_kept:
             where = "standard output" if path == STANDARD_OUTPUT else path
             raise InputError(f"--{taken[identity]} and --{option} cannot both use {where}")
         taken[identity] = option
@@ -65,6 +65,5 @@ def _identity(path: PathLike) -> Hashable:
         found = os.stat(path)
     except OSError:
         folder, name = os.path.split(os.path.realpath(path))
-        # A Mac's disk usually ignores case.
-        return name and _identity(folder), name.casefold() if sys.platform == "darwin" else name
+        return name and _identity(folder), name.casefold() if system.IGNORES_CASE else name
     return found.st_dev, found.st_ino

@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import Any
 
 import cobra
+from cobra import system
 from cobra.cli import options
 from cobra.cli.session import say, session
 from cobra.cli.streams import Stream
@@ -109,7 +110,7 @@ def main(words: Sequence[str]) -> int:
             results.flush()
         messages.flush()
         failure = results.failure or messages.failure
-        if isinstance(failure, BrokenPipeError):
+        if system.is_broken_pipe(failure):
             return READER_GONE
         if failure is not None:
             cause = (failure.strerror or str(failure)).lower()
@@ -185,7 +186,9 @@ def run() -> None:
             setattr(sys, name, io.StringIO())
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would write a file or a pipe in a code page that lacks most letters.
+            is_legacy = system.WINDOWS and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if is_legacy else None, errors="backslashreplace")
     status = main(sys.argv[1:])
     # Freeing every term and table one by one would only delay the exit.
     os._exit(status)

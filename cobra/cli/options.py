@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import re
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -12,6 +11,7 @@ from functools import partial
 import cobra
 from cobra import watch
 from cobra.errors import AmbiguityError, InputError
+from cobra.system import shell_word
 
 
 def positive(text: str) -> int:
@@ -104,7 +104,7 @@ def _command(typed: Sequence[str], changes: Mapping[str, str]) -> list[str]:
             words.pop()
     for name, value in changes.items():
         words += ["-p", f"{name}={value}"]
-    return list(map(shlex.quote, words))
+    return list(map(shell_word, words))
 
 
 @contextmanager

@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, TypeVar
 
 from cobra import watch
 from cobra.cli import destinations, options
-from cobra.cli.destinations import STANDARD_OUTPUT
 from cobra.cli.session import say
 from cobra.errors import GameError, InputError
 from cobra.report.documents import Document, print_json
-from cobra.storage.atomic import write_atomically
+from cobra.storage.atomic import STANDARD_OUTPUT, write_atomically
 
 if TYPE_CHECKING:
     from cobra import Game

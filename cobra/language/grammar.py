@@ -9,7 +9,6 @@ from __future__ import annotations
 import io
 import marshal
 import os
-import stat
 import sys
 import zlib
 from contextlib import suppress
@@ -19,6 +18,7 @@ from typing import Any, NamedTuple
 
 from cobra.language.syntax import Node
 from cobra.resources import GRAMMARS
+from cobra.system import cache_folder, read_own
 
 _FORMAT = 5  # of the cached file; it changes with `_generate`
 
@@ -52,12 +52,12 @@ def _bytecode() -> bytes:
     name = f"parser-{_FORMAT}-{_checksum(text).hex()}-{sys.hexversion:08x}"
     # Whatever is wrong with the cache, be it missing, damaged or read-only, only costs time.
     with suppress(OSError, RuntimeError):
-        data = _read_own(_cache_folder() / name)
+        data = read_own(cache_folder() / name)
         if data[4:] and data[:4] == _checksum(data[4:]):
             return data[4:]
     code = _generate(text.decode())
     with suppress(OSError, RuntimeError):
-        _save(_checksum(code) + code, _cache_folder() / name)
+        _save(_checksum(code) + code, cache_folder() / name)
     return code
 
 
@@ -73,21 +73,8 @@ def _generate(text: str) -> bytes:
     return marshal.dumps(compile(code, "<parser>", "exec", dont_inherit=True))
 
 
-def _cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cobra"
-
-
 def _checksum(data: bytes) -> bytes:
     return zlib.crc32(data).to_bytes(4, "big")
-
-
-def _read_own(path: Path) -> bytes:
-    """Raises PermissionError if another user could have written the file, or put it there."""
-    with open(os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK), "rb") as file:
-        for status in (os.fstat(file.fileno()), path.parent.stat()):
-            if status.st_uid != os.geteuid() or status.st_mode & (stat.S_IWGRP | stat.S_IWOTH):
-                raise PermissionError(path)
-        return file.read()
 
 
 def _save(data: bytes, path: Path) -> None:

@@ -73,7 +73,7 @@ def read_bytes(path: str | Path, most: int) -> bytes:
     except FileNotFoundError:
         raise InputError("there is no such file", start) from None
     except (OSError, ValueError) as error:
-        if isinstance(error, IsADirectoryError):
+        if os.path.isdir(path):
             raise InputError("this is a directory, not a file", start) from None
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"the file cannot be read: {reason}", start) from None

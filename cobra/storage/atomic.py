@@ -10,9 +10,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from cobra import system
 from cobra.errors import InputError
 
 PathLike = str | os.PathLike[str]
+# This path stands for it even on a system that has no such file.
+STANDARD_OUTPUT = "/dev/stdout"
 # As many links as the system follows.
 MOST_LINKS = 40
 
@@ -53,7 +56,9 @@ def is_stream(path: PathLike) -> bool:
 
 def descriptor_of(path: PathLike) -> int | None:
     """The descriptor of this process that a path such as /dev/stdout stands for."""
-    own = {os.path.realpath("/dev/fd"), os.path.realpath("/proc/thread-self/fd")}
+    if os.fspath(path) == STANDARD_OUTPUT:
+        return 1
+    own = set(map(os.path.realpath, system.DESCRIPTOR_FOLDERS))
     for _ in range(MOST_LINKS):
         folder, name = os.path.split(path)
         if name.isdecimal() and len(name) < 10 and os.path.realpath(folder) in own:
@@ -81,8 +86,8 @@ def _reported(path: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if isinstance(error, BrokenPipeError) and descriptor_of(path) == 1:
-            raise
+        if system.is_broken_pipe(error) and descriptor_of(path) == 1:
+            raise BrokenPipeError from None
         missing = isinstance(error, FileNotFoundError)
         cause = "its folder does not exist" if missing else (error.strerror or str(error)).lower()
         raise InputError(f"cannot write {os.fspath(path)}: {cause}") from None
@@ -92,10 +97,12 @@ def _reported(path: PathLike) -> Iterator[None]:
 def _draft_for(path: PathLike) -> Iterator[tuple[Path, Path]]:
     """A new empty file beside the target, since a rename cannot cross file systems."""
     target = Path(os.path.realpath(path))
-    if target.is_dir() or os.fspath(path).endswith(os.sep):
+    if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
         raise OSError(errno.EISDIR, "it is a folder")
     if target.exists() and not os.access(target, os.W_OK):
         raise OSError(errno.EACCES, "it is read-only")
+    if system.is_held_open(target):
+        raise OSError(errno.EACCES, "another program has it open")
     draft = target.with_name(f".cobra-{os.urandom(6).hex()}.tmp")
     draft.touch(exist_ok=False)
     try:

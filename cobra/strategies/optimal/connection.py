@@ -16,6 +16,7 @@ from typing import Any
 
 from cobra.errors import InputError, LibraryError, warn
 from cobra.strategies.optimal.release import release
+from cobra.system import DEAF
 
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.2
@@ -125,6 +126,7 @@ class LocalProcess(subprocess.Popen[bytes]):
         settings = {
             "PYTHONPATH": os.pathsep.join(entry for entry in path if entry != os.getcwd()),
             "PYTHONSAFEPATH": "1",
+            "PYTHONIOENCODING": "utf-8",
             "DASK_TEMPORARY_DIRECTORY": folder,
         }
         self._log = Path(folder, "errors.log")
@@ -137,18 +139,20 @@ class LocalProcess(subprocess.Popen[bytes]):
                 cwd=folder,
                 env=os.environ | settings,
                 # Ctrl-C must reach only the client, which still needs the cluster to wind up.
-                start_new_session=True,
+                **DEAF,
             )
 
     def ending(self) -> str:
         """Its status, and the last of its errors."""
-        status, lines = self.wait(), self._log.read_text(errors="replace").splitlines()
+        status, lines = self.wait(), self._log.read_text("utf-8", "replace").splitlines()
         return "\n  ".join([f"ended with status {status}", *lines[-SHOWN_LINES:]])
 
 
 @contextmanager
 def _started(*arguments: str) -> Iterator[LocalProcess]:
-    with TemporaryDirectory(prefix="cobra-") as folder, LocalProcess(arguments, folder) as process:
+    # Windows may hold on to the files of a process for a moment after its end.
+    temporary = TemporaryDirectory(prefix="cobra-", ignore_cleanup_errors=True)
+    with temporary as folder, LocalProcess(arguments, folder) as process:
         try:
             yield process
         finally:

@@ -32,8 +32,14 @@ def _import_own_package() -> None:
 
 
 def _end_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(0)
+    def wait(pipe: int) -> None:
+        os.read(pipe, 1)
+        os._exit(0)
+
+    # On Windows, loading a library hangs for as long as a thread is reading standard input.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=wait, args=[pipe], daemon=True).start()
 
 
 async def _serve(scheduler: str | None = None) -> None:
@@ -53,6 +59,6 @@ async def _serve(scheduler: str | None = None) -> None:
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    _end_with_parent()
     _import_own_package()
     asyncio.run(_serve(*sys.argv[1:]))
