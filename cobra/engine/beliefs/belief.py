@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cobra import watch
+from cobra.engine.beliefs.alike import alike
+from cobra.engine.beliefs.lasting import Lasting
 from cobra.engine.beliefs.tables import FAULT, IMPOSSIBLE, Tables
 from cobra.engine.table.faults import may_stray, refuse_doubtful_costs
 from cobra.engine.tape import evaluate_columns
@@ -139,21 +141,13 @@ class Beliefs:
     def split(self, belief: Belief, number: int) -> list[Branch]:
         """The outcomes of an experiment, in the order of their readings."""
         tables, members = self.tables, list(belief.hidden)
+        if tables.lasting:
+            return self._split_rows(tables.lasting, belief, number)
         view, shape = tables.view(belief.public), (len(members), tables.ways)
         labels, nexts, odds = (None if own is None else own[number, members] for own in view.table)
         assert labels is not None
         nexts = np.broadcast_to(np.c_[members], shape) if nexts is None else nexts
-        is_possible, shares, narrowing = labels != IMPOSSIBLE, belief.weights, set[int]()
-        if tables.lasting:
-            is_possible &= tables.lasting.left(belief.public, number)
-            # The division is exact, unless greedy play has rounded the weights.
-            counts = is_possible.sum(axis=1).tolist()
-            shares = shares and tuple(-(-w // n) for w, n in zip(shares, counts, strict=True))
-            # An outcome is remembered only if it takes a way from a secret that gives it.
-            greatest = np.where(is_possible, labels, -1).max(axis=1, keepdims=True)
-            is_divided = (is_possible & (labels != greatest)).any(axis=1, keepdims=True)
-            narrowing = set(labels[is_possible & is_divided].tolist())
-        places, ways = np.nonzero(is_possible)
+        shares, (places, ways) = belief.weights, np.nonzero(labels != IMPOSSIBLE)
         chances = (
             [1] * len(ways) if odds is None else [tables.chances[o] for o in odds[places, ways]]
         )
@@ -175,20 +169,28 @@ class Beliefs:
             weights = belief.weights and tuple(map(parts[label].__getitem__, hidden))
             cost = self._costs[number] if view.costs is None else int(view.costs[number, label])
             public = belief.public if view.after is None else int(view.after[number, label])
-            if tables.lasting and label in narrowing:
-                public = tables.lasting.after(public, number, label)
             then = Belief(
                 public, hidden, weights, self._is_over(hidden, bool(tables.finals[label]))
             )
             branches.append(Branch(label, cost, then, links[label]))
         return branches
 
+    def _split_rows(self, lasting: Lasting, belief: Belief, number: int) -> list[Branch]:
+        parts, branches = lasting.split(belief.public, number, belief.hidden, belief.weights), []
+        for label in sorted(parts, key=self.tables.readings.__getitem__):
+            public, hidden, shares = parts[label]
+            is_over = self._is_over(hidden, bool(self.tables.finals[label]))
+            then = Belief(public, hidden, belief.weights and shares, is_over)
+            links = list(zip(hidden, hidden, strict=True))
+            branches.append(Branch(label, self._costs[number], then, links))
+        return branches
+
     @cached_property
     def inseparable(self) -> tuple[str, ...]:
         """Where draws last: two secrets with different answers that may give the same outcomes."""
         tables, root = self.tables, self.start(weighted=False)
-        firsts = [own[0] for own in self.answers]
-        pair = tables.lasting and tables.lasting.inseparable(root.public, root.hidden, firsts)
+        firsts = np.array([own[0] for own in self.answers])
+        pair = tables.lasting and alike(tables.lasting, root.public, root.hidden, firsts)
         return tuple(self.game.describe(tables.secret(hidden)) for hidden in pair or ())
 
     def likeliest(self, belief: Belief, most: int = 1) -> list[tuple[str, Fraction]]:

@@ -77,22 +77,24 @@ class Tables:
         self._views: dict[int, View] = {}
         self._earliest: list[Array] = []
         self._is_moving = bool(game.lies) or game.moves_secret
-        # A draw that lasts has no odds of its own: they depend on the ways that are left.
-        self._has_odds = game.has_odds and not game.has_lasting_draws
+        self._has_odds = game.has_odds
         self.ways = max(map(self._ways, game.types))
         terms = [t for k in game.types for t in (*k.observed, *(d.index for d in k.draws))]
         terms += [effect.term for kind in game.types for _, effect in kind.shifts]
         self._told = sorted(term.data[0] for term in walk(terms) if term.op is Op.STATE)
-        self._tables = self._all_tables()
+        self.lasting = Lasting(self.first, batch, self._label) if game.has_lasting_draws else None
+        if self.lasting:
+            # One row serves all hidden values, and the odds depend on the ways that are left.
+            self.ways = self.lasting.labels.shape[1]
+            self._tables: dict[State, Table] = {(): Table(self.lasting.labels[:, None], None, None)}
+        else:
+            self._tables = self._all_tables()
         self.has_faults = any((table.labels == FAULT).any() for table in self._tables.values())
         self.readings = [reading for _, reading in self._labels]
         self.finals = np.array([game.types[k].is_final(r) for k, r in self._labels], np.uint8)
         # Each probability is its numerator over this.
         self.denominator = lcm(*(chance.denominator for chance in self._chances))
         self.chances = [int(chance * self.denominator) for chance in self._chances]
-        self.lasting = None
-        if game.has_lasting_draws:
-            self.lasting = Lasting(self._tables[()].labels, list(batch.starts))
 
     @property
     def tells_whole_state(self) -> bool:

@@ -49,6 +49,9 @@ cdef class Splitter:
     # As in engine/beliefs/lasting.py. Where draws last, all states have one view.
     cdef object lasting
     cdef const int32_t* types  # by move; NULL if no draw lasts
+    cdef const int32_t* cells  # by hidden value and type
+    cdef const int32_t* way_starts  # by cell: where its ways are in `cell_ways`
+    cdef const int32_t* cell_ways
     cdef const uint8_t** left  # by type, in the state `left_in`; NULL for all ways
     cdef int left_in, type_count, state_count
 
@@ -56,9 +59,13 @@ cdef class Splitter:
     cdef bint is_dead_end(self, int state) noexcept nogil
     cdef int load(self, int state) except -1 with gil
     cdef int split(self, const Belief* belief, int move, Part** parts, Arena arena) except -1 nogil
+    cdef inline int cell(self, int hidden, int kind) noexcept nogil:
+        return self.cells[<size_t>hidden * self.type_count + kind]
+
     cdef int find_left(self, int state) except -1 with gil
     cdef int remember(self, Part* part, int move) except -1 with gil
-    cdef void share_out(self, const Belief* belief, const int32_t* labels, const uint8_t* left, Part* parts) noexcept nogil
+    cdef int count_shares(self, const Belief* belief, int move, int* entries) except -1 nogil
+    cdef void share_out(self, const Belief* belief, int move, Part* parts) noexcept nogil
     cdef void merge(self, Belief* belief) noexcept nogil
     cdef int standing_for(self, const Belief* belief) except -1 nogil
     cdef int reuse(self, const Belief* belief, int last, int move, Part* parts, int count) except -1 nogil

@@ -6,6 +6,8 @@ from libc.string cimport memcmp, memcpy, memset
 
 from cobra.kernels.base.arena cimport address
 
+import numpy as np
+
 from cobra.kernels.base.totals import as_totals
 
 cdef enum:
@@ -32,6 +34,10 @@ cdef class Splitter:
         self.lasting = tables.lasting
         if self.lasting is not None:
             self.types, self.type_count = <int32_t*>address(self.lasting.types), len(tables.game.types)
+            self.cells, ways = <int32_t*>address(self.lasting.cells), self.lasting.ways
+            self.arrays.append(np.cumsum([0, *map(len, ways)], dtype=np.int32))
+            self.arrays.append(np.array([way for own in ways for way in own], np.int32))
+            self.way_starts, self.cell_ways = <int32_t*>address(self.arrays[3]), <int32_t*>address(self.arrays[4])
             self.left = <const uint8_t**>self.memory.zeros(self.type_count * sizeof(uint8_t*))
 
     cdef const View* view(self, int state) except NULL nogil:
@@ -80,17 +86,14 @@ cdef class Splitter:
         cdef size_t first = <size_t>move * self.hidden_count * self.ways, cell
         cdef int i, way, label, count = 0, entries = 0
         cdef Part* part
-        cdef const uint8_t* left = NULL
-        if self.types != NULL:
-            if belief.state != self.left_in:
-                self.find_left(belief.state)
-            left = self.left[self.types[move]]
         # 1. Count the entries of each outcome.
-        for i in range(belief.n):
+        if self.types != NULL:
+            count = self.count_shares(belief, move, &entries)
+        for i in range(belief.n if self.types == NULL else 0):
             cell = first + <size_t>belief.hidden[i] * self.ways
             for way in range(self.ways):
                 label = view.labels[cell + way]
-                if label == IMPOSSIBLE or (left != NULL and not left[way]):
+                if label == IMPOSSIBLE:
                     continue
                 if label < 0 or (view.costs != NULL and view.costs[<size_t>move * self.label_count + label] < 0):
                     self.fault(belief.state, move, belief.hidden[i], label)
@@ -115,7 +118,7 @@ cdef class Splitter:
             self.sizes[label] = i
         # 3. Fill them in.
         if self.types != NULL:
-            self.share_out(belief, view.labels + first, left, parts[0])
+            self.share_out(belief, move, parts[0])
             for i in range(count):
                 self.sizes[self.met[i]] = 0
             return count
@@ -138,27 +141,49 @@ cdef class Splitter:
             parts[0][i].belief.state = self.standing_for(&parts[0][i].belief)
         return count
 
-    cdef void share_out(self, const Belief* belief, const int32_t* labels, const uint8_t* left, Part* parts) noexcept nogil:
+    cdef int count_shares(self, const Belief* belief, int move, int* entries) except -1 nogil:
+        """The first step of `split` where draws last. Returns the number of outcomes."""
+        if belief.state != self.left_in:
+            self.find_left(belief.state)
+        cdef const int32_t* labels = self.views[0].labels + <size_t>move * self.ways
+        cdef const uint8_t* left = self.left[self.types[move]]
+        cdef int i, k, cell, way, count = 0
+        for i in range(belief.n):
+            cell = self.cell(belief.hidden[i], self.types[move])
+            for k in range(self.way_starts[cell], self.way_starts[cell + 1]):
+                way = self.cell_ways[k]
+                if left == NULL or left[way]:
+                    if not self.sizes[labels[way]]:
+                        self.met[count], count = labels[way], count + 1
+                    if self.sizes[labels[way]] < belief.n:
+                        self.sizes[labels[way]] += 1
+                        entries[0] += 1
+        return count
+
+    cdef void share_out(self, const Belief* belief, int move, Part* parts) noexcept nogil:
         """Where draws last, a weight is shared equally among the ways that are left."""
-        cdef int i, way, ways, label = 0
+        cdef const int32_t* labels = self.views[0].labels + <size_t>move * self.ways
+        cdef const uint8_t* left = self.left[self.types[move]]
+        cdef int i, k, cell, way, ways, label = 0
         cdef bint is_divided
         cdef Total share = 0
-        cdef const int32_t* own
         cdef Part* part
         for i in range(belief.n):
-            own, ways, is_divided = labels + <size_t>belief.hidden[i] * self.ways, 0, False
-            for way in range(self.ways):
-                if own[way] != IMPOSSIBLE and (left == NULL or left[way]):
-                    is_divided |= ways > 0 and own[way] != label
-                    label, ways = own[way], ways + 1
+            cell, ways, is_divided = self.cell(belief.hidden[i], self.types[move]), 0, False
+            for k in range(self.way_starts[cell], self.way_starts[cell + 1]):
+                way = self.cell_ways[k]
+                if left == NULL or left[way]:
+                    is_divided |= ways > 0 and labels[way] != label
+                    label, ways = labels[way], ways + 1
             if belief.weights != NULL:
                 share = belief.weights[i] if ways == 1 else (belief.weights[i] + ways - 1) // ways
-            for way in range(self.ways):
-                if own[way] == IMPOSSIBLE or (left != NULL and not left[way]):
+            for k in range(self.way_starts[cell], self.way_starts[cell + 1]):
+                way = self.cell_ways[k]
+                if left != NULL and not left[way]:
                     continue
-                part = parts + self.sizes[own[way]]
+                part = parts + self.sizes[labels[way]]
                 if is_divided:
-                    part.narrowed_by = own[way]
+                    part.narrowed_by = labels[way]
                 if part.belief.n == 0 or part.belief.hidden[part.belief.n - 1] != belief.hidden[i]:
                     part.belief.hidden[part.belief.n] = belief.hidden[i]
                     if belief.weights != NULL:

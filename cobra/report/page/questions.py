@@ -85,25 +85,21 @@ def _with_open_cells(game: Game, experiments: list[Experiment]) -> dict[str, obj
     `columns` has the values that each secret may have there.
     """
     beliefs, labels, questions = Beliefs(game), OutcomeLabels(), []
-    tables, root, columns = (
-        beliefs.tables,
-        beliefs.start(weighted=True),
-        dict[str, list[list[int]]](),
-    )
-    assert tables.lasting is not None and root.weights is not None
+    tables, root = beliefs.tables, beliefs.start(weighted=True)
+    lasting, columns = tables.lasting, dict[str, list[list[int]]]()
+    assert lasting is not None and root.weights is not None
     for experiment in experiments:
         kind, number = experiment.type, beliefs.number(experiment)
-        table = tables.view(root.public).table.labels[number, list(root.hidden)]
-        told = table.max(axis=0 if kind.draws else 1)
-        # A value that no secret has may get any outcome.
-        met, gives = np.unique(np.where(told < 0, told.max(), told), return_inverse=True)
+        place, told = lasting.types.item(number), lasting.labels[number]
+        cells, left = lasting.cells[root.hidden, place].tolist(), lasting.left(root.public, place)
+        told = told[told >= 0] if kind.draws else told[[lasting.ways[cell][0] for cell in cells]]
+        met, gives = np.unique(told, return_inverse=True)
         readings = (tables.readings[label] for label in met.tolist())
         questions.append(_question(game, experiment, readings, gives, labels))
         if kind.draws:
             questions[-1]["column"] = kind.name
         if kind.draws and kind.name not in columns:
-            fits = (table >= 0) & tables.lasting.left(root.public, number)
-            columns[kind.name] = [np.flatnonzero(own).tolist() for own in fits]
+            columns[kind.name] = [lasting.ways_left(cell, left) for cell in cells]
     chances, whole = Chances(tables.first), sum(root.weights) or 1
     return {
         "questions": questions,

@@ -20,7 +20,7 @@ Rule = Callable[[Belief, int], int | None]
 MOST_BELIEFS = 1_000_000
 
 
-class _Ahead(NamedTuple):
+class Ahead(NamedTuple):
     """The rest of the plays from one belief. Costs are in units of 1 / `cost_scale`."""
 
     strategy: Strategy | None
@@ -40,12 +40,17 @@ def ending(beliefs: Beliefs, belief: Belief) -> str:
     return (name or "done") if belief.over else f"{name} ({percent(chance)})"
 
 
+def failure(beliefs: Beliefs, belief: Belief) -> Number:
+    """The weight that ends wrong if a play stops here."""
+    return 0 if belief.over else (1 - beliefs.success(belief)) * sum(belief.weights or ())
+
+
 def follow(beliefs: Beliefs, task: Task, rule: Rule, depth: int | None) -> Grown:
     """Only with a `depth` may the rule look at the moves made. Raises UnsolvableError if stuck."""
     game, tables = beliefs.game, beliefs.tables
-    known: dict[tuple[Belief, int], _Ahead | None] = {}
+    known: dict[tuple[Belief, int], Ahead | None] = {}
 
-    def ahead(belief: Belief, made: int) -> Call[_Ahead]:
+    def ahead(belief: Belief, made: int) -> Call[Ahead]:
         key = belief, made if depth is not None else int(made == 0 and task.first is not None)
         if key in known:
             if (found := known[key]) is None:
@@ -61,14 +66,13 @@ def follow(beliefs: Beliefs, task: Task, rule: Rule, depth: int | None) -> Grown
         )
         return found
 
-    def stopped(belief: Belief) -> _Ahead:
+    def stopped(belief: Belief) -> Ahead:
         if not (belief.over or task.may_fail):
             raise UnsolvableError("a play cannot end")
         nothing = dict.fromkeys(belief.hidden, 0)
-        failed = 0 if belief.over else (1 - beliefs.success(belief)) * sum(belief.weights or ())
-        return _Ahead(None, nothing, nothing, 0, failed)
+        return Ahead(None, nothing, nothing, 0, failure(beliefs, belief))
 
-    def played(belief: Belief, made: int, number: int) -> Call[_Ahead]:
+    def played(belief: Belief, made: int, number: int) -> Call[Ahead]:
         experiment, branches, details = tables.batch[number], {}, {}
         longest, dearest = dict.fromkeys(belief.hidden, 0), dict.fromkeys(belief.hidden, 0)
         spent = failed = 0
@@ -85,21 +89,26 @@ def follow(beliefs: Beliefs, task: Task, rule: Rule, depth: int | None) -> Grown
             spent += cost * sum(after.weights or ()) + rest.spent
             failed += rest.failed
         sums = exact(spent, tables.denominator), exact(failed, tables.denominator)
-        return _Ahead(Strategy(experiment, branches, details), longest, dearest, *sums)
+        return Ahead(Strategy(experiment, branches, details), longest, dearest, *sums)
 
-    root, weights = beliefs.start(task.objective != "worst"), beliefs.start_weights()
-    whole, weight = run(ahead(root, 0)), exact(sum(weights))
-    success = None
+    root = beliefs.start(task.objective != "worst")
+    whole = run(ahead(root, 0))
+    return Grown(figures_of(beliefs, task, root, whole), whole.strategy)
+
+
+def figures_of(beliefs: Beliefs, task: Task, root: Belief, whole: Ahead) -> Figures:
+    game, weights, success = beliefs.game, beliefs.start_weights(), None
+    weight = exact(sum(weights))
     if root.weights is None:
         # As with lies, each secret counts with its dearest play.
         costs = zip(weights, whole.dearest.values(), strict=True)
         total = exact(sum(own * cost for own, cost in costs), game.cost_scale)
     else:
-        failure = Fraction(whole.failed, sum(root.weights))
+        failed = Fraction(whole.failed, sum(root.weights))
         mean = Fraction(whole.spent, sum(root.weights) * game.cost_scale)
-        total = exact(weight * (mean + failure * (task.penalty or 0)))
-        success = 1 - failure if task.may_fail else None
+        total = exact(weight * (mean + failed * (task.penalty or 0)))
+        success = 1 - failed if task.may_fail else None
     lengths = Counter(whole.longest.values())
     histogram = tuple(lengths[length] for length in range(max(lengths) + 1))
     worst = exact(max(whole.dearest.values()), game.cost_scale)
-    return Grown(Figures(worst, total, weight, histogram, success=success), whole.strategy)
+    return Figures(worst, total, weight, histogram, success=success)

@@ -17,10 +17,12 @@ from cobra.engine.arrays import Array
 from cobra.engine.beliefs.belief import Belief, Beliefs
 from cobra.errors import InputError, LimitError, UnsolvableError
 from cobra.kernels.beliefs.moves import Splitter
+from cobra.kernels.beliefs.playout import Playout
 from cobra.kernels.beliefs.promise import promises
 from cobra.strategies.bounds import least_cost
 from cobra.strategies.solution import Found, Task
 from cobra.strategies.uncertain.following import follow
+from cobra.strategies.uncertain.playout import PlayedOut
 
 # Each with its column in `promises`.
 SCORES = {"ent-models": 0, "max-models": 1, "exp-models": 2}
@@ -47,6 +49,9 @@ class Greedy:
         self._groups = np.unique(firsts, return_inverse=True)[1].astype(np.int32)
         self._group_count = int(self._groups.max()) + 1
         self._tells_state = any(kind.tells_state for kind in beliefs.game.types)
+
+    def playout(self) -> Playout:
+        return Playout(self._splitter, self._groups, self._group_count, self._column)
 
     def _promises(self, belief: Belief, moves: Array) -> Array:
         return promises(self._splitter, belief, moves, self._groups, self._group_count)
@@ -107,16 +112,23 @@ def greedy_plan(beliefs: Beliefs, task: Task, name: str, confidence: Fraction | 
     """Raises UnsolvableError if it is stuck."""
     greedy = Greedy(beliefs, name)
 
+    def stops(belief: Belief) -> bool:
+        chance = beliefs.success(belief)
+        if confidence is not None and chance >= confidence:
+            return True
+        # To stop is then cheaper than any move.
+        return task.penalty is not None and task.penalty * (1 - chance) <= least_cost(beliefs.game)
+
+    may_stop = task.may_fail and (confidence is not None or task.penalty is not None)
+    if beliefs.tables.lasting:
+        return PlayedOut(beliefs, task, greedy.playout(), stops if may_stop else None)
+
     def rule(belief: Belief, made: int) -> int | None:
         if made == 0 and task.first is not None:
             return beliefs.number(task.first)
         if made == ENDLESS + len(beliefs.answers) and task.max_depth is None:
             raise UnsolvableError("a play can go on for ever")
-        chance = beliefs.success(belief) if task.may_fail else 0
-        if confidence is not None and chance >= confidence:
-            return None
-        # To stop is then cheaper than any move.
-        if task.penalty is not None and task.penalty * (1 - chance) <= least_cost(beliefs.game):
+        if may_stop and stops(belief):
             return None
         return next(iter(greedy.ranked(belief)), None)
 

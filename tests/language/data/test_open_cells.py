@@ -3,6 +3,7 @@
 import json
 from fractions import Fraction
 from functools import cache
+from itertools import combinations
 from math import inf
 from random import Random
 
@@ -10,8 +11,13 @@ import pytest
 
 import cobra
 from cobra.cli.main import main
+from cobra.engine.beliefs import alike
+from cobra.engine.beliefs.belief import Beliefs
 from cobra.errors import LimitError, UnsolvableError
 from cobra.strategies.optimal import beliefs
+from cobra.strategies.solution import Task
+from cobra.strategies.uncertain.following import follow
+from cobra.strategies.uncertain.greedy import SCORES, Greedy, greedy_plan
 from tests.language.data.test_identify import cases_of, optimum, random_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::cobra.InputWarning")
@@ -237,3 +243,58 @@ def test_errors_that_cannot_be_had(tmp_path):
         pump(tmp_path, error=0.1, ask="guess")
     with pytest.raises(LimitError, match="tests that err"):
         cobra.load(wide(tmp_path, 30), {"error": 0.1})
+
+
+def random_matrix(rng, folder, size):
+    """Every kind of open cell, with weights that may be 0, and sometimes a goal."""
+    pools = [["yes", "no", "?"], [*"abc", "a|b", "?"], ["1.5", "2", "4", "1.5-2.0", "-"], [*"pq"]]
+    columns = rng.choices(pools, k=rng.randint(5, 16))
+    rows = [
+        [f"r{n}", rng.choice("xyz"), rng.choice((0, 1, 2, 7)) + (not n), *map(rng.choice, columns)]
+        for n in range(size)
+    ]
+    tests = [f"t{n}" for n in range(len(columns))]
+    given = {"tests": "all", "weight": "w", rng.choice(("goal", "ignore")): "g", "open": "rows"}
+    given |= {"costs": {test: rng.choice((1, 2.5)) for test in tests}}
+    given |= {"ask": rng.choice(("auto", "value", "yes-no"))}
+    return cobra.load(written(folder / "t.csv", [["name", "g", "w", *tests], *rows]), given)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_kernel_plays_as_greedy_play_does_move_by_move(seed, tmp_path):
+    rng = Random(seed)
+    game, name = random_matrix(rng, tmp_path, 7), rng.choice(list(SCORES))
+    engine = Beliefs(game)
+    greedy, task = Greedy(engine, name), Task("success", 4)
+    if not engine.inseparable:
+        task = Task(rng.choice(("average", "worst")))
+
+    def rule(belief, made):
+        return next(iter(greedy.ranked(belief)), None)
+
+    found, expected = (
+        greedy_plan(engine, task, name, None),
+        follow(engine, task, rule, task.max_depth),
+    )
+    assert found.figures() == expected.figures()
+    assert [(own.experiment, list(own.details.items())) for own in found.strategy().nodes()] == [
+        (own.experiment, list(own.details.items())) for own in expected.strategy().nodes()
+    ]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_rows_that_look_alike_are_found_in_halves(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(alike, "FEW", 2)
+    rng = Random(seed)
+    rows = [rng.choices(["a", "b", "c", "a|c", "?"], k=8) for _ in range(12)]
+    table = [["name", *"stuvwxyz"], *([f"r{n}", *row] for n, row in enumerate(rows))]
+    game = cobra.load(written(tmp_path / "t.csv", table), {"open": "rows", "tests": "all"})
+    pairs = {
+        (f"name = r{a}", f"name = r{b}")
+        for a, b in combinations(range(len(rows)), 2)
+        if all(
+            "?" in (own, other) or set(own) & set(other)
+            for own, other in zip(rows[a], rows[b], strict=True)
+        )
+    }
+    assert Beliefs(game).inseparable in (pairs or [()])
