@@ -42,7 +42,7 @@ def alike(
 
 def _values(lasting: Lasting, public: int) -> list[set[int]]:
     """For each cell, its ways that are left. Those that no experiment separates count as one."""
-    values = []
+    values: list[set[int]] = []
     for kind, last in enumerate(lasting.cells.max(axis=0).tolist()):
         numbers = numbered(lasting.labels[lasting.types == kind].T).tolist()
         left = lasting.left(public, kind)

@@ -38,7 +38,8 @@ class PlayedOut:
                 raise LimitError(f"the tree has more nodes than the limit of {MOST_NODES:,}")
 
         root = beliefs.start(task.objective != "worst")
-        playout.run(root, task.first and beliefs.number(task.first), task.max_depth, stops, report)
+        first = None if task.first is None else beliefs.number(task.first)
+        playout.run(root, first, task.max_depth, stops, report)
         self._beliefs, self._unsure = beliefs, playout.unsure
         self._nodes = np.array(playout.nodes).reshape(-1, 5)
         longest, dearest = (
