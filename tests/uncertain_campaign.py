@@ -1,4 +1,4 @@
-"""Holds `solve`, `analyze` and `verify` against brute force on games with uncertain answers.
+"""Holds `solve`, `analyze`, `verify` and proofs against brute force on uncertain games.
 
 python -m tests.uncertain_campaign 5000
 """
@@ -44,6 +44,29 @@ def costs_of(solution):
     return inf if solution.proved and lower is None else lower or 0, inf if upper is None else upper
 
 
+def has_proof(tabled, game, task):
+    is_certain = not (game.is_uncertain or game.lies)
+    is_fit = task.objective == "success" or (task.objective == "worst" and not is_certain)
+    return is_fit and tabled.draw != "CHANCE" and not tabled.has_coin
+
+
+def check_proof(solution, optimum, options, path):
+    """The checker accepts the search's bound, and says `optimal` just when that is proved."""
+    proof, lower = cobra.prove(solution, path, options=options).proof, costs_of(solution)[0]
+    if proof is None:
+        assert lower == 0 and not solution.proved, "no proof"
+        return
+    verdict = cobra.verify_file(solution.game, path)
+    assert verdict.valid, f"the proof: {verdict.reason}"
+    assert bool(verdict.optimal) == proof.complete == solution.proved, "the proof is not complete"
+    if lower == inf:
+        assert verdict.figures["exists"] is False
+    elif solution.task.objective == "success":
+        assert verdict.figures["upper_bound"] == float(1 - lower) and lower <= optimum
+    else:
+        assert lower <= verdict.figures["lower_bound"] <= optimum
+
+
 def check_task(tabled, game, task, rng, folder, tally):
     oracle = Oracle(tabled, task.objective, task.penalty, task.consistent)
     has_chance = task.objective != "worst" and (tabled.draw or tabled.has_coin)
@@ -55,7 +78,8 @@ def check_task(tabled, game, task, rng, folder, tally):
     # The first search is cut short, and the second may go on from its checkpoint.
     for work in (10 ** rng.randint(1, 5), 10**6 if is_endless else None):
         try:
-            solution = optimise(game, task, Limits(work=work, **how), options)
+            limits = Limits(work=work, for_proof=rng.random() < 0.7, **how)
+            solution = optimise(game, task, limits, options)
         except cobra.UnsolvableError:
             assert optimum == inf, "said to be unsolvable"
             continue
@@ -69,6 +93,9 @@ def check_task(tabled, game, task, rng, folder, tally):
             solution.save(folder / "strategy.json")
             verdict = cobra.verify_file(game, folder / "strategy.json")
             assert verdict.valid, f"verify: {verdict.reason}"
+        if has_proof(tabled, game, task):
+            check_proof(solution, optimum, options, folder / "proof.json")
+            tally["proofs"] += 1
         tally[solution.method or "unproved"] += not work
     tally["tasks"] += 1
     tally["without a strategy"] += optimum == inf and not is_endless

@@ -68,10 +68,7 @@ def verify_file(
         document = read_document(path)
     except DocumentError as error:
         return Verdict(False, str(error))
-    has_proof = document.kind == "bound" or (
-        document.kind == "strategy" and "proof" in document.body
-    )
-    if game.is_uncertain or not has_proof:
+    if document.kind != "bound" and "proof" not in document.body:
         return verify_document(game, document)
     from cobra.checker.verdict import check_proof
 

@@ -173,15 +173,10 @@ class Lanes:
             return self.starts[place] + int(row)
         raise InvalidError(f"the game does not allow {experiment}")
 
-    def _in(self, state: State, terms: Sequence[Term]) -> list[Term]:
-        cells = enumerate(zip(self.game.state_sizes, state, strict=True))
-        now = {build.state(cell, size): build.const(value) for cell, (size, value) in cells}
-        return build.substitute(terms, now) if now else list(terms)
-
     def _table_in(self, state: State) -> Table:
         """Many states leave FINAL the same formula, and so share a table."""
         return self._tables(
-            *(tuple(self._in(state, [t.final, *t.observed])) for t in self.game.types)
+            *(tuple(in_state(self.game, state, [t.final, *t.observed])) for t in self.game.types)
         )
 
     def _tabulate(self, *terms: Sequence[Term]) -> Table:
@@ -208,8 +203,8 @@ class Lanes:
         states[:] = state
         for place, kind in enumerate(self.game.types):
             own = slice(self.starts[place], self.starts[place + 1])
-            terms = self._in(state, [kind.guard, _cost(kind), *(e.term for _, e in kind.updates)])
-            grid = Grid(terms, self._cells(table, place))
+            terms = [kind.guard, cost_of(kind), *(effect.term for _, effect in kind.updates)]
+            grid = Grid(in_state(self.game, state, terms), self._cells(table, place))
             guard, cost, *values = grid.at({Op.PARAM: np.s_[:, None], Op.FIELD: np.s_[None, :]})
             # A play that meets a negative cost is a fault of the game, and no strategy has one.
             guards[own], costs[own] = guard.ravel(), _clipped(cost, 0)
@@ -223,7 +218,7 @@ class Lanes:
     def _grids(self, state: State, place: int) -> list[Grid]:
         kind, cells = self.game.types[place], self._cells(self.moves(state).table, place)
         return [
-            Grid(self._in(state, [build.all_of(rules)]), {**cells, Op.LATER: params})
+            Grid(in_state(self.game, state, [build.all_of(rules)]), {**cells, Op.LATER: params})
             for later, params in zip(self.game.types, self.params, strict=True)
             for rules in [[rule.formula for rule in kind.rules if rule.target == later.name]]
         ]
@@ -255,7 +250,13 @@ class Lanes:
         return found
 
 
-def _cost(kind: ExperimentType) -> Term:
+def in_state(game: Game, state: Sequence[int], terms: Sequence[Term]) -> list[Term]:
+    cells = enumerate(zip(game.state_sizes, state, strict=True))
+    now = {build.state(cell, size): build.const(value) for cell, (size, value) in cells}
+    return build.substitute(terms, now) if now else list(terms)
+
+
+def cost_of(kind: ExperimentType) -> Term:
     return build.const(kind.cost) if kind.charge is None else kind.charge.term
 
 

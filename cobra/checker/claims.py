@@ -18,6 +18,7 @@ import numpy as np
 
 from cobra import watch
 from cobra.checker.board import Board, Lanes
+from cobra.checker.covers import covered_bound
 from cobra.checker.rooms import Rooms
 from cobra.checker.scan import GREATEST_BOUND, Scan, as_totals
 from cobra.checker.symmetry import Symmetries
@@ -38,8 +39,10 @@ def proved_bound(game: Game, proof: Proof, task: Restrictions, jobs: int | None)
     board = Board(game, proof.measure, task.consistent)
     # A game that is over needs no experiment, not even a prescribed first one.
     over = board.is_over(np.arange(len(board.secrets)))
+    covered = 0 if proof.covers is None else covered_bound(board, proof.covers)
     if not len(proof.bounds):
-        return Fraction(task.max_depth == 0 and not over and proof.measure == "existence")
+        is_stuck = task.max_depth == 0 and not over and proof.measure == "existence"
+        return Fraction(1) if is_stuck else covered * board.unit
     if over:
         raise InvalidError("claim 0 is about a game that is over")
     checker, count = _Checker(board, proof, task), len(proof.bounds)
@@ -49,7 +52,7 @@ def proved_bound(game: Game, proof: Proof, task: Restrictions, jobs: int | None)
             watch.step("checking claims", done, count)
     finally:
         pool.shutdown(cancel_futures=True)
-    return int(proof.bounds[0]) * board.unit
+    return max(int(proof.bounds[0]), covered) * board.unit
 
 
 class _Checker:

@@ -11,7 +11,7 @@ from cobra import watch
 from cobra.cli import options, outputs, scoring
 from cobra.cli.session import say
 from cobra.report import documents, terminal
-from cobra.strategies.solution import RefutedError, Task
+from cobra.strategies.solution import RefutedError, task_for
 
 # After Ctrl-C or a failure, a proof gets this long.
 LAST_SECONDS = 2.0
@@ -74,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.proof:
         from cobra.proofs.writing import refuse_unprovable
 
-        refuse_unprovable(game, Task(arguments.objective or "average", penalty=arguments.penalty))
+        refuse_unprovable(game, task_for(game, arguments.objective, None, arguments.penalty))
     elif arguments.check or arguments.proof is not None:
         raise cobra.InputError("--check needs --proof, and --proof the name of a file")
     if game.contest is not None:
@@ -135,7 +135,7 @@ def _search(arguments: argparse.Namespace, game: cobra.Game) -> cobra.Solution:
             )
     except cobra.UnsolvableError:
         if arguments.proof:
-            _prove(arguments, cobra.Solution(game, Task(), proved=True))
+            _prove(arguments, cobra.Solution(game, task_for(game, None, None, None), proved=True))
         raise
     return solution if arguments.stats else replace(solution, stats={}, declined={})
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
@@ -26,11 +27,17 @@ class Transition(NamedTuple):
 
 
 def transitions(
-    game: Game, experiment: Experiment, secret: Secret, state: State, told: Told = frozenset()
+    game: Game,
+    experiment: Experiment,
+    secret: Secret,
+    state: State,
+    told: Told = frozenset(),
+    readings: Mapping[Secret, Reading] | None = None,
 ) -> list[Transition]:
     """One for each way in which the draws can fall. Lies are left aside.
 
     A draw that lasts must still give what was `told` by the experiments of its type.
+    `readings` may have what is observed, by the fields of the secret and of the draws.
     """
     kind, found = experiment.type, []
     when = f"when [{experiment}] is played on the secret [{game.describe(secret)}]"
@@ -47,7 +54,7 @@ def transitions(
         whole = sum(chance for _, chance in ways)
         ways = [(fields, chance / whole) for fields, chance in ways]
     for fields, chance in ways:
-        reading = evaluate(kind.observed, fields, experiment.params, state=state)
+        reading = readings[fields] if readings else experiment.reading(fields, state)
         if kind.outcomes and reading[0] == len(kind.outcomes):
             formulas = [outcome.formula for outcome in kind.outcomes]
             holding = any(evaluate(formulas, fields, experiment.params, state=state))

@@ -13,6 +13,7 @@ import numpy as np
 
 from cobra import watch
 from cobra.checker.board import Board
+from cobra.checker.covers import covered_bound
 from cobra.checker.rooms import Rooms
 from cobra.checker.scan import GREATEST_BOUND, Sheet
 from cobra.engine.arrays import Array
@@ -22,6 +23,7 @@ from cobra.kernels.base.totals import IMPOSSIBLE
 from cobra.model.game import Game
 from cobra.model.numbers import Number, exact, written
 from cobra.proofs.claims import Claims
+from cobra.proofs.covers import covers_of
 from cobra.proofs.search import TracedSearch, lend_table
 from cobra.proofs.symmetries import Group, group_of
 from cobra.proofs.tracer import Tracer, counted, symmetries_keeping
@@ -64,6 +66,8 @@ class Producer:
         self._explore()
         self._begin()
         self._proof = self._exported()
+        self._covers = covers_of(solution, board, options)
+        self._covered = 0 if self._covers is None else covered_bound(board, self._covers)
 
     @cached_property
     def _search(self) -> TracedSearch:
@@ -71,11 +75,11 @@ class Producer:
 
     @property
     def bound(self) -> Number:
-        """What the claims show so far."""
-        return exact(self._shown * self.unit)
+        """What the claims or the covers show so far."""
+        return exact(max(self._shown, self._covered) * self.unit)
 
     def proof(self) -> Proof:
-        return self._proof
+        return replace(self._proof, covers=self._covers if self._covered > self._shown else None)
 
     def count(self, wanted: int = 0) -> bool:
         """Raise the bound by counting alone: as far as it goes, or only if it reaches `wanted`."""
@@ -96,8 +100,8 @@ class Producer:
         target = ceil(Fraction(bound) / self.unit)
         if target > GREATEST_BOUND:
             raise LimitError("the weights and costs are too large for a proof, which never rounds")
-        if target <= self._shown or not self._needs_claims:
-            return target <= self._shown
+        if bound <= self.bound or not self._needs_claims:
+            return bound <= self.bound
         if not self._tracers:
             if self.count(target):
                 return True

@@ -56,7 +56,7 @@ class TracedSearch:
         self.scale = int(board.unit / self.setup.units.unit)
         if board.measure == "existence":
             self.scale = IMPOSSIBLE
-        self.experiments = None if root.engine.classes else _by_lane(root.engine)
+        self.experiments = None if root.engine.classes else by_lane(root.engine)
 
     def save(self, only_if_due: bool) -> None:
         if self._keeper is not None and (self._keeper.is_due() or not only_if_due):
@@ -68,7 +68,7 @@ def lend_table(solution: Solution, board: Board) -> None:
     root = _kept_start(solution, board)
     if root is None or root.engine.classes or must_list(root.game):
         return
-    table, experiments = root.engine.whole.table, _by_lane(root.engine)
+    table, experiments = root.engine.whole.table, by_lane(root.engine)
     if table.storage is not None and not table.wide and (np.diff(experiments) > 0).all():
         types = root.game.types
         readings = [np.zeros((table.labels, len(kind.observed)), object) for kind in types]
@@ -95,7 +95,7 @@ def _start(solution: Solution, board: Board, options: Options) -> TableKnowledge
     return TableKnowledge.initial(TableEngine(Secrets(game, columns), options))
 
 
-def _by_lane(engine: TableEngine) -> Array:
+def by_lane(engine: TableEngine) -> Array:
     """The search's experiments in the checker's order, which differs for sets."""
     batch = engine.whole.batch
     orders = [

@@ -244,7 +244,7 @@ def _proof_fact(verdict: Verdict, setting: Mapping[str, Any]) -> tuple[str, str]
 def print_verdict(verdict: Verdict, setting: Mapping[str, Any]) -> None:
     facts = [("valid", _answer(verdict.valid))]
     facts += [("reason", verdict.reason)] if verdict.reason else [("kind", str(verdict.kind))]
-    if verdict.valid and verdict.kind in ("strategy", "bound"):
+    if verdict.valid and verdict.kind in ("strategy", "bound", "liar", "uncertain"):
         facts.append(_proof_fact(verdict, setting))
     given = {name: value for name, value in setting.items() if value or value == 0}
     for name, value in {**given, **verdict.figures}.items():

@@ -11,19 +11,21 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from cobra.model.game import Game
 from cobra.storage.document import DocumentError, member
 
-# Version 2 differs only in that a bound may pass 2^61. A proof that needs none has version 1.
+# Version 2 adds beliefs, covers, and bounds past 2^61. A proof that needs none has version 1.
 VERSION = 2
 # The kind of a saved result that has a proof and no strategy.
 KIND = "bound"
 # "existence" takes every cost as 0, so that a bound of 1 says that there is no strategy.
-Measure = Literal["average", "worst", "existence"]
+# "success" bounds the weight on which plays fail.
+Measure = Literal["average", "worst", "success", "existence"]
 # So that memory is in proportion to the file, an array has at most this many numbers for each
 # character of its text, beyond the first few.
 DENSEST, FEW = 16, 2**18
 LONGEST_WORD = 2**12
-_ASCENDING = ("members", "available")
+_ASCENDING, _WIDE = ("members", "available"), ("bounds", "weights")
 
 Numbers = NDArray[Any]
 
@@ -45,6 +47,29 @@ class Lists:
 
     def __getitem__(self, number: int) -> Numbers:
         return self.items[self.starts[number] : self.starts[number + 1]]
+
+
+@dataclass(frozen=True)
+class Covers:
+    """For each of some secrets, a tree of cases in preorder."""
+
+    secrets: Numbers
+    # For each case: 0 for a leaf, or 1 more than the experiment that divides it.
+    splits: Numbers
+    fineness: Numbers
+    rivals: Lists
+    # For each item of `rivals`.
+    prices: Numbers
+
+    def check_ranges(self, secrets: int, lanes: int) -> None:
+        cases = {len(self.splits), len(self.fineness), len(self.rivals)}
+        if len(cases) > 1 or len(self.prices) != len(self.rivals.items) or not self.fineness.all():
+            raise DocumentError("the arrays of the covers do not fit each other")
+        _check_limits(
+            secrets=(self.secrets, secrets),
+            rivals=(self.rivals.items, secrets),
+            splits=(self.splits, lanes + 1),
+        )
 
 
 @dataclass(frozen=True)
@@ -70,6 +95,7 @@ class Proof:
     # For each item of `lanes`: the claim that is cited, and the word that moves it.
     cited: Numbers
     by: Numbers
+    covers: Covers | None = None
 
     def check_ranges(self, secrets: int, lanes: int, cells: Sequence[int], greatest: int) -> None:
         """Raises `DocumentError` unless every number names something that exists."""
@@ -82,62 +108,119 @@ class Proof:
             or len(self.states) != situations * len(cells)
         ):
             raise DocumentError("the arrays of the proof do not fit each other, or the game")
-        limits = {
-            "bounds": (self.bounds, greatest + 1),
-            "situations": (self.situations, situations),
-            "members": (self.members.items, secrets),
-            "kept": (self.kept.items, symmetries),
-            "cited": (self.cited, claims),
-            "by": (self.by, len(self.words)),
-            "words": (self.words.items, symmetries),
-            "lanes": (self.lanes.items, 2**31),
-            "depths": (self.depths, 2**31),
-            "states": (self.states.reshape(situations, len(cells)), np.array(cells, np.uint64)),
-            "available": (self.available.items, lanes),
-        }
-        for name, (numbers, limit) in limits.items():
-            if (numbers >= limit).any():
-                raise DocumentError(f"{name!r} of the proof has a number that is too large")
+        _check_limits(
+            bounds=(self.bounds, greatest + 1),
+            situations=(self.situations, situations),
+            members=(self.members.items, secrets),
+            kept=(self.kept.items, symmetries),
+            cited=(self.cited, claims),
+            by=(self.by, len(self.words)),
+            words=(self.words.items, symmetries),
+            lanes=(self.lanes.items, 2**31),
+            depths=(self.depths, 2**31),
+            states=(self.states.reshape(situations, len(cells)), np.array(cells, np.uint64)),
+            available=(self.available.items, lanes),
+        )
         if self.members.lengths.min() < 1 or self.kept.lengths.max() > symmetries:
             raise DocumentError("a claim of the proof has no secret, or a symmetry twice")
 
 
-def proof_record(proof: Proof) -> dict[str, Any]:
-    is_long = int(proof.bounds.max(initial=0)) > 2**61
-    record: dict[str, Any] = {"version": VERSION if is_long else 1}
-    for name, value in vars(proof).items():
+@dataclass(frozen=True)
+class BeliefProof:
+    measure: Measure
+    # That of the start.
+    bound: int
+    # For each secret and field.
+    secrets: Numbers
+    swaps: Lists
+    # For each claim; `states` for each cell too, and `weights` for each member or for none.
+    bounds: Numbers
+    depths: Numbers
+    states: Numbers
+    members: Lists
+    weights: Numbers
+
+    def check_ranges(self, game: Game, greatest: int) -> None:
+        claims, sizes, cells = len(self.bounds), game.field_sizes, game.state_sizes
+        secrets = len(self.secrets) // len(sizes)
+        if (
+            {len(self.depths), len(self.members)} != {claims}
+            or len(self.states) != claims * len(cells)
+            or len(self.secrets) != max(secrets, 1) * len(sizes)
+            or not (0 <= self.bound <= greatest and self.members.lengths.all())
+        ):
+            raise DocumentError("the arrays of the proof do not fit each other, or the game")
+        _check_limits(
+            secrets=(self.secrets.reshape(secrets, len(sizes)), np.array(sizes, np.uint64)),
+            bounds=(self.bounds, greatest + 1),
+            depths=(self.depths, 2**31),
+            states=(self.states.reshape(claims, len(cells)), np.array(cells, np.uint64)),
+            members=(self.members.items, secrets * (game.lies + 1)),
+            weights=(self.weights, greatest),
+        )
+
+
+def _check_limits(**limits: tuple[Numbers, int | Numbers]) -> None:
+    for name, (numbers, limit) in limits.items():
+        if (numbers >= limit).any():
+            raise DocumentError(f"{name!r} of the proof has a number that is too large")
+
+
+def proof_record(proof: Proof | BeliefProof) -> dict[str, Any]:
+    if isinstance(proof, BeliefProof):
+        return {"version": VERSION, "about": "beliefs", **_record(proof)}
+    is_new = proof.covers is not None or int(proof.bounds.max(initial=0)) > 2**61
+    return {"version": VERSION if is_new else 1, **_record(proof)}
+
+
+def _record(whole: object) -> dict[str, Any]:
+    record: dict[str, Any] = {}
+    for name, value in vars(whole).items():
         if isinstance(value, Lists):
             items = _gaps(value) if name in _ASCENDING else value.items
             record[name] = {"lengths": _packed(value.lengths), "items": _packed(items)}
-        else:
+        elif isinstance(value, Covers):
+            record[name] = _record(value)
+        elif value is not None:
             record[name] = _packed(value) if isinstance(value, np.ndarray) else value
     return record
 
 
-def proof_of(record: Any) -> Proof:
+def proof_of(record: Any) -> Proof | BeliefProof:
     version = member(record, "version", int, "the proof")
     if not 1 <= version <= VERSION:
         raise DocumentError(
             f"the proof has version {version}, and this release reads up to {VERSION}"
         )
-    values: dict[str, Any] = {
-        "measure": member(record, "measure", str, "the proof"),
-        "by_classes": member(record, "by_classes", bool, "the proof"),
-        "by_state": "by_state" in record and member(record, "by_state", bool, "the proof"),
-    }
-    if values["measure"] not in ("average", "worst", "existence"):
-        raise DocumentError("the 'measure' of a proof is 'average', 'worst' or 'existence'")
-    for field in fields(Proof)[len(values) :]:
-        own, where = member(record, field.name, dict, "the proof"), f"{field.name!r} of the proof"
-        if field.type == "Lists":
-            values[field.name] = _lists(own, where)
-        else:
-            values[field.name] = _unpacked(own, where, 16 if field.name == "bounds" else 8)
-    for name in _ASCENDING:
-        values[name] = _summed(values[name], name)
-    if max(values[name].lengths.max(initial=0) for name in ("words", "products")) > LONGEST_WORD:
+    on_beliefs = record.get("about") == "beliefs"
+    values: dict[str, Any] = {"measure": member(record, "measure", str, "the proof")}
+    own = "success" if on_beliefs else "average"
+    if values["measure"] not in (own, "worst", "existence"):
+        raise DocumentError(f"the 'measure' of this proof is {own!r}, 'worst' or 'existence'")
+    if on_beliefs:
+        values["bound"] = member(record, "bound", int, "the proof")
+        return BeliefProof(**values, **_arrays(record, BeliefProof))
+    values["by_classes"] = member(record, "by_classes", bool, "the proof")
+    values["by_state"] = "by_state" in record and member(record, "by_state", bool, "the proof")
+    if "covers" in record:
+        values["covers"] = Covers(**_arrays(member(record, "covers", dict, "the proof"), Covers))
+    proof = Proof(**values, **_arrays(record, Proof))
+    if max(own.lengths.max(initial=0) for own in (proof.words, proof.products)) > LONGEST_WORD:
         raise DocumentError(f"the proof multiplies more than {LONGEST_WORD:,} symmetries at once")
-    return Proof(**values)
+    return proof
+
+
+def _arrays(record: object, kind: type[Proof | BeliefProof | Covers]) -> dict[str, Any]:
+    arrays: dict[str, Any] = {}
+    for name, form in ((f.name, f.type) for f in fields(kind) if f.type in ("Lists", "Numbers")):
+        own, where = member(record, name, dict, "the proof"), f"{name!r} of the proof"
+        if form == "Numbers":
+            arrays[name] = _unpacked(own, where, 16 if name in _WIDE else 8)
+        elif name in _ASCENDING:
+            arrays[name] = _summed(_lists(own, where), name)
+        else:
+            arrays[name] = _lists(own, where)
+    return arrays
 
 
 def _gaps(lists: Lists) -> Numbers:

@@ -6,27 +6,20 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from cobra.model.game import Game
 from cobra.model.numbers import Number, exact
 from cobra.model.strategy import Figures, Strategy
-from cobra.storage.atomic import PathLike
-from cobra.storage.document import Document, DocumentError, member, write_document
+from cobra.storage.document import Document, DocumentError, member
 from cobra.storage.experiments import experiment_record
-from cobra.storage.strategy import GRAPH_KIND, claims_record, figures_record
+from cobra.storage.strategy import claims_record, figures_record
 
 
-def save_uncertain(
-    path: PathLike,
-    game: Game,
-    strategy: Strategy | None,
-    figures: Figures,
-    setting: Mapping[str, Any],
-    claims: Mapping[str, Any],
-) -> None:
+def uncertain_body(
+    strategy: Strategy | None, figures: Figures, claims: Mapping[str, Any]
+) -> dict[str, Any]:
     """`claims` has the fields of a task, `proved` and `lower_bound`."""
     nodes, penalty = strategy.nodes() if strategy else [], claims["penalty"]
     numbers: dict[Strategy | None, int] = {node: number for number, node in enumerate(nodes)}
-    body = {
+    return {
         "objective": claims["objective"],
         "penalty": None if penalty is None else str(penalty),
         "figures": figures_record(figures),
@@ -41,7 +34,6 @@ def save_uncertain(
             for node in nodes
         ],
     }
-    write_document(path, GRAPH_KIND, game, setting, body)
 
 
 def scoring_of(document: Document) -> tuple[str, Number | None]:

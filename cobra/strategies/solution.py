@@ -264,22 +264,24 @@ class Solution(Displayed):
 
     def save(self, path: str | Path, setting: Mapping[str, Any] | None = None) -> None:
         """Write the strategy for `verify`. `setting` records how the game was opened."""
-        from cobra.storage.liar import save_liar
-        from cobra.storage.strategy import save_strategy
+        from cobra.storage.document import write_document
 
-        game, figures = self.game, self.figures
+        kind, body = self.record()
+        write_document(path, kind, self.game, setting or {}, body)
+
+    def record(self) -> tuple[str, dict[str, Any]]:
+        """The kind of its saved file, and the keys of that kind."""
+        from cobra.storage import liar, strategy, uncertain
+
+        figures, task = self.figures, vars(self.task)
         if figures is None:
             raise GameError("there is no strategy to save")
-        given = {key: value for key, value in vars(self.task).items() if key != "penalty"}
         shown = {"proved": self.proved, "lower_bound": self.lower_bound}
-        if self.task.needs_beliefs(game):
-            from cobra.storage.uncertain import save_uncertain
-
-            save_uncertain(
-                path, game, self.strategy, figures, setting or {}, vars(self.task) | shown
-            )
-        elif self._graph is not None:
+        if self.task.needs_beliefs(self.game):
+            body = uncertain.uncertain_body(self.strategy, figures, task | shown)
+            return strategy.GRAPH_KIND, body
+        if self._graph is not None:
             notes = {"objective": self.task.objective, **shown}
-            save_liar(path, game, figures, self._claims, notes, self._graph(), setting or {})
-        else:
-            save_strategy(path, game, self.strategy, figures, setting, given | shown)
+            return liar.KIND, liar.liar_body(figures, self._claims, notes, self._graph())
+        given = {key: value for key, value in task.items() if key != "penalty"}
+        return strategy.KIND, strategy.strategy_body(self.strategy, figures, given | shown)

@@ -30,10 +30,14 @@ State = dict[int, int]
 
 
 def check_liar(game: Game, document: Document) -> dict[str, Any]:
+    return verdict_figures(replayed(game, document))
+
+
+def replayed(game: Game, document: Document) -> Figures:
     """The true figures. Raises `InvalidError` unless they are the ones that the file states."""
     figures = replay_graph(game, document.body, claims_of(document, game))
     confirmed(document, figures_record(figures))
-    return verdict_figures(figures)
+    return figures
 
 
 def replay_graph(game: Game, body: dict[str, Any], claims: Claims) -> Figures:

@@ -4,26 +4,34 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
+from itertools import product
+from math import prod
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from cobra import watch
 from cobra.errors import IllFormedError, LimitError
 from cobra.model.evaluate import evaluate
 from cobra.model.experiment import Experiment, Reading, State
+from cobra.model.formula import Op
 from cobra.model.game import Game, Secret
 from cobra.model.numbers import Number, exact
 from cobra.model.strategy import Figures, Strategy
-from cobra.model.transitions import Told, as_said, nameable, transitions
+from cobra.model.transitions import Told, Transition, as_said, nameable, transitions
 from cobra.recursion import Call, run
 from cobra.storage.document import Document
 from cobra.storage.strategy import Claims, claims_of, figures_record, strategy_of
 from cobra.storage.uncertain import scoring_of
+from cobra.verify.columns import Program
 from cobra.verify.replay import InvalidError
 from cobra.verify.secrets import list_secrets
 from cobra.verify.strategy import confirmed, verdict_figures
 
 MOST_SECRETS = 1 << 22
+# Between these numbers of secrets and draws, outcomes are worked out for all at once.
+FEWEST_ROWS, MOST_ROWS = 4, 1 << 20
 
 # A secret as it is by now, and the lies told so far.
 Hidden = tuple[Secret, int]
@@ -31,12 +39,22 @@ Weights = dict[Hidden, Number]
 
 
 def check_uncertain(game: Game, document: Document) -> dict[str, Any]:
-    objective, penalty = scoring_of(document)
-    strategy, claims = strategy_of(document, game), claims_of(document, game)
-    figures = replay_beliefs(game, strategy, claims, objective, penalty)
-    confirmed(document, figures_record(figures), "replay")
+    (objective, penalty), figures = scoring_of(document), replayed(game, document)
     scoring = {"objective": objective} | ({} if penalty is None else {"penalty": float(penalty)})
     return verdict_figures(figures) | scoring
+
+
+def replayed(game: Game, document: Document) -> Figures:
+    """The true figures. Raises `InvalidError` unless they are the ones that the file states."""
+    strategy, claims = strategy_of(document, game), claims_of(document, game)
+    figures = replay_beliefs(game, strategy, claims, *scoring_of(document))
+    confirmed(document, figures_record(figures), "replay")
+    return figures
+
+
+def start_of(game: Game) -> Weights:
+    """What may be hidden after the game's history."""
+    return _Replay(game, Claims(), "worst", may_fail=False).start()[0]
 
 
 def replay_beliefs(
@@ -70,6 +88,21 @@ def replay_beliefs(
     )
 
 
+def _readings(
+    experiment: Experiment, secrets: list[Secret], state: State
+) -> dict[Secret, Reading] | None:
+    """What is observed of each secret, however the draws fall."""
+    kind = experiment.type
+    sizes = [size for draw in kind.draws for size in draw.sizes]
+    if kind.is_wide or not FEWEST_ROWS <= len(secrets) * prod(sizes) <= MOST_ROWS:
+        return None
+    rows = [(*secret, *drawn) for secret in secrets for drawn in product(*map(range, sizes))]
+    cells = {Op.FIELD: rows, Op.PARAM: [experiment.params], Op.STATE: [state]}
+    matrices = {op: np.array(own) for op, own in cells.items()}
+    columns = Program(kind.observed).evaluate(len(rows), matrices)
+    return dict(zip(rows, zip(*(c.tolist() for c in columns), strict=True), strict=False))
+
+
 class _Public(NamedTuple):
     state: State
     # Only by experiments whose draw lasts.
@@ -94,7 +127,7 @@ class _Replay:
         self._game, self._claims, self.may_fail = game, claims, may_fail
         self._is_weighted = objective != "worst"
         self._must_finish = game.must_finish and not game.lies
-        self._transitions = cache(partial(transitions, game))
+        self._transitions = defaultdict[object, dict[Secret, list[Transition]]](dict)
         self._answers = cache(self._find_answers)
         self._known: dict[object, _Rest] = {}
 
@@ -125,11 +158,17 @@ class _Replay:
         """For each outcome, the weights after it, and what each hidden value may have become."""
         parts: dict[Reading, Any] = defaultdict(lambda: (Counter(), []))
         told = frozenset(own for own in public.told if own[0].type.name == experiment.type.name)
-        for (secret, lies), weight in weights.items():
+        known = self._transitions[experiment, public.state, told]
+        new = list(dict.fromkeys(secret for secret, _ in weights if secret not in known))
+        readings = _readings(experiment, new, public.state)
+        for secret in new:
             watch.step("verifying")
-            for truth, after, probability in self._transitions(
-                experiment, secret, public.state, told
-            ):
+            known[secret] = transitions(
+                self._game, experiment, secret, public.state, told, readings
+            )
+        for (secret, lies), weight in weights.items():
+            watch.check()
+            for truth, after, probability in known[secret]:
                 for said in (
                     nameable(self._game, experiment.type) if lies < self._game.lies else [truth]
                 ):

@@ -11,25 +11,12 @@ import numpy as np
 import pytest
 
 import cobra
-from cobra.cli.main import main
 from cobra.errors import InternalError, TimeUpError
 from cobra.proofs.producer import Producer
 from cobra.storage.proof import Lists, proof_of, proof_record
 from cobra.strategies.solution import Task
 
 SMALL = "mastermind -p pegs=3 -p colors=5"
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        status = main(line.split())
-        output, errors = capsys.readouterr()
-        return status, json.loads(output) if "--json" in line and output else output + errors
-
-    return run
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +77,10 @@ def test_no_strategy(run, task):
 @pytest.mark.parametrize(
     ("task", "cause"),
     [
-        ("mastermind --lies 1 --proof p", "with lies"),
+        ("ulam --proof p", "too many to list"),
+        ("noisy-search --objective success --proof p", "with CHANCE"),
+        ("mastermind --penalty 9 --proof p", "with a --penalty"),
+        ("moving.cbg --proof p", "the average with a NEXT that changes the secret"),
         ("guess-who --proof p", "two players"),
         ("ulam -p lies=0 --proof p", "by counting"),
         ("pooled-testing -p prevalence=0.000000000000001 --proof p", "too fine"),
@@ -98,6 +88,7 @@ def test_no_strategy(run, task):
     ],
 )
 def test_what_has_no_proof_is_refused(run, task, cause):
+    Path("moving.cbg").write_text("SECRET x : 0..1 EXPERIMENT look OBSERVE x NEXT x = 1 - x")
     status, output = run(f"solve {task}")
     assert (status, cause in output, Path("p").exists()) == (2, True, False)
 

@@ -17,7 +17,7 @@ def test_random_games_equal_brute_force_and_their_strategies_verify(tmp_path):
     # In the last, a liar meets a FINAL that reads the state.
     for seed in [*range(40), 683]:
         uncertain_campaign.trial(seed, tmp_path, tally)
-    assert tally["beliefs"] > tally["without a strategy"] > 0
+    assert tally["beliefs"] > tally["without a strategy"] > 0 < tally["proofs"]
 
 
 @pytest.mark.parametrize(
@@ -101,10 +101,9 @@ def test_a_choice_has_no_odds(asked):
         cobra.solve(cobra.load("rabbit"), **asked)
 
 
-@pytest.mark.parametrize("name", ["mastermind", "noisy-search"])
-def test_a_proof_is_refused_by_name(name, tmp_path):
-    solution = cobra.solve(cobra.load(name), "success", max_depth=1)
-    with pytest.raises(cobra.InputError, match=r"CHANCE|success"):
+def test_a_proof_is_refused_by_name(tmp_path):
+    solution = cobra.solve(cobra.load("noisy-search"), "success", max_depth=1)
+    with pytest.raises(cobra.InputError, match="CHANCE"):
         cobra.prove(solution, tmp_path / "proof.json")
 
 

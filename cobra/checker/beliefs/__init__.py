@@ -1,0 +1,1 @@
+"""Checks proofs where the codemaker chooses or lies, the secret moves, or a play may fail."""
