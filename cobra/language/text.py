@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 
-from cobra.errors import InputError, LimitError, Place, warn
+from cobra.errors import Ambiguity, AmbiguityError, InputError, LimitError, Place, warn
 from cobra.language import limits
 
 _PLAIN = {
@@ -22,6 +22,9 @@ _PLAIN = {
 }
 _NO_JAMO = re.compile("[^\u1100-\u11ff]+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+# An encoding is beyond doubt if it is this many times as likely as any that reads so many bytes
+# differently.
+_CLEAR_LEAD, _COMPARED = 3, 200_000
 
 
 class Source:
@@ -46,15 +49,19 @@ class Source:
 
 
 def read_text(path: str | Path, encoding: str | None = None) -> str:
-    return normalise(read_verbatim(path, encoding))
+    return normalise(read_verbatim(path, encoding, may_guess=True))
 
 
 def read_verbatim(
-    path: str | Path, encoding: str | None = None, most_bytes: int = limits.FILE_BYTES
+    path: str | Path,
+    encoding: str | None = None,
+    most_bytes: int = limits.FILE_BYTES,
+    may_guess: bool = False,
 ) -> str:
     """The text of a file, with plain line breaks. A file with no text in it is an error."""
     start = Place(str(path))
-    text = _plain_breaks(decode(read_bytes(path, most_bytes), start, encoding).rstrip("\x1a"))
+    text = decode(read_bytes(path, most_bytes), start, encoding, may_guess)
+    text = _plain_breaks(text.rstrip("\x1a"))
     if control := _CONTROL.search(text):
         raise InputError(
             "this is a binary file, not text", Source(start.file, text).place(control.start())
@@ -86,8 +93,9 @@ def check_size(size: int, place: Place, most: int = limits.FILE_BYTES) -> None:
         raise LimitError(f"the file is past the limit of {most:,} bytes", place)
 
 
-def decode(data: bytes, start: Place, declared: str | None = None) -> str:
-    """`declared` is the encoding of what is not UTF-8."""
+def decode(data: bytes, start: Place, declared: str | None = None, may_guess: bool = True) -> str:
+    """`declared` is the encoding of what is not UTF-8. In data, a wrong letter is a wrong result,
+    so there the likeliest encoding is not enough."""
     # Loading the detector takes a tenth of a second, which the usual file must not pay.
     try:
         if b"\0" not in data:
@@ -95,7 +103,7 @@ def decode(data: bytes, start: Place, declared: str | None = None) -> str:
         odd = 0
     except UnicodeDecodeError as error:
         odd = error.start
-    encoding = declared or _detected(data[max(odd - 1000, 0) :])
+    encoding = declared or _detected(data[max(odd - 1000, 0) :], start, may_guess)
     try:
         text = data.decode(encoding)
     except (LookupError, ValueError):
@@ -107,11 +115,29 @@ def decode(data: bytes, start: Place, declared: str | None = None) -> str:
     return text
 
 
-def _detected(data: bytes) -> str:
+def _detected(data: bytes, start: Place, may_guess: bool) -> str:
     import chardet
 
     era = chardet.EncodingEra.MODERN_WEB
-    return chardet.detect(data, encoding_era=era, prefer_superset=True)["encoding"] or ""
+    found = chardet.detect_all(data, ignore_threshold=True, encoding_era=era, prefer_superset=True)
+    # By the text that they give.
+    rivals: dict[str, str] = {}
+    for own in found:
+        if own["encoding"] and _CLEAR_LEAD * own["confidence"] > found[0]["confidence"]:
+            rivals.setdefault(data[:_COMPARED].decode(own["encoding"], "replace"), own["encoding"])
+    if len(rivals) > 1 and not may_guess:
+        readings = {
+            f"It has {_some_letters(text)}, in {name}": {"encoding": name}
+            for text, name in islice(rivals.items(), 6)
+        }
+        cause = "the file is not UTF-8, and has too few letters to show its encoding"
+        raise AmbiguityError(Ambiguity(cause, start, readings))
+    return found[0]["encoding"] or ""
+
+
+def _some_letters(text: str) -> str:
+    """Out of their order, since they may come from a column that no message is to show."""
+    return " ".join(sorted(c for c in set(text) if not c.isascii() and c.isprintable())[:6])
 
 
 def _plain_breaks(text: str) -> str:
@@ -139,6 +165,11 @@ def quoted(text: str) -> str:
     shown = repr(text[:40] + "…" if len(text) > 40 else str(text))
     # Persian is spelled with this.
     return shown.replace("\\u200c", "\u200c")
+
+
+def listed(texts: Sequence[str], between: str = ", ") -> str:
+    """The first few of a user's words, inside a message."""
+    return between.join([*map(quoted, texts[:8]), *["…"] * (len(texts) > 8)])
 
 
 def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:

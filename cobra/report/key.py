@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from wcwidth import wcswidth
 
+from cobra.report.page.outcomes import question_text
 from cobra.report.text import printable
 from cobra.report.tree import Node, paths
 
@@ -27,7 +28,8 @@ def _key_lines(name: str, root: Node) -> Iterator[str]:
     width = len(str(len(steps)))
     for node, parent in steps:
         origin = "" if node is root else f"  (from {numbers[id(parent)]})"
-        yield f"{numbers[id(node)]:>{width}}. {printable(str(node.experiment))}{origin}\n"
+        question = printable(question_text(node.experiment)) if node.experiment else ""
+        yield f"{numbers[id(node)]:>{width}}. {question}{origin}\n"
         # Outcomes that end alike share a line.
         outcomes: dict[str, list[str]] = {}
         for child in node.children:

@@ -69,6 +69,39 @@ def test_a_row_of_the_table_with_cells_hidden_gets_the_shares_of_the_rows_that_f
         assert share == pytest.approx(weights.max() / weights.sum(), abs=1e-6)
 
 
+def test_falling_measurements_and_a_word_among_them():
+    table = {"kind": [*"abcde"], "size": ["9.5", "7.5", "2.5", "0.5", "-"]}
+    for count in (4, 5):
+        solution = solved({k: v[:count] for k, v in table.items()}, goal="kind", tests="size")
+        found = solution.predict(pandas.DataFrame({"size": table["size"][:count]}))
+        assert pairs(found) == [(kind, 1) for kind in table["kind"][:count]]
+
+
+@pytest.mark.parametrize("ask", ["auto", "value", "yes-no"])
+def test_open_cells_in_their_rows_predict_as_their_cases_do(ask):
+    table = {
+        "name": [*"pqrs"],
+        "wing": ["1.0-1.4", "1.2-1.6", "2.0", "-"],
+        "tail": ["plain", "forked", "?", "plain|long"],
+        "spots": ["no", "?", "yes", "yes"],
+    }
+    rows = {"wing": [1.3, 1.5, None, "-", None], "tail": [None, None, "plain", None, "long"]}
+    rows = pandas.DataFrame(rows | {"spots": ["no", None, "yes", None, None]})
+    expected = [("p", 2 / 3), ("q", 1), ("s", 0.6), ("s", 1), ("s", 0.6)]
+    for way in ("rows", "cases"):
+        game = cobra.load(pandas.DataFrame(table), {"open": way, "tests": "all", "ask": ask})
+        found = cobra.solve(game).predict(rows)
+        assert pairs(found) == [(name, round(share, 6)) for name, share in expected]
+
+
+@pytest.mark.parametrize("ask", ["value", "yes-no"])
+def test_a_test_that_errs_counts_once_though_the_strategy_repeats_it(ask):
+    table = pandas.DataFrame({"name": ["ok", "bad"], "p": [3, 1], "load": [2, 5]})
+    game = cobra.load(table, {"weight": "p", "error": 0.1, "ask": ask})
+    found = cobra.solve(game, "success", max_depth=3).predict(pandas.DataFrame({"load": [2, 5]}))
+    assert pairs(found) == [("ok", round(27 / 28, 6)), ("bad", 0.75)]
+
+
 @pytest.mark.parametrize(
     ("rows", "message"),
     [

@@ -1,6 +1,7 @@
 """The button "I don't know", in a real browser."""
 
 import cobra
+from cobra.report.page.questions import questions_data
 from tests.cli.test_play_skip import LAMPS
 from tests.report.test_page import MARKUP, page
 from tests.report.test_steps import press, solved
@@ -43,6 +44,13 @@ def test_the_questions_about_one_column_are_skipped_together(browser, tmp_path):
         press(browser, SKIP)
     assert sorted(text[:3] for text in browser.texts(".trail li")) == ["glo", "hum", "vol"]
     assert browser.texts(".result")[0].count(" or ") == 2
+
+
+def test_thresholds_are_skipped_together_beside_a_word_too(tmp_path):
+    (tmp_path / "t.csv").write_text("name,kg,tail\na,2.5,no\nb,1,no\nc,4,yes\nd,-,yes\n")
+    game = cobra.load(tmp_path / "t.csv", {"tests": "all"})
+    tests = [own["test"] for own in questions_data(game)["questions"]]
+    assert tests == ["kg is at most", "kg is at most", "tail"]
 
 
 def test_the_page_holds_nothing_of_an_ignored_column(tmp_path):

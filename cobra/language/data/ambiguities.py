@@ -13,7 +13,7 @@ from cobra.language.data.numerals import is_number
 from cobra.language.data.roles import BY_DESIGN, is_prose
 from cobra.language.data.sheet import Codes
 from cobra.language.data.table import Table
-from cobra.language.text import quoted
+from cobra.language.text import listed, quoted
 from cobra.language.values import ANSWERS
 
 _WEIGHING = re.compile(
@@ -47,8 +47,7 @@ def ambiguities_of(table: Table) -> Iterator[Ambiguity]:
 
 
 def _listed(columns: list[Column]) -> str:
-    names = ", ".join(quoted(column.heading) for column in columns[:8])
-    return f"column{'s' * (len(columns) > 1)} {names}" + ", …" * (len(columns) > 8)
+    return f"column{'s' * (len(columns) > 1)} {listed([column.heading for column in columns])}"
 
 
 def _doubtful_tests(table: Table) -> Iterator[Ambiguity]:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from cobra.errors import InputError, Place, warn
 from cobra.language.data.numerals import is_number
 from cobra.language.data.request import Request
-from cobra.language.text import read_bytes, read_text
+from cobra.language.text import normalise, read_bytes, read_verbatim
 
 _LOOSE_CELL = re.compile(r'[^\s,;"]+')
 _QUOTED_OR_LOOSE = re.compile(r'"([^"]*)"|([^\s,;"]+)')
@@ -51,7 +51,7 @@ class Entries(NamedTuple):
 
 def list_text(path: Path, request: Request) -> str:
     named = re.search(r"(?m)^SET\s+(?:microsoft-)?([\w-]+)", _affixes(path))
-    text = read_text(path, request.encoding or (named[1] if named else None))
+    text = normalise(read_verbatim(path, request.encoding or (named[1] if named else None)))
     return unicodedata.normalize("NFC", text) if request.earlier else text
 
 

@@ -6,29 +6,25 @@ It is built here and not written in the language, whose types are fixed by the t
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import lcm
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from cobra import watch
 from cobra.errors import Ambiguity, AmbiguityError, InputError, LimitError, Place
 from cobra.language import limits
-from cobra.language.data.accuracy import Accuracies, error_of, split_accuracies, with_errors
 from cobra.language.data.ambiguities import ambiguities_of
 from cobra.language.data.cases import Cases, case_names, cases_of
-from cobra.language.data.costs import read_costs, split_costs
-from cobra.language.data.questions import ask_for_guesses, ask_of_cases, ask_of_rows, lookup
+from cobra.language.data.costs import probability, read_costs, split_costs
+from cobra.language.data.questions import ask_for_guesses, ask_for_tests, lookup
 from cobra.language.data.request import EXAMPLE, NAME, Request
-from cobra.language.data.sheet import Sheet
 from cobra.language.data.sources import is_file, open_sheet
 from cobra.language.data.table import Table
 from cobra.model import build
 from cobra.model.declaration import Declaration
-from cobra.model.experiment import ExperimentType, Observation
+from cobra.model.experiment import Observation
 from cobra.model.game import Factor, Game
 from cobra.model.goal import Goal
 from cobra.model.numbers import Number, exact
@@ -55,21 +51,17 @@ def _game(request: Request) -> Game:
     if priced is None and request.costs is not None:
         priced = open_sheet(request.costs, replace(request, sheet="", transpose=False))
         files.append(request.costs)
-    priced, accuracies = split_accuracies(priced, table)
-    costs, scale = _costs(table, priced, found)
+    costs = read_costs(priced, table, found)
     if not request.earlier and (found := [*ambiguities_of(table), *found]):
         raise AmbiguityError(*found)
-    names, error = table.names(), error_of(request)
-    cases = _cases(table, can_err=bool(error or accuracies))
+    names = table.names()
+    error = probability(request.error.replace(",", ".") or "0", ".", "the parameter error")
+    cases = _cases(table, can_err=bool(error or costs.accuracies))
     secrets = tuple(case_names(cases, names, table.tests if cases.outcomes else []))
     if request.ask == "guess":
         types = [ask_for_guesses(table, secrets)]
     else:
-        types = [
-            replace(k, cost=cost)
-            for k, cost in zip(_tests(table, cases, accuracies), costs, strict=True)
-        ]
-        types = with_errors(types, error, accuracies, table)
+        types = ask_for_tests(table, cases, costs, error)
     subject = (table.roles.name and table.roles.name.heading) or "row"
     return Game(
         Path(source).stem if is_file(source) else NAME,
@@ -78,7 +70,7 @@ def _game(request: Request) -> Game:
         tuple(types),
         _weighing(table.weights(), cases),
         goal=_goal(table, cases, subject, names),
-        cost_scale=scale,
+        cost_scale=costs.scale,
         files=tuple(os.fspath(file) for file in files if is_file(file)),
         columns=table.readings(),
     )
@@ -98,29 +90,6 @@ def _cases(table: Table, can_err: bool) -> Cases:
             if can_err or request.open == "cases":
                 raise
     return cases_of([], table.kept, table.place)
-
-
-def _tests(table: Table, cases: Cases, accuracies: Accuracies) -> Iterator[ExperimentType]:
-    for place, (column, values) in enumerate(table.tests):
-        watch.step("reading the table", place, len(table.tests))
-        # A sensitivity is about a value of the column, not about a yes to some question.
-        ask = "value" if column.heading in accuracies else table.request.ask
-        if cases.outcomes:
-            yield ask_of_cases(column, values, ask, cases.outcomes[place])
-        else:
-            yield ask_of_rows(column, values, ask, table.kept)
-
-
-def _costs(table: Table, sheet: Sheet | None, found: list[Ambiguity]) -> tuple[list[int], int]:
-    """In whole units, and how many of those make 1."""
-    if sheet is None:
-        return [1] * len(table.tests), 1
-    costs = read_costs(sheet, table, found)
-    scale = lcm(*(cost.denominator for cost in costs))
-    if max(costs) * scale > limits.TERM_VALUE:
-        cause = "the greatest cost, in units of the finest decimal, is past the limit of 2^31"
-        raise LimitError(f"{cause}; round the costs", sheet.place())
-    return [int(cost * scale) for cost in costs], scale
 
 
 def _weighing(rows: list[Number], cases: Cases) -> tuple[Factor, ...]:

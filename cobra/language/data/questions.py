@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from cobra.errors import InputError, LimitError
+from cobra import watch
+from cobra.errors import InputError, LimitError, warn
+from cobra.language.data.cases import Cases
 from cobra.language.data.cells import Column, Values
+from cobra.language.data.costs import Costs
 from cobra.language.data.sheet import Codes
 from cobra.language.data.table import Table
-from cobra.language.text import quoted
+from cobra.language.text import listed, quoted
 from cobra.language.values import ANSWERS
 from cobra.model import build
 from cobra.model.declaration import Declaration
 from cobra.model.experiment import Draw, ExperimentType, Observation
 from cobra.model.formula import Term
+from cobra.model.numbers import Number
 
 MOST_FITS = 1_000_000
 
@@ -30,16 +34,49 @@ def lookup(numbers: Codes, index: Term | None = None) -> Term:
     return build.select(index, constants[places].tolist())
 
 
-def ask_of_cases(column: Column, values: Values, ask: str, told: Codes) -> ExperimentType:
-    """`told` has the position of each secret's value."""
-    return _ask(column.heading, values, ask, lambda numbers: lookup(numbers[told]))
+def ask_for_tests(table: Table, cases: Cases, costs: Costs, error: Number) -> list[ExperimentType]:
+    """`error` holds for the tests of two answers that have no accuracy of their own."""
+    types, exact, request = [], [], table.request
+    for place, (column, values) in enumerate(table.tests):
+        watch.step("reading the table", place, len(table.tests))
+        # A sensitivity is about a value of the column, not about a yes to some question.
+        is_told = column.heading in costs.accuracies or values.labels == ANSWERS
+        is_told |= values.labels == ("0", "1") and not request.earlier
+        told = cases.outcomes[place] if cases.outcomes else None
+        told, draws = (told, ()) if told is not None else _of_rows(column, values, table.kept)
+        kind = _ask(column.heading, values, "value" if is_told else request.ask, told)
+        kind = replace(kind, cost=costs.units[place], draws=draws)
+        accuracy = costs.accuracies.get(column.heading, [1 - error] * 2)
+        if min(accuracy) < 1 and len(kind.observations[0].labels or ()) == 2:
+            kind = _erring(kind, *accuracy)
+        elif min(accuracy) < 1:
+            exact.append(column.heading)
+        types.append(kind)
+    if exact:
+        cause = f"-p error is for tests of two answers, so it leaves out {listed(exact)}"
+        cause += "; -p ask=yes-no gives a test two answers"
+        if len(exact) == len(types):
+            raise InputError(cause, table.sheet.place())
+        warn(cause, table.sheet.place())
+    return types
 
 
-def ask_of_rows(column: Column, values: Values, ask: str, kept: Codes) -> ExperimentType:
-    """An open cell is a draw that lasts: a specimen has one of the values, and keeps it."""
+def _erring(kind: ExperimentType, first: Number, second: Number) -> ExperimentType:
+    """What it says is drawn anew each time, by odds that follow from the truth."""
+    (truth,), said = kind.observations, build.field(1, 2)
+    index, weights = (
+        build.linear([(2, truth.term), (1, said)]),
+        (first, 1 - first, 1 - second, second),
+    )
+    draw = Draw((Declaration("answer", "value", truth.labels or ()),), False, index, weights)
+    return replace(kind, observations=(Observation(said, truth.labels),), draws=(draw,))
+
+
+def _of_rows(column: Column, values: Values, kept: Codes) -> tuple[Codes | None, tuple[Draw, ...]]:
+    """Each row's value, or a draw that lasts: a specimen has one of its cell's, and keeps it."""
     cells, count = column.codes[kept].astype(np.int64), len(values.labels)
-    if all(len(values.options[cell]) == 1 for cell in np.unique(cells).tolist()):
-        return ask_of_cases(column, values, ask, np.array([o[0] for o in values.options])[cells])
+    if all(len(values.options[cell]) == 1 for cell in np.flatnonzero(np.bincount(cells))):
+        return np.array([own[0] for own in values.options])[cells], ()
     if len(values.options) * count > MOST_FITS:
         cause = f"column {quoted(column.heading)} has open cells, and its different cells times its"
         raise LimitError(f"{cause} values are past the limit of {MOST_FITS:,}; round them")
@@ -47,18 +84,21 @@ def ask_of_rows(column: Column, values: Values, ask: str, kept: Codes) -> Experi
     for cell, own in enumerate(values.options):
         fits[cell, list(own)] = 1
     index = build.select(lookup(cells), [lookup(own, drawn) for own in fits[: cells.max() + 1]])
-    draw = Draw((Declaration("cell", "value", values.labels),), False, index, (0, 1), lasts=True)
-    kind = _ask(column.heading, values, ask, lambda numbers: lookup(numbers, drawn))
-    return replace(kind, draws=(draw,))
+    declared = Declaration("cell", "value", values.labels)
+    return None, (Draw((declared,), False, index, (0, 1), lasts=True),)
 
 
-def _ask(
-    heading: str, values: Values, ask: str, of_value: Callable[[Codes], Term]
-) -> ExperimentType:
-    """`of_value` gives the term that picks, from a number for each value, that of the secret."""
+def _ask(heading: str, values: Values, ask: str, told: Codes | None) -> ExperimentType:
+    """`told` has the position of each secret's value; it is None where that is drawn."""
     labels, count, every = values.labels, values.ordered, np.arange(len(values.labels))
+
+    def of_value(numbers: Codes) -> Term:
+        return (
+            lookup(numbers, build.field(1, len(every))) if told is None else lookup(numbers[told])
+        )
+
     cell = of_value(every)
-    if labels == ANSWERS or not (ask == "yes-no" or (ask == "auto" and values.is_measured)):
+    if not (ask == "yes-no" or (ask == "auto" and values.is_measured)):
         return ExperimentType(heading, observations=(Observation(cell, labels),))
     if count > 1:
         # Every number is at most the greatest. A word among the numbers is an answer of its own.

@@ -61,6 +61,9 @@ class Sheet:
     def row(self, number: int) -> list[str]:
         return [self.texts[code] for code in self.cells[number].tolist()]
 
+    def only(self, rows: list[int]) -> Sheet:
+        return replace(self, cells=self.cells[rows], lines=[self.lines[row] for row in rows])
+
     def place(self, row: int = 0) -> Place:
         return Place(self.file, self.lines[row], 1, self.separator.join(self.row(row)))
 

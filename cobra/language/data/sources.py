@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -63,4 +62,4 @@ def _without_totals(sheet: Sheet) -> Sheet:
         return sheet
     cause = "the last row is taken for totals, and skipped; if it is not, move it up"
     warn(cause, sheet.place(-1))
-    return replace(sheet, cells=sheet.cells[:-1], lines=sheet.lines[:-1])
+    return sheet.only(list(range(len(sheet.lines) - 1)))

@@ -1,4 +1,4 @@
-"""Outcomes in words, for a reader of the page who has not seen the game's file."""
+"""Questions and outcomes in words, for a reader of the page who has not seen the game's file."""
 
 from __future__ import annotations
 
@@ -6,10 +6,19 @@ import re
 from functools import cache
 
 from cobra.language.tags import exact_count
-from cobra.model.experiment import ExperimentType
+from cobra.model.experiment import Experiment, ExperimentType
 
 _PEGS = "Black counts the symbols in the right place, and white those in a wrong place."
 _ANSWERS = {"0": "no", "1": "yes"}
+
+
+def question_text(experiment: Experiment) -> str:
+    """Of a table's column of counts, `legs is at most 0` reads `legs is 0`."""
+    text, parameters = str(experiment), experiment.type.parameters
+    is_least = text.endswith(" is at most 0") and len(parameters) == 1
+    if is_least and all(str(value).isdecimal() for value in parameters[0].domain):
+        return text.removesuffix("at most 0") + "0"
+    return text
 
 
 class OutcomeLabels:

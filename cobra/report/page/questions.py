@@ -13,7 +13,7 @@ from cobra.engine.beliefs.belief import Beliefs
 from cobra.errors import InputError
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game
-from cobra.report.page.outcomes import OutcomeLabels
+from cobra.report.page.outcomes import OutcomeLabels, question_text
 from cobra.report.text import printable
 from cobra.strategies.design.suspects import Suspects
 from cobra.strategies.play.chances import Chances
@@ -70,7 +70,7 @@ def _question(
 ) -> dict[str, object]:
     kind = experiment.type
     return {
-        "text": printable(str(experiment)),
+        "text": printable(question_text(experiment)),
         # Questions of one test are skipped together.
         "test": kind.name if is_one_test(game, kind) else str(experiment),
         "cost": kind.cost,

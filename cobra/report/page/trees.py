@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 from itertools import islice
 
 from cobra.model.numbers import to_json
-from cobra.report.page.outcomes import OutcomeLabels
+from cobra.report.page.outcomes import OutcomeLabels, question_text
 from cobra.report.text import printable
 from cobra.report.tree import Node
 
@@ -19,6 +20,7 @@ def tree_data(root: Node, most_names: int) -> dict[str, object]:
             nodes += node.children
             outcomes += [labels.of(node.experiment.type, own.outcome) for own in node.children]
     texts: dict[object, int] = {}
+    worded = cache(question_text)
 
     def numbered(items: Iterable[object]) -> list[int]:
         return [-1 if item is None else texts.setdefault(item, len(texts)) for item in items]
@@ -31,7 +33,7 @@ def tree_data(root: Node, most_names: int) -> dict[str, object]:
             is_whole &= len(names[number]) == node.secrets
     return {
         "outcome": numbered(outcomes),
-        "experiment": numbered(node.experiment for node in nodes),
+        "experiment": numbered(node.experiment and worded(node.experiment) for node in nodes),
         "secret": numbered(node.secret for node in nodes),
         "answer": numbered(node.answer for node in nodes),
         "children": [len(node.children) for node in nodes],

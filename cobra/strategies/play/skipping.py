@@ -18,6 +18,8 @@ def is_one_test(game: Game, kind: ExperimentType) -> bool:
     """
     if len(game.types) == 1 or game.has_finals or len(kind.observed) != 1:
         return False
+    if game.columns:
+        return bool(kind.parameters)
     (term,) = kind.observed
     term = term.args[0] if term.op is Op.NOT else term
     compares = term.op in (Op.EQ, Op.LE) and {side.reads for side in term.args} == {SECRET, PARAMS}

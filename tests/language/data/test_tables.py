@@ -203,6 +203,20 @@ def test_an_encoding_is_detected_and_said_or_given(read):
         read(text.encode("cp866"), encoding="klingon")
 
 
+def test_an_encoding_that_a_few_letters_leave_open_is_asked_for(read):
+    data = "name,legs\nélan,4\nâne,4\nœuf,0\n".encode("cp1252")
+    with pytest.raises(AmbiguityError, match="It has â é œ, in Windows-1252"):
+        read(data)
+    assert read(data, encoding="Windows-1252")[0].unknowns[0].domain == ("élan", "âne", "œuf")
+
+
+def test_no_key_asks_whether_a_count_is_at_most_0(read):
+    game, _ = read("name,fur,legs\na,0,0\nb,1,0\nc,1,2\nd,1,4", ask="yes-no", tests="all")
+    key = cobra.render(cobra.solve(game), "key")
+    assert "1. legs is 0\n" in key and ". fur  (from 1)" in key and "legs is at most 2" in key
+    assert cobra.render(cobra.solve(game), "html").count('"legs is 0"') == 2
+
+
 def test_a_transposed_table(read):
     text = "\n".join(map(",".join, zip(*ROWS, strict=True))).replace("name", "trait")
     assert contents(read(text, transpose=True)[0]) == EXPECTED
