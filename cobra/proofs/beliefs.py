@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from heapq import heappop, heappush
 from itertools import chain, product
 from math import ceil
@@ -19,10 +19,9 @@ import numpy as np
 from cobra import watch
 from cobra.checker.beliefs.board import BeliefBoard
 from cobra.checker.beliefs.expansion import Expansion
-from cobra.checker.beliefs.swaps import conjugates, tested_swaps
+from cobra.checker.beliefs.swaps import swaps_of, tested_swaps
 from cobra.engine.arrays import Array
 from cobra.engine.beliefs.belief import Belief
-from cobra.engine.beliefs.swaps import find_swaps
 from cobra.engine.interface import Options
 from cobra.kernels.base.totals import IMPOSSIBLE
 from cobra.model.numbers import Number, exact
@@ -62,22 +61,15 @@ class BeliefProducer:
         self._won = traps.won if isinstance(traps, Traps) and solution.method == TRAPS else None
         restrictions = Claims(task.max_depth, task.consistent, task.first)
         self._board = BeliefBoard(game, measure, restrictions, np.array(self._tables.secrets))
-        self._swaps = self._generators() if options.symmetry and self._won is None else []
+        swaps = search.swaps[:, : self._tables.hidden_count]
+        self._symmetries = _generators(swaps) if self._won is None else []
         self._claims: dict[bytes, int] = {}
         self._expansion = Expansion(
-            self._board, tested_swaps(self._board, self._swaps), self._claims
+            self._board, tested_swaps(self._board, self._symmetries), self._claims
         )
         self._queue: list[tuple[int, int, int, bytes]] = []
         # The last bound that was reached, with its claims.
         self._shown: tuple[int, dict[bytes, int]] = 0, {}
-
-    def _generators(self) -> list[Array]:
-        generators, known, count = list[Array](), set[bytes](), self._tables.hidden_count
-        for swap in find_swaps(self._search.job.beliefs)[:, :count]:
-            if swap.tobytes() not in known:
-                generators.append(swap)
-                known = {own.tobytes() for own in conjugates(generators, count)}
-        return generators
 
     @property
     def bound(self) -> Number:
@@ -189,7 +181,7 @@ class BeliefProducer:
             measure=self._measure,
             bound=bound,
             secrets=self._board.secrets.ravel(),
-            swaps=Lists.of(self._swaps),
+            symmetries=Lists.of(self._symmetries),
             bounds=_totals(list(claims.values())),
             depths=np.array([depth or 0 for depth in depths], int),
             states=np.array(states, int).ravel(),
@@ -198,6 +190,21 @@ class BeliefProducer:
             ),
             weights=_totals(list(chain(*weights))),
         )
+
+
+def _generators(swaps: Array) -> list[Array]:
+    """Each costs the checker a pass over its table. A rotation of all symbols saves most."""
+
+    def completed(generators: list[Array]) -> list[Array]:
+        known = set[bytes]()
+        for swap in swaps:
+            if swap.tobytes() not in known:
+                generators.append(swap)
+                known = {own.tobytes() for own in swaps_of(generators, len(swap))}
+        return generators
+
+    plain = completed([])
+    return completed([reduce(np.take, plain)]) if len(plain) > 3 else plain
 
 
 def _depth(key: bytes) -> int:

@@ -132,7 +132,7 @@ class BeliefProof:
     bound: int
     # For each secret and field.
     secrets: Numbers
-    swaps: Lists
+    symmetries: Lists
     # For each claim; `states` for each cell too, and `weights` for each member or for none.
     bounds: Numbers
     depths: Numbers

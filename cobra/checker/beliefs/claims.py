@@ -41,7 +41,7 @@ def proved_bound(game: Game, proof: BeliefProof, task: Restrictions) -> Fraction
         return Fraction(0)
     keys = _keys(board, proof)
     claims = list(zip(keys, proof.bounds.tolist(), strict=True))
-    swaps = tested_swaps(board, [proof.swaps[n] for n in range(len(proof.swaps))])
+    swaps = tested_swaps(board, [proof.symmetries[n] for n in range(len(proof.symmetries))])
     expansion = Expansion(board, swaps, dict(claims))
 
     def refuse(move: int, parts: list[tuple[bytes | None, int, int]]) -> None:

@@ -54,7 +54,7 @@ cdef class View:
 cdef class Expansion:
     cdef object board, arrays
     cdef dict claims
-    cdef bint is_success, is_weighted, must_finish, consistent
+    cdef bint is_success, is_weighted, must_finish, consistent, may_merge
     cdef int cells, lies, steps, hidden_count, ways, label_count
     cdef Total least_cost
     cdef const uint8_t[::1] finals
@@ -83,6 +83,7 @@ cdef class Expansion:
         self.finals, self.starts, self.answers = board.finals, board.answers.starts, board.answers.items
         self.ends, self.volumes = <Total*>address(self.arrays[0]), <Total*>address(self.arrays[1])
         self.swaps, self.swapped_moves = swaps
+        self.may_merge = self.ways > 1 or board.game.moves_secret
         answer_count = int(board.answers.items.max(initial=0)) + 1
         self.sizes = <int32_t*>self.zeros(self.label_count, 4)
         self.votes = <int32_t*>self.zeros(answer_count, 4)
@@ -125,7 +126,7 @@ cdef class Expansion:
         cdef Total total
         for i in range(moves.shape[0]):
             count = self.split(belief, view, moves[i], parts, room)
-            if first is None and self.is_useless(belief, parts, count):
+            if self.measure(parts, count, bound) or (first is None and self.is_useless(belief, parts, count)):
                 continue
             total = self.joined(parts, count)
             for j in range(count):
@@ -201,7 +202,7 @@ cdef class Expansion:
         return True
 
     cdef int split(self, const Belief* belief, View view, int move, Part* parts, Member* room) noexcept:
-        """Fill in the parts, each with its counting bound. Returns how many there are."""
+        """Returns the number of parts. Their members are not yet merged."""
         cdef int i, way, label, hidden, count = 0, depth = belief.depth - (belief.depth > 0)
         cdef Belief* part
         for i in range(belief.n):
@@ -226,14 +227,25 @@ cdef class Expansion:
                     part.members[part.n].hidden = view.nexts[hidden, move, way] if view.is_moving else hidden
                     part.n += 1
         for i in range(count):
-            label, part = parts[i].label, &parts[i].belief
-            self.sizes[label] = 0
-            if view.is_moving or self.ways > 1:
-                self.merge(part)
-            parts[i].toll = view.costs[move, label]
-            parts[i].is_over = (self.finals[label] or not self.must_finish) and self.is_known(part)
-            parts[i].lower = 0 if parts[i].is_over else self.counted(part, depth)
+            self.sizes[parts[i].label], parts[i].toll = 0, view.costs[move, parts[i].label]
+            if parts[i].belief.n > parts[0].belief.n:
+                parts[0], parts[i] = parts[i], parts[0]  # the largest is the likeliest to be enough
         return count
+
+    cdef bint measure(self, Part* parts, int count, Total bound) noexcept:
+        """Give the parts their counting bounds, until those reach `bound`. Returns whether they do."""
+        cdef Belief* part
+        cdef Total total = 0
+        for i in range(count):
+            part = &parts[i].belief
+            if self.may_merge:
+                self.merge(part)
+            parts[i].is_over = (self.finals[parts[i].label] or not self.must_finish) and self.is_known(part)
+            parts[i].lower = 0 if parts[i].is_over else self.counted(part, part.depth)
+            total = plus(total, parts[i].lower) if self.is_success else plus(parts[i].toll, parts[i].lower)
+            if total >= bound:
+                return True
+        return False
 
     cdef void merge(self, Belief* belief) noexcept:
         """Sort the members, and join those with one hidden value."""

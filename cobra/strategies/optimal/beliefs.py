@@ -71,7 +71,7 @@ class ByBeliefs(Solver):
         self._stop, self._limit = np.zeros(1, np.int32), 0
         answers, self._memory = job.beliefs.answers, max(job.limits.cache_bytes, LEAST_MEMORY)
         branches, final_branches = tables.most_outcomes()
-        swaps = (
+        self.swaps = (
             find_swaps(job.beliefs)
             if job.options.symmetry
             else np.zeros((0, tables.hidden_count), np.int32)
@@ -82,7 +82,7 @@ class ByBeliefs(Solver):
             np.fromiter(chain.from_iterable(answers), np.int32),
             [self._growth**k for k in range(self._deepest + 1)] if self._growth > 1 else None,
             self._stop,
-            swaps=Swaps(swaps, tables.hidden_count),
+            swaps=Swaps(self.swaps, tables.hidden_count),
             last_moves=last_moves(job, root, branches),
             lies=game.lies,
             spheres=self._spheres(),
