@@ -4,12 +4,18 @@ from contextlib import ExitStack
 
 import pytest
 
+from cobra.system import WINDOWS
 from tests.support import tunings
 
 # Brute force makes millions of tuples, which the collector would go through again and again.
 gc.set_threshold(200_000)
 # A background job ignores Ctrl-C, and so would the commands that the tests start and interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_runtest_setup(item):
+    if WINDOWS and item.get_closest_marker("posix"):
+        pytest.skip("not for Windows")
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import subprocess
 import sys
 from contextlib import suppress
@@ -76,7 +75,7 @@ def test_excel_is_told_that_accents_are_utf_8():
 
 
 def on_a_terminal(words, **variables):
-    reader, writer = pty.openpty()
+    reader, writer = os.openpty()
     environment = {"TERM": "xterm-256color", "PYTHONPATH": str(ROOT), **variables}
     process = subprocess.Popen([*PROGRAM, *words], stdout=writer, env=environment)
     os.close(writer)
@@ -88,6 +87,7 @@ def on_a_terminal(words, **variables):
     return output
 
 
+@pytest.mark.posix
 def test_no_color():
     words = ["analyze", *SMALL, "-s", "parts"]
     assert b"\x1b[1;32m" in on_a_terminal(words)
@@ -142,7 +142,9 @@ def test_no_output_replaces_the_game(option, name, capsys):
         ("solve --save - --json", "cannot both use standard output"),
         ("solve --save /dev/stdout --csv -", "cannot both use standard output"),
         ("solve --checkpoint -", "a file that can be read again"),
-        ("solve --save /dev/fd/987", "cannot write /dev/fd/987"),
+        pytest.param(
+            "solve --save /dev/fd/987", "cannot write /dev/fd/987", marks=pytest.mark.posix
+        ),
         ("design --load old --save hard", "which --load reads"),
     ],
 )
@@ -175,13 +177,15 @@ def test_saving_to_standard_output(command, game, capsys):
     [
         ("--csv", "/dev/stdout", "stdout"),
         ("--save", "log", "stdout"),
-        ("--csv", "/dev/stderr", "stderr"),
+        pytest.param("--csv", "/dev/stderr", "stderr", marks=pytest.mark.posix),
     ],
 )
 def test_a_log_is_appended_to(option, name, stream):
     Path("log").write_text("earlier\n")
     with open("log", "a") as log:
         words = [*PROGRAM, "solve", *SMALL, option, name]
-        subprocess.run(words, env={"PYTHONPATH": str(ROOT)}, check=True, **{stream: log})
+        subprocess.run(
+            words, env={**os.environ, "PYTHONPATH": str(ROOT)}, check=True, **{stream: log}
+        )
     text = Path("log").read_text()
     assert text.startswith("earlier\n") and ("secret," if option == "--csv" else '"kind"') in text

@@ -1,6 +1,5 @@
 import io
 import os
-import pty
 import select
 import shlex
 import signal
@@ -271,9 +270,10 @@ def test_bad_options(arguments, cause):
     assert cause in played.err
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize(("leave", "status"), [("end of input", 0), ("interrupt", 130)])
 def test_on_a_terminal(leave, status):
-    near, far = pty.openpty()
+    near, far = os.openpty()
     command = [sys.executable, "-m", "cobra", "play", "mastermind"]
     with subprocess.Popen(command, stdin=far, stdout=far, stderr=far) as process:
 

@@ -106,6 +106,7 @@ def test_ctrl_c_that_a_library_passes_on_as_another_error(monkeypatch, capsys):
     assert capsys.readouterr().err == "cobra: interrupted\n"
 
 
+@pytest.mark.posix
 def test_ctrl_c_while_the_game_is_read(tmp_path):
     (script := tmp_path / "endless.py").write_text(ENDLESS)
     words = [sys.executable, "-m", "cobra", "check", script]

@@ -1,7 +1,6 @@
 """Files past the real limits are refused within a cap on memory and time; others read linearly."""
 
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -46,11 +45,14 @@ PAST_LIMITS = {
 
 
 def cap():
+    import resource
+
     resource.setrlimit(resource.RLIMIT_CPU, (SECONDS, SECONDS))
     if sys.platform == "linux":  # macOS does not honour it
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("name", PAST_LIMITS)
 def test_a_limit_is_reached_within_the_caps(name, tmp_path):
     text, cause = PAST_LIMITS[name]

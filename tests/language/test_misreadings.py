@@ -124,6 +124,7 @@ def test_no_two_outcomes_share_a_name_and_plain_names_stay():
     assert kind.outcome_name((0, 1)) == "a,b,1"
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("opening", ["file", "folder", "owner", "link"])
 def test_a_cached_parser_that_another_user_could_write_is_not_run(opening, tmp_path, monkeypatch):
     code = _bytecode()

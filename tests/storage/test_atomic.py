@@ -7,6 +7,7 @@ from cobra.errors import InputError
 from cobra.storage.atomic import check_writable, write_atomically
 
 
+@pytest.mark.posix
 def test_a_file_is_replaced_and_keeps_its_permissions(tmp_path):
     path = tmp_path / "out"
     write_atomically(path, b"\x00old")
@@ -30,6 +31,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.posix
 def test_a_link_is_followed(tmp_path):
     (tmp_path / "link").symlink_to("real")
     write_atomically(tmp_path / "link", "new")
@@ -37,6 +39,7 @@ def test_a_link_is_followed(tmp_path):
     assert (tmp_path / "real").read_text() == "new"
 
 
+@pytest.mark.posix
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)

@@ -34,6 +34,7 @@ def test_a_time_limit_leaves_a_real_strategy_and_true_bounds(seconds):
     assert replay(game, solution.strategy).total == solution.upper_bound
 
 
+@pytest.mark.posix
 def test_ctrl_c_leaves_the_best_strategy_so_far(tmp_path):
     command = solve_command(*LARGE, "--save", tmp_path / "best.json")
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
@@ -51,8 +52,8 @@ def test_a_checkpoint_survives_a_kill(tmp_path):
     with subprocess.Popen(solve_command(*LARGE, "--checkpoint", path)) as process:
         while not path.exists() and process.poll() is None:
             time.sleep(0.02)
+        assert process.poll() is None
         process.kill()
-    assert process.returncode == -signal.SIGKILL
     game = cobra.load("mastermind", {"pegs": 5})
     resumed = cobra.solve(game, checkpoint=path, time_limit=0)
     assert resumed.lower_bound <= LARGE_OPTIMUM <= resumed.upper_bound

@@ -102,7 +102,7 @@ def test_a_killed_worker_changes_nothing(address, monkeypatch):
 
         monkeypatch.setattr(cluster._Dispatcher, "send", spy)
         solution = cobra.solve(game, cluster=address)
-        assert doomed.poll() == -signal.SIGKILL
+        assert len(units) >= 30 and doomed.poll() is not None
     assert solution.proved
     assert solution.figures == cobra.solve(game).figures
     assert solution.figures.total == 5625
@@ -115,8 +115,8 @@ def test_a_killed_client_resumes(address, tmp_path):
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as client:
         while not path.exists() and client.poll() is None:
             time.sleep(0.02)
+        assert client.poll() is None
         client.kill()
-    assert client.returncode == -signal.SIGKILL
     resumed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     assert (resumed["total"], resumed["proved"]) == (26274, True)
 
@@ -137,7 +137,8 @@ def test_without_workers_it_says_so_and_keeps_to_the_deadline():
     assert f"waiting for a worker to join the scheduler at {address}" in said
 
 
-@pytest.mark.parametrize("loss", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
+@pytest.mark.posix
+@pytest.mark.parametrize("loss", ["SIGKILL", "SIGSTOP"], ids=["killed", "frozen"])
 def test_losing_the_last_worker_leaves_the_best_so_far(loss, monkeypatch, recwarn):
     sending, said = cluster._sending, []
 
@@ -146,7 +147,7 @@ def test_losing_the_last_worker_leaves_the_best_so_far(loss, monkeypatch, recwar
         with sending(connection, job, *search):
             while not connection.threads:
                 time.sleep(0.02)
-            worker.send_signal(loss)
+            worker.send_signal(signal.Signals[loss])
             job.clock.deadline = time.monotonic() + 2
             yield
 
@@ -155,7 +156,7 @@ def test_losing_the_last_worker_leaves_the_best_so_far(loss, monkeypatch, recwar
     with local_scheduler() as address, local_worker(address) as worker:
         solution = cobra.solve(cobra.load("mastermind"), cluster=address, options=options)
     assert not solution.proved and solution.lower_bound <= 5625 <= solution.upper_bound
-    assert loss == signal.SIGSTOP or any("waiting for a worker" in task for task in said)
+    assert loss == "SIGSTOP" or any("waiting for a worker" in task for task in said)
 
 
 @pytest.fixture
@@ -194,8 +195,10 @@ def test_the_errors_of_a_local_process_are_shown(copy, idle_address, arguments, 
     script = f"import sys\nassert len(sys.argv) != {arguments + 1}, 'no luck'"
     script += f"\nprint({idle_address!r})"
     (copy / "strategies/optimal/node.py").write_text(script)
+    # The scheduler has another worker, which must not settle the game before the error is seen.
+    game = cobra.load("mastermind", {"pegs": 5, "colors": 7})
     with pytest.raises(cobra.InputError, match=f"(?s){who} ended with status 1.*no luck"):
-        cobra.solve(cobra.load("bulls-and-cows"), cluster="local", options=cobra.Options(jobs=1))
+        cobra.solve(game, cluster="local", options=cobra.Options(jobs=1))
 
 
 def test_a_build_is_its_sources_only_while_the_kernels_are_stamped(tmp_path):

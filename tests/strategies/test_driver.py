@@ -1,7 +1,6 @@
 """What the driver does for every method: options, turns, failures and the last guard."""
 
 import json
-import resource
 import subprocess
 import sys
 from dataclasses import replace
@@ -157,8 +156,11 @@ def test_a_lack_of_memory_leaves_the_best_strategy_so_far(tmp_path, capsys, monk
     assert "the memory ran out; give a smaller --memory" in solved_and_saved(tmp_path, capsys)
 
 
+@pytest.mark.posix
 @pytest.mark.slow
 def test_a_real_limit_on_memory_leaves_the_best_strategy_so_far():
+    import resource
+
     words = ["solve", "mastermind", "-p", "pegs=3", "-p", "colors=20", "--json"]
     done = subprocess.run(
         [sys.executable, "-m", "cobra", *words],
@@ -170,6 +172,7 @@ def test_a_real_limit_on_memory_leaves_the_best_strategy_so_far():
     assert json.loads(done.stdout)["total"] > 0
 
 
+@pytest.mark.posix
 def test_a_full_disk_leaves_the_best_strategy_and_names_each_lost_file(
     tmp_path, capsys, monkeypatch
 ):

@@ -28,6 +28,7 @@ def pigeonhole(holes, hard):
     return circuit, crowded
 
 
+@pytest.mark.posix
 @both_solvers
 def test_ctrl_c_is_heard_twice_and_the_solver_survives(hard):
     circuit, crowded = pigeonhole(20, hard)

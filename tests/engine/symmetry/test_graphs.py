@@ -66,6 +66,7 @@ def test_an_order_too_long_for_python_to_read():
         sys.set_int_max_str_digits(usual)
 
 
+@pytest.mark.posix
 def test_ctrl_c_inside_bliss(monkeypatch):
     """The timer runs on CPU time, and only from when the graph has been handed over."""
     build = igraph.GraphBase
