@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from enum import IntEnum
+from functools import lru_cache
 from operator import attrgetter
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -320,6 +321,12 @@ def _cells(columns: Array, wanted: list[int]) -> Array:
     return columns if wanted == list(range(len(columns))) else columns[wanted]
 
 
+@lru_cache(maxsize=32)
+def column_tape(*roots: Term) -> ColumnTape:
+    """Making a tape can take longer than running it, and a play asks for the same at each move."""
+    return ColumnTape(roots)
+
+
 def evaluate_columns(roots: Sequence[Term], columns: Array) -> Array:
     """A row of values for each root."""
-    return ColumnTape(roots)(columns)
+    return column_tape(*roots)(columns)

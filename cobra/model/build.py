@@ -260,6 +260,11 @@ def substitute(roots: Sequence[Term], replacements: Mapping[Term, Term]) -> list
     """Replace subterms, all at once. A replacement must stay within the range that it replaces."""
     changed = dict(replacements)
     for term in walk(roots, stop=replacements):
-        if not changed.keys().isdisjoint(term.distinct):
+        index = changed.get(term.args[0]) if term.op is Op.SELECT else None
+        if index is not None and index.op is Op.CONST and 0 <= index.lo < len(term.args) - 1:
+            # The other options may be a long table.
+            option = term.args[1 + index.lo]
+            changed[term] = changed.get(option, option)
+        elif not changed.keys().isdisjoint(term.distinct):
             changed[term] = rebuild(term, [changed.get(arg, arg) for arg in term.args])
     return [changed.get(root, root) for root in roots]

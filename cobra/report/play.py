@@ -96,7 +96,7 @@ def _cell(name: str, figures: Figures) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if name == "volume" or name.endswith("share"):
-        return f"{value:.1%}"
+        return "<0.1%" if 0 < value < 0.0005 else f"{value:.1%}"
     return (
         number(value)
         if isinstance(value, int)

@@ -129,6 +129,6 @@ def test_sampled_play_draws_by_decimal_weights():
     assert played.end["secret"].count(",") < 4
 
 
-def test_sampled_play_refuses_a_goal_by_name():
-    played = play("selection -p n=14")
-    assert (played.status, "GOAL is not supported in play by samples" in played.err) == (2, True)
+def test_sampled_play_refuses_an_end_on_inseparable_secrets_by_name():
+    played = play("mastermind -p pegs=10 -p colors=10 --until inseparable")
+    assert (played.status, "inseparable is not supported in play by" in played.err) == (2, True)

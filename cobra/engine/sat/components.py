@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from cobra.model.formula import Term
 
 
-def components(roots: Sequence[Term]) -> list[list[Term]]:
-    """The roots in the smallest groups such that no two groups read the same cell."""
+def components(roots: Sequence[Term], sides: int = ~0) -> list[list[Term]]:
+    """The roots in the smallest groups such that no two groups read the same cell of `sides`."""
     leaders = list(range(len(roots)))
 
     def leader(member: int) -> int:
@@ -24,9 +24,9 @@ def components(roots: Sequence[Term]) -> list[list[Term]]:
             term = pending.pop()
             if term in owners:
                 leaders[leader(owners[term])] = leader(number)
-            elif term.reads:
+            elif term.reads & sides:
                 owners[term] = number
-                pending += term.args
+                pending += term.distinct
     groups: dict[int, list[Term]] = {}
     for number, root in enumerate(roots):
         groups.setdefault(leader(number), []).append(root)

@@ -10,6 +10,8 @@ import numpy as np
 from cobra import watch
 from cobra.engine.arrays import Array
 from cobra.engine.sat.conjunction import Quota, gap
+from cobra.engine.tape import evaluate_columns
+from cobra.errors import LimitError
 from cobra.kernels.counting.diagrams import Forest
 from cobra.kernels.counting.paths import Paths
 from cobra.model.formula import LEAVES, Formula, Op, Term
@@ -48,6 +50,7 @@ class Compiler:
     """Each request has a budget of work, and gives None if that is not enough.
 
     A diagram need be right only where the quota holds, but the quota's own is right everywhere.
+    Likewise it need be right only for the values to which a cell has been narrowed.
     """
 
     def __init__(self, sizes: Sequence[int], order: Sequence[int], quota: Quota | None) -> None:
@@ -83,6 +86,25 @@ class Compiler:
         except _TooLargeError:
             return None
         return self._done[formula]
+
+    def narrow(self, cell: Term, formula: Formula) -> int | None:
+        """The diagram of a formula that reads just this cell, before any other that reads it.
+
+        From now on one value stands in for all that fail, so that they need no nodes of their own.
+        """
+        level, values = self._levels[cell.data[0]], np.arange(cell.hi + 1, dtype=np.int32)
+        if level >= MOST_LEVELS or len(values) > MOST_VALUES:
+            return None
+        try:
+            columns = np.broadcast_to(values, (len(self._sizes), len(values)))
+            holds = evaluate_columns([formula], columns)[0].astype(np.int32)
+        except LimitError:
+            return None
+        self._limit, leaf = 2**62, self._forest.cell(level)
+        standing = np.where(holds, values, np.int32(holds.argmax()))
+        self._done[cell] = self._join(Join.LOOKUP, leaf, FALSE, table=standing)
+        self._top[cell] = level
+        return self._join(Join.LOOKUP, leaf, FALSE, table=holds)
 
     def conjoin(self, diagrams: Sequence[int], budget: int) -> int | None:
         self._limit = self.work + budget

@@ -6,6 +6,7 @@ conjuncts, so lists stay complete and draws stay even.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from math import prod
@@ -14,10 +15,11 @@ import numpy as np
 
 from cobra.engine.arrays import Array, cell_type
 from cobra.engine.sat.conjunction import cell_order, cells_of, simple_conjuncts, widest_quota
-from cobra.engine.sat.diagram import FALSE, TRUE, Compiler
+from cobra.engine.sat.diagram import FALSE, Compiler
 from cobra.engine.sat.sieve import Sieve
 from cobra.errors import LimitError
-from cobra.model.formula import Formula, walk
+from cobra.model import build
+from cobra.model.formula import LEAVES, Formula, Term, walk
 
 # A unit of work is about one branch of one node; a million take some 10 ms and at most 15 MB.
 # How many cells are written, or terms evaluated, for one unit.
@@ -25,6 +27,8 @@ CELLS_TO_A_UNIT = 8
 TERMS_TO_A_UNIT = 128
 # How many cells are listed or drawn at a time.
 PIECE = 2**20
+# A cell with more values is narrowed to those that fit before it is compared with others.
+WIDE = 64
 
 
 def blank_columns(sizes: Sequence[int], count: int) -> Array:
@@ -120,12 +124,19 @@ class Envelope:
         budget: int,
         random: np.random.Generator,
         keep: Callable[[Array], Array] | None = None,
+        least: int = 0,
     ) -> Array:
-        """Independent models that `keep` lets pass; fewer if the budget runs out."""
+        """Independent models that `keep` lets pass; fewer if the budget runs out.
+
+        It gives up early if, at the rate so far, it will hardly get `least`.
+        """
         if not self._is_weighed:
             self.weigh({})
         pieces, found, tried = [self._blank(0)], 0, 0
-        while self.bound and found < count and tried * 4 * self._work_each <= budget:
+        tries = budget / (4 * self._work_each)
+        while self.bound and found < count and tried <= tries:
+            if (found + 4) * tries < least * tried:
+                break
             piece = self._blank(max(count, tried))
             self._paths.draw(int(random.integers(2**63)), piece)
             tried += piece.shape[1]
@@ -147,10 +158,32 @@ def _order(supports: list[list[int]], cells: int, defined: int) -> list[int]:
     return sorted(range(cells), key=levels.__getitem__)
 
 
+def _narrowed(
+    compiler: Compiler, supports: dict[Formula, list[int]]
+) -> tuple[int, dict[Formula, list[int]]]:
+    """A diagram of the conjuncts that read just one wide cell, and the other conjuncts."""
+    by_cell: dict[Term, list[Formula]] = defaultdict(list)
+    for part in (part for part, cells in supports.items() if len(cells) == 1):
+        (cell,) = (term for term in walk([part]) if term.op in LEAVES)
+        if cell.hi >= WIDE:
+            by_cell[cell].append(part)
+    diagrams, rest = [], dict(supports)
+    for cell, parts in by_cell.items():
+        if (diagram := compiler.narrow(cell, build.all_of(parts))) is not None:
+            diagrams.append(diagram)
+            for part in parts:
+                del rest[part]
+    # No two read the same cell, so their conjunction is no larger than they are.
+    root = compiler.conjoin(diagrams, 2**60)
+    assert root is not None
+    return root, rest
+
+
 def _conjoin(
     compiler: Compiler, supports: dict[Formula, list[int]], budget: int
 ) -> tuple[int, list[Formula]]:
     """A diagram of some of the conjuncts, and those that are left out."""
+    root, supports = _narrowed(compiler, supports)
     diagrams: dict[Formula, int] = {}
     effort: dict[Formula, int] = {}
     for part in sorted(supports, key=lambda part: len(supports[part])):
@@ -159,9 +192,9 @@ def _conjoin(
         if diagram is not None:
             diagrams[part], effort[part] = diagram, compiler.work - before
     units = [part for part in diagrams if len(supports[part]) < 2]
-    root = compiler.conjoin([diagrams[part] for part in units], budget // 8)
-    taken = set() if root is None else set(units)
-    root = root or TRUE
+    joined = compiler.conjoin([root, *(diagrams[part] for part in units)], budget // 8)
+    taken = set() if joined is None else set(units)
+    root = joined or root
     # Large diagrams go first: they tend to follow the same sums, and to leave few of their values.
     queue = sorted((part for part in diagrams if part not in taken), key=lambda p: -effort[p])
     for part in queue:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cobra.engine.arrays import Array
-from cobra.engine.tape import ColumnTape
+from cobra.engine.tape import column_tape
 from cobra.model.formula import Formula
 
 
@@ -14,7 +14,7 @@ class Sieve:
 
     def __init__(self, formula: Formula, width: int) -> None:
         """A piece has at most `width` columns."""
-        tape = ColumnTape([formula])
+        tape = column_tape(formula)
         self._cells = [leaf.data[0] for leaf in tape.loaded]
         self._width = width
         self._inputs = np.zeros((len(self._cells), width), tape.cell())

@@ -12,15 +12,18 @@ from cobra.kernels.base.arena cimport address
 
 import numpy as np
 
+cdef enum:
+    # So many draws go down the diagram together, so that they wait for memory at the same time.
+    ABREAST = 256
+
 ctypedef struct Run:
     int64_t start
     int64_t value
 
 
-cdef inline double uniform(uint64_t* state) noexcept nogil:
-    """SplitMix64."""
-    state[0] += 0x9E3779B97F4A7C15ULL
-    cdef uint64_t z = state[0]
+cdef inline double uniform(uint64_t seed, uint64_t place) noexcept nogil:
+    """The number at this place of a stream of SplitMix64."""
+    cdef uint64_t z = seed + (place + 1) * 0x9E3779B97F4A7C15ULL
     z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL
     z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL
     return ((z ^ (z >> 31)) >> 11) / 9007199254740992.0
@@ -28,14 +31,13 @@ cdef inline double uniform(uint64_t* state) noexcept nogil:
 
 cdef inline int64_t choose(const double* cumulative, int64_t size, double point) noexcept nogil:
     """The first entry above a point in [0, 1), scaled to the last. It has a positive share."""
-    cdef int64_t low = 0, high = size - 1, middle
-    point *= cumulative[high]
-    while low < high:
-        middle = (low + high) // 2
-        if cumulative[middle] > point:
-            high = middle
-        else:
-            low = middle + 1
+    cdef int64_t low = 0, half
+    point *= cumulative[size - 1]
+    while size > 1:
+        half = size // 2
+        # No branch, since it could not be predicted.
+        low += half * (cumulative[low + half - 1] <= point)
+        size -= half
     return low
 
 
@@ -164,20 +166,25 @@ cdef class Paths:
         cdef const double* cumulative = <double*>address(self.odds[2])
         cdef void* target = address(out)
         cdef bint wide = out.itemsize == 4
-        cdef int64_t room = out.shape[1], column, value, size
+        cdef int64_t room = out.shape[1], first = 0, column, value, size
+        cdef int32_t nodes[ABREAST]
         cdef int32_t node
         cdef int level
         cdef double point
         with nogil:
-            for column in range(room):
-                node = self.root
+            while first < room:
+                for column in range(ABREAST):
+                    nodes[column] = self.root
                 for level in range(self.depth):
-                    point, size = uniform(&seed), self.sizes[level]
-                    if self.levels[node] == level:
-                        value = choose(cumulative + self.starts[node], size, point)
-                        node = self.children[self.starts[node] + value]
-                    elif offset[level] >= 0:
-                        value = choose(prior + offset[level], size, point)
-                    else:
-                        value = <int64_t>(point * size)
-                    put(target, wide, level * room, Run(column, value), column + 1)
+                    size = self.sizes[level]
+                    for column in range(first, min(room, first + ABREAST)):
+                        point, node = uniform(seed, column * self.depth + level), nodes[column - first]
+                        if self.levels[node] == level:
+                            value = choose(cumulative + self.starts[node], size, point)
+                            nodes[column - first] = self.children[self.starts[node] + value]
+                        elif offset[level] >= 0:
+                            value = choose(prior + offset[level], size, point)
+                        else:
+                            value = <int64_t>(point * size)
+                        put(target, wide, level * room, Run(column, value), column + 1)
+                first += ABREAST

@@ -13,10 +13,11 @@ from cobra.engine.arrays import Array, list_assignments
 from cobra.engine.interface import Options
 from cobra.engine.tape import evaluate_columns
 from cobra.model import build
-from cobra.model.experiment import Reading, State
+from cobra.model.experiment import Reading
 from cobra.model.formula import Formula, Term
 from cobra.model.game import Game
 from cobra.strategies.play.position import History, states
+from cobra.strategies.sampling.rules import in_state
 
 if TYPE_CHECKING:
     from cobra.engine.sat.circuit import Literal
@@ -36,16 +37,10 @@ class Conflict(NamedTuple):
     corrections: tuple[tuple[int, Reading], ...]
 
 
-def _in_state(game: Game, state: State, terms: Sequence[Term]) -> list[Term]:
-    cells = enumerate(zip(game.state_sizes, state, strict=True))
-    now = {build.state(cell, size): build.const(value) for cell, (size, value) in cells}
-    return build.substitute(terms, now) if now else list(terms)
-
-
 def facts_of(game: Game, history: History) -> list[Formula]:
     """What each answer says of the secret. `game` is the one in which the history starts."""
     return [
-        _in_state(game, state, experiment.apply([experiment.type.outcome(reading).formula]))[0]
+        in_state(game, state, experiment.apply([experiment.type.outcome(reading).formula]))[0]
         for (experiment, reading), state in zip(history, states(game, history), strict=True)
     ]
 
@@ -112,7 +107,7 @@ def _corrections(
 ) -> list[Reading]:
     """What this experiment gives for the secrets that fit the other answers; nearest first."""
     (experiment, heard), state = history[place], states(game, history)[place]
-    observed = _in_state(game, state, experiment.apply(experiment.type.observed))
+    observed = in_state(game, state, experiment.apply(experiment.type.observed))
     found = judge.values(observed, [other for other in range(len(history)) if other != place])
     return sorted(
         islice(found, MOST_CORRECTIONS),

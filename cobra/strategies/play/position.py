@@ -98,10 +98,14 @@ class Position(ABC):
         game = self.game
         if game.must_finish:
             figures["consistent"] = any(experiment.type.is_final(r) for r, _ in parts)
-        if any(kind.charge or kind.cost != game.types[0].cost for kind in game.types):
+        if shows_cost(game):
             paid = sum(share * game.step(game.start, experiment, r)[0] for share, (r, _) in weighed)
             figures["cost"] = float(paid / game.cost_scale)
         return figures
+
+
+def shows_cost(game: Game) -> bool:
+    return any(kind.charge or kind.cost != game.types[0].cost for kind in game.types)
 
 
 def entropy(shares: Iterable[float]) -> float:

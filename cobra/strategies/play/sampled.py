@@ -2,27 +2,68 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
-from math import inf
+from math import inf, prod
 from random import Random
 
 import numpy as np
 
-from cobra.engine.arrays import Array
+from cobra.engine.answer import answer_on
+from cobra.engine.arrays import Array, numbered
 from cobra.engine.findings import ill_formed, unsolvable
+from cobra.engine.sat.counting import count_models
 from cobra.engine.sat.factors import relative_weights
 from cobra.engine.tape import evaluate_columns
 from cobra.model.experiment import Experiment, Reading
-from cobra.model.game import Secret
+from cobra.model.game import Game, Secret
 from cobra.strategies.play.codemakers import Parts
 from cobra.strategies.play.listed import in_game
-from cobra.strategies.play.position import Answer, Figures, Leftover, Position, entropy
+from cobra.strategies.play.position import Answer, Figures, Position, entropy, shows_cost
 from cobra.strategies.sampling.advice import Advice, Adviser, Ranked
 from cobra.strategies.sampling.outcomes import Outcomes
-from cobra.strategies.sampling.sample import sample_size
+from cobra.strategies.sampling.rules import Rules
+from cobra.strategies.sampling.sample import answer_of, is_over, is_thin, sample_size
+from cobra.strategies.sampling.splits import blocks_of
 
 # A longer list of the secrets is too slow to split for each suggestion.
 MOST_SPLIT = 2**16
+# The work for counting the secrets at the start: some hundredths of a second.
+COUNTING = 20_000
+# Blocks count as independent if this share of secrets still fit when their blocks are shuffled.
+INDEPENDENT = 0.9
+SHARE_FIGURES = ("largest_share", "expected_share", "entropy")
+
+
+@dataclass
+class _Part:
+    game: Game
+    experiment: Experiment
+    reading: Reading
+    secrets: Array
+    true_weight: float
+
+    @property
+    def count(self) -> int:
+        return int(self.secrets.shape[1])
+
+    @property
+    def over(self) -> bool:
+        game = self.game
+        ends = not game.must_finish or self.experiment.type.is_final(self.reading)
+        return ends and (self.count == 1 or answer_on(game.goal, self.secrets) is not None)
+
+    def unfixed(self) -> int:
+        values = 1 + np.count_nonzero(np.diff(np.sort(self.secrets, axis=1), axis=1), axis=1)
+        return int(np.where(self.game.boolean_fields, 1, values)[values > 1].sum())
+
+
+def _share_figures(blocks: list[Array]) -> Figures:
+    """From the shares of the outcomes of independent blocks."""
+    largest = prod(float(shares.max()) for shares in blocks)
+    expected = prod(float(shares @ shares) for shares in blocks)
+    bits = sum(entropy(shares.tolist()) for shares in blocks)
+    return dict(zip(SHARE_FIGURES, (largest, expected, bits), strict=True))
 
 
 class SampledPosition(Position):
@@ -30,21 +71,27 @@ class SampledPosition(Position):
         self._adviser, self._history = adviser, history
         self._remaining = remaining = adviser.remaining(history)
         self.game = game = remaining.game
-        self._size = sample_size(remaining)
+        self._size = sample_size(game)
         if remaining.count is None:
             # Seeking a sample also finds out if few secrets remain, or none.
             self._sample  # noqa: B018
-        self.count = remaining.count
-        self.over = self.count == 1 and (game.after_final or not game.must_finish)
+        self.over, self.count = is_over(remaining), remaining.count
+        if self.count is None and not history:
+            # Rules such as `distinct` defeat the diagram, but are quick to count by components.
+            self.count = count_models(game.constraint, game.field_sizes, COUNTING)
         listed = inf if remaining.listing is None else remaining.listing.shape[1]
         self.estimated = listed > self._size
         # Whether `_secrets` are all that remain.
         self._has_all = listed <= MOST_SPLIT
 
-    @cached_property
+    @property
+    def answer(self) -> str | None:
+        return answer_of(self._remaining)
+
+    @property
     def _sample(self) -> Array:
         """It ignores the weights, since an adversary counts secrets."""
-        return self._remaining.sample(self._size, np.random.default_rng(len(self._history)))
+        return self._remaining.spread(self._size)
 
     @property
     def _secrets(self) -> Array:
@@ -80,11 +127,14 @@ class SampledPosition(Position):
     def _split(self, experiment: Experiment) -> tuple[list[Reading], Array]:
         """The outcomes that `_secrets` have, and for each secret the place of its own."""
         secrets, kind = self._secrets, experiment.type
-        rows = evaluate_columns(experiment.apply(kind.observed), secrets).T
-        distinct, labels = np.unique(rows, axis=0, return_inverse=True)
-        readings = list(map(tuple, distinct.tolist()))
-        if kind.outcomes and readings[-1] == (len(kind.outcomes),):
-            raise ill_formed(self.game, experiment, tuple(secrets[:, labels.argmax()].tolist()))
+        rows = evaluate_columns(self._outcomes.observed(experiment), secrets)
+        order = np.lexsort(rows[::-1])
+        is_new = np.r_[True, np.diff(rows[:, order]).any(axis=0)]
+        readings = list(map(tuple, rows[:, order[is_new]].T.tolist()))
+        labels = np.empty_like(order)
+        labels[order] = is_new.cumsum() - 1
+        if kind.outcomes and readings[-1][0] == len(kind.outcomes):
+            raise ill_formed(self.game, experiment, tuple(secrets[:, order[-1]].tolist()))
         return readings, labels
 
     @cached_property
@@ -95,19 +145,12 @@ class SampledPosition(Position):
         """With a sample, only the outcomes that it has, and counts within it."""
         readings, labels = self._split(experiment)
         weights = np.bincount(labels, self._weights).tolist()
-        parts = []
-        for label, reading in enumerate(readings):
-            own = self._secrets[:, labels == label]
-            ends = experiment.type.is_final(reading) or not self.game.must_finish
-            over = own.shape[1] == 1 and ends
-            parts.append(
-                (reading, Leftover(own.shape[1], weights[label], over, self._unfixed(own)))
-            )
-        return parts
-
-    def _unfixed(self, secrets: Array) -> int:
-        values = 1 + np.count_nonzero(np.diff(np.sort(secrets, axis=1), axis=1), axis=1)
-        return int(np.where(self.game.boolean_fields, 1, values)[values > 1].sum())
+        ordered = self._secrets[:, np.argsort(labels, kind="stable")]
+        pieces = np.split(ordered, np.bincount(labels).cumsum()[:-1], axis=1)
+        return [
+            (reading, _Part(self.game, experiment, reading, secrets, weight))
+            for reading, secrets, weight in zip(readings, pieces, weights, strict=True)
+        ]
 
     @cached_property
     def _outcomes(self) -> Outcomes:
@@ -138,19 +181,45 @@ class SampledPosition(Position):
         figures: Figures = {"outcomes": len(readings) if complete else None}
         if not complete:
             figures["outcomes_found"] = max(len(readings), len(own.shares))
-        figures |= self._share_figures(own)
+        blocks = self._shares(own)
+        figures |= dict.fromkeys(SHARE_FIGURES) if blocks is None else _share_figures(blocks)
         if self.game.must_finish:
             wins = own.consistent or any(map(experiment.type.is_final, readings))
             figures["consistent"] = wins if wins or complete else self._outcomes.can_end(experiment)
+        if shows_cost(self.game):
+            figures["cost"] = self._cost(experiment, own)
         return figures
 
-    def _share_figures(self, own: Ranked) -> Figures:
+    def _cost(self, experiment: Experiment, own: Ranked) -> float | None:
+        game = self.game
+        (cost,) = experiment.apply([Rules(game, experiment.type, game.start).cost])
+        if self._has_all or not cost.reads:
+            mean = np.average(evaluate_columns([cost], self._secrets)[0], weights=self._weights)
+            return float(mean / game.cost_scale)
+        return own.cost / game.cost_scale if self._advice.fair else None
+
+    def _shares(self, own: Ranked) -> list[Array] | None:
+        """Of all the outcomes, or of those of each independent block; None if they are unknown."""
         shares = self._true_shares(own.experiment)
-        if shares is None and not self._advice.fair:
-            return dict.fromkeys(("largest_share", "expected_share", "entropy"))
-        shares = np.array(own.shares) if shares is None else shares
-        return {
-            "largest_share": float(shares.max()),
-            "expected_share": float(shares @ shares),
-            "entropy": entropy(shares.tolist()),
-        }
+        if shares is not None:
+            return [shares]
+        if not self._advice.fair:
+            return None
+        if not is_thin(self.game, len(own.shares)):
+            return [np.array(own.shares)]
+        return None if self.game.is_weighted else self._block_shares(own.experiment)
+
+    def _block_shares(self, experiment: Experiment) -> list[Array] | None:
+        sample, random = self._sample, np.random.default_rng(0)
+        shuffled, shares = sample.copy(), []
+        kind, observed = experiment.type, self._outcomes.observed(experiment)
+        for terms, fields in blocks_of(
+            observed if kind.marks_final else observed[: len(kind.tabled)]
+        ):
+            shuffled[fields] = random.permutation(sample[fields], axis=1)
+            counts = np.bincount(numbered(evaluate_columns(terms, sample).T))
+            if is_thin(self.game, len(counts)):
+                return None
+            shares.append(counts / counts.sum())
+        fitting = evaluate_columns([self.game.constraint], shuffled).mean()
+        return shares if fitting >= INDEPENDENT else None

@@ -12,8 +12,7 @@ from cobra.engine.sat.envelope import Envelope
 from cobra.engine.tape import ColumnTape
 from cobra.model import build
 from cobra.model.experiment import ExperimentType
-from cobra.model.formula import Formula, Op, Term, walk
-from cobra.model.game import Secret
+from cobra.model.formula import Formula
 from cobra.strategies.sampling.dealing import dealer
 from cobra.strategies.sampling.moves import distinct, shaken, shifted
 from cobra.strategies.sampling.size import count_up_to
@@ -62,23 +61,12 @@ class Candidates:
                 columns[:, own] = move(columns[:, own], self._sizes, random)
         return columns
 
-    def finishing(self, secret: Secret, random: np.random.Generator) -> Array:
-        """An experiment that gives the secret a final outcome, or none if there is none."""
-        return self._solve(_on(secret, [self.kind.final])[0], 1, random)
-
-    def separating(self, secrets: list[Secret], random: np.random.Generator) -> Array:
-        """An experiment that tells two of the secrets apart, or none if there is none."""
-        first, *others = (_on(secret, list(self.kind.observed)) for secret in secrets)
-        alike = (build.equal(a, b) for other in others for a, b in zip(first, other, strict=True))
-        return self._solve(build.negate(build.all_of(alike)), 1, random)
+    def meeting(self, demand: Formula, random: np.random.Generator) -> Array:
+        """An experiment for which the formula holds, or none if there is none."""
+        return self._solve(demand, 1, random)
 
     def _solve(self, demand: Formula, most: int, random: np.random.Generator) -> Array:
         from cobra.engine.sat.witnesses import witnesses
 
         formula = build.all_of((self.kind.requirement, demand))
         return witnesses(formula, self._sizes, most, random)[0]
-
-
-def _on(secret: Secret, terms: list[Term]) -> list[Term]:
-    fields = {t: build.const(secret[t.data[0]]) for t in walk(terms) if t.op is Op.FIELD}
-    return build.substitute(terms, fields)

@@ -12,17 +12,19 @@ from cobra.engine.arrays import Array
 from cobra.engine.findings import ill_formed
 from cobra.engine.sat.encoder import Encoder
 from cobra.engine.sat.weighted import WeightedModels
-from cobra.engine.tape import evaluate_columns
 from cobra.model import build
 from cobra.model.experiment import Experiment, Reading
-from cobra.model.formula import walk
+from cobra.model.formula import Term, is_table, walk
 from cobra.strategies.sampling.remaining import Remaining
+from cobra.strategies.sampling.rules import in_state
 
 # The SAT solver's conflicts for one question, and how many missing outcomes it is asked for.
 CONFLICTS = 2_000
 MOST_SOUGHT = 128
 # With more terms than this, a conflict is so slow that no outcome is sought.
 MOST_TERMS = 2**12
+# With more arguments than this, as in the tables of a word list, even the encoding is too slow.
+MOST_ARGUMENTS = 2**15
 # Outcomes are weighed exactly if they are this few, each with this much work.
 MOST_WEIGHED = 4
 BUDGET = 2**24
@@ -33,6 +35,7 @@ class Outcomes:
 
     def __init__(self, remaining: Remaining) -> None:
         self._remaining, self._game = remaining, remaining.game
+        self._terms: dict[Experiment, list[Term]] = {}
 
     @cached_property
     def _encoder(self) -> Encoder:
@@ -40,15 +43,29 @@ class Outcomes:
         encoder.require(self._game.constraint)
         return encoder
 
+    def _applied(self, experiment: Experiment) -> list[Term]:
+        """Whether the outcome is final, and what is observed, as they read the secret now."""
+        if experiment not in self._terms:
+            terms = experiment.apply([experiment.type.final, *experiment.type.observed])
+            self._terms[experiment] = in_state(self._game, self._game.start, terms)
+        return self._terms[experiment]
+
+    def observed(self, experiment: Experiment) -> list[Term]:
+        return self._applied(experiment)[1:]
+
+    def _has_long_tables(self, terms: Sequence[Term]) -> bool:
+        tables = filter(is_table, walk([self._game.constraint, *terms]))
+        return sum(len(table.args) for table in tables) > MOST_ARGUMENTS
+
     def possible(
         self, experiment: Experiment, seen: Collection[Reading]
     ) -> tuple[list[Reading], bool]:
         """Outcomes that some secret gives, starting with `seen`; and whether there is no other."""
         kind, found = experiment.type, list(seen)
-        terms = experiment.apply(kind.observed)
+        terms = self.observed(experiment)
         if len(found) == prod(term.hi - term.lo + 1 for term in terms):
             return found, True
-        if len(walk([self._game.constraint, *terms])) > MOST_TERMS:
+        if len(walk([self._game.constraint, *terms])) > MOST_TERMS or self._has_long_tables(terms):
             return found, False
         encoder, circuit = self._encoder, self._encoder.circuit
         numbers = [encoder.number(term) for term in terms]
@@ -65,7 +82,7 @@ class Outcomes:
         while verdict := circuit.attempt([asking], limit - circuit.conflicts):
             model = circuit.model()
             found.append(tuple(number.read(model) for number in numbers))
-            if kind.outcomes and found[-1] == (len(kind.outcomes),):
+            if kind.outcomes and found[-1][0] == len(kind.outcomes):
                 raise ill_formed(self._game, experiment, tuple(f.read(model) for f in fields))
             if len(found) > len(seen) + MOST_SOUGHT:
                 break
@@ -75,9 +92,9 @@ class Outcomes:
 
     def can_end(self, experiment: Experiment) -> bool | None:
         """Whether some secret gives a final outcome."""
-        (final,) = experiment.apply([experiment.type.final])
-        if self._remaining.listing is not None:
-            return bool(evaluate_columns([final], self._remaining.listing).any())
+        final = self._applied(experiment)[0]
+        if self._remaining.listing is not None or self._has_long_tables([final]):
+            return bool(self._remaining.meeting(final, 1).shape[1])
         return self._encoder.circuit.attempt([self._encoder.literal(final)], 10 * CONFLICTS)
 
     def shares(self, experiment: Experiment, readings: Sequence[Reading]) -> Array | None:

@@ -65,7 +65,7 @@ def _split(
     for reading, number in zip(readings, members.tolist(), strict=True):
         parts[reading].append(number)
     for reading, part in sorted(parts.items()):
-        if kind.outcomes and reading == (len(kind.outcomes),):
+        if kind.outcomes and reading[0] == len(kind.outcomes):
             raise ill_formed(secrets.game, experiment, secrets[part[0]])
         yield reading, np.array(part)
 

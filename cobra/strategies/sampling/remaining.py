@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from functools import cached_property, partial
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
+from cobra.engine.answer import answer_on
 from cobra.engine.arrays import Array
 from cobra.engine.interface import Options
-from cobra.engine.sat.envelope import Envelope
+from cobra.engine.sat.envelope import Envelope, blank_columns
 from cobra.engine.sat.factors import log_factors, log_weights, relative_weights
 from cobra.engine.sat.weighted import Prior, WeightedModels
 from cobra.engine.tape import ColumnTape, evaluate_columns
@@ -17,6 +19,7 @@ from cobra.errors import LimitError
 from cobra.model import build
 from cobra.model.formula import Formula, conjuncts
 from cobra.model.game import Game
+from cobra.model.goal import Goal
 from cobra.strategies.sampling.moves import distinct, shaken
 
 # The work for each of a diagram, a list and a sample: a fraction of a second.
@@ -30,6 +33,8 @@ MOST_LISTED_CELLS = 2**26
 # With fewer even draws than this, the SAT solver adds secrets of its own.
 ENOUGH = 64
 WALK_STEPS = 200
+# How many secrets are sought that have another answer than all those drawn.
+DISSENTING = 16
 
 
 def draw_from(game: Game, columns: Array, count: int, random: np.random.Generator) -> Array:
@@ -41,23 +46,52 @@ def draw_from(game: Game, columns: Array, count: int, random: np.random.Generato
     return columns.take(random.choice(columns.shape[1], count, p=chances), axis=1)
 
 
+class Doubt(NamedTuple):
+    """The goal as people write it, if it is known; and if not, secrets that leave it open."""
+
+    answer: str | None
+    secrets: Array
+
+
+def _shared(goal: Goal, columns: Array) -> Formula | None:
+    """An answer that all these secrets have, as a formula."""
+    terms, rows = goal.terms, evaluate_columns(goal.terms, columns)
+    if goal.answers:
+        return next((term for term, row in zip(terms, rows, strict=True) if row.all()), None)
+    if (rows != rows[:, :1]).any():
+        return None
+    return build.all_of(map(build.equal, terms, map(build.const, rows[:, 0].tolist())))
+
+
 class Remaining:
     """The secrets of `game`. `earlier` are those of a game from which it arose by outcomes."""
 
-    def __init__(self, game: Game, options: Options, earlier: Remaining | None = None) -> None:
-        self.game = game
+    def __init__(
+        self, game: Game, options: Options, earlier: Remaining | None = None, seed: int = 0
+    ) -> None:
+        self.game, self._seed = game, seed
+        self._samples: dict[int, Array] = {}
+        self._doubt: Doubt | None = None
         self._report = partial(options.report, "searching for secrets")
         self._room = max(ENOUGH, MOST_LISTED_CELLS // max(len(game.field_sizes), 1))
         # False once `sample` has had to take the SAT solver's secrets, which are not spread evenly.
         self.is_even = True
         self.listing: Array | None
+        # The secrets of an earlier sample that still fit.
+        self._survivors = blank_columns(game.field_sizes, 0)
         if earlier is not None and earlier.listing is not None:
-            learnt = set(conjuncts(game.constraint)) - set(conjuncts(earlier.game.constraint))
-            holds = evaluate_columns([build.all_of(learnt)], earlier.listing)[0]
-            self.listing = earlier.listing.compress(holds > 0, axis=1)
+            self.listing = self._still_fitting(earlier, earlier.listing)
         else:
+            if earlier is not None and earlier._samples:
+                self._survivors = self._still_fitting(
+                    earlier, earlier.spread(max(earlier._samples))
+                )
             most = self._room if self._envelope.rest else min(self._room, MOST_LISTED)
             self.listing = self._envelope.listing(most, BUDGET)
+
+    def _still_fitting(self, earlier: Remaining, columns: Array) -> Array:
+        learnt = set(conjuncts(self.game.constraint)) - set(conjuncts(earlier.game.constraint))
+        return columns.compress(evaluate_columns([build.all_of(learnt)], columns)[0] > 0, axis=1)
 
     @cached_property
     def _envelope(self) -> Envelope:
@@ -129,13 +163,18 @@ class Remaining:
         If they prove few, they are listed.
         """
         if self.listing is None:
-            drawn = self._envelope.draw(count, BUDGET, random)
+            drawn = self._envelope.draw(count, BUDGET // 2, random, least=min(count, ENOUGH))
             if drawn.shape[1] >= min(count, ENOUGH) and (drawn != drawn[:, :1]).any():
                 return drawn
+            found = self._survivors.take(distinct(self._survivors)[: count // 8], axis=1)
+            is_enough = found.shape[1] >= ENOUGH
             if self._envelope.rest:
-                self.listing = self._envelope.listing(self._room, LAST_RESORT, self._report)
+                budget = 4 * BUDGET if is_enough else LAST_RESORT
+                self.listing = self._envelope.listing(self._room, budget, self._report)
         if self.listing is None:
-            found, complete = self._solve(build.TRUE, ENOUGH, random)
+            complete = False
+            if not is_enough:
+                found, complete = self._solve(build.TRUE, ENOUGH, random)
             if not complete:
                 self.is_even = False
                 starts = np.concatenate([drawn, found], axis=1)
@@ -144,6 +183,41 @@ class Remaining:
             self.listing = found
         size = self.listing.shape[1]
         return self.listing.take(random.choice(size, min(count, size), replace=False), axis=1)
+
+    def spread(self, count: int) -> Array:
+        """A `sample` that is kept, since it may be hard to find."""
+        if count not in self._samples:
+            self._samples[count] = self.sample(count, np.random.default_rng(self._seed))
+        return self._samples[count]
+
+    def meeting(self, demand: Formula, most: int) -> Array:
+        """Some of the secrets for which the formula holds; none only if there is none."""
+        random = np.random.default_rng(self._seed)
+        found = self.listing
+        if found is not None:
+            found = found.compress(evaluate_columns([demand], found)[0] > 0, axis=1)
+        else:
+            formula = build.all_of((self.game.constraint, demand))
+            envelope = Envelope(formula, self.game.field_sizes, BUDGET // 4)
+            found = envelope.draw(most, BUDGET // 16, random)
+            found = found if found.shape[1] else envelope.listing(self._room, BUDGET)
+            found = self._solve(demand, most, random)[0] if found is None else found
+        return found[:, random.permutation(found.shape[1])[:most]]
+
+    def doubt(self, sample: int) -> Doubt:
+        """A sample of this size proposes an answer, which is then held against all secrets."""
+        if self._doubt is None:
+            goal, columns = self.game.goal, self.spread(sample)
+            assert goal is not None
+            while columns.shape[1] and (claim := _shared(goal, columns)) is not None:
+                others = self.meeting(build.negate(claim), DISSENTING)
+                if not others.shape[1]:
+                    break
+                columns = np.concatenate([others, columns], axis=1)
+            firsts = distinct(evaluate_columns(goal.terms, columns))
+            kept = np.union1d(firsts, np.arange(min(DISSENTING, columns.shape[1])))
+            self._doubt = Doubt(answer_on(goal, columns), columns[:, kept])
+        return self._doubt
 
     def _solve(self, demand: Formula, most: int, random: np.random.Generator) -> tuple[Array, bool]:
         from cobra.engine.sat.witnesses import witnesses

@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import prod
 
+import numpy as np
+
 from cobra.engine.arrays import count_assignments
 from cobra.engine.interface import Knowledge, Options
 from cobra.engine.start import start
+from cobra.engine.tape import evaluate_columns
 from cobra.errors import LimitError
 from cobra.model import build
 from cobra.model.formula import Formula
@@ -19,21 +22,44 @@ INSTANT_ROWS = 2**20
 # Backtracking that has not finished with this many may be lost, where a diagram is quick.
 FEW = 2**12
 # The features of a game that play by samples knows.
-SAMPLED = ("a decimal WEIGHT", "a decimal COST")
+SAMPLED = (
+    "GOAL",
+    "STATE",
+    "a COST that varies",
+    "a COST of 0",
+    "a decimal WEIGHT",
+    "a decimal COST",
+)
+# Only a plan is sure not to use up what a state allows, so such a game is listed up to here.
+PLANNED_CELLS = 2**38
+PLANNED_ROWS = 2**20
+
+
+def _at_least(formula: Formula, sizes: Sequence[int]) -> int:
+    """Half of what random assignments suggest. It only spares a count that would be given up."""
+    if prod(sizes) <= 16 * FEW or len(sizes) > 256 or max(sizes) >= 2**31:
+        return 0
+    columns = np.random.default_rng(0).integers(sizes, size=(FEW, len(sizes))).T
+    hits = int(evaluate_columns([formula], columns).sum())
+    return prod(sizes) * hits // (2 * FEW) if hits >= 64 else 0
 
 
 def count_up_to(formula: Formula, sizes: Sequence[int], most: int) -> int | None:
     """How many assignments satisfy the formula; None past `most`, or if that is slow to tell."""
     if formula is build.TRUE:
         return prod(sizes) if prod(sizes) <= most else None
-    count = count_assignments(formula, sizes, min(most, FEW))
+    least = _at_least(formula, sizes)
+    if least > most:
+        return None
+    count = count_assignments(formula, sizes, min(most, FEW)) if least <= FEW else None
     if count is not None or most <= FEW:
         return count
     from cobra.engine.sat.envelope import Envelope
 
     envelope = Envelope(formula, sizes, 2**21)
     if envelope.rest:
-        return count_assignments(formula, sizes, min(most, 16 * FEW))
+        most = min(most, 16 * FEW)
+        return count_assignments(formula, sizes, most) if least <= most else None
     return envelope.bound if envelope.bound <= most else None
 
 
@@ -52,6 +78,9 @@ def table_fits(game: Game, cells: int, rows: int) -> bool:
 
 
 def can_sample(game: Game) -> bool:
+    is_guarded = any(kind.guard is not build.TRUE for kind in game.types)
+    if is_guarded and table_fits(game, PLANNED_CELLS, PLANNED_ROWS):
+        return False
     return set(game.features) <= set(SAMPLED)
 
 
@@ -60,7 +89,9 @@ def listed_start(game: Game, options: Options) -> Knowledge:
     try:
         return start(game, options)
     except LimitError as error:
-        feature = next(name for name in game.features if name not in SAMPLED)
+        feature = next((name for name in game.features if name not in SAMPLED), None)
+        if feature is None:
+            raise
         size = error.cause.partition("\n")[0]
         raise LimitError(f"{size}; and {feature} is not supported in play by samples") from None
 

@@ -1,36 +1,47 @@
-"""Tries experiments of one type on a sample of the secrets, in the table engine's kernels."""
+"""Scores experiments of one type on a sample of the secrets."""
 
 from __future__ import annotations
 
-from copy import copy
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from cobra.engine.arrays import Array
-from cobra.engine.secrets import Secrets
-from cobra.engine.table.labels import Coding
 from cobra.engine.table.pairs import PairTape
-from cobra.engine.workers import Workers
 from cobra.errors import InputError
-from cobra.kernels.greedy.parts import Parts
 from cobra.kernels.tables.table import Table
 from cobra.model import build
-from cobra.model.experiment import ExperimentType
-from cobra.strategies.scores import FIRST, Ranking
+from cobra.model.formula import Term
+from cobra.model.game import Game
+from cobra.strategies.sampling.rules import Rules
+from cobra.strategies.sampling.sample import Sample
+from cobra.strategies.sampling.splits import Members, Splitter, blocks_of
+from cobra.strategies.scores import FIRST, Ranking, remaining_entropy
 
 # How many part sizes are held at a time.
 PIECE = 2**21
-# Up to this many possible outcomes, labelling them all is quicker than seeing which occur.
-FEW_CODES = 2**14
+# Multiplies the gain of a move that costs nothing, so that it goes first.
+FREE = 2.0**100
+# The share of its cost that is let off a move which brings the end nearer: it is due anyway.
+REBATE = 0.9
 
 
 class Tried(NamedTuple):
-    """Experiments as columns, each with its score (less is better) and whether it is consistent."""
+    """Experiments as columns. Less is better in the risks, the scores and the spreads."""
 
     columns: Array
+    # Infinite for an experiment that does not split the secrets.
     scores: Array
     consistent: Array
+    # The chance that the state then allows no further experiment.
+    risks: Array
+    # With a goal, how much weight stays in play. It decides between equal scores.
+    spreads: Array
+
+    @classmethod
+    def none(cls, columns: Array) -> Tried:
+        return cls(columns[:, :0], np.zeros(0), np.zeros(0, bool), np.zeros(0), np.zeros(0))
 
     def __add__(self, other: Tried) -> Tried:  # type: ignore[override]
         return Tried(*(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True)))
@@ -38,90 +49,145 @@ class Tried(NamedTuple):
     def take(self, places: Array) -> Tried:
         return Tried(*(array.take(places, axis=-1) for array in self))
 
+    def keys(self, prefer: bool) -> Array:
+        """Rows to sort by, the most important first. `prefer` gives ties to consistent ones."""
+        others = ~self.consistent & prefer
+        return np.array([np.isinf(self.scores), self.risks, self.scores, others, self.spreads])
+
 
 class Trial:
-    def __init__(
-        self, kind: ExperimentType, secrets: Secrets, weights: Array | None, ranking: Ranking
-    ) -> None:
-        self._kind, self._secrets, self._weights, self._ranking = kind, secrets, weights, ranking
-        self._coding = Coding(kind, secrets)
-        self._goes_on = PairTape(build.negate(kind.final), secrets) if kind.final.reads else None
-        self._by_cost = len({other.cost for other in secrets.game.types}) > 1
+    def __init__(self, rules: Rules, sample: Sample, ranking: Ranking) -> None:
+        self.rules, self._secrets, self._ranking = rules, sample.secrets, ranking
+        game, kind = rules.game, rules.kind
+        self._tabled = self.splitter = Splitter(kind, sample.secrets)
+        observed = kind.tabled
+        if kind.final_by_state and kind.marks_final:
+            observed = tuple(rules.observed)
+            self.splitter = Splitter(kind, sample.secrets, observed)
+        is_scored = ranking.compiled not in (None, FIRST.compiled)
+        self._goal = sample.goal if is_scored else None
+        self._blocks = blocks_of(observed) if is_scored and not ranking.by_variables else []
+        self._by_cost = is_scored and varies_in_cost(game)
+        self._tapes: dict[Term, PairTape] = {}
 
-    def reweighted(self, members: Array, weights: Array | None) -> Trial:
-        """The same trial, for use on these secrets with these weights."""
-        trial = copy(self)
-        if weights is not None:
-            trial._weights = np.ones(len(self._secrets))
-            trial._weights[members] = weights
-        return trial
+    @property
+    def blocks(self) -> int:
+        return len(self._blocks)
 
-    def _survey(self, columns: Array, members: Array) -> Array:
-        ids = np.arange(columns.shape[1], dtype=np.int32)
-        return self._coding.survey(columns, members, ids, Workers(1))
+    @cached_property
+    def _block_splitters(self) -> list[Splitter]:
+        return [Splitter(self.rules.kind, self._secrets, block.terms) for block in self._blocks]
 
-    def _table(self, columns: Array, members: Array) -> Table:
-        coding = self._coding
-        codes = coding.every_code() if coding.size <= FEW_CODES else self._survey(columns, members)
-        program = coding.tape.over(columns, coding.book(codes, np.arange(codes.shape[1])))
-        return Table([program], [1], len(self._secrets), codes.shape[1], 0)
+    def check(self, columns: Array, places: Array) -> None:
+        """Raise IllFormedError if an experiment has no single outcome for one of these secrets."""
+        if self.rules.kind.outcomes:
+            self._tabled.survey(columns, places)
 
-    def parts(self, columns: Array, members: Array) -> tuple[Array, Array | None]:
-        """A row of the parts' weights for each experiment, and of their unfixed variables."""
-        by_variables = self._ranking.by_variables
-        shape = (columns.shape[1], min(self._coding.size, len(members)))
-        weights, unfixed = np.zeros(shape), np.zeros(shape, np.int32) if by_variables else None
-        variables = self._secrets.variables if by_variables else (None, 0)
-        ids = np.arange(shape[0], dtype=np.int32)
-        parts = Parts(self._table(columns, members), self._weights, *variables)
-        parts.describe(members, ids, weights, unfixed, np.zeros(shape[0], bool))
-        return weights[:, : np.count_nonzero(weights.any(axis=0))], unfixed
-
-    def consistent(self, columns: Array, members: Array) -> Array:
-        """Whether each experiment gives one of these secrets a final outcome."""
-        if self._goes_on is None:
-            return np.full(columns.shape[1], self._kind.final is build.TRUE)
-        table = Table([self._goes_on.over(columns)], [1], len(self._secrets), 2, 1)
-        return np.asarray(_labels(table, members).min(axis=0) == 0)
-
-    def score(self, columns: Array, members: Array) -> Tried:
-        """An experiment that does not split the secrets scores infinity."""
-        step = max(64, PIECE // max(min(self._coding.size, len(members)), len(members) // 8))
-        tried = Tried(columns[:, :0], np.zeros(0), np.zeros(0, bool))
+    def score(self, columns: Array, members: Members, by_blocks: bool = False) -> Tried:
+        """`by_blocks` scores each block of the outcome alone, as if they were independent."""
+        splits = [(self.splitter, members)]
+        if by_blocks and self.blocks > 1:
+            answers = [] if self._goal is None else [self._goal.values]
+            splits = [
+                (splitter, members.merged(np.vstack([self._secrets.columns[own.fields], *answers])))
+                for splitter, own in zip(self._block_splitters, self._blocks, strict=True)
+            ]
+        width = max(splitter.most_parts(own) for splitter, own in splits)
+        step = max(64, PIECE // max(width, len(members.places) // 8))
+        tried = Tried.none(columns)
         for start in range(0, columns.shape[1], step):
-            piece = columns[:, start : start + step]
-            scores = self._scores(*self.parts(piece, members))
-            tried += Tried(piece, scores, self.consistent(piece, members))
+            tried += self._try(columns[:, start : start + step], members, splits)
         return tried
 
-    def _scores(self, weights: Array, unfixed: Array | None) -> Array:
-        ranking = self._ranking
-        whole = [weights[:1].sum(axis=1, keepdims=True)]
-        if unfixed is None:
+    def _try(
+        self, columns: Array, members: Members, splits: list[tuple[Splitter, Members]]
+    ) -> Tried:
+        rules = self.rules
+        judge = self._by_parts if self._goal is None else self._by_goal
+        scores, spreads, splitting = judge(columns, splits)
+        distances = self._values(rules.distance, columns, members.places)
+        if self._by_cost:
+            costs = self.mean(rules.cost, columns, members)
+            if rules.kind.final_by_state and rules.game.must_finish:
+                costs *= 1 - REBATE * _mean(distances < rules.distance.hi, members)
+            is_free, costs = costs <= 0, np.where(costs > 0, costs, 1)
+            scores = np.where(is_free, (scores - 1) * FREE, scores / costs)
+            spreads = spreads / costs
+        if self._by_cost or self._goal is not None:
+            scores, spreads = _rounded(scores), _rounded(spreads)
+        risks = _rounded(self.mean(rules.fatal, columns, members))
+        scores = np.where(splitting, scores, np.inf)
+        return Tried(columns, scores, distances.min(axis=0) == 0, risks, spreads)
+
+    def _by_goal(self, columns: Array, splits: list[tuple[Splitter, Members]]) -> list[Array]:
+        goal, rule = self._goal, self._ranking.compiled
+        assert goal is not None and rule is not None
+        merits = np.array([splitter.merits(columns, own, goal, rule) for splitter, own in splits])
+        sums = [-merits[key].sum(axis=0) for key in ("gain", "narrowing")]
+        return [*sums, merits["tier"].max(axis=0) > 0]
+
+    def _by_parts(self, columns: Array, splits: list[tuple[Splitter, Members]]) -> list[Array]:
+        ranking, scores, splitting = self._ranking, [], np.zeros(columns.shape[1], bool)
+        for splitter, members in splits:
+            weights, unfixed = splitter.parts(columns, members, ranking.by_variables)
+            splitting |= np.count_nonzero(weights, axis=1) > 1
             # Sorted, so that equal partitions get equal scores however they round.
-            scores = np.asarray(ranking.score(-np.sort(-weights, axis=1)), float)
-        else:
-            scores = np.asarray(ranking.score(weights, unfixed[:, : weights.shape[1]]), float)
-            if self._by_cost:
-                bits, keys = self._secrets.variables
-                varying = np.bitwise_count(np.bitwise_or.reduce(bits ^ bits[0])).sum()
-                whole.append(np.array([[varying + keys * len(bits)]]))
-        if scores.shape != weights.shape[:1] or np.isnan(scores).any():
-            raise InputError("a score function must return one number for each row of part sizes")
-        if self._by_cost and ranking.compiled not in (None, FIRST.compiled):
-            scores = (
-                scores - ranking.score(*(np.asarray(w, float) for w in whole))
-            ) / self._kind.cost
-        return np.where(np.count_nonzero(weights, axis=1) > 1, scores, np.inf)
+            arguments = [-np.sort(-weights, axis=1)] if unfixed is None else [weights, unfixed]
+            scores.append(np.asarray(ranking.score(*arguments), float))
+            if scores[-1].shape != weights.shape[:1] or np.isnan(scores[-1]).any():
+                raise InputError(
+                    "a score function must return one number for each row of part sizes"
+                )
+        score = scores[0]
+        if len(splits) > 1 or self._by_cost:
+            whole = self._unsplit(weights[0].sum())
+            for other in scores[1:]:
+                # Of independent outcomes the entropies add up, and the other scores multiply.
+                adds = ranking.score is remaining_entropy
+                score = score + (other - whole) if adds else score * (other / whole)
+            score = score - whole if self._by_cost else score
+        return [score, np.zeros(len(score)), splitting]
 
-    def check(self, columns: Array, members: Array) -> None:
-        """Raise IllFormedError if an experiment has no single outcome for one of these secrets."""
-        if self._kind.outcomes:
-            self._survey(columns, members)
+    def _unsplit(self, weight: float) -> float:
+        whole = [weight]
+        if self._ranking.by_variables:
+            bits, keys = self._secrets.variables
+            varying = np.bitwise_count(np.bitwise_or.reduce(bits ^ bits[0])).sum()
+            whole.append(varying + keys * len(bits))
+        return float(self._ranking.score(*(np.array([[own]], float) for own in whole))[0])
+
+    def mean(self, term: Term, columns: Array, members: Members) -> Array:
+        """For each experiment, the term's mean over these secrets."""
+        return _mean(self._values(term, columns, members.places), members)
+
+    def _values(self, term: Term, columns: Array, places: Array) -> Array:
+        """A row for each of these secrets, or just one if the term is constant."""
+        count = columns.shape[1]
+        if not term.reads:
+            return np.full((1, count), term.lo)
+        if term not in self._tapes:
+            self._tapes[term] = PairTape(build.total([term], -term.lo), self._secrets)
+        labels = min(term.hi - term.lo + 1, 256)
+        table = Table([self._tapes[term].over(columns)], [1], len(self._secrets), labels, 0)
+        rows = table.blank(len(places), count)
+        table.write(places, np.arange(count, dtype=np.int32), rows)
+        return rows[:, :count] + np.int64(term.lo) if term.lo else rows[:, :count]
 
 
-def _labels(table: Table, members: Array) -> Array:
-    """A row for each of these secrets."""
-    rows = table.blank(len(members), table.experiments)
-    table.write(members, np.arange(table.experiments, dtype=np.int32), rows)
-    return rows[:, : table.experiments]
+def varies_in_cost(game: Game) -> bool:
+    """Whether a gain is set against what the move costs, less any rebate."""
+    varies = any(kind.charge is not None or kind.final_by_state for kind in game.types)
+    return varies or len({kind.cost for kind in game.types}) > 1
+
+
+def _mean(rows: Array, members: Members) -> Array:
+    if len(rows) == 1 or members.weights is None:
+        return np.asarray(rows.sum(axis=0) / len(rows))
+    weights = members.own_weights
+    return np.asarray(np.einsum("s,se->e", weights, rows) / weights.sum())
+
+
+def _rounded(sums: Array) -> Array:
+    """Sums that are equal on paper may differ in their last bits."""
+    mantissas, exponents = np.frexp(sums)
+    return np.asarray(np.ldexp(mantissas.round(9), exponents))

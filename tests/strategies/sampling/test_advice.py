@@ -61,7 +61,7 @@ def test_plays_end_where_they_can_with_nothing_listed(monkeypatch, route):
     for name, value in {"MOST_TRIED": 2, "FEWEST_TRIED": 2, "ROUNDS": 1}.items():
         monkeypatch.setattr(search, name, value)
     if route == "solver":
-        monkeypatch.setattr(remaining.Envelope, "draw", lambda self, *_: self._blank(0))
+        monkeypatch.setattr(remaining.Envelope, "draw", lambda self, *_, **__: self._blank(0))
         monkeypatch.setattr(remaining, "BUDGET", 0)
         listing = remaining.Envelope.listing
         monkeypatch.setattr(
