@@ -23,7 +23,7 @@ _UNSAVED = "\0"
 
 
 def read_workbook(path: Path, request: Request) -> Sheet:
-    """The sheet that is asked for, or the first that is visible and has cells."""
+    """The sheet that is asked for, or the first that is visible and has a table."""
     start = Place(str(path))
     data = io.BytesIO(read_bytes(path, MOST_UNPACKED))
     try:
@@ -37,7 +37,8 @@ def read_workbook(path: Path, request: Request) -> Sheet:
         pages = _pages(book, request.sheet, start)
         for page in pages:
             sheet = sheet_of(str(path), _rows(page, start, request.earlier))
-            if sheet.lines:
+            # A sheet of notes has one column.
+            if len(sheet.columns) > (len(pages) > 1):
                 if len(pages) > 1:
                     warn(f"sheet {quoted(page.title)} is read; -p sheet= names another", start)
                 return sheet
@@ -47,7 +48,7 @@ def read_workbook(path: Path, request: Request) -> Sheet:
     except Exception as error:
         cause = "this is no .xlsx workbook, or it is damaged or has a password"
         raise InputError(f"{cause} ({str(error)[:80]})", start) from None
-    raise InputError("the workbook has no cells", start)
+    raise InputError("the workbook has no table", start)
 
 
 def _check_unpacked(data: io.BytesIO, start: Place) -> None:

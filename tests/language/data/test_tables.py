@@ -314,6 +314,7 @@ def test_damaged_tables_are_read_or_refused(read):
 def book(tmp_path):
     made = pytest.importorskip("openpyxl").Workbook()
     made.active.title = "Notes"
+    made.active.append(["Counted in May"])
     page = made.create_sheet("Pets")
     page.append(["Our pets"])
     page.append([])
