@@ -57,7 +57,7 @@ class Line:
         self._follower = None
         self._narrowed: tuple[object, Position] | None = None
         self._optimiser = Optimiser(self.stops.task, self._options) if self.stops.task else None
-        if not self._optimiser and needs_plan(self.game, self._strategy):
+        if not self._optimiser and needs_plan(self.position, self._strategy):
             self._follower = Follower(self._strategy, *how)
         self._replay(0)
 

@@ -54,7 +54,7 @@ class Compiler:
     """
 
     def __init__(self, sizes: Sequence[int], order: Sequence[int], quota: Quota | None) -> None:
-        self._quota = quota
+        self.quota = quota
         self._sizes = np.array([sizes[cell] for cell in order], np.int64)
         self._levels = {cell: level for level, cell in enumerate(order)}
         self._forest = Forest(np.where(self._sizes > MOST_VALUES, 0, self._sizes)[:MOST_LEVELS])
@@ -159,7 +159,7 @@ class Compiler:
         return self._fold(_JOINS[term.op], [self._done[arg] for arg in ordered])
 
     def _comparison(self, term: Formula) -> int:
-        op, quota = Join.EQ if term.op is Op.EQ else Join.LE, self._quota
+        op, quota = Join.EQ if term.op is Op.EQ else Join.LE, self.quota
         factors, offset = gap(term)
         if quota and term is not quota.formula and factors and quota.cells.issuperset(factors):
             # With three fakes in all, neither pan holds more than three.

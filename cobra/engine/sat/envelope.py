@@ -188,7 +188,9 @@ def _conjoin(
     effort: dict[Formula, int] = {}
     for part in sorted(supports, key=lambda part: len(supports[part])):
         before = compiler.work
-        diagram = compiler.compile(part, min(budget // 8, budget // 2 - before))
+        # Hardly any draw would meet the quota by luck.
+        share = budget if compiler.quota and part is compiler.quota.formula else budget // 8
+        diagram = compiler.compile(part, min(share, budget // 2 - before))
         if diagram is not None:
             diagrams[part], effort[part] = diagram, compiler.work - before
     units = [part for part in diagrams if len(supports[part]) < 2]

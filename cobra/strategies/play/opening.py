@@ -10,14 +10,19 @@ from cobra.engine.choice import counts_lies
 from cobra.engine.interface import Knowledge, Options
 from cobra.engine.start import start
 from cobra.errors import InputError, LimitError
-from cobra.model import build
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
 from cobra.strategies.liar import entry as liar
 from cobra.strategies.play.codemakers import ADVERSARIES
 from cobra.strategies.play.listed import ListedPosition
 from cobra.strategies.play.position import History, Position, false_answers
-from cobra.strategies.sampling.size import can_sample, count_up_to, is_large, listed_start
+from cobra.strategies.sampling.size import (
+    can_sample,
+    count_up_to,
+    is_guarded,
+    is_large,
+    listed_start,
+)
 from cobra.strategies.scores import RANKINGS
 
 DEFAULT = "max-models"
@@ -33,14 +38,15 @@ def default(game: Game) -> str:
     return DEFAULT_IF_LARGE if game.is_uncertain and game.has_odds else DEFAULT
 
 
-def needs_plan(game: Game, strategy: str | None) -> bool:
+def needs_plan(first: Position, strategy: str | None) -> bool:
     """Whether to plan the whole play, rather than let each position choose its move."""
+    game = first.game
     if strategy is None and game.is_uncertain:
         # By chance a play may go on for ever, and then there is no whole plan.
         return not (game.has_odds and game.has_chances)
     if strategy is None:
         # A greedy move may use up what the state allows.
-        return any(kind.guard is not build.TRUE for kind in game.types)
+        return is_guarded(game) and first.can_plan
     return strategy not in RANKINGS or counts_lies(game)
 
 

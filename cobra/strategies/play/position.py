@@ -48,6 +48,8 @@ class Position(ABC):
     over: bool
     # Whether `figures` and `parts` come from a sample of the secrets.
     estimated = False
+    # False where the game is too large to plan every play.
+    can_plan = True
     # Whether the last outcome was so improbable that the weights had to be rounded afresh.
     reweighed = False
 

@@ -67,6 +67,8 @@ def _share_figures(blocks: list[Array]) -> Figures:
 
 
 class SampledPosition(Position):
+    can_plan = False
+
     def __init__(self, adviser: Adviser, history: tuple[Answer, ...] = ()) -> None:
         self._adviser, self._history = adviser, history
         self._remaining = remaining = adviser.remaining(history)
@@ -108,8 +110,10 @@ class SampledPosition(Position):
         return [self.game.describe(secret) for secret in secrets[:most]]
 
     def draw(self, random: Random) -> Secret:
-        drawn = self._remaining.draw(1, 1, np.random.default_rng(random.getrandbits(64)))
-        drawn = drawn if drawn.shape[1] else self._secrets
+        remaining, luck = self._remaining, np.random.default_rng(random.getrandbits(64))
+        # Where draws have already failed, only weights are worth the seconds of another try.
+        drawn = remaining.draw(1, 1, luck) if remaining.is_even or self.game.is_weighted else None
+        drawn = drawn if drawn is not None and drawn.shape[1] else self._secrets
         return tuple(drawn[:, random.randrange(drawn.shape[1])].tolist())
 
     @cached_property

@@ -24,7 +24,7 @@ MOST_SOUGHT = 128
 # With more terms than this, a conflict is so slow that no outcome is sought.
 MOST_TERMS = 2**12
 # With more arguments than this, as in the tables of a word list, even the encoding is too slow.
-MOST_ARGUMENTS = 2**15
+MOST_ARGUMENTS = 2**13
 # Outcomes are weighed exactly if they are this few, each with this much work.
 MOST_WEIGHED = 4
 BUDGET = 2**24

@@ -27,8 +27,10 @@ BUDGET = 2**25
 # The work when draws no longer hit: a few seconds. A diagram gets less, since it takes memory.
 LAST_RESORT = 2**30
 LAST_DIAGRAM = 2**27
-# A list of the secrets is made when it is this short; or this large, if it spares hard work later.
+# A list of the secrets is made when it is this short; or this long, if it spares hard work later;
+# or this large, if draws fail.
 MOST_LISTED = 2**15
+MOST_SIFTED = 2**19
 MOST_LISTED_CELLS = 2**26
 # With fewer even draws than this, the SAT solver adds secrets of its own.
 ENOUGH = 64
@@ -86,7 +88,7 @@ class Remaining:
                 self._survivors = self._still_fitting(
                     earlier, earlier.spread(max(earlier._samples))
                 )
-            most = self._room if self._envelope.rest else min(self._room, MOST_LISTED)
+            most = min(self._room, MOST_SIFTED if self._envelope.rest else MOST_LISTED)
             self.listing = self._envelope.listing(most, BUDGET)
 
     def _still_fitting(self, earlier: Remaining, columns: Array) -> Array:
@@ -124,6 +126,8 @@ class Remaining:
         drawn = self._draw(count, BUDGET, random)
         if drawn.shape[1] >= least:
             return drawn
+        if self.listing is None and self._envelope.rest:
+            self.listing = self._envelope.listing(self._room, BUDGET)
         known = self.sample(ENOUGH, random)
         if self.listing is None and self._weighted is not None:
             self._weighted = None

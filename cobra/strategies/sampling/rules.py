@@ -5,20 +5,28 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import product
 
 from cobra.model import build
 from cobra.model.experiment import ExperimentType, State
 from cobra.model.formula import STATE, Formula, Op, Term, conjuncts, walk
 from cobra.model.game import Game, Secret
 
+# The SAT solver's conflicts for one question.
+CONFLICTS = 5_000
+
 
 def in_state(game: Game, state: State, terms: Sequence[Term]) -> list[Term]:
-    return _with_cells(game, [build.const(value) for value in state], terms)
+    return _with_cells(game, list(map(build.const, state)), terms)
 
 
 def _with_cells(game: Game, cells: Sequence[Term], terms: Sequence[Term]) -> list[Term]:
-    pairs = enumerate(zip(game.state_sizes, cells, strict=True))
-    now = {build.state(cell, size): value for cell, (size, value) in pairs if size > 1}
+    now = {}
+    for cell, (size, value) in enumerate(zip(game.state_sizes, cells, strict=True)):
+        if value.lo < 0 or value.hi >= size:
+            # To leave the domain is a fault, which a play reports if it gets there.
+            value = build.maximum((build.minimum((value, build.const(size - 1))), build.FALSE))
+        now[build.state(cell, size)] = value
     return build.substitute(terms, now) if now else list(terms)
 
 
@@ -56,6 +64,27 @@ def distance(formula: Formula) -> Term:
         return build.negate(term) if wanted else term
 
     return to(formula, True)
+
+
+def bars_only_repeats(game: Game) -> bool:
+    """Whether a move is shown to change nothing in what the state allows, but for that move."""
+    from cobra.engine.sat.encoder import Encoder
+
+    encoder = Encoder()
+    for played, kind in product(game.types, repeat=2):
+        if not played.updates or kind.guard is build.TRUE:
+            continue
+        slots = {build.param(*slot): build.later(*slot) for slot in enumerate(kind.slot_sizes)}
+        cells = [build.state(*cell) for cell in enumerate(game.state_sizes)]
+        for cell, effect in played.updates:
+            cells[cell] = effect.term
+        (before,) = build.substitute([kind.guard], slots)
+        harmless = [build.equal(before, *_with_cells(game, cells, [before]))]
+        if kind is played:
+            harmless.append(build.all_of(build.equal(*pair) for pair in slots.items()))
+        if not encoder.circuit.refutes([-encoder.literal(build.any_of(harmless))], CONFLICTS):
+            return False
+    return True
 
 
 class Rules:
@@ -105,10 +134,5 @@ class Rules:
         )
         if playable is build.TRUE:
             return build.FALSE
-        # A value outside its domain is a fault that the play reports, if it gets there.
-        cells = [
-            build.maximum((build.minimum((term, build.const(size - 1))), build.FALSE))
-            for term, size in zip(self.following, game.state_sizes, strict=True)
-        ]
         ends = self.final if game.must_finish else build.FALSE
-        return build.negate(build.any_of((ends, *_with_cells(game, cells, [playable]))))
+        return build.negate(build.any_of((ends, *_with_cells(game, self.following, [playable]))))

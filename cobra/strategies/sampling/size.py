@@ -15,12 +15,14 @@ from cobra.errors import LimitError
 from cobra.model import build
 from cobra.model.formula import Formula
 from cobra.model.game import Game
+from cobra.strategies.sampling.rules import bars_only_repeats
 
 # Up to these sizes, exact advice from a table takes a fraction of a second.
 INSTANT_CELLS = 2**28
 INSTANT_ROWS = 2**20
 # Backtracking that has not finished with this many may be lost, where a diagram is quick.
 FEW = 2**12
+SIFTING = 2**25
 # The features of a game that play by samples knows.
 SAMPLED = (
     "GOAL",
@@ -33,6 +35,8 @@ SAMPLED = (
 # Only a plan is sure not to use up what a state allows, so such a game is listed up to here.
 PLANNED_CELLS = 2**38
 PLANNED_ROWS = 2**20
+# With more secrets, planning every play takes seconds.
+PLANNED_AT_ONCE = 2**13
 
 
 def _at_least(formula: Formula, sizes: Sequence[int]) -> int:
@@ -57,10 +61,15 @@ def count_up_to(formula: Formula, sizes: Sequence[int], most: int) -> int | None
     from cobra.engine.sat.envelope import Envelope
 
     envelope = Envelope(formula, sizes, 2**21)
-    if envelope.rest:
-        most = min(most, 16 * FEW)
-        return count_assignments(formula, sizes, most) if least <= most else None
-    return envelope.bound if envelope.bound <= most else None
+    if not envelope.rest:
+        return envelope.bound if envelope.bound <= most else None
+    most = min(most, 16 * FEW)
+    if least > most:
+        return None
+    if not envelope.can_sift(SIFTING):
+        return count_assignments(formula, sizes, most)
+    listing = envelope.listing(most, SIFTING)
+    return None if listing is None else listing.shape[1]
 
 
 def table_fits(game: Game, cells: int, rows: int) -> bool:
@@ -77,11 +86,15 @@ def table_fits(game: Game, cells: int, rows: int) -> bool:
     return True
 
 
+def is_guarded(game: Game) -> bool:
+    return any(kind.guard is not build.TRUE for kind in game.types)
+
+
 def can_sample(game: Game) -> bool:
-    is_guarded = any(kind.guard is not build.TRUE for kind in game.types)
-    if is_guarded and table_fits(game, PLANNED_CELLS, PLANNED_ROWS):
+    if not set(game.features) <= set(SAMPLED):
         return False
-    return set(game.features) <= set(SAMPLED)
+    can_plan = is_guarded(game) and table_fits(game, PLANNED_CELLS, PLANNED_ROWS)
+    return not can_plan or bars_only_repeats(game)
 
 
 def listed_start(game: Game, options: Options) -> Knowledge:
@@ -100,4 +113,6 @@ def is_large(game: Game) -> bool:
     """Whether advice should come from samples. Games with lies or two players have their own."""
     if game.lies or game.contest is not None or any(kind.is_wide for kind in game.types):
         return False
+    if is_guarded(game) and count_up_to(game.constraint, game.field_sizes, PLANNED_AT_ONCE) is None:
+        return True
     return not table_fits(game, INSTANT_CELLS, INSTANT_ROWS)

@@ -76,6 +76,18 @@ def test_sums_within_a_quota():
         assert Envelope(formula, SIZES, AMPLE).bound == expected, seed
 
 
+def test_cells_that_are_narrowed_keep_their_models(monkeypatch):
+    monkeypatch.setattr(envelope_module, "WIDE", 1)
+    for seed in range(40):
+        rng = Random(seed)
+        units = [random_formula(rng, [field], 1) for field in rng.sample(FIELDS[3:], 2)]
+        quota = build.at_most(build.total(FIELDS), build.const(rng.randint(2, 9)))
+        formula = build.all_of([*units, quota, random_formula(rng, FIELDS, 2)])
+        expected = [s for s in brute_force.assignments(SIZES) if evaluate([formula], s)[0]]
+        found = Envelope(formula, SIZES, AMPLE * (seed % 4 > 0)).listing(1000, AMPLE)
+        assert sorted(rows(found)) == expected, seed
+
+
 def test_known_sums_are_taken_out_of_other_equations():
     inner, outer = build.total(FIELDS[:2]), build.total(FIELDS[3:])
     known = build.equal(inner, build.const(2))

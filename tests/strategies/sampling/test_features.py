@@ -1,6 +1,7 @@
 """Play by samples with a goal, a state and costs that vary."""
 
 from collections import Counter
+from itertools import product
 from random import Random
 
 import pytest
@@ -14,9 +15,10 @@ from cobra.strategies.play.opening import first_position
 from cobra.strategies.play.sampled import SampledPosition
 from cobra.strategies.sampling import candidates, remaining, sample, search
 from cobra.strategies.sampling.advice import Adviser
+from cobra.strategies.sampling.rules import bars_only_repeats
 from cobra.strategies.sampling.size import SAMPLED
 from cobra.strategies.scores import RANKINGS
-from tests.support import brute_force
+from tests.support import brute_force, playing
 from tests.support.random_features import featured_game
 
 BOARDS = """
@@ -166,6 +168,25 @@ def test_a_move_that_may_end_all_play_goes_after_a_safe_one():
     position = first_position(game, None, 0, cobra.Options())
     position = position.after(corner, corner.reading(secret, game.start))
     assert {str(move) for move in position.ranked(3)} == {"open 1 2", "open 2 1", "open 2 2"}
+
+
+def test_a_state_that_bars_only_repeats_needs_no_plan():
+    assert bars_only_repeats(cobra.load("battleship"))
+    assert not any(bars_only_repeats(cobra.load(name)) for name in ("egg-drop", "minesweeper"))
+    for seed in range(12):
+        game = featured_game(seed, ("budget", "memory", "circle")[seed % 3])
+        moves, secrets = brute_force.experiments(game), brute_force.secrets(game)
+        for move, secret in product(moves, secrets) if bars_only_repeats(game) else ():
+            if game.allows(move, game.start):
+                state = game.step(game.start, move, move.reading(secret, game.start))[1]
+                changed = {e for e in moves if game.allows(e, state) != game.allows(e, game.start)}
+                assert changed <= {move}, seed
+
+
+def test_the_command_plays_a_large_game_whose_state_bars_moves():
+    played = playing.play("battleship -p size=6 -p longest=4 --codemaker random --seed 1 --json")
+    assert played.end["result"] == "solved"
+    assert 9 <= played.end["moves"] <= 25
 
 
 def test_an_estimate_plays_boards_to_their_end():
