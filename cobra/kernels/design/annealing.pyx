@@ -12,13 +12,11 @@ from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport Arena, address
+from cobra.kernels.base.bits cimport count_bits
 from cobra.kernels.design.confusion cimport Meter, below, draw
 from cobra.kernels.base.sets cimport mix
 
 import numpy as np
-
-cdef extern from *:
-    int popcount "__builtin_popcountll" (uint64_t) nogil
 
 cdef enum:
     # A secret's outcomes are packed into one word.
@@ -151,7 +149,7 @@ cdef class Annealing:
         for other in range(count):
             unlike = self.words[secret] ^ self.words[other]
             # A carry sets the top bit of each outcome that differs.
-            apart = popcount((((unlike & self.lows) + self.lows) | unlike) & self.highs)
+            apart = count_bits((((unlike & self.lows) + self.lows) | unlike) & self.highs)
             if other != secret:
                 lack += max(0, self.spare[secret] + self.spare[other] + 1 - apart)
         return lack

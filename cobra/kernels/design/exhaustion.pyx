@@ -14,6 +14,7 @@ from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport Arena, address
+from cobra.kernels.base.bits cimport count_bits
 from cobra.kernels.design.confusion cimport Clash, Confusion, Meter
 from cobra.kernels.symmetry.group cimport Group, Subgroup
 from cobra.kernels.base.sets cimport ascending, group_by_label
@@ -21,7 +22,6 @@ from cobra.kernels.base.sets cimport ascending, group_by_label
 import numpy as np
 
 cdef extern from *:
-    int popcount "__builtin_popcountll" (uint64_t) nogil
     int lowest_bit "__builtin_ctzll" (uint64_t) nogil
 
 cpdef enum Status:
@@ -81,7 +81,7 @@ cdef inline bint intersect(uint64_t* bits, const uint64_t* other, int words) noe
 cdef inline int common(const uint64_t* bits, const uint64_t* other, int words) noexcept nogil:
     cdef int i, count = 0
     for i in range(words):
-        count += popcount(bits[i] & other[i])
+        count += count_bits(bits[i] & other[i])
     return count
 
 

@@ -4,7 +4,7 @@ cimport cython
 from libc.string cimport memset
 
 from cobra.kernels.base.arena cimport address
-from cobra.kernels.base.sets cimport count_bits
+from cobra.kernels.base.bits cimport count_bits
 from cobra.kernels.tables.table cimport label_at
 from cobra.kernels.base.vectors cimport BLOCK, LINE, simd
 

@@ -11,7 +11,8 @@ from libc.string cimport memcmp, memcpy, memset
 
 from cobra.kernels.base.arena cimport address
 from cobra.kernels.base.atomics cimport peek
-from cobra.kernels.base.sets cimport count_bits, mix
+from cobra.kernels.base.bits cimport count_bits
+from cobra.kernels.base.sets cimport mix
 
 import numpy as np
 
