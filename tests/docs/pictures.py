@@ -1,4 +1,4 @@
-"""Takes the manual's pictures of a key and of a sweep: python -m tests.docs.pictures"""
+"""Takes the manual's pictures of a page, a key and a sweep: python -m tests.docs.pictures"""
 
 import shutil
 from base64 import b64decode
@@ -17,6 +17,7 @@ def show(browser, command, width, scale):
 
 
 def capture(browser, selector, name):
+    browser.run("document.getAnimations().forEach(own => own.finish())")
     box = browser.run(f"document.querySelector({selector!r}).getBoundingClientRect().toJSON()")
     clip = {key: box[key] for key in ("x", "y", "width", "height")} | {"scale": 1}
     picture = browser.call("Page.captureScreenshot", clip=clip)["data"]
@@ -28,6 +29,8 @@ if __name__ == "__main__":
         TemporaryDirectory() as folder,
         closing(Chromium(shutil.which("chromium"), Path(folder))) as browser,
     ):
+        show(browser, "analyze mastermind -s knuth -s parts -s entropy", 1000, 1)
+        capture(browser, "main", "page.png")
         show(browser, "solve sorting -p n=2..6 --objective worst", 800, 1)
         capture(browser, "main", "sweep.png")
         show(browser, "solve identify", 380, 1.5)

@@ -112,6 +112,17 @@ class Lasting:
         self.scale: int = lcm(*(prod(map(pow, sizes[-len(powers) :], own)) for own in rows))
         self.step: int = lcm(*sizes)
 
+    def cuts(self) -> Array:
+        """For a move between two others in a series of thresholds, the first way above; else 0."""
+        differs = self.labels[1:] != self.labels[:-1]
+        ways, steps = differs.argmax(axis=1), np.arange(len(differs))
+        old, new = self.labels[steps, ways], self.labels[steps + 1, ways]
+        is_step = differs.sum(axis=1) == 1
+        goes_on = (np.diff(ways) == 1) & (np.diff(old) == 0) & (np.diff(new) == 0)
+        cuts = np.zeros(len(self.labels), np.int32)
+        cuts[1:-1] = ways[1:] * (is_step[1:] & is_step[:-1] & goes_on)
+        return cuts
+
     def left(self, public: int, kind: int) -> bytes | None:
         """Whether each way is left of the type's draw; None if all are."""
         return dict(self.states[public]).get(kind)

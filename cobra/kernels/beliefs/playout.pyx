@@ -8,6 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, exp2, log2
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport qsort
+from libc.string cimport memset
 
 from cobra.kernels.base.arena cimport Arena, address
 from cobra.kernels.beliefs.moves cimport Splitter
@@ -81,6 +82,8 @@ cdef class Playout:
     cdef Lump* lumps
     cdef Share* shares
     cdef Outcome* outcomes  # by label; all 0 between moves
+    cdef const int32_t[::1] cuts  # by move, as `Lasting.cuts` gives them
+    cdef uint8_t* is_edge  # by way: whether some cell in hand has just one of it and the way before
     cdef int32_t* met_cells
     cdef int32_t* met_labels
     cdef int member_count, cell_count, lump_count, label_count
@@ -98,6 +101,8 @@ cdef class Playout:
         self.shares = <Share*>self.memory.take(splitter.way_starts[cells] * sizeof(Share))
         self.outcomes = <Outcome*>self.memory.zeros(splitter.label_count * sizeof(Outcome))
         self.met_labels = <int32_t*>self.memory.take(splitter.label_count * sizeof(int32_t))
+        self.cuts = splitter.lasting.cuts()
+        self.is_edge = <uint8_t*>self.memory.take(splitter.ways + 1)
 
     def run(self, root, first, depth, stops, report):
         """`stops` may end a play at a belief. `report` hears of the nodes, and of each unsure end."""
@@ -171,13 +176,21 @@ cdef class Playout:
         """The first move with the best score among those that change the belief."""
         cdef int move, kind = -1, best = NO_MOVE
         cdef double score = 0, hidden_bits = 0, least = INFINITY, least_bits = INFINITY
-        cdef bint helps
+        cdef bint helps, has_edges = False
         for move in range(self.splitter.views[0].count):
             if self.splitter.types[move] != kind:
-                kind = self.splitter.types[move]
+                kind, has_edges = self.splitter.types[move], False
                 self.tally(kind)
             if self.cell_count == 1:
                 continue
+            # Between two edges the shares are linear in the threshold, and information is convex
+            # in the shares. So the best threshold is at an edge.
+            if self.cuts[move] and self.column == BITS and self.is_weighted:
+                if not has_edges:
+                    self.mark_edges(self.splitter.left[kind])
+                has_edges = True
+                if not self.is_edge[self.cuts[move]]:
+                    continue
             helps = self.share_out(move, self.splitter.left[kind])
             if self.is_grouped and helps:
                 self.spread_groups()
@@ -221,6 +234,19 @@ cdef class Playout:
                     self.lumps[lumps], cell.lump, lumps = Lump(member.group, number, 0), lumps, lumps + 1
                 self.lumps[cell.lump].weight += member.weight
         self.cell_count, self.lump_count = cells, lumps
+
+    cdef void mark_edges(self, const uint8_t* left) noexcept nogil:
+        cdef int i, k, way, end
+        memset(self.is_edge, 0, self.splitter.ways + 1)
+        for i in range(self.cell_count):
+            end = 0
+            for k in range(self.splitter.way_starts[self.met_cells[i]], self.splitter.way_starts[self.met_cells[i] + 1]):
+                way = self.splitter.cell_ways[k]
+                if left == NULL or left[way]:
+                    if way != end:
+                        self.is_edge[end] = self.is_edge[way] = True
+                    end = way + 1
+            self.is_edge[end] = True
 
     cdef bint share_out(self, int move, const uint8_t* left) noexcept nogil:
         """Sum the cells by outcome. Returns whether they do not all fare alike."""

@@ -246,13 +246,19 @@ def test_errors_that_cannot_be_had(tmp_path):
 
 
 def random_matrix(rng, folder, size):
-    """Every kind of open cell, with weights that may be 0, and sometimes a goal."""
-    pools = [["yes", "no", "?"], [*"abc", "a|b", "?"], ["1.5", "2", "4", "1.5-2.0", "-"], [*"pq"]]
+    """Every kind of open cell, with weights, costs, and sometimes a goal."""
+    pools = [
+        ["yes", "no", "?"],
+        [*"abc", "a|b", "?"],
+        ["1.7", "2", "4", "1.5-2.3", "?", "-"],
+        [*"pq"],
+    ]
     columns = rng.choices(pools, k=rng.randint(5, 16))
     rows = [
-        [f"r{n}", rng.choice("xyz"), rng.choice((0, 1, 2, 7)) + (not n), *map(rng.choice, columns)]
+        [f"r{n}", rng.choice("xyz"), rng.choice((1, 2, 7)), *map(rng.choice, columns)]
         for n in range(size)
     ]
+    rows[0][-1] = "p|q"
     tests = [f"t{n}" for n in range(len(columns))]
     given = {"tests": "all", "weight": "w", rng.choice(("goal", "ignore")): "g", "open": "rows"}
     given |= {"costs": {test: rng.choice((1, 2.5)) for test in tests}}
@@ -260,8 +266,7 @@ def random_matrix(rng, folder, size):
     return cobra.load(written(folder / "t.csv", [["name", "g", "w", *tests], *rows]), given)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_kernel_plays_as_greedy_play_does_move_by_move(seed, tmp_path):
+def check_playout(seed, tmp_path):
     rng = Random(seed)
     game, name = random_matrix(rng, tmp_path, 7), rng.choice(list(SCORES))
     engine = Beliefs(game)
@@ -280,6 +285,24 @@ def test_the_kernel_plays_as_greedy_play_does_move_by_move(seed, tmp_path):
     assert [(own.experiment, list(own.details.items())) for own in found.strategy().nodes()] == [
         (own.experiment, list(own.details.items())) for own in expected.strategy().nodes()
     ]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_kernel_plays_as_greedy_play_does_move_by_move(seed, tmp_path):
+    check_playout(seed, tmp_path)
+
+
+def test_greedy_play_finds_the_rows_of_weight_0_too(tmp_path):
+    rows = [["name", "w", "a", "b"], ["p", 1, "x", "?"], ["q", 0, "y", "u|v"], ["r", 0, "y|z", "w"]]
+    game = cobra.load(written(tmp_path / "t.csv", rows), {"weight": "w", "open": "rows"})
+    (result,) = cobra.analyze(game, ["ent-models"]).results
+    assert (result.figures.total, result.figures.histogram) == (1, (0, 1, 2))
+
+
+@pytest.mark.slow
+def test_many_playouts(tmp_path):
+    for seed in range(12, 400):
+        check_playout(seed, tmp_path)
 
 
 @pytest.mark.parametrize("seed", range(12))
