@@ -15,6 +15,8 @@ class Tuning:
     # In greedy play, one thread plays a set out to the end if it has this few cells, or secrets.
     playout_cells: int = 2**23
     playout_secrets: int = 128
+    # In a rollout, a position of more cells that is seldom reached is counted, not played out.
+    rollout_cells: int = 2**16
     # With more terms than this, it pays the referee to have a script for each variant.
     short_script: int = 16
     # With fewer experiments, trying them all costs less than working out the classes of every set.
@@ -57,6 +59,8 @@ class Tuning:
     least_cached: int = 10
     least_symmetric: int = 30
     least_shared: int = 30
+    # Pairs of secrets times experiments, up to which every position can have a cover bound.
+    priced_cells: int = 2**24
     # Past this multiple of the branching, every experiment is bounded by the sizes of its parts.
     sized_multiple: int = 3
 

@@ -47,6 +47,7 @@ WRITERS = {
     "tastings": random_shapes.tasting_text,
     "subsets": random_shapes.subsets_text,
     "probes": random_shapes.probes_text,
+    "goals": random_shapes.goals_text,
 }
 FAMILIES = (*WRITERS, "built", "lies")
 # Small games would skip symmetry, caches and classes, so most runs lower the thresholds.
@@ -57,7 +58,15 @@ MODES = (
     EAGER_SEARCH | AS_IF_LARGE,
     EAGER_SEARCH | AS_IF_LARGE | BY_CLASSES,
 )
-GREEDY = ("max-models", "exp-models", "ent-models", "parts", "first-consistent", "min-fixed")
+GREEDY = (
+    "max-models",
+    "exp-models",
+    "ent-models",
+    "parts",
+    "first-consistent",
+    "min-fixed",
+    "rollout",
+)
 
 
 def text_of(family, seed):

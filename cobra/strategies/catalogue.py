@@ -76,6 +76,7 @@ def _imported(module: str, name: str) -> Callable[[Context], Played | None]:
 _PLAYS: dict[str, Callable[[Context], Played | None]] = {
     **{name: partial(_greedy, ranking) for name, ranking in RANKINGS.items()},
     "random": _random,
+    "rollout": _imported("rollout", "rollout"),
     "design-order": _imported("design.ogeran", "design_order"),
     "design-entropy": _imported("design.ogeran", "design_entropy"),
     "design-entropy-consistent": _imported("design.ogeran", "design_entropy_consistent"),

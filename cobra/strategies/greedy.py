@@ -18,6 +18,8 @@ from cobra.strategies.scores import FIRST, Ranking, remaining_entropy
 
 # Scores that are equal on paper may differ by this much of their size, once rounded.
 ROUNDING = 1e-13
+# Runners-up come from a table of part sizes, and are left out if it would have more cells.
+MOST_CELLS = 2**25
 
 
 def _places(known: TableKnowledge, rule: str, found: Partitions) -> Array:
@@ -81,6 +83,29 @@ def choose(known: Knowledge, ranking: Ranking, prefer: bool) -> Experiment | Non
     """The best experiment that splits the secrets. `prefer` gives ties to a consistent one."""
     found, tied = rank(known, ranking, prefer)
     return found.batch[int(found.ids[tied[0]])] if len(tied) else None
+
+
+def can_list_runners_up(known: Knowledge) -> bool:
+    if not isinstance(known, TableKnowledge):
+        return True
+    _, table, ids = known.candidates()
+    return len(ids) * min(table.labels, known.count) <= MOST_CELLS
+
+
+def runners_up(known: Knowledge, ranking: Ranking, most: int) -> list[Experiment]:
+    """The best experiments. Of those with the same part sizes, only the first is listed."""
+    found, tied = rank(known, ranking, prefer=True)
+    if not len(tied):
+        return []
+    rows = np.flatnonzero(np.count_nonzero(found.weights, axis=1) > 1)
+    scores = scores_of(known, ranking, found, rows)
+    firsts: dict[tuple[bytes, bool], int] = {}
+    for row in [tied[0], *rows[np.lexsort((~found.consistent[rows], scores))]]:
+        sizes = np.sort(found.weights[row])
+        firsts.setdefault((sizes.tobytes(), bool(found.consistent[row])), int(found.ids[row]))
+        if len(firsts) == most:
+            break
+    return [found.batch[number] for number in firsts.values()]
 
 
 def greedy(

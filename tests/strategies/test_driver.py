@@ -56,15 +56,15 @@ def optimum(game, objective, **task):
 
 
 def test_every_method_has_a_game():
-    """`tests.uncertain_campaign` crosses the others with the options."""
-    assert {method for method, *_ in SUITED} == set(METHODS) - set(UNCERTAIN)
+    """The campaigns cross the others with the options. Rollouts give no lower bound."""
+    assert {method for method, *_ in SUITED} == set(METHODS) - {*UNCERTAIN, "rollouts"}
 
 
 @pytest.mark.parametrize(("method", "objective", "text"), SUITED, ids=[s[0] for s in SUITED])
 def test_every_method_takes_every_option(method, objective, text, tune, tmp_path):
     tune(**tunings.BY_CLASSES, cores_experiments=0, cores_outcomes=0)
     if method == "cover":
-        tune(search_patience=1)
+        tune(search_patience=1, priced_cells=0)
     game = parsed(text)
     depth = len(cobra.solve(game, objective).figures.histogram) - 1
     first = brute_force.experiments(game)[1]

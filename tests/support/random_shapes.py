@@ -205,3 +205,19 @@ EXPERIMENT probe(t : 1..{count})
   OBSERVE x == t or x == {others}[t]
   COST {costs}[t]
 """
+
+
+def goals_text(seed):
+    """Many secrets for each value of the goal, and questions of which few secrets say yes."""
+    rng = Random(f"goals {seed}")
+    count, asked = rng.randint(8, 12), rng.randint(6, 8)
+    cells = [rng.choice((0, 0, 0, 1, 1, 2 * (seed % 2))) for _ in range(count * asked)]
+    values = [rng.randrange(3) for _ in range(count)]
+    goal = rng.choice((f"{values}[x]", f"i in 0..2 : {values}[x] != i", "true"))
+    final = "FINAL outcome == 1" if goal == "true" or rng.random() < 0.3 else ""
+    return f"""SECRET x : 1..{count}
+GOAL {goal}
+EXPERIMENT ask(t : 0..{asked - 1})
+  OBSERVE {cells}[{count} * t + x]
+  {final}
+"""

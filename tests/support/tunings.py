@@ -37,6 +37,7 @@ IMPATIENT = {
     "class_sizes_patience": 8,
     "capacities_patience": 8,
     "search_patience": 1,
+    "priced_cells": 0,
     "first_allowance": 4,
     "part_allowance": 32,
 }

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
 from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.position.goal cimport Goal
@@ -33,6 +33,7 @@ cdef class Bounds:
 
     cdef Total of_weighted(self, const int32_t* secrets, int n, int branches) noexcept nogil
     cdef Leaves leaves(self, const int32_t* secrets, int n) noexcept nogil
+    cdef Leaves leaves_of_sizes(self, const uint32_t* sizes, int groups, int* n) noexcept nogil
     cdef Total of_leaves(self, Leaves leaves, Total weight, int branches, int depth) noexcept nogil
     cdef Total of_position(self, Leaves leaves, Total weight, int branches, int depth,
                              const int32_t* state) noexcept nogil

@@ -158,6 +158,23 @@ cdef class Bounds:
             found.mixed -= <double>self.sizes[i] * self.sizes[i]
         return found
 
+    cdef Leaves leaves_of_sizes(self, const uint32_t* sizes, int groups, int* n) noexcept nogil:
+        """As `leaves`, for `n` secrets of weight 1 that come counted by the goal's values. With
+        answers they are one group, which is taken to have none in common."""
+        cdef Leaves found = Leaves(NULL, 0, 0)
+        cdef int i
+        n[0] = 0
+        for i in range(groups):
+            self.weights[found.count] = sizes[i]
+            found.count += sizes[i] > 0
+            found.mixed -= <double>sizes[i] * sizes[i]
+            n[0] += sizes[i]
+        if self.goal.words:
+            found.count, found.mixed = max(2, (n[0] - 1) // self.goal.widest + 1), 0
+            memset(self.weights, 0, found.count * sizeof(Total))
+        found.mixed += <double>n[0] * n[0]
+        return found
+
     cdef Total of_leaves(self, Leaves leaves, Total weight, int branches, int depth) noexcept nogil:
         """For a refereed play that is not over, on the groups that `leaves` just found.
 

@@ -9,6 +9,7 @@ from cobra.kernels.search.cache cimport Facts
 from cobra.kernels.search.problem cimport Node, Problem, View
 from cobra.kernels.search.ranking cimport Ranker
 from cobra.kernels.search.subsets cimport Refuted
+from cobra.kernels.symmetry.forms cimport Own
 from cobra.kernels.symmetry.group cimport Subgroup
 
 
@@ -31,6 +32,7 @@ cdef class Nodes:
     cdef int finish(self, Node* node) except -2 nogil
     cdef Subgroup* group_of(self, Node* node) except? NULL nogil
     cdef int is_mirrored(self, Node* node, int32_t experiment) except -1 nogil
+    cdef const Own* own_symmetry(self, const Node* node) except? NULL nogil
     cdef int narrow_sheet(self, Node* node) except -1 nogil
     cdef bint is_cached(self, const Node* node) noexcept nogil
     cdef bint recall(self, Node* node, Facts* facts) noexcept nogil

@@ -12,12 +12,13 @@ from cobra.kernels.position.referee cimport Move
 from cobra.kernels.search.bounds cimport GUESSED, of_part
 from cobra.kernels.search.cache cimport Key, hash_of
 from cobra.kernels.search.problem cimport (FEW_LABELS, LOOKAHEAD, LOPSIDED, NORMAL_FORMS, ON_ANY_GUESS,
-                                           ON_FINAL, OWN_GUESSES, OWN_SYMMETRY, UNLIMITED, Sheet, by_classes,
-                                           count_cuts, experiment_in, uses)
+                                           ON_FINAL, OWN_GUESSES, OWN_SYMMETRY, PRICES, UNLIMITED, Sheet,
+                                           by_classes, count_cuts, experiment_in, uses)
 from cobra.kernels.tables.table cimport label_at
 
 cdef enum:
     PAIRED = 160  # up to this many rows of bytes, comparing every pair is the quickest count
+    FEW_LANES = 512  # so few that reading them all is quicker than moving every secret
 
 
 cdef inline bint pays_normal_form(Problem problem, int n) noexcept nogil:
@@ -174,20 +175,34 @@ cdef class Nodes:
 
     cdef int is_mirrored(self, Node* node, int32_t experiment) except -1 nogil:
         """Whether a symmetry that keeps the position maps the experiment to an earlier one."""
-        cdef const int32_t* left = NULL
         if self.problem.forms is None or not uses(self.problem, OWN_SYMMETRY):
             return False
         if not node.has_own:
-            node.has_own = True
-            if self.problem.rules is not None:
-                left = node.ids
-            node.own = self.problem.forms.own_symmetry(node.secrets, node.n, node.state, left, node.count,
-                                                       self.arena)
+            node.has_own, node.own = True, self.own_symmetry(node)
             self.ranker.work += 16 * (node.n + self.problem.forms.points)
         if node.own == NULL or self.problem.forms.is_first(node.own, experiment):
             return False
         count_cuts(&self.ranker.stats, OWN_SYMMETRY, 1)
         return True
+
+    cdef const Own* own_symmetry(self, const Node* node) except? NULL nogil:
+        """A position holds all secrets that agree with it on the experiments that do not split it.
+        So a symmetry keeps it if it keeps those experiments, and one secret stays within it."""
+        cdef int i, lanes = self.problem.table.experiments, count = node.count, checked = node.n
+        cdef const int32_t* ids = node.ids
+        cdef const uint8_t** rows
+        cdef uint8_t* parts
+        if self.problem.rules is None:
+            ids = NULL
+        if (ids == NULL and node.n > min(lanes, self.problem.thresholds.symmetric) and lanes <= FEW_LANES
+                and not (node.sheet.wide or self.problem.referee.splits_labels)):
+            rows, parts = <const uint8_t**>self.arena.take(node.n * sizeof(void*)), <uint8_t*>self.arena.take(lanes + LINE)
+            for i in range(node.n):
+                rows[i] = node.sheet.rows[node.secrets[i]]
+            simd().count_parts(rows, node.n, lanes, node.sheet.labels, parts)
+            ids, checked = <int32_t*>self.arena.take(4 * lanes), 1
+            count = simd().find_between(parts, lanes, 1, 1, <int32_t*>ids)
+        return self.problem.forms.own_symmetry(node.secrets, node.n, checked, node.state, ids, count, self.arena)
 
     cdef int narrow_sheet(self, Node* node) except -1 nogil:
         """If the secrets are few, renumber each experiment's outcomes on them, to fit in bytes."""
@@ -237,10 +252,11 @@ cdef class Nodes:
         self.open(node)
         if self.recall(node, &facts) or by_classes(self.problem) or not uses(self.problem, LOOKAHEAD):
             return 0
-        mark, lopsided = self.arena.top, self.ranker.stats.cuts[<int>LOPSIDED]
+        cdef const int64_t* cuts = self.ranker.stats.cuts
+        mark, beyond_counting = self.arena.top, cuts[<int>LOPSIDED] + cuts[<int>PRICES]
         facts.lower = max(node.lower, self.look_ahead(node[0]))
         # An effort of 0 tells a tracer that plain counting shows the bound.
-        facts.effort = self.ranker.stats.cuts[<int>LOPSIDED] > lopsided
+        facts.effort = cuts[<int>LOPSIDED] + cuts[<int>PRICES] > beyond_counting
         self.arena.top = mark
         count_cuts(&self.ranker.stats, LOOKAHEAD, facts.lower > node.lower)
         node.lower = facts.lower

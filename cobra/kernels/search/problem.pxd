@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.position.referee cimport Referee
 from cobra.kernels.search.cache cimport Cache, Key
+from cobra.kernels.search.covers cimport Covers
 from cobra.kernels.search.state_bound cimport StateBound
 from cobra.kernels.symmetry.forms cimport Forms, Own
 from cobra.kernels.symmetry.group cimport Group, Subgroup
@@ -42,9 +43,10 @@ cpdef enum Shortcut:
     NORMAL_FORMS
     SHARES
     STATE_COUNTING
+    PRICES
 
 cdef enum:
-    SHORTCUTS = 10
+    SHORTCUTS = 11
 
 # One thread's counts.
 ctypedef struct Stats:
@@ -112,6 +114,7 @@ ctypedef struct View:
     int branches  # no experiment has more parts, on these secrets or on fewer
     Total weight
     Total* heaviest  # the weight of the i heaviest secrets
+    const Total* covered  # as `Covers.bounds` gives them; or NULL
 
 
 @cython.final
@@ -133,6 +136,7 @@ cdef class Problem:
     cdef bint costs_vary  # whether an outcome may cost more than `costs` says
     cdef const Total* cost_bounds  # with `costs`: a bound for each number of secrets
     cdef StateBound state_bound  # None unless the state limits how many plays can end
+    cdef Covers covers  # None unless it bounds the game better than counting does
     cdef const int32_t* finishers  # each secret's cheapest final experiment, or -1
     cdef const int32_t* guesses  # the same, if no secret has two; otherwise NULL
     cdef const int64_t* finish_costs  # -1 likewise

@@ -25,6 +25,7 @@ class Shortcut(IntEnum):
     NORMAL_FORMS = 7
     SHARES = 8
     STATE_COUNTING = 9
+    PRICES = 10
 
 class Problem:
     def __init__(self, referee: Referee, cache: Cache, stop: Array, **traits: object) -> None: ...

@@ -14,7 +14,7 @@ NO_DEPTH_LIMIT = UNLIMITED
 cdef class Problem:
     def __init__(self, Referee referee, Cache cache, stop, *, sheet, repeats, Ending ending, start,
                  weights, costs, int64_t least_cost, bint costs_vary, cost_bounds, StateBound state_bound,
-                 finishers, bint unique, finish_costs, bint worst,
+                 Covers covers, finishers, bint unique, finish_costs, bint worst,
                  bint consistent, Group group, outcome_points, Forms forms, Swaps swaps, generate,
                  thresholds, switched_off, bint shared):
         """Secrets are numbered from the heaviest down. `shared`: several threads search.
@@ -35,7 +35,7 @@ cdef class Problem:
         self.weights = NULL if worst else <Total*>address(weights)
         self.costs, self.least_cost, self.costs_vary = <int64_t*>address(costs), least_cost, costs_vary
         self.cost_bounds, self.state_bound = <Total*>address(cost_bounds), state_bound
-        self.finishers = <int32_t*>address(finishers)
+        self.covers, self.finishers = covers, <int32_t*>address(finishers)
         self.guesses = self.finishers if unique else NULL
         self.finish_costs = <int64_t*>address(finish_costs)
         self.worst, self.consistent = worst, consistent

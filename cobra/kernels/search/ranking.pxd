@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
 from cobra.kernels.base.arena cimport Arena
 from cobra.kernels.base.totals cimport Total
@@ -48,8 +48,13 @@ cdef class Ranker:
                               int count, Candidate* out) except -1 nogil
     cdef int measure_by_sizes(self, const Node* node, const View* view, const int32_t* lanes,
                               int count, Candidate* out) except -1 nogil
+    cdef bint goes_by_groups(self, const Node* node, const View* view, int count) noexcept nogil
+    cdef int measure_by_groups(self, const Node* node, const View* view, const int32_t* lanes,
+                               int count, Candidate* out) except -1 nogil
+    cdef uint32_t* sizes_by_group(self, const Node* node, const View* view, int* groups) except NULL nogil
     cdef int sift(self, const Node* node, const View* view, int32_t* lanes, int count, Total beta,
                   Total* least) noexcept nogil
     cdef int lanes_between(self, const View* view, int lo, int hi, int32_t* lanes) noexcept nogil
     cdef Total one_ply(self, const Node* node, const View* view) except -1 nogil
     cdef Total lopsided(self, const Node* node, const View* view, int largest) noexcept nogil
+    cdef Total of_shedding(self, const Node* node, const View* view) except -1 nogil

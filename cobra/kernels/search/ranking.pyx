@@ -1,7 +1,7 @@
 """Looks one experiment ahead: which may be played at a node, and a lower bound for each."""
 
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport address
@@ -11,7 +11,8 @@ from cobra.kernels.base.vectors cimport BLOCK, LINE, SIZE_AT, SPILL, simd
 from cobra.kernels.position.referee cimport Move
 from cobra.kernels.search.bounds cimport Leaves, of_cost_and_merit, of_part
 from cobra.kernels.search.problem cimport (ASK_REFEREE, EQUAL_COLUMNS, FEW_LABELS, LOPSIDED, ON_ANY_GUESS,
-                                           ON_GUESS, by_classes, count_cuts, cost_in, experiment_in, joined, uses)
+                                           ON_GUESS, PRICES, by_classes, count_cuts, cost_in, experiment_in, joined,
+                                           uses)
 from cobra.kernels.tables.program cimport pick
 from cobra.kernels.tables.table cimport label_at
 
@@ -20,6 +21,7 @@ import numpy as np
 cdef enum:
     SLICE = 255  # rows that `add_sizes` takes at once
     GENERATING = 200_000  # the work that a call of `generate` counts as, besides its cells
+    WHOLE = 1 << 20  # one experiment, where they are shared out
 
 ctypedef fused Size:
     uint8_t
@@ -54,6 +56,31 @@ cdef inline Candidate by_sizes(Problem problem, const View* view, int lane, cons
         total = max(total, bounds[size]) if worst else min(SHORT_NEVER, total + bounds[size])
     total += <int64_t>view.weight * cost_in(problem, view, lane)
     return Candidate(lengthened(total), spread - 0.5 * consistent, lane, largest)
+
+
+cdef inline uint8_t most_shed(const uint8_t* row, const uint8_t* answers, const uint8_t* sheds, int lanes) noexcept nogil:
+    cdef uint8_t most = 0, own
+    cdef Py_ssize_t lane
+    for lane in range(lanes):
+        own = sheds[lane] & -<uint8_t>(row[lane] != answers[lane])
+        most = own if own > most else most
+    return most
+
+
+cdef bint share_answer(Bounds bounds, const Node* node, const View* view, int lane, int label) noexcept nogil:
+    """Whether the secrets with this label do. Neighbours are alike, so it goes in from both ends."""
+    cdef size_t word, words = bounds.goal.words
+    cdef uint64_t shared
+    cdef int i, place
+    for word in range(words):
+        shared, i = ~<uint64_t>0, 0
+        while shared and i < node.n:
+            place, i = node.n - 1 - i // 2 if i & 1 else i // 2, i + 1
+            if view.rows[place][lane] == label:
+                shared &= bounds.goal.answers_of[node.secrets[place] * words + word]
+        if shared:
+            return True
+    return False
 
 
 @cython.final
@@ -124,7 +151,10 @@ cdef class Ranker:
         """Count the parts of every lane. The most that any has also bounds every subset."""
         cdef int i
         view.weight = self.problem.weight_of(node.secrets, node.n)
-        view.heaviest, view.merits, view.sizes, view.charged = NULL, NULL, NULL, False
+        view.heaviest, view.merits, view.sizes, view.charged, view.covered = NULL, NULL, NULL, False, NULL
+        if self.problem.covers is not None:
+            view.covered = self.problem.covers.bounds(node.secrets, node.n, self.arena)
+            self.work += <int64_t>node.n * (self.problem.table.secrets + 2 * self.problem.table.experiments)
         if self.problem.weights != NULL:
             view.heaviest = <Total*>self.arena.zeros((node.n + 1) * sizeof(Total))
             for i in range(node.n):
@@ -285,15 +315,16 @@ cdef class Ranker:
 
     cdef inline int refine(self, const Node* node, const View* view, Candidate* candidate,
                            Total beta) except -1 nogil:
-        """Add what the state and the true costs say of a measured lane that may be below `beta`."""
+        """Add what the state, the true costs and the cover say of a measured lane that may be below `beta`."""
         cdef int largest = candidate.largest
-        if not self.problem.refereed or candidate.bound >= beta or not is_counted(self.problem, node):
-            return 0
-        if self.problem.state_bound is not None or self.problem.costs_vary:
-            self.measure_by_referee(node, view, candidate.lane, candidate)
-            candidate.largest = largest
-        elif not self.problem.referee.allows(node.state, experiment_in(view, candidate.lane), self.arena):
-            candidate.bound = NEVER
+        if self.problem.refereed and candidate.bound < beta and is_counted(self.problem, node):
+            if self.problem.state_bound is not None or self.problem.costs_vary:
+                self.measure_by_referee(node, view, candidate.lane, candidate)
+                candidate.largest = largest
+            elif not self.problem.referee.allows(node.state, experiment_in(view, candidate.lane), self.arena):
+                candidate.bound = NEVER
+        if view.covered != NULL:
+            candidate.bound = max(candidate.bound, view.covered[experiment_in(view, candidate.lane)])
         return 0
 
     cdef int measure_all(self, const Node* node, const View* view, const int32_t* lanes, int count,
@@ -306,6 +337,8 @@ cdef class Ranker:
         if (counted and self.bounds.by_size and not view.wide and not view.forced and view.labels <= FEW_LABELS
                 and not self.problem.cache.is_long and (view.sizes != NULL or 400 * count >= view.lanes * view.labels)):
             return self.measure_by_sizes(node, view, lanes, count, out)
+        if self.goes_by_groups(node, view, count):
+            return self.measure_by_groups(node, view, lanes, count, out)
         for i in range(count):
             self.measure(node, view, lanes[i], out + i)
         return 0
@@ -363,10 +396,79 @@ cdef class Ranker:
         self.arena.top = mark
         return 0
 
+    cdef bint goes_by_groups(self, const Node* node, const View* view, int count) noexcept nogil:
+        """Whether the referee would only count, and the secrets are many for each value of the goal."""
+        if (self.bounds.goal is None or self.problem.referee.effects != NULL or self.problem.weights != NULL
+                or view.wide or view.forced or 16 * count < view.lanes):
+            return False
+        return node.n >= self.problem.thresholds.charged * view.labels * (
+            1 if self.bounds.goal.words else min(self.bounds.goal.count, self.bounds.leaves(node.secrets, node.n).count))
+
+    cdef uint32_t* sizes_by_group(self, const Node* node, const View* view, int* groups) except NULL nogil:
+        """How many secrets there are by lane, label and group. With answers, all are one group."""
+        cdef int32_t* starts = self.starts
+        cdef int i, group, label, first = 0, width, done, step
+        cdef int32_t* places = <int32_t*>self.arena.take(node.n * 4)
+        for i in range(node.n):
+            places[i], self.labels[i] = i, 0 if self.bounds.goal.words else self.bounds.goal.value_of[node.secrets[i]]
+        groups[0] = group_by_label(places, self.labels, node.n, self.bounds.places, self.grouped, starts, self.names)
+        cdef uint32_t* sizes = <uint32_t*>self.arena.take(<size_t>view.lanes * view.labels * groups[0] * 4)
+        cdef uint32_t* block = <uint32_t*>self.arena.take(view.labels * BLOCK * 4)
+        cdef const uint8_t** rows = <const uint8_t**>self.arena.take(SLICE * sizeof(void*))
+        while first < view.lanes:
+            width = min(<int>BLOCK, view.lanes - first)
+            for group in range(groups[0]):
+                for label in range(view.labels):
+                    memset(block + label * BLOCK, 0, width * 4)
+                done = starts[group]
+                while done < starts[group + 1]:
+                    step = min(<int>SLICE, starts[group + 1] - done)
+                    for i in range(step):
+                        rows[i] = view.rows[self.grouped[done + i]] + first
+                    simd().add_sizes(rows, step, width, view.labels, block)
+                    done += step
+                for i in range(width):
+                    for label in range(view.labels):
+                        sizes[(<size_t>(first + i) * view.labels + label) * groups[0] + group] = block[label * BLOCK + i]
+            first += width
+        self.work += <int64_t>view.lanes * view.labels * (groups[0] + node.n // LINE)
+        return sizes
+
+    cdef int measure_by_groups(self, const Node* node, const View* view, const int32_t* lanes,
+                               int count, Candidate* out) except -1 nogil:
+        """As `measure_by_referee`, for many lanes at once."""
+        mark = self.arena.top
+        cdef int i, label, groups, parts, n
+        cdef const uint32_t* sizes = self.sizes_by_group(node, view, &groups)
+        cdef bint is_over, consistent
+        cdef Leaves leaves
+        cdef Total total, bound, weight
+        cdef double spread
+        for i in range(count):
+            total, spread, parts, consistent, is_over = 0, 0, 0, False, False
+            for label in range(view.labels):
+                leaves = self.bounds.leaves_of_sizes(sizes + (<size_t>lanes[i] * view.labels + label) * groups, groups, &n)
+                if n == 0:
+                    continue
+                if self.bounds.goal.words and n <= self.bounds.goal.widest and share_answer(self.bounds, node, view, lanes[i], label):
+                    leaves.count = 1
+                is_over = leaves.count == 1 and (label < view.finals or not self.problem.referee.must_finish)
+                weight = 1 if self.problem.worst else n
+                bound = weight * cost_in(self.problem, view, lanes[i])
+                if not is_over:
+                    bound += self.bounds.of_leaves(leaves, weight, view.branches, node.depth - 1)
+                    spread += leaves.mixed + n
+                total, parts, consistent = joined(self.problem, total, bound), parts + 1, consistent | (label < view.finals)
+            if (self.problem.consistent and not consistent) or (parts == 1 and not is_over):
+                total = NEVER
+            out[i] = Candidate(min(NEVER, total), spread - 0.5 * consistent, lanes[i], 0)
+        self.arena.top = mark
+        return 0
+
     cdef int sift(self, const Node* node, const View* view, int32_t* lanes, int count, Total beta,
                   Total* least) noexcept nogil:
-        """Drop the lanes that repeat an earlier experiment, and those whose merit and own cost
-        already reach `beta`; returns how many are left."""
+        """Drop the lanes that repeat an earlier experiment, and those whose cover, or merit and own
+        cost, already reach `beta`; returns how many are left."""
         cdef Total bound
         cdef int i, kept = 0
         if self.problem.repeats != NULL and not view.forced:
@@ -374,6 +476,13 @@ cdef class Ranker:
                 lanes[kept] = lanes[i]
                 kept += not self.problem.repeats[experiment_in(view, lanes[i])]
             count_cuts(&self.stats, EQUAL_COLUMNS, count - kept)
+            count, kept = kept, 0
+        if view.covered != NULL:
+            for i in range(count):
+                lanes[kept], bound = lanes[i], view.covered[experiment_in(view, lanes[i])]
+                kept += bound < beta
+                least[0] = least[0] if bound < beta else min(least[0], bound)
+            count_cuts(&self.stats, PRICES, count - kept)
             count, kept = kept, 0
         if not self.bounds.slope or view.merits == NULL:
             return count
@@ -407,6 +516,16 @@ cdef class Ranker:
         cdef int32_t* lanes = <int32_t*>self.arena.take(view.lanes * 4)
         cdef Candidate* measured = <Candidate*>self.arena.take(view.lanes * sizeof(Candidate))
         cdef int hi = view.top, lo = hi if banded else view.bottom
+        if view.covered != NULL:
+            count_cuts(&self.stats, PRICES, 1)
+            # A move that only changes the state may come first.
+            least = view.covered[self.problem.table.experiments] if self.problem.referee.cells else NEVER
+            for i in range(self.lanes_between(view, view.bottom, view.top, lanes)):
+                least = min(least, view.covered[experiment_in(view, lanes[i])])
+            if least > node.lower:
+                self.arena.top = mark
+                return least
+            least = NEVER
         while hi >= view.bottom and self.bounds.of_merit(node, view, hi) < least:
             count = self.sift(node, view, lanes, self.lanes_between(view, lo, hi, lanes), least, &least)
             self.measure_all(node, view, lanes, count, measured)
@@ -429,6 +548,9 @@ cdef class Ranker:
             bound = self.lopsided(node, view, largest)
             count_cuts(&self.stats, LOPSIDED, bound > least)
             least = max(least, bound)
+        bound = self.of_shedding(node, view)
+        count_cuts(&self.stats, LOPSIDED, bound > least)
+        least = max(least, bound)
         self.arena.top = mark
         return least
 
@@ -437,3 +559,42 @@ cdef class Ranker:
         if not (node.n < 2 * largest < 2 * node.n and uses(self.problem, LOPSIDED)):
             return 0
         return self.bounds.of_lopsided(node, view.branches, node.n - largest)
+
+    cdef Total of_shedding(self, const Node* node, const View* view) except -1 nogil:
+        """For the worst case with a goal. Let each experiment answer with its largest part, and so
+        *shed* the other secrets. That play goes on until enough are shed for the goal to be known.
+
+        If the part is one that is not final, it goes on until all are shed.
+        """
+        cdef bint must_finish = self.problem.referee.must_finish
+        if not (self.problem.worst and self.bounds.goal is not None and node.n <= SLICE and not view.wide
+                and view.labels <= FEW_LABELS and self.problem.referee.effects == NULL and uses(self.problem, LOPSIDED)):
+            return 0
+        cdef int32_t* lanes_shedding = <int32_t*>self.arena.zeros((node.n + 1) * 4)
+        cdef uint8_t* sizes = <uint8_t*>self.arena.take(<size_t>(view.lanes + LINE) * view.labels)
+        cdef uint8_t* answers = <uint8_t*>self.arena.take(view.lanes + LINE)
+        cdef uint8_t* sheds = <uint8_t*>self.arena.take(view.lanes)
+        cdef int i, lane, label, kept, shed = node.n, moves = 0
+        cdef int left = node.n - (0 if must_finish else self.bounds.goal.widest)
+        cdef int64_t shares = 0
+        simd().count_sizes(view.rows, node.n, view.lanes, view.labels, sizes, answers)
+        for lane in range(view.lanes):
+            kept, answers[lane] = 0, 255
+            for label in range(view.finals * must_finish, view.labels):
+                if sizes[SIZE_AT(lane, label, view.labels)] > kept:
+                    kept, answers[lane] = sizes[SIZE_AT(lane, label, view.labels)], label
+            sheds[lane] = node.n - kept
+            lanes_shedding[node.n - kept] += 1
+        self.work += view.lanes
+        # 1. At best, the experiments that shed the most never shed the same secret.
+        while left > 0 and shed:
+            if lanes_shedding[shed]:
+                lanes_shedding[shed] -= 1
+                left, moves = left - shed, moves + 1
+            else:
+                shed -= 1
+        # 2. Each secret takes its share of an experiment, at best of the greatest that sheds it.
+        for i in range(node.n if must_finish else 0):
+            shares += WHOLE // max(1, most_shed(view.rows[i], answers, sheds, view.lanes))
+        moves = max(moves, (shares + WHOLE - 1) // WHOLE)
+        return NEVER if left > 0 or moves > node.depth else <Total>self.problem.least_cost * moves

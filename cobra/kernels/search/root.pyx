@@ -94,7 +94,7 @@ cdef class Root:
 
     def bound_lanes(self):
         """Start the opening off with the bounds that counting gives."""
-        cdef int lane, done = 0
+        cdef int i, lane, done = 0
         mark = self.searcher.arena.top
         cdef int32_t* lanes = <int32_t*>self.searcher.arena.take(self.view.lanes * 4)
         cdef Candidate* measured = <Candidate*>self.searcher.arena.take(
@@ -102,6 +102,8 @@ cdef class Root:
         cdef int count = self.searcher.ranker.lanes_between(&self.view, self.view.bottom, 255, lanes)
         with nogil:
             self.searcher.ranker.measure_all(&self.root, &self.view, lanes, count, measured)
+        for i in range(count if self.view.covered != NULL else 0):
+            measured[i].bound = max(measured[i].bound, self.view.covered[self.view.ids[lanes[i]]])
         for lane in range(self.view.lanes):
             is_useful = done < count and lanes[done] == lane
             self.searcher.opening.raise_lower(lane, measured[done].bound if is_useful else NEVER)

@@ -537,7 +537,8 @@ cdef class Searcher:
         # 2. A look ahead, where it has a chance.
         for i in range(count):
             part = parts[i]
-            if part.n > 1 and part.toll + part.lower + self.problem.least_cost < beta and self.width:
+            if (part.n > 1 and part.toll + part.lower + self.problem.least_cost < beta and self.width
+                    and (self.ranker.bounds.goal is None or part.n > 255)):
                 self.nodes.open(part)
                 continue
             self.nodes.probe(part)

@@ -44,8 +44,8 @@ cdef class Forms:
     cdef int factor(self, const Point* symmetry, int32_t* steps, Arena arena) except -1 nogil
     cdef int32_t experiment_under(self, const Point* symmetry, int32_t experiment) noexcept nogil
     cdef void move_state(self, const Point* symmetry, const int32_t* state, int32_t* image) noexcept nogil
-    cdef Own* own_symmetry(self, const int32_t* secrets, int n, const int32_t* state, const int32_t* ids,
-                           int count, Arena arena) except? NULL nogil
+    cdef Own* own_symmetry(self, const int32_t* secrets, int n, int checked, const int32_t* state,
+                           const int32_t* ids, int count, Arena arena) except? NULL nogil
     cdef bint is_first(self, const Own* own, int32_t experiment) noexcept nogil
     cdef bint keeps(self, const Point* symmetry, const Position* position) noexcept nogil
     cdef const Point* exchange(self, const Walk* walk, const Point* back, int level, Point point,

@@ -128,9 +128,10 @@ cdef class Forms:
             point = symmetry[cell.first + state[cell.number]]
             image[self.cell_at[point].number] = point - self.cell_at[point].first
 
-    cdef Own* own_symmetry(self, const int32_t* secrets, int n, const int32_t* state, const int32_t* ids,
-                           int count, Arena arena) except? NULL nogil:
+    cdef Own* own_symmetry(self, const int32_t* secrets, int n, int checked, const int32_t* state,
+                           const int32_t* ids, int count, Arena arena) except? NULL nogil:
         """Symmetries that keep these secrets, the state, and the ascending `ids` unless NULL; or NULL.
+        Only the first `checked` secrets are followed, which the caller knows to be enough.
 
         They show as ties in the walk. From the last level up, each tied point that is not yet
         known to be like the one taken is tried.
@@ -143,7 +144,7 @@ cdef class Forms:
         walk.tied = <int32_t*>memset(arena.take(steps * 4), 255, steps * 4)
         self.walker.descend(&walk)
         cdef const Point* back = self.inverse(walk.frame, arena)
-        cdef Position position = Position(secrets, n, NULL, state, ids, count)
+        cdef Position position = Position(secrets, checked, NULL, state, ids, count)
         cdef Point* leaders = <Point*>memcpy(arena.take(self.offset * sizeof(Point)),
                                              self.walker.identity, self.offset * sizeof(Point))
         cdef Own* own = <Own*>arena.take(sizeof(Own))
@@ -269,16 +270,16 @@ cdef class Forms:
         """Some symmetries that keep the position, and the available experiments if given."""
         cdef Arena arena = Arena()
         cells = np.array(state, np.int32)
-        cdef Own* own = self.own_symmetry(<int32_t*>address(members), len(members), <int32_t*>address(cells),
-                                          <int32_t*>address(ids), 0 if ids is None else len(ids), arena)
+        cdef Own* own = self.own_symmetry(<int32_t*>address(members), len(members), len(members),
+                                          <int32_t*>address(cells), <int32_t*>address(ids), 0 if ids is None else len(ids), arena)
         return [as_array(own.symmetries[g], self.points) for g in range(own.count if own else 0)]
 
     def firsts(self, members, state):
         """The experiments that `is_first` keeps for this position."""
         cdef Arena arena = Arena()
         cells = np.array(state, np.int32)
-        cdef Own* own = self.own_symmetry(<int32_t*>address(members), len(members), <int32_t*>address(cells),
-                                          NULL, 0, arena)
+        cdef Own* own = self.own_symmetry(<int32_t*>address(members), len(members), len(members),
+                                          <int32_t*>address(cells), NULL, 0, arena)
         cdef int count = self.experiments.items
         return np.array([e for e in range(count) if own == NULL or self.is_first(own, e)], np.int32)
 

@@ -37,7 +37,9 @@ class BranchAndBound(Solver):
         threads = root.engine.workers.jobs if limits.work is None else 1
         self._connection = None
         if limits.cluster is None:
-            self.patience = TUNING.search_patience
+            # Steps are slower with weights or a referee, and the later methods have more to give.
+            is_plain = root.engine.is_plain and not job.game.is_weighted
+            self.patience = -(-TUNING.search_patience // (1 if is_plain or limits.work else 8))
         if limits.cluster is not None:
             from cobra.strategies.optimal.connection import connected
 

@@ -12,11 +12,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from cobra.engine.arrays import Array
-from cobra.engine.table.engine import TableEngine
 from cobra.model.numbers import Number, exact
 from cobra.strategies.covering import Covering, Priced
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined, Solver
+from cobra.strategies.optimal.problem import has_rivals, least_costs
 from cobra.strategies.optimal.shortcuts import COVER
 
 MOST_CELLS = 2**22
@@ -30,7 +30,7 @@ def open_solver(job: Job) -> Cover:
     engine = job.root.engine
     if engine.classes is not None or engine.cells > MOST_CELLS:
         raise Declined(f"it needs an outcome table of at most {MOST_CELLS:,} cells")
-    if engine.referee.splits_labels or (engine.goal and engine.goal.answers is not None):
+    if not has_rivals(engine):
         raise Declined("it needs one right answer for each secret, and a FINAL that tells no more")
     solver = Cover(job)
     if solver.estimate() <= job.lower:
@@ -38,22 +38,11 @@ def open_solver(job: Job) -> Cover:
     return solver
 
 
-def _costs(engine: TableEngine) -> Array:
-    """What each experiment costs at least, in a row for each secret."""
-    batch = engine.whole.batch
-    costs = np.tile(batch.costs, (len(engine.secrets), 1))
-    if engine.referee.has_effects and not engine.game.state:
-        for number in batch.ids.tolist():
-            for part, *_, cost, _ in engine.referee.outcomes(engine.everyone, (), number):
-                costs[part, number] = cost
-    return costs
-
-
 class Cover(Solver):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         engine = job.root.engine
-        self._labels, self._costs = engine.store()[:, : len(engine.whole.ids)], _costs(engine)
+        self._labels, self._costs = engine.store()[:, : len(engine.whole.ids)], least_costs(engine)
         self._answers = engine.everyone if engine.goal is None else engine.goal.values
         self._weights = job.root.weights()
         # For each secret. The heaviest come first.

@@ -44,6 +44,7 @@ ON_TABLE = (
     shortcuts.YES_NO,
     shortcuts.CORES,
     shortcuts.BRANCH_AND_BOUND,
+    shortcuts.ROLLOUTS,
     shortcuts.COVER,
 )
 METHODS = (*UNCERTAIN, *WITH_LIES, *WITHOUT_TABLE, *ON_TABLE)

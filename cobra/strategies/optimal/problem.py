@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple
@@ -17,13 +18,15 @@ from cobra.engine.table.sheet import Sheet
 from cobra.errors import InputError, LimitError
 from cobra.kernels.base.totals import as_totals
 from cobra.kernels.search.cache import Cache
+from cobra.kernels.search.covers import Covers
 from cobra.kernels.search.opening import Opening
 from cobra.kernels.search.problem import NO_DEPTH_LIMIT, Ending, Problem
 from cobra.kernels.search.root import Root
 from cobra.kernels.tables.table import blank
 from cobra.model.experiment import Experiment
+from cobra.strategies.bounds import least_depth, least_total
 from cobra.strategies.optimal.cost_bound import Shape, cost_bounds
-from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS, STATE_COUNTING
+from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS, PRICES, STATE_COUNTING
 from cobra.strategies.optimal.state_bound import state_bound
 from cobra.strategies.optimal.units import units_of
 from cobra.strategies.solution import DEFAULT_MEMORY, Task
@@ -96,6 +99,9 @@ class Setup:
             state_bound=None
             if STATE_COUNTING in without
             else state_bound(engine, finishing.guessed),
+            covers=None
+            if PRICES in without or finishing.ending == Ending.ON_ANY_GUESS
+            else _covers(engine, weights, worst),
             finishers=finishing.finishers,
             unique=finishing.unique,
             finish_costs=finishing.costs,
@@ -206,6 +212,40 @@ def _cost_bounds(engine: TableEngine, worst: bool, finishing: Finishing) -> Arra
     finish = min(finishing.costs[finishing.costs >= 0].tolist(), default=None) if guessed else 0
     bounds = cost_bounds(sorted(shapes), len(engine.secrets), finish, worst)
     return None if bounds is None else as_totals(bounds)
+
+
+def least_costs(engine: TableEngine) -> Array:
+    """What each experiment costs at least, in a row for each secret."""
+    batch = engine.whole.batch
+    costs = np.tile(batch.costs, (len(engine.secrets), 1))
+    if engine.referee.has_effects and not engine.game.state:
+        for number in batch.ids.tolist():
+            for part, *_, cost, _ in engine.referee.outcomes(engine.everyone, (), number):
+                costs[part, number] = cost
+    return costs
+
+
+def has_rivals(engine: TableEngine) -> bool:
+    """Whether each secret has one right answer, and only its labels can tell it from another."""
+    return not (engine.referee.splits_labels or (engine.goal and engine.goal.answers is not None))
+
+
+def _covers(engine: TableEngine, weights: Array | None, worst: bool) -> Covers | None:
+    """None unless it bounds the whole game better than counting does."""
+    count, lanes = len(engine.secrets), len(engine.whole.ids)
+    if engine.classes or not has_rivals(engine) or not 0 < count**2 * lanes <= TUNING.priced_cells:
+        return None
+    answers = engine.everyone if engine.goal is None else engine.goal.values
+    costs, whole = least_costs(engine), [1] * count if weights is None else weights.tolist()
+    labels, totals = engine.store()[:, :lanes], None if weights is None else as_totals(whole)
+    covers, shares = Covers(labels, answers, costs, totals, worst), Counter[int]()
+    for answer, weight in zip(answers.tolist(), whole, strict=True):
+        shares[answer] += weight
+    leaves, parts = len(shares), engine.labels.count
+    counted = (
+        least_depth(leaves, parts) if worst else least_total(leaves, parts, [*shares.values()])
+    )
+    return covers if covers.bound(engine.everyone) > int(costs.min()) * (counted or 0) else None
 
 
 def _outcome_points(engine: TableEngine) -> Array | None:

@@ -23,7 +23,8 @@ INTERVALS, YES_NO, CORES = "intervals", "yes-no", "cores"
 CLASS_SIZES, CAPACITIES, COVER = "class-sizes", "capacities", "cover"
 
 IN_KERNELS = {shortcut.name.lower().replace("_", "-"): shortcut for shortcut in Shortcut}
-EQUAL_COLUMNS, STATE_COUNTING = "equal-columns", "state-counting"
+EQUAL_COLUMNS, STATE_COUNTING, PRICES = "equal-columns", "state-counting", "prices"
+ROLLOUTS = "rollouts"
 NARROW_PASSES, LINES, DOMINANCE = "narrow-passes", "lines", "dominance"
 
 # None of these changes an optimum, and each can be left out.
@@ -37,6 +38,7 @@ SHORTCUTS = (
     LINES,
     DOMINANCE,
     CAPACITIES,
+    ROLLOUTS,
     COVER,
 )
 # What `Solution.stats` counts.

@@ -22,8 +22,6 @@ from cobra.strategies.play.position import Position
 from cobra.strategies.play.simulation import by_ranking
 from cobra.strategies.scores import Ranking
 
-# Runners-up come from a table of part sizes, and are left out if it would have more cells.
-MOST_CELLS = 2**25
 # Rounded weights are too coarse to choose by once their mean is below this.
 LEAST_MEAN_WEIGHT = 2**20
 
@@ -82,36 +80,14 @@ class ListedPosition(Position):
 
     def ranked(self, most: int) -> list[Experiment]:
         known = self._known
-        if most > 1 and not known.settled and self._is_small():
-            found = self._with_runners_up(most)
+        if most > 1 and not known.settled and greedy.can_list_runners_up(known):
+            found = greedy.runners_up(known, self._ranking, most)
             if found:
                 return found
         best = known.next_move(by_ranking(self._ranking))
         if best is None:
             raise unsolvable(self.game, known.witnesses())
         return [best]
-
-    def _is_small(self) -> bool:
-        known = self._known
-        if not isinstance(known, TableKnowledge):
-            return True
-        _, table, ids = known.candidates()
-        return len(ids) * min(table.labels, known.count) <= MOST_CELLS
-
-    def _with_runners_up(self, most: int) -> list[Experiment]:
-        """Of experiments with the same part sizes, only the first is listed."""
-        found, tied = greedy.rank(self._known, self._ranking, prefer=True)
-        if not len(tied):
-            return []
-        rows = np.flatnonzero(np.count_nonzero(found.weights, axis=1) > 1)
-        scores = greedy.scores_of(self._known, self._ranking, found, rows)
-        firsts: dict[tuple[bytes, bool], int] = {}
-        for row in [tied[0], *rows[np.lexsort((~found.consistent[rows], scores))]]:
-            key = (np.sort(found.weights[row]).tobytes(), bool(found.consistent[row]))
-            firsts.setdefault(key, int(found.ids[row]))
-            if len(firsts) == most:
-                break
-        return [found.batch[number] for number in firsts.values()]
 
 
 def in_game(game: Game, experiment: Experiment) -> Experiment:
