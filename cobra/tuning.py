@@ -17,6 +17,10 @@ class Tuning:
     playout_secrets: int = 128
     # In a rollout, a position of more cells that is seldom reached is counted, not played out.
     rollout_cells: int = 2**16
+    # Where answers are uncertain, advice on a larger table looks at a few experiments at a time:
+    # as many as have so many cells.
+    advice_cells: int = 2**24
+    window_cells: int = 2**18
     # With more terms than this, it pays the referee to have a script for each variant.
     short_script: int = 16
     # With fewer experiments, trying them all costs less than working out the classes of every set.

@@ -50,6 +50,12 @@ class Batch:
     def costs(self) -> Array:
         return np.repeat(np.array([t.cost for t in self.types], np.int64), np.diff(self.starts))
 
+    def only(self, numbers: Array) -> Batch:
+        """These experiments, which must ascend."""
+        pieces = np.split(numbers, np.searchsorted(numbers, self.starts[1:-1]))
+        owns = zip(self.columns, pieces, self.starts, strict=False)
+        return Batch(self.types, [columns[:, piece - start] for columns, piece, start in owns])
+
     def number(self, experiment: Experiment) -> int | None:
         if experiment not in self._numbers:
             place = self.types.index(experiment.type)

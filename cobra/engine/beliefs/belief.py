@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -50,8 +51,8 @@ class Branch(NamedTuple):
 class Beliefs:
     """Weights are never reduced: each move multiplies their sum by `tables.denominator`."""
 
-    def __init__(self, game: Game) -> None:
-        self.game, self.tables = game, Tables(game)
+    def __init__(self, game: Game, for_advice: bool = False) -> None:
+        self.game, self.tables = game, Tables(game, for_advice)
         self._costs = self.tables.batch.costs.tolist()
         self._goal_answers()
         first, each = self.tables.first, game.lies + 1
@@ -144,36 +145,42 @@ class Beliefs:
         if tables.lasting:
             return self._split_rows(tables.lasting, belief, number)
         view, shape = tables.view(belief.public), (len(members), tables.ways)
-        labels, nexts, odds = (None if own is None else own[number, members] for own in view.table)
-        assert labels is not None
+        labels, nexts, odds = tables.row(belief.public, number, members)
         nexts = np.broadcast_to(np.c_[members], shape) if nexts is None else nexts
         shares, (places, ways) = belief.weights, np.nonzero(labels != IMPOSSIBLE)
-        chances = (
-            [1] * len(ways) if odds is None else [tables.chances[o] for o in odds[places, ways]]
-        )
-        parts, links = defaultdict[int, Counter[int]](Counter), defaultdict(list)
-        found = (
-            places.tolist(),
-            labels[places, ways].tolist(),
-            nexts[places, ways].tolist(),
-            chances,
-        )
-        for place, label, after, chance in zip(*found, strict=True):
-            if label == FAULT or (view.costs is not None and view.costs[number, label] < 0):
-                tables.blame(belief.public, number, members[place], label)
-            parts[label][after] += chance * shares[place] if shares else 0
-            links[label].append((members[place], after))
-        branches = []
-        for label in sorted(parts, key=tables.readings.__getitem__):
-            hidden = tuple(sorted(parts[label]))
-            weights = belief.weights and tuple(map(parts[label].__getitem__, hidden))
+        found, afters = labels[places, ways], nexts[places, ways]
+        faults = found == FAULT
+        if view.costs is not None:
+            faults |= view.costs[number, found] < 0
+        for place in np.flatnonzero(faults):
+            tables.blame(belief.public, number, members[places[place]], found[place])
+        # The entries in the order of their labels, and then of what the hidden values become.
+        order = np.lexsort((afters, found))
+        found, afters, places = found[order], afters[order], places[order]
+        firsts = np.flatnonzero(np.diff(found, prepend=-1) | np.diff(afters, prepend=-1))
+        sums = None
+        if shares:
+            each = np.array(shares, object)[places]
+            if odds is not None:
+                each *= np.array(tables.chances, object)[odds[places, ways[order]]]
+            sums = np.add.reduceat(each, firsts).tolist()
+        befores, merged = np.array(members)[places].tolist(), afters[firsts].tolist()
+        cuts = np.flatnonzero(np.diff(found[firsts], prepend=-1, append=-1)).tolist()
+        entries, branches = [*firsts.tolist(), len(found)], []
+        for start, end in pairwise(cuts):
+            own = slice(entries[start], entries[end])
+            label, links = (
+                int(found[own.start]),
+                zip(befores[own], afters[own].tolist(), strict=True),
+            )
+            hidden, weights = tuple(merged[start:end]), sums and tuple(sums[start:end])
             cost = self._costs[number] if view.costs is None else int(view.costs[number, label])
             public = belief.public if view.after is None else int(view.after[number, label])
             then = Belief(
                 public, hidden, weights, self._is_over(hidden, bool(tables.finals[label]))
             )
-            branches.append(Branch(label, cost, then, links[label]))
-        return branches
+            branches.append(Branch(label, cost, then, list(links)))
+        return sorted(branches, key=lambda branch: tables.readings[branch.label])
 
     def _split_rows(self, lasting: Lasting, belief: Belief, number: int) -> list[Branch]:
         parts, branches = lasting.split(belief.public, number, belief.hidden, belief.weights), []

@@ -6,6 +6,8 @@ holds what can be done in one public state.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from copy import copy
 from fractions import Fraction
 from itertools import product
 from math import lcm, prod
@@ -25,6 +27,7 @@ from cobra.model.experiment import ExperimentType, Reading, State
 from cobra.model.formula import Op, walk
 from cobra.model.game import Game, Secret
 from cobra.model.transitions import as_said, nameable, transitions
+from cobra.tuning import TUNING
 
 # Experiments times hidden values times ways, over all the states that outcomes tell apart.
 MOST_CELLS = 2**27
@@ -54,7 +57,8 @@ class View(NamedTuple):
 
 
 class Tables:
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: Game, for_advice: bool = False) -> None:
+        """Advice needs only a few rows at a time, so a large game then has them `on_demand`."""
         if game.has_rules or game.until_inseparable:
             what = "LATER" if game.has_rules else "--until inseparable"
             raise InputError(f"{what} is not supported where answers or ends are uncertain")
@@ -83,18 +87,51 @@ class Tables:
         terms += [effect.term for kind in game.types for _, effect in kind.shifts]
         self._told = sorted(term.data[0] for term in walk(terms) if term.op is Op.STATE)
         self.lasting = Lasting(self.first, batch, self._label) if game.has_lasting_draws else None
+        is_fixed = not (game.state or self._is_moving or any(kind.charge for kind in game.types))
+        is_large = len(batch) * self.hidden_count * self.ways > TUNING.advice_cells
+        self.on_demand = for_advice and is_fixed and is_large and not self.lasting
         if self.lasting:
             # One row serves all hidden values, and the odds depend on the ways that are left.
             self.ways = self.lasting.labels.shape[1]
             self._tables: dict[State, Table] = {(): Table(self.lasting.labels[:, None], None, None)}
+        elif self.on_demand:
+            self._tables = {(): Table(np.zeros((0, 0, 0), np.int32), None, None)}
         else:
             self._tables = self._all_tables()
+        self._sum_up()
+
+    def _sum_up(self) -> None:
+        game = self.game
         self.has_faults = any((table.labels == FAULT).any() for table in self._tables.values())
         self.readings = [reading for _, reading in self._labels]
         self.finals = np.array([game.types[k].is_final(r) for k, r in self._labels], np.uint8)
         # Each probability is its numerator over this.
         self.denominator = lcm(*(chance.denominator for chance in self._chances))
         self.chances = [int(chance * self.denominator) for chance in self._chances]
+
+    def window(self, numbers: Array, hidden: Sequence[int]) -> Tables:
+        """`on_demand`, the tables of these experiments and hidden values alone, numbered anew.
+
+        The labels and the chances are those of the whole, which may gain some.
+        """
+        window = copy(self)
+        window.batch, window.secrets = self.batch.only(numbers), [self.secrets[h] for h in hidden]
+        columns = self.first.columns[:, list(hidden)]
+        window._tables, window._views = {(): window._table(columns, ())}, {}
+        window._sum_up()
+        self._sum_up()
+        return window
+
+    def row(self, public: int, number: int, hidden: Sequence[int]) -> Table:
+        """What one experiment does to these hidden values. It lacks the first axis."""
+        place: tuple[int, slice | list[int]]
+        if self.on_demand:
+            table, place = self.window(np.array([number]), hidden).view(public).table, np.s_[0, :]
+        else:
+            table, place = self.view(public).table, np.s_[number, list(hidden)]
+        labels, nexts, odds = (None if own is None else own[place] for own in table)
+        assert labels is not None
+        return Table(labels, nexts, odds)
 
     @property
     def tells_whole_state(self) -> bool:

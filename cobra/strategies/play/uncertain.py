@@ -34,11 +34,14 @@ class BeliefPosition(Position):
 
     @classmethod
     def first(cls, game: Game, strategy: str) -> BeliefPosition:
-        beliefs = Beliefs(game)
+        beliefs = Beliefs(game, for_advice=True)
         return cls(game, beliefs, beliefs.start(game.has_odds), Greedy(beliefs, strategy))
 
     def _secrets(self, belief: Belief) -> list[Secret]:
-        return list(dict.fromkeys(map(self.beliefs.tables.secret, belief.hidden)))
+        tables = self.beliefs.tables
+        if not self.game.lies:
+            return list(map(tables.secrets.__getitem__, belief.hidden))
+        return list(dict.fromkeys(map(tables.secret, belief.hidden)))
 
     @property
     def answer(self) -> str | None:
@@ -137,7 +140,7 @@ class Keeper:
 
 def conflict_in(game: Game, history: History) -> Conflict | None:
     """Each answer may change the secret or the state, so none is left out of the core."""
-    beliefs = Beliefs(game)
+    beliefs = Beliefs(game, for_advice=True)
 
     def fits(answers: History) -> bool:
         belief: Belief | None = beliefs.start(weighted=False)

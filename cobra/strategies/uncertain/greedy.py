@@ -6,15 +6,15 @@ the entropy that it leaves instead. With certain answers and equal weights, the 
 
 from __future__ import annotations
 
-from collections import Counter
 from fractions import Fraction
-from math import gcd, log2
+from math import gcd
 from random import Random
 
 import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.beliefs.belief import Belief, Beliefs
+from cobra.engine.beliefs.tables import Tables
 from cobra.errors import InputError, LimitError, UnsolvableError
 from cobra.kernels.beliefs.moves import Splitter
 from cobra.kernels.beliefs.playout import Playout
@@ -23,6 +23,7 @@ from cobra.strategies.bounds import least_cost
 from cobra.strategies.solution import Found, Task
 from cobra.strategies.uncertain.following import follow
 from cobra.strategies.uncertain.playout import PlayedOut
+from cobra.tuning import TUNING
 
 # Each with its column in `promises`.
 SCORES = {"ent-models": 0, "max-models": 1, "exp-models": 2}
@@ -33,6 +34,8 @@ WEIGHT_BITS = 56
 MOST_TIED = 256
 # Without a limit on the depth, a greedy play counts as endless after so many moves.
 ENDLESS = 200
+# On a table that is not stored, so many moves are ranked, and chosen by the likely hidden values.
+SHORTLIST, NEGLIGIBLE_BITS = 12, 20
 
 
 class Greedy:
@@ -40,10 +43,8 @@ class Greedy:
         if name not in SCORES:
             known = ", ".join(SCORES)
             raise InputError(f"with uncertain answers or ends, the greedy strategies are {known}")
-        if beliefs.tables.denominator.bit_length() > 126 - WEIGHT_BITS:
-            raise LimitError("the weights and probabilities pass 128 bits; give them fewer digits")
         self._beliefs, self._column = beliefs, SCORES[name]
-        self._splitter, answers = Splitter(beliefs.tables), beliefs.answers
+        self._splitter, answers = _splitter_for(beliefs.tables), beliefs.answers
         # Where several answers are right of one secret, the secret stands in for them.
         firsts = [own[0] for own in answers] if max(map(len, answers)) == 1 else range(len(answers))
         self._groups = np.unique(firsts, return_inverse=True)[1].astype(np.int32)
@@ -54,14 +55,37 @@ class Greedy:
         return Playout(self._splitter, self._groups, self._group_count, self._column)
 
     def _promises(self, belief: Belief, moves: Array) -> Array:
-        return promises(self._splitter, belief, moves, self._groups, self._group_count)
+        tables = self._beliefs.tables
+        if not tables.on_demand:
+            return promises(self._splitter, belief, moves, self._groups, self._group_count)
+        window = tables.window(moves, belief.hidden)
+        groups = np.unique(self._groups[list(belief.hidden)], return_inverse=True)[1]
+        belief = belief._replace(hidden=tuple(range(len(groups))))
+        own = window.batch.ids, groups.astype(np.int32), int(groups.max()) + 1
+        return promises(_splitter_for(window), belief, *own)
+
+    def _keys(self, rows: Array) -> Array:
+        return rows[:, [HIDDEN_BITS, GOING_ON, self._column]].round(9).T
+
+    def _shortlist(self, belief: Belief, moves: Array) -> Array:
+        """Looks at evenly spaced moves, and then ever more closely round the best of them."""
+        belief = _likely(belief)
+        width = max(SHORTLIST, TUNING.window_cells // len(belief.hidden))
+        while True:
+            step = -(-len(moves) // width)
+            order = np.lexsort(self._keys(self._promises(belief, moves[::step])))
+            if step == 1:
+                return np.sort(moves[order[:SHORTLIST]])
+            moves = moves[max(0, (order[0] - 1) * step) : (order[0] + 1) * step + 1]
 
     def ranked(self, belief: Belief, moves: Array | None = None, turn: int = 0) -> list[int]:
         """The best first; none if no move can ever help. `turn` draws among those that wait."""
         game, tables = self._beliefs.game, self._beliefs.tables
         moves = tables.view(belief.public).moves if moves is None else moves
+        if tables.on_demand and len(moves):
+            moves = self._shortlist(_rounded(belief), moves)
         rows = self._promises(_rounded(belief), moves).round(9)
-        keys = rows[:, [HIDDEN_BITS, GOING_ON, self._column]].T
+        keys = self._keys(rows)
         order: list[int] = moves[np.lexsort(keys)].tolist()
         if order and self._tells_state:
             # Such a move may only prepare the next, so ties go by what that can do.
@@ -91,13 +115,16 @@ class Greedy:
 
     def gain(self, belief: Belief, move: int) -> float:
         """The bits that the outcome is expected to tell about the answer, as it is afterwards."""
-        joint, rounded = Counter[int](), _rounded(belief)
-        for branch in self._beliefs.split(rounded, move):
-            weights = branch.after.weights or [1] * len(branch.after.hidden)
-            for hidden, weight in zip(branch.after.hidden, weights, strict=True):
-                joint[self._groups[hidden]] += weight
-        whole = joint.total()
-        before = -sum(own / whole * log2(own / whole) for own in joint.values() if own)
+        rounded = _rounded(belief)
+        afters = [rounded]
+        if self._beliefs.game.moves_secret or rounded.weights is None:
+            afters = [branch.after for branch in self._beliefs.split(rounded, move)]
+        hidden = np.concatenate([after.hidden for after in afters])
+        weights = np.concatenate(
+            [np.array(a.weights or [1] * len(a.hidden), float) for a in afters]
+        )
+        shares = np.bincount(self._groups[hidden], weights) / weights.sum()
+        before = -float(shares[shares > 0] @ np.log2(shares[shares > 0]))
         left = self._promises(rounded, np.array([move], np.int32))[0, 0]
         return max(0.0, before - float(left))
 
@@ -135,6 +162,22 @@ def greedy_plan(beliefs: Beliefs, task: Task, name: str, confidence: Fraction | 
     return follow(beliefs, task, rule, task.max_depth)
 
 
+def _splitter_for(tables: Tables) -> Splitter:
+    if tables.denominator.bit_length() > 126 - WEIGHT_BITS:
+        raise LimitError("the weights and probabilities pass 128 bits; give them fewer digits")
+    return Splitter(tables)
+
+
+def _likely(belief: Belief) -> Belief:
+    """Without the hidden values that weigh next to nothing beside the second heaviest."""
+    if belief.weights is None or len(belief.weights) < 2:
+        return belief
+    least = sorted(belief.weights)[-2] >> NEGLIGIBLE_BITS
+    kept = [own for own in zip(belief.hidden, belief.weights, strict=True) if own[1] >= least]
+    hidden, weights = zip(*kept, strict=True)
+    return belief._replace(hidden=hidden, weights=weights)
+
+
 def _reduced(belief: Belief) -> tuple[tuple[int, ...], list[int]]:
     factor = gcd(*belief.weights or ()) or 1
     return belief.hidden, [weight // factor for weight in belief.weights or ()]
@@ -144,4 +187,6 @@ def _rounded(belief: Belief) -> Belief:
     if belief.weights is None or not any(belief.weights):
         return belief._replace(weights=None)
     shift = max(0, sum(belief.weights).bit_length() - WEIGHT_BITS)
-    return belief._replace(weights=tuple(-(-weight >> shift) for weight in belief.weights))
+    if shift:
+        belief = belief._replace(weights=tuple([-(-weight >> shift) for weight in belief.weights]))
+    return belief

@@ -10,6 +10,9 @@ import pytest
 import cobra
 from cobra.kernels.beliefs.splits import LastSplit
 from cobra.strategies.optimal import beliefs
+from cobra.strategies.play.uncertain import BeliefPosition
+from tests.support.random_texts import parsed
+from tests.support.random_uncertain import Tabled
 
 
 def random_table(rng, height, width, outcomes):
@@ -101,3 +104,35 @@ def test_the_volume_bound_saves_work_and_changes_no_optimum(seed, monkeypatch):
     plain = cobra.solve(game)
     assert bounded.upper_bound == plain.upper_bound
     assert bounded.stats["positions"] < plain.stats["positions"]
+
+
+def advice_along(game, moves, rng):
+    """The best experiment and its outcomes, at each point of a random play."""
+    position, seen = BeliefPosition.first(game, "ent-models"), []
+    while not position.over and len(seen) < moves:
+        try:
+            (best,) = position.ranked(1)
+        except cobra.UnsolvableError:
+            break
+        parts = position.parts(best)
+        seen.append((best, [(reading, part.count) for reading, part in parts], position.chances(3)))
+        position = position.after(best, rng.choice(parts)[0])
+    return seen
+
+
+def test_rows_on_demand_give_the_advice_of_the_whole_table(tune):
+    games = [parsed(Tabled(seed).text) for seed in range(40)]
+    games = [game for game in games if game.is_uncertain]
+    games.append(cobra.load("flaky-bisect", {"commits": 200}))
+    stored = [advice_along(game, 6, Random(1)) for game in games]
+    tune(advice_cells=0, window_cells=0)
+    assert [advice_along(game, 6, Random(1)) for game in games] == stored
+    assert (
+        sum(BeliefPosition.first(game, "ent-models").beliefs.tables.on_demand for game in games) > 6
+    )
+
+
+def test_a_flaky_test_among_many_commits_is_run_where_it_tells_most():
+    """At a rate of one half, a run tells most if two fifths of the commits would show the fault."""
+    position = BeliefPosition.first(cobra.load("flaky-bisect", {"commits": 10_000}), "ent-models")
+    assert str(position.ranked(1)[0]) == "run 4000"
