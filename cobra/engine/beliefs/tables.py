@@ -134,6 +134,11 @@ class Tables:
         return Table(labels, nexts, odds)
 
     @property
+    def is_certain(self) -> bool:
+        """Whether each hidden value has one outcome, and stays as it is."""
+        return self.ways == 1 and not (self._is_moving or self.lasting)
+
+    @property
     def tells_whole_state(self) -> bool:
         return 0 < len(self._told) == len(self.game.start)
 

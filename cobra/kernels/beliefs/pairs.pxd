@@ -19,6 +19,8 @@ cdef class Pairs:
     cdef int moves, width, answer_count
     cdef const int32_t* numbers  # of the moves that split differently, which are the columns
     cdef const int16_t* sides  # by hidden value and column
+    cdef const int32_t* rare_starts  # by hidden value: where `rare` has its columns of side 1
+    cdef const int32_t* rare
     cdef const int32_t* answers  # by hidden value
     # By answer: how many hidden values it has; of those, on side 1 of a move; and of two moves.
     cdef int* totals
@@ -26,6 +28,7 @@ cdef class Pairs:
     cdef int16_t* doubles
     cdef int16_t* bests  # room for 4 rows
 
+    cdef void count_singles(self, const Belief* belief) noexcept nogil
     cdef void count(self, const Belief* belief) noexcept nogil
     cdef void score(self, int first) noexcept nogil
     cdef Twig best(self, const Belief* belief) noexcept nogil

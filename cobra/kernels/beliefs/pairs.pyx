@@ -5,7 +5,7 @@ certain outcomes. The idea is MurTree's (Demirović and others, 2022).
 """
 
 cimport cython
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport address
 
@@ -16,6 +16,16 @@ cdef inline int16_t greater(int16_t one, int16_t other) noexcept nogil:
     return one if one > other else other
 
 
+cdef inline void add_eights(int16_t* sums, const int16_t* row, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
+    """Through a copy, so that the compiler adds eight at once without asking whether they overlap."""
+    cdef int16_t[8] own
+    cdef Py_ssize_t eight, b
+    for eight in range(first, end):
+        for b in range(8):
+            own[b] = sums[8 * eight + b] + row[8 * eight + b]
+        memcpy(sums + 8 * eight, own, 16)
+
+
 @cython.final
 cdef class Pairs:
     def __init__(self, sides, answers):
@@ -24,6 +34,8 @@ cdef class Pairs:
         self.moves, self.answer_count = sides.shape[1], int(answers.max()) + 1
         self.width = (self.moves + 8) // 8 * 8  # the last column stands for no move
         self.arrays = np.pad(sides.astype(np.int16, order="C"), [(0, 0), (0, self.width - self.moves)]), answers, numbers
+        self.arrays += np.cumsum([0, *sides.sum(axis=1)], dtype=np.int32), np.nonzero(sides)[1].astype(np.int32)
+        self.rare_starts, self.rare = <int32_t*>address(self.arrays[3]), <int32_t*>address(self.arrays[4])
         self.numbers = <int32_t*>address(numbers)
         self.sides, self.answers = <int16_t*>address(self.arrays[0]), <int32_t*>address(answers)
         self.memory = Arena()
@@ -32,26 +44,40 @@ cdef class Pairs:
         self.doubles = <int16_t*>self.memory.take(2 * self.answer_count * self.width * self.moves)
         self.bests = <int16_t*>self.memory.take(2 * 4 * self.width)
 
-    cdef void count(self, const Belief* belief) noexcept nogil:
-        cdef Py_ssize_t i, a, b, answer, rare, width = self.width
+    cdef void count_singles(self, const Belief* belief) noexcept nogil:
+        cdef Py_ssize_t i, b, answer, width = self.width
         cdef const int16_t* row
         cdef int16_t* sums
         memset(self.totals, 0, self.answer_count * sizeof(int))
         memset(self.singles, 0, 2 * self.answer_count * width)
-        memset(self.doubles, 0, 2 * self.answer_count * width * self.moves)
         for i in range(belief.n):
-            answer, row, rare = self.answers[belief.hidden[i]], self.sides + <size_t>belief.hidden[i] * width, 0
+            answer, row = self.answers[belief.hidden[i]], self.sides + <size_t>belief.hidden[i] * width
             self.totals[answer] += 1
-            for a in range(self.moves):
-                self.bests[rare] = a
-                rare += row[a]
-            for a in range(rare):
-                sums = self.doubles + (<size_t>self.bests[a] * self.answer_count + answer) * width
-                for b in range(width):
-                    sums[b] += row[b]
+            sums = self.singles + answer * width
+            for b in range(width):
+                sums[b] += row[b]
+
+    cdef void count(self, const Belief* belief) noexcept nogil:
+        """Each pair is counted under its earlier move, and then copied to the later one."""
+        cdef Py_ssize_t i, k, a, b, answer, hidden, width = self.width, answers = self.answer_count
+        cdef const int16_t* row
+        cdef int16_t* sums
+        memset(self.totals, 0, answers * sizeof(int))
+        memset(self.singles, 0, 2 * answers * width)
+        memset(self.doubles, 0, 2 * answers * width * self.moves)
+        for i in range(belief.n):
+            hidden = belief.hidden[i]
+            answer, row = self.answers[hidden], self.sides + hidden * width
+            self.totals[answer] += 1
+            for k in range(self.rare_starts[hidden], self.rare_starts[hidden + 1]):
+                sums = self.doubles + (self.rare[k] * answers + answer) * width
+                add_eights(sums, row, self.rare[k] // 8, width // 8)
         for a in range(self.moves):
-            for answer in range(self.answer_count):
-                self.singles[answer * width + a] = self.doubles[(<size_t>a * self.answer_count + answer) * width + a]
+            for answer in range(answers):
+                sums = self.doubles + (a * answers + answer) * width
+                self.singles[answer * width + a] = sums[a]
+                for b in range(a // 8 * 8):
+                    sums[b] = self.doubles[(b * answers + answer) * width + a]
 
     cdef void score(self, int first) noexcept nogil:
         """Leaves in the first two rows of `bests` how many each second move gets right, by side."""

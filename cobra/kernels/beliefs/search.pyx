@@ -6,7 +6,7 @@ stops pays `per_failure` on the weight that it gets wrong. With d moves left, va
 """
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memcmp, memcpy, memset
 
@@ -31,6 +31,9 @@ cdef enum:
     LONG_PLAY = 1000
     LEVELS = 1 << 16
     SLAB = 1 << 16
+    # So many beliefs are kept to bound similar ones by, at each of so many depths.
+    RECENT = 128
+    RECENT_DEPTHS = 8
     # What Python takes for a state of draws that last: in memory, and in steps to find it.
     STATE_BYTES = 256
     STATE_STEPS = 1000
@@ -123,6 +126,10 @@ cdef class BeliefSearch:
     cdef bint worst, must_finish, consistent, is_goal_fixed, overlap
     cdef bint is_apart  # whether no two hidden values have an answer in common
     cdef int branches, final_branches  # the most outcomes, and final ones, of any move
+    cdef bint are_weights_one  # throughout a play; they are then left out
+    cdef Entry* recent[RECENT_DEPTHS][RECENT]
+    cdef int64_t recent_count[RECENT_DEPTHS]
+    cdef uint8_t* present  # by hidden value; all 0 between calls
     cdef Mode mode
     cdef Entry** slots
     cdef size_t room, count, slab_left, most_bytes
@@ -137,8 +144,8 @@ cdef class BeliefSearch:
     cdef size_t bytes
 
     def __init__(self, Splitter splitter, starts, answers, units, stop, *, swaps, last_moves, lies, spheres,
-                 worst, per_cost, per_failure, least_cost, must_finish, consistent, is_goal_fixed, branches,
-                 final_branches, memory):
+                 worst, are_weights_one, per_cost, per_failure, least_cost, must_finish, consistent, is_goal_fixed,
+                 branches, final_branches, memory):
         """`per_failure` is None where a play may not stop."""
         self.splitter, self.arena, self.kept = splitter, Arena(), Arena()
         self.swaps, self.pairs = swaps, last_moves if isinstance(last_moves, Pairs) else None
@@ -154,6 +161,7 @@ cdef class BeliefSearch:
         self.votes = <int32_t*>self.kept.zeros((int(answers.max()) + 1) * 4)
         self.shares = <Total*>self.kept.zeros((int(answers.max()) + 1) * sizeof(Total))
         self.asked = <Total*>self.kept.take((LEVELS + 1) * sizeof(Total))
+        self.are_weights_one, self.present = are_weights_one, <uint8_t*>self.kept.zeros(splitter.hidden_count)
         self.worst, self.per_cost, self.least_cost = worst, per_cost, least_cost
         self.per_failure = NEVER if per_failure is None else per_failure
         self.must_finish, self.consistent, self.is_goal_fixed = must_finish, consistent, is_goal_fixed
@@ -165,13 +173,17 @@ cdef class BeliefSearch:
     def __dealloc__(self):
         free(self.slots)
 
+    cdef tuple arrays_of(self, position):
+        weights = None if self.are_weights_one else position.weights
+        return np.array(position.hidden, np.int32), weights and as_totals(weights)
+
     def bounds(self, position, int depth, Total beta, Mode mode, moves, bint is_forced, int64_t limit):
         """Search below `beta`, until `work` reaches the limit. The first move is one of `moves`,
         unless that is None; if it is forced, the play cannot stop before it.
 
         Returns whether it came to the end, and a lower and an upper bound.
         """
-        hidden, weights = np.array(position.hidden, np.int32), position.weights and as_totals(position.weights)
+        hidden, weights = self.arrays_of(position)
         cdef Belief root = Belief(position.public, len(hidden), <int32_t*>address(hidden), <Total*>address(weights))
         cdef int state = self.splitter.standing_for(&root)
         root.state = state
@@ -195,7 +207,7 @@ cdef class BeliefSearch:
 
     def move(self, position, int depth, bint is_forced):
         """That of the best strategy found from here; -1 to stop."""
-        hidden, weights = np.array(position.hidden, np.int32), position.weights and as_totals(position.weights)
+        hidden, weights = self.arrays_of(position)
         cdef Belief belief = Belief(position.public, len(hidden), <int32_t*>address(hidden), <Total*>address(weights))
         belief.state = self.splitter.standing_for(&belief)
         belief.state = -1 - belief.state if is_forced else belief.state
@@ -218,6 +230,9 @@ cdef class BeliefSearch:
             self.swaps.normalise(&normal, self.arena)
             twin, self.arena.top = self.entry(&normal, depth, glance), mark
             entry.lower = max(entry.lower, twin.lower)
+        cdef bint has_recent = self.pairs is not None and 1 < depth < RECENT_DEPTHS and self.mode == EXACT
+        if has_recent:
+            self.compare_with_recent(belief, entry, min(beta, entry.upper))
         if entry.lower >= min(beta, entry.upper) or self.is_enough(entry, beta):
             self.hits += 1
             return entry.upper if entry.upper < beta else entry.lower
@@ -229,7 +244,32 @@ cdef class BeliefSearch:
             return NEVER
         cdef Total value = self.expand(belief, self.splitter.view(belief.state)[0], entry, beta, self.consistent)
         twin.lower = max(twin.lower, entry.lower)
+        if has_recent:
+            self.recent[depth][self.recent_count[depth] % RECENT] = entry
+            self.recent_count[depth] += 1
         return value
+
+    cdef void compare_with_recent(self, const Belief* belief, Entry* entry, Total beta) noexcept nogil:
+        """A strategy for this belief serves another too, and errs there at most on the hidden values
+        that this one lacks. So the other's bound, less their number, holds here (as in MurTree)."""
+        cdef const Entry* other
+        cdef const int32_t* hidden
+        cdef int i, k
+        cdef int64_t lower
+        for i in range(belief.n):
+            self.present[belief.hidden[i]] = True
+        for k in range(min(<int64_t>RECENT, self.recent_count[entry.depth])):
+            other = self.recent[entry.depth][k]
+            hidden, lower, i = <const int32_t*>(other + 1), other.lower, 0
+            if entry.lower >= beta or lower - max(0, other.n - belief.n) < beta:
+                continue
+            while i < other.n and lower >= beta:
+                lower, i = lower - (not self.present[hidden[i]]), i + 1
+            self.work += i
+            if lower >= beta:
+                entry.lower = lower
+        for i in range(belief.n):
+            self.present[belief.hidden[i]] = False
 
     cdef inline bint is_enough(self, const Entry* entry, Total beta) noexcept nogil:
         """Whether any strategy below `beta` will do, and the entry has one."""
@@ -251,12 +291,15 @@ cdef class BeliefSearch:
         self.level += 1
         entry.level, self.asked[self.level], self.circle = self.level, beta, LEVELS
         mark = self.arena.top
-        if self.swaps.count and entry.state >= 0:
+        if self.swaps.count and entry.state >= 0 and (self.pairs is None or entry.depth < 0):
             self.work += self.swaps.count + view.count
             self.swaps.narrow(belief, &view, self.arena)
         cdef Option* options = <Option*>self.arena.take(view.count * sizeof(Option))
         # 1. Bound every move at a glance, which settles those that need no further one.
-        count = self.rate(belief, &view, entry, beta, consistent, options, &least)
+        if self.pairs is not None and entry.state >= 0 and entry.depth > 0:
+            count = self.rate_by_counts(belief, entry, options, &least)
+        else:
+            count = self.rate(belief, &view, entry, beta, consistent, options, &least)
         # 2. Search the others, the most promising first.
         qsort(options, count, sizeof(Option), by_promise)
         for i in range(count):
@@ -351,6 +394,42 @@ cdef class BeliefSearch:
         self.arena.top = mark
         return kept
 
+    cdef int rate_by_counts(self, const Belief* belief, Entry* entry, Option* options, Total* least) noexcept nogil:
+        """As `rate`, for all moves at once. It needs `pairs`."""
+        cdef int column, side, answer, size, kept = 0
+        cdef bint is_settled
+        cdef Tally tally
+        cdef Glance glance
+        cdef Option option
+        cdef Part part = Part(belief[0], 0, False, -1)
+        self.pairs.count_singles(belief)
+        self.work += self.pairs.width * (belief.n // 8 + 16 * self.pairs.answer_count)
+        for column in range(self.pairs.moves):
+            option, is_settled = Option(0, 0, self.pairs.numbers[column]), True
+            for side in range(2):
+                tally = Tally(0, 0, 0, 0, 0)
+                for answer in range(self.pairs.answer_count):
+                    size = self.pairs.singles[answer * self.pairs.width + column]
+                    size = size if side else self.pairs.totals[answer] - size
+                    if size:
+                        tally.weight += size
+                        add_answer(&tally, size, size, NULL)
+                part.belief.n = tally.weight
+                if not 0 < part.belief.n < belief.n:
+                    break
+                self.judge(&part, tally, entry.depth - 1, &glance, True)
+                option.bound, option.doubt = option.bound + glance.lower, option.doubt + glance.doubt
+                is_settled &= glance.lower >= glance.stop
+            else:
+                if is_settled and option.bound < entry.upper:
+                    entry.upper, entry.move = option.bound, option.move
+                if is_settled:
+                    least[0] = min(least[0], option.bound)
+                else:
+                    option.bound = 0 if self.mode == NARROW else option.bound
+                    options[kept], kept = option, kept + 1
+        return kept
+
     cdef inline bint is_idle(self, const Belief* belief, const View* view, const Part* parts, int count) noexcept nogil:
         return (count == 1 and (self.splitter.ways == 1 or self.splitter.types != NULL) and view.nexts == NULL
                 and parts[0].belief.state == belief.state)
@@ -405,13 +484,31 @@ cdef class BeliefSearch:
         if known != NULL:
             glance.lower = known.lower
 
+    cdef inline Tally tally_votes(self, const Belief* belief) noexcept nogil:
+        """As `tally`, if each hidden value has the weight 1 and one answer."""
+        cdef Tally found = Tally(belief.n, 0, 0, 0, 0)
+        cdef int32_t* votes = self.votes
+        cdef int i, answer, left = belief.n
+        for i in range(belief.n):
+            votes[self.answers[belief.hidden[i]]] += 1
+        for i in range(belief.n):
+            answer = self.answers[belief.hidden[i]]
+            if votes[answer]:
+                add_answer(&found, votes[answer], votes[answer], self.leaves)
+                left, votes[answer] = left - votes[answer], 0
+                if not left:
+                    break
+        return found
+
     cdef inline Tally tally(self, const Belief* belief) noexcept nogil:
         """Leaves the weight of each answer in `leaves`."""
         cdef Tally found = Tally(0, 0, 0, 0, 0)
         cdef Total own
         cdef int i, j, answer
-        if self.is_apart and belief.weights == NULL:
+        if self.is_apart and belief.weights == NULL and self.leaves == NULL:
             return Tally(belief.n, 1, belief.n, belief.n, 1)
+        if belief.weights == NULL and not self.overlap:
+            return self.tally_votes(belief)
         for i in range(belief.n):
             own = 1 if belief.weights == NULL else belief.weights[i]
             found.weight += own
@@ -429,9 +526,11 @@ cdef class BeliefSearch:
                     self.votes[answer], self.shares[answer] = 0, 0
         return found
 
-    cdef void look(self, const Part* part, int depth, Glance* glance, bint may_be_over) noexcept nogil:
+    cdef inline void look(self, const Part* part, int depth, Glance* glance, bint may_be_over) noexcept nogil:
+        self.judge(part, self.tally(&part.belief), depth, glance, may_be_over)
+
+    cdef void judge(self, const Part* part, Tally tally, int depth, Glance* glance, bint may_be_over) noexcept nogil:
         cdef const Belief* belief = &part.belief
-        cdef Tally tally = self.tally(belief)
         cdef Total weight = tally.weight, heaviest = tally.heaviest, own
         cdef int i, most_votes = tally.most_votes, answers = tally.answers
         cdef double squares = tally.squares

@@ -87,6 +87,7 @@ class ByBeliefs(Solver):
             lies=game.lies,
             spheres=self._spheres(),
             worst=root.weights is None,
+            are_weights_one=set(root.weights or ()) == {1} and tables.is_certain,
             per_cost=per_cost,
             per_failure=per_failure,
             least_cost=min(kind.cost for kind in game.types),

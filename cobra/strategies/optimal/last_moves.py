@@ -18,8 +18,8 @@ def last_moves(job: Job, root: Belief, branches: int) -> Pairs | LastSplit | Non
     """Both need certain outcomes, no state, equal weights, and one right answer for each secret."""
     tables, answers = job.beliefs.tables, job.beliefs.answers
     view = tables.view(root.public)
-    is_plain = tables.ways == 1 and view.table.nexts is None and view.costs is None
-    if not is_plain or tables.lasting or tables.has_faults or max(map(len, answers)) > 1:
+    is_plain = tables.is_certain and view.costs is None
+    if not is_plain or tables.has_faults or max(map(len, answers)) > 1:
         return None
     if job.task.objective != "success" or set(root.weights or ()) != {1}:
         return None
