@@ -64,6 +64,8 @@ cdef class Splitter:
 
     cdef int find_left(self, int state) except -1 with gil
     cdef int remember(self, Part* part, int move) except -1 with gil
+    cdef int count_entries(self, const Belief* belief, const View* view, int move, int* entries) except -1 nogil
+    cdef void fill(self, const Belief* belief, View view, int move, Part* parts) noexcept nogil
     cdef int count_shares(self, const Belief* belief, int move, int* entries) except -1 nogil
     cdef void share_out(self, const Belief* belief, int move, Part* parts) noexcept nogil
     cdef void merge(self, Belief* belief) noexcept nogil

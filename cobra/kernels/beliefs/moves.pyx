@@ -28,7 +28,7 @@ cdef class Splitter:
         self.chances, self.costs = <Total*>address(self.arrays[0]), <int64_t*>address(self.arrays[1])
         self.finals = <uint8_t*>address(tables.finals)
         self.sizes = <int32_t*>self.memory.zeros(self.label_count * 4)
-        self.met = <int32_t*>self.memory.take(self.label_count * 4)
+        self.met = <int32_t*>self.memory.take((self.label_count + 1) * 4)
         self.sums = <Total*>self.memory.take(self.hidden_count * sizeof(Total))
         memset(self.sums, -1, self.hidden_count * sizeof(Total))
         self.lasting = tables.lasting
@@ -83,24 +83,12 @@ cdef class Splitter:
     cdef int split(self, const Belief* belief, int move, Part** parts, Arena arena) except -1 nogil:
         """Returns the number of parts, which stay in the arena."""
         cdef const View* view = self.view(belief.state)
-        cdef size_t first = <size_t>move * self.hidden_count * self.ways, cell
-        cdef int i, way, label, count = 0, entries = 0
+        cdef size_t cell
+        cdef int i, label, entries = 0
         cdef Part* part
         # 1. Count the entries of each outcome.
-        if self.types != NULL:
-            count = self.count_shares(belief, move, &entries)
-        for i in range(belief.n if self.types == NULL else 0):
-            cell = first + <size_t>belief.hidden[i] * self.ways
-            for way in range(self.ways):
-                label = view.labels[cell + way]
-                if label == IMPOSSIBLE:
-                    continue
-                if label < 0 or (view.costs != NULL and view.costs[<size_t>move * self.label_count + label] < 0):
-                    self.fault(belief.state, move, belief.hidden[i], label)
-                if not self.sizes[label]:
-                    self.met[count], count = label, count + 1
-                self.sizes[label] += 1
-                entries += 1
+        cdef int count = (self.count_entries(belief, view, move, &entries) if self.types == NULL
+                          else self.count_shares(belief, move, &entries))
         # 2. Give each its room. From here on, `sizes` has the place of the label's part.
         cdef bint weighted = belief.weights != NULL
         parts[0] = <Part*>arena.take(count * sizeof(Part) + entries * (4 + weighted * sizeof(Total)))
@@ -117,29 +105,64 @@ cdef class Splitter:
             hidden, weights = hidden + self.sizes[label], weights + weighted * self.sizes[label]
             self.sizes[label] = i
         # 3. Fill them in.
-        if self.types != NULL:
+        if self.types == NULL:
+            self.fill(belief, view[0], move, parts[0])
+        else:
             self.share_out(belief, move, parts[0])
-            for i in range(count):
-                self.sizes[self.met[i]] = 0
-            return count
-        for i in range(belief.n):
-            cell = first + <size_t>belief.hidden[i] * self.ways
-            for way in range(self.ways):
-                label = view.labels[cell + way]
-                if label == IMPOSSIBLE:
-                    continue
-                part = parts[0] + self.sizes[label]
-                part.belief.hidden[part.belief.n] = belief.hidden[i] if view.nexts == NULL else view.nexts[cell + way]
-                if weighted:
-                    part.belief.weights[part.belief.n] = (
-                        belief.weights[i] if view.odds == NULL else belief.weights[i] * self.chances[view.odds[cell + way]])
-                part.belief.n += 1
         for i in range(count):
             self.sizes[self.met[i]] = 0
-            if self.ways > 1 or view.nexts != NULL:
+            if view.nexts != NULL:
                 self.merge(&parts[0][i].belief)
             parts[0][i].belief.state = self.standing_for(&parts[0][i].belief)
         return count
+
+    cdef inline int count_entries(self, const Belief* belief, const View* view, int move, int* entries) except -1 nogil:
+        """Returns the number of outcomes."""
+        cdef size_t i, way, ways = self.ways, n = belief.n
+        cdef const int32_t* labels = view.labels + <size_t>move * self.hidden_count * ways
+        cdef const int64_t* costs = view.costs
+        cdef const int32_t* hidden = belief.hidden
+        cdef int32_t* sizes = self.sizes
+        cdef int32_t* met = self.met
+        cdef int label, size, count = 0
+        for i in range(n):
+            for way in range(ways):
+                label = labels[hidden[i] * ways + way]
+                if label == IMPOSSIBLE:
+                    continue
+                if label < 0 or (costs != NULL and costs[<size_t>move * self.label_count + label] < 0):
+                    self.fault(belief.state, move, hidden[i], label)
+                size = sizes[label]
+                met[count], sizes[label] = label, size + 1
+                count += size == 0
+        for label in met[:count]:
+            entries[0] += sizes[label]
+        return count
+
+    cdef inline void fill(self, const Belief* belief, View view, int move, Part* parts) noexcept nogil:
+        """Where hidden values stay, the ways of each follow one another, and are joined at once."""
+        cdef size_t i, cell, ways = self.ways, first = <size_t>move * self.hidden_count * ways
+        cdef const int32_t* places = self.sizes
+        cdef Belief own = belief[0]
+        cdef Belief* part
+        cdef Total weight = 0
+        cdef int label, n, after
+        for i in range(<size_t>own.n):
+            for cell in range(first + own.hidden[i] * ways, first + (own.hidden[i] + 1) * ways):
+                label = view.labels[cell]
+                if label == IMPOSSIBLE:
+                    continue
+                part, after = &parts[places[label]].belief, own.hidden[i] if view.nexts == NULL else view.nexts[cell]
+                n = part.n
+                if own.weights != NULL:
+                    weight = own.weights[i] if view.odds == NULL else own.weights[i] * self.chances[view.odds[cell]]
+                if ways > 1 and n and part.hidden[n - 1] == after:
+                    if own.weights != NULL:
+                        part.weights[n - 1] += weight
+                    continue
+                if own.weights != NULL:
+                    part.weights[n] = weight
+                part.hidden[n], part.n = after, n + 1
 
     cdef int count_shares(self, const Belief* belief, int move, int* entries) except -1 nogil:
         """The first step of `split` where draws last. Returns the number of outcomes."""

@@ -378,6 +378,9 @@ cdef class BeliefSearch:
                     self.recall(&parts[j].belief, depth, &glance)
                 option.bound = self.joined(option.bound, glance.toll + glance.lower)
                 option.doubt += glance.doubt
+                if option.bound >= beta and not is_settled:
+                    break
+            for j in range(count if consistent else 0):
                 may_end |= parts[j].final
             if consistent and not may_end:
                 continue

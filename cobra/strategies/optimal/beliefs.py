@@ -205,7 +205,8 @@ class ByBeliefs(Solver):
 
     def _deepen(self, most: int | None) -> Iterator[None]:
         reach = self._deepest if most is None else min(most, self._deepest)
-        for depth in range(reach + 1):
+        # Where the last depth settles the task, the others only give a strategy in case it is cut.
+        for depth in range(reach % 4, reach + 1, 4) if reach == most else range(reach + 1):
             lower, _ = yield from self._pass(depth, IMPOSSIBLE, Mode.EXACT)
             if reach != most:
                 lower, _ = yield from self._pass(depth, IMPOSSIBLE, Mode.HOPEFUL)
