@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cobra.checker.scan import GREATEST_BOUND, Rules, Sheet
+from cobra.checker.scan import GREATEST_BOUND, Rivals, Rules, Sheet
 from cobra.checker.table import Asked, Grid, Table, tabulate
 from cobra.errors import LimitError
 from cobra.model import build
@@ -99,7 +99,7 @@ class Board:
         costs = [t.cost if t.charge is None else max(0, t.charge.term.lo) for t in self.game.types]
         return 0 if self.measure == "existence" else min(*costs, GREATEST_COST)
 
-    def rules(self, finishers: Column | None) -> Rules:
+    def rules(self, finishers: Column | None, rivals: Rivals | None = None) -> Rules:
         varying = [kind for kind in self.game.types if kind.final_by_state]
         return Rules(
             worst=self.measure != "average",
@@ -111,6 +111,7 @@ class Board:
             weights=self.weights,
             groups=self.groups,
             finishers=finishers,
+            rivals=rivals,
         )
 
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from cobra import watch
 from cobra.checker.board import Board, Lanes
-from cobra.checker.covers import covered_bound
+from cobra.checker.covers import covered_bound, rivals_of
 from cobra.checker.rooms import Rooms
 from cobra.checker.scan import GREATEST_BOUND, Scan, as_totals
 from cobra.checker.symmetry import Symmetries
@@ -67,7 +67,10 @@ class _Checker:
         self.bounds = as_totals(proof.bounds)
         self._check_start(task)
         self.symmetries.test()
-        self.rules = board.rules(None if proof.by_classes else board.everything.finishers)
+        if proof.by_classes and proof.by_prices:
+            raise InvalidError("a proof has no classes with prices")
+        finishers = None if proof.by_classes else board.everything.finishers
+        self.rules = board.rules(finishers, rivals_of(board) if proof.by_prices else None)
         self.rooms = Rooms(board.everything) if proof.by_state and self.game.state else None
         if self.rooms is not None and not self.rooms.explore():
             raise InvalidError("the states of the game are too many to count by, or out of range")

@@ -13,13 +13,15 @@ import numpy as np
 
 from cobra import watch
 from cobra.checker.board import Board
-from cobra.checker.scan import GREATEST_BOUND
-from cobra.storage.proof import Covers
+from cobra.checker.scan import GREATEST_BOUND, Rivals
+from cobra.storage.proof import Covers, Lists
 from cobra.verify.columns import Column
 from cobra.verify.replay import InvalidError
 
 # So that an experiment's costs and prices stay within 64 bits.
 GREATEST_PRICE = 2**62
+# Pairs of secrets times experiments, up to which every position can be priced.
+MOST_PAIRED_CELLS = 2**26
 
 
 def covered_bound(board: Board, covers: Covers) -> int:
@@ -33,18 +35,36 @@ def covered_bound(board: Board, covers: Covers) -> int:
 
 def secret_bounds(board: Board, covers: Covers) -> dict[int, int]:
     """What the play of each secret that has a tree costs at least."""
-    game = board.game
-    if board.measure == "existence" or any(k.final_by_state and k.marks_final for k in game.types):
-        raise InvalidError("there are no covers for existence, or where the state splits outcomes")
     covers.check_ranges(len(board.secrets), board.everything.count)
     cases = iter(range(len(covers.splits)))
     return {secret: _least(board, covers, secret, cases) for secret in covers.secrets.tolist()}
 
 
+def rivals_of(board: Board) -> Rivals:
+    """For each secret those that can be separated from it, first those that the fewest lanes do."""
+    labels, rivals, lengths, lanes = _labels(board), [], [], []
+    if len(labels) * max(labels.size, len(labels)) > MOST_PAIRED_CELLS:
+        raise InvalidError("the game is too large for prices at every position")
+    for secret, own in enumerate(labels):
+        counts = (labels != own).sum(axis=1) * _rivals(board, secret)
+        rivals.append(np.argsort(counts, kind="stable")[(counts == 0).sum() :])
+        lengths.append(counts[rivals[-1]])
+        lanes.append(np.nonzero(labels[rivals[-1]] != own)[1].astype(np.int32))
+    costs = np.array([_costs(board, own) for own in labels], np.int64)
+    return Rivals(costs, Lists.of(rivals), Lists(np.concatenate(lengths), np.concatenate(lanes)))
+
+
+def _labels(board: Board) -> Column:
+    """They must cut the secrets alike in every state."""
+    game, lanes = board.game, board.everything
+    if board.measure == "existence" or any(k.final_by_state and k.marks_final for k in game.types):
+        raise InvalidError("there are no covers for existence, or where the state splits outcomes")
+    return lanes.moves(game.start).table.cells[:, : lanes.count]
+
+
 def _least(board: Board, covers: Covers, secret: int, cases: Iterator[int]) -> int:
     """A case says which experiments must be taken, and which may be. Its bound holds below it."""
-    count, is_rival = board.everything.count, _rivals(board, secret)
-    labels = board.everything.moves(board.game.start).table.cells[:, :count]
+    count, is_rival, labels = board.everything.count, _rivals(board, secret), _labels(board)
     separates, costs = labels != labels[secret], _costs(board, labels[secret])
     pending, least = [(np.zeros(count, bool), np.ones(count, bool), 0)], GREATEST_BOUND
     while pending:

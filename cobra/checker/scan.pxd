@@ -19,8 +19,20 @@ ctypedef struct Part:
 
 
 @cython.final
+cdef class Rivals:
+    cdef const int64_t[:, ::1] costs  # the least, by secret and lane
+    cdef const int64_t[::1] firsts  # by secret: where its rivals start
+    cdef const int32_t[::1] rivals
+    cdef const int64_t[::1] starts  # for each of those: where the lanes that separate the two start
+    cdef const int32_t[::1] lanes
+
+    cdef Total price(self, int secret, const uint8_t* present, int64_t* left) noexcept nogil
+
+
+@cython.final
 cdef class Rules:
     cdef object arrays
+    cdef Rivals rivals  # None unless positions are priced
     cdef bint worst, must_finish, consistent, finals_vary, finals_split
     cdef Total least_cost
     cdef const Total* weights  # NULL if all are 1, and in the worst case
@@ -58,6 +70,8 @@ cdef class Scan:
     cdef uint16_t* sizes  # NULL unless they were counted
     cdef Total* floors  # by size, or -1; they hold only `by_size`
     cdef Total* rough  # by the number of parts, and by whether one is final
+    cdef Total* priced  # by lane; NULL without `rules.rivals`
+    cdef object prices
     cdef int32_t* tally  # by label; zeros between calls
     cdef int32_t* marks  # by group; likewise
     cdef int32_t* grouped
@@ -66,6 +80,7 @@ cdef class Scan:
     cdef Part* parts
 
     cdef int load(self, const int32_t* secrets, int n, int depth, bint forced) except -1
+    cdef int price(self) except -1
     cdef void count_parts(self) noexcept nogil
     cdef void bound_roughly(self) noexcept nogil
     cdef bint is_over(self, const int32_t* secrets, int n, bint final) noexcept nogil
@@ -93,7 +108,8 @@ cdef inline int label_at(Sheet sheet, const uint8_t* row, int lane) noexcept nog
 
 
 cdef inline Total rough_bound(Scan scan, int lane) noexcept nogil:
-    return scan.rough[2 * scan.parts_in[lane] + (scan.ends_in[lane] > 0)]
+    cdef Total rough = scan.rough[2 * scan.parts_in[lane] + (scan.ends_in[lane] > 0)]
+    return rough if scan.priced == NULL else max(rough, scan.priced[lane])
 
 
 cdef void* address(array) except? NULL

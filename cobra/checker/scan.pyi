@@ -1,8 +1,12 @@
+from cobra.storage.proof import Lists
 from cobra.verify.columns import Column
 
 GREATEST_BOUND: int
 
 def as_totals(numbers: Column) -> Column: ...
+
+class Rivals:
+    def __init__(self, costs: Column, rivals: Lists, separating: Lists) -> None: ...
 
 class Rules:
     def __init__(
@@ -17,6 +21,7 @@ class Rules:
         weights: Column | None,
         groups: Column | None,
         finishers: Column | None,
+        rivals: Rivals | None,
     ) -> None: ...
 
 class Sheet:

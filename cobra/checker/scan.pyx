@@ -5,7 +5,7 @@ An experiment is a *lane* of a sheet, and an outcome a *label*. Secrets come hea
 
 cimport cython
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
@@ -33,9 +33,35 @@ def as_totals(numbers):
 
 
 @cython.final
+cdef class Rivals:
+    """For the cover bound at any position. `covers.py` says why it holds."""
+
+    def __init__(self, costs, rivals, separating):
+        self.costs, self.firsts, self.rivals = costs, rivals.starts, rivals.items
+        self.starts, self.lanes = separating.starts, separating.items
+
+    cdef Total price(self, int secret, const uint8_t* present, int64_t* left) noexcept nogil:
+        """Each rival in turn gets the least that is `left` of a lane that separates it. Returns the sum."""
+        cdef Total total = 0
+        cdef int64_t i, j, price
+        memcpy(left, &self.costs[secret, 0], 8 * self.costs.shape[1])
+        for i in range(self.firsts[secret], self.firsts[secret + 1]):
+            price = left[self.lanes[self.starts[i]]] if present[self.rivals[i]] else 0
+            for j in range(self.starts[i], self.starts[i + 1]):
+                if price == 0:
+                    break
+                price = min(price, left[self.lanes[j]])
+            for j in range(self.starts[i], self.starts[i + 1] if price else 0):
+                left[self.lanes[j]] -= price
+            total += price
+        return total
+
+
+@cython.final
 cdef class Rules:
     def __init__(self, *, worst, must_finish, consistent, finals_vary, finals_split, least_cost,
-                 weights, groups, finishers):
+                 weights, groups, finishers, rivals):
+        self.rivals = rivals
         self.worst, self.must_finish, self.consistent = worst, must_finish, consistent
         self.finals_vary, self.finals_split, self.least_cost = finals_vary, finals_split, least_cost
         weights = None if weights is None else as_totals(weights)
@@ -127,6 +153,26 @@ cdef class Scan:
         with nogil:
             self.count_parts()
             self.bound_roughly()
+        return 0 if self.rules.rivals is None else self.price()
+
+    cdef int price(self) except -1:
+        """A play that starts with a lane costs the prices of its rivals, and what is left of that lane."""
+        cdef Rivals rivals = self.rules.rivals
+        cdef uint8_t[::1] present = np.zeros(rivals.costs.shape[0], np.uint8)
+        cdef int64_t[::1] left = np.empty(self.sheet.lanes + 1, np.int64)
+        cdef Total paid, own, weight
+        cdef int i, lane
+        self.prices = np.zeros(self.sheet.lanes + 1, "V16")
+        self.priced = <Total*>address(self.prices)
+        with nogil:
+            for i in range(self.n):
+                present[self.secrets[i]] = True
+            for i in range(self.n):
+                paid = rivals.price(self.secrets[i], &present[0], &left[0])
+                weight = 1 if self.rules.weights == NULL else self.rules.weights[self.secrets[i]]
+                for lane in range(self.sheet.lanes):
+                    own = times(weight, paid + left[lane])
+                    self.priced[lane] = max(self.priced[lane], own) if self.rules.worst else plus(self.priced[lane], own)
         return 0
 
     cdef void count_parts(self) noexcept nogil:

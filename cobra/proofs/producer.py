@@ -13,7 +13,7 @@ import numpy as np
 
 from cobra import watch
 from cobra.checker.board import Board
-from cobra.checker.covers import covered_bound
+from cobra.checker.covers import covered_bound, rivals_of
 from cobra.checker.rooms import Rooms
 from cobra.checker.scan import GREATEST_BOUND, Sheet
 from cobra.engine.arrays import Array
@@ -26,7 +26,7 @@ from cobra.proofs.claims import Claims
 from cobra.proofs.covers import covers_of
 from cobra.proofs.search import TracedSearch, lend_table
 from cobra.proofs.symmetries import Group, group_of
-from cobra.proofs.tracer import Tracer, counted, symmetries_keeping
+from cobra.proofs.tracer import Tracer, counted, has_prices, symmetries_keeping
 from cobra.storage.proof import Lists, Measure, Proof
 from cobra.strategies.optimal.threads import run_watched
 from cobra.strategies.solution import Limits, Solution
@@ -61,6 +61,7 @@ class Producer:
         self._group = group_of(board, self._search, True) if self._suits_classes else Group(board)
         by_classes = self._group.symmetries.by_classes
         self._rules = board.rules(None if by_classes else board.everything.finishers)
+        self._by_prices = False
         self._rooms, self._by_state = Rooms(board.everything) if game.state else None, False
         self._exploring, self._views = threading.Lock(), lru_cache(256)(self._view)
         self._explore()
@@ -136,6 +137,9 @@ class Producer:
             sets = (np.flatnonzero(twins == n) for n in np.flatnonzero(np.bincount(twins) > 1))
             stuck = next((own for own in sets if not board.is_known(own)), self._members)
             self._members = stuck.astype(np.int32)
+        if has_prices(search.setup.problem) and board.measure != "existence":
+            self._rules = board.rules(board.everything.finishers, rivals_of(board))
+            self._by_prices = True
         self._begin()
         self._tracers = [
             Tracer(
@@ -229,6 +233,7 @@ class Producer:
             Lists(np.array([len(own) // 12 for own in steps]), lanes),
             cited,
             by,
+            by_prices=self._by_prices,
         )
 
 

@@ -82,6 +82,11 @@ def counted(checker.Rules rules, checker.Sheet sheet, members, int depth, bint f
     return least
 
 
+def has_prices(Problem problem):
+    """Whether the search bounds every position by its cover. The checker must then do so too."""
+    return problem.covers is not None
+
+
 def symmetries_keeping(group, members):
     return keeping(group.images, group.candidates, group.levels, <int32_t*>address(members), len(members))
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from cobra.model.game import Game
 from cobra.storage.document import DocumentError, member
 
-# Version 2 adds beliefs, covers, and bounds past 2^61. A proof that needs none has version 1.
+# Version 2 adds beliefs, covers, prices and bounds past 2^61. Other proofs have version 1.
 VERSION = 2
 # The kind of a saved result that has a proof and no strategy.
 KIND = "bound"
@@ -96,6 +96,7 @@ class Proof:
     cited: Numbers
     by: Numbers
     covers: Covers | None = None
+    by_prices: bool = False
 
     def check_ranges(self, secrets: int, lanes: int, cells: Sequence[int], greatest: int) -> None:
         """Raises `DocumentError` unless every number names something that exists."""
@@ -169,7 +170,8 @@ def _check_limits(**limits: tuple[Numbers, int | Numbers]) -> None:
 def proof_record(proof: Proof | BeliefProof) -> dict[str, Any]:
     if isinstance(proof, BeliefProof):
         return {"version": VERSION, "about": "beliefs", **_record(proof)}
-    is_new = proof.covers is not None or int(proof.bounds.max(initial=0)) > 2**61
+    is_long = int(proof.bounds.max(initial=0)) > 2**61
+    is_new = is_long or proof.by_prices or proof.covers is not None
     return {"version": VERSION if is_new else 1, **_record(proof)}
 
 
@@ -201,7 +203,8 @@ def proof_of(record: Any) -> Proof | BeliefProof:
         values["bound"] = member(record, "bound", int, "the proof")
         return BeliefProof(**values, **_arrays(record, BeliefProof))
     values["by_classes"] = member(record, "by_classes", bool, "the proof")
-    values["by_state"] = "by_state" in record and member(record, "by_state", bool, "the proof")
+    for name in ("by_state", "by_prices"):
+        values[name] = name in record and member(record, name, bool, "the proof")
     if "covers" in record:
         values["covers"] = Covers(**_arrays(member(record, "covers", dict, "the proof"), Covers))
     proof = Proof(**values, **_arrays(record, Proof))

@@ -50,11 +50,9 @@ def cases(seeds):
                 continue
             game, oracle = whole, Oracle(tabled, task.objective, None, task.consistent)
             said, (_, start) = rng.choice(list(oracle.branches(oracle.start, 0).items()))
-            weights = [dict(tabled.weight[1]), dict(start[0])]
-            before, after = (sum(own.values()) for own in weights)
-            share = 1
-            if rng.random() < 0.3 and after and tabled.weight[1][(0,)] == min(weights[0].values()):
-                oracle.start, share = start, Fraction(after) / before
+            weight, share = Fraction(sum(dict(start[0]).values())), 1
+            if rng.random() < 0.3 and weight and len(whole.types[0].observed) == 1:
+                oracle.start, share = start, weight / sum(tabled.weight[1].values())
                 game = whole.after(cobra.Experiment(whole.types[0], (0,)), (said,))
             optimum = oracle.optimum(task.max_depth, task.first and 0)
             yield game, task, optimum / share if task.objective == "success" else optimum

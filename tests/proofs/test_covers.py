@@ -13,16 +13,19 @@ from cobra.checker.board import Board
 from cobra.checker.covers import covered_bound
 from cobra.proofs.covers import covers_of
 from cobra.storage.document import DocumentError
-from cobra.storage.proof import Lists
+from cobra.storage.proof import Lists, proof_record
 from cobra.strategies.optimal.cover import open_solver
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined
 from cobra.strategies.solution import Limits, Solution, Task
 from cobra.verify.replay import InvalidError
 from tests import campaign
+from tests.proofs.cases import Case, with_a_task
 from tests.support import brute_force, random_shapes
 from tests.support.tunings import IMPATIENT
 
+# Secret 0 takes all the tests. By counting alone, a proof would need 2^40 claims.
+FAULTS = "SECRET x : 0..40 EXPERIMENT test(t : 1..40) OBSERVE x == t COST t"
 # Secret 0 needs a vertex cover of a complete graph, of which the linear program shows only half.
 EDGES = [(0, 0), *((a, b) for a in range(1, 6) for b in range(1, a))]
 GRAPH = f"""SECRET x : 1..11
@@ -80,10 +83,9 @@ def test_cases_show_more_than_prices_alone():
 
 @pytest.mark.parametrize("for_proof", [True, False])
 def test_a_game_that_the_cover_settles(for_proof, tune, tmp_path):
-    """Each fault shows in one test, so that no fault takes them all. Claims would be 2^40."""
     tune(**IMPATIENT)
-    game = cobra.parse("SECRET x : 0..40 EXPERIMENT test(t : 1..40) OBSERVE x == t COST t")
-    solution = cobra.solve(game, "worst", for_proof=for_proof, without=["intervals"])
+    game = cobra.parse(FAULTS)
+    solution = cobra.solve(game, "worst", for_proof=for_proof, without=["intervals", "prices"])
     cobra.prove(solution, tmp_path / "p")
     verdict = cobra.verify_file(game, tmp_path / "p")
     assert (solution.method, verdict.optimal, verdict.figures["lower_bound"]) == (
@@ -91,4 +93,31 @@ def test_a_game_that_the_cover_settles(for_proof, tune, tmp_path):
         True,
         820,
     )
-    assert json.loads((tmp_path / "p").read_text())["proof"]["version"] == 2
+    proof = json.loads((tmp_path / "p").read_text())["proof"]
+    assert proof["version"] == 2 and "covers" in proof
+
+
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(600), marks=pytest.mark.slow)])
+def test_prices_at_every_position_never_pass_the_optimum(seeds, monkeypatch):
+    monkeypatch.setattr("cobra.proofs.producer.has_prices", lambda _: True)
+    priced = 0
+    for seed in seeds:
+        game = campaign.game_of(("features", "probes", "tables")[seed % 3], seed)
+        case = with_a_task(random_shapes.far_apart(game, Random(seed)), Random(seed))
+        if any(kind.final_by_state for kind in game.types) or not (optimum := case.optimum()):
+            continue
+        producer = case.producer()
+        assert producer.reach(optimum) and case.checked(producer.proof()) == optimum, seed
+        priced += producer.proof().by_prices
+        assert not producer.reach(optimum + producer.unit), seed
+    assert priced
+
+
+def test_prices_spare_the_claims():
+    case = Case(cobra.parse(FAULTS), Task("worst"))
+    producer = case.producer()
+    assert producer.reach(820)
+    proof = producer.proof()
+    assert (len(proof.bounds), case.checked(proof), proof_record(proof)["version"]) == (1, 820, 2)
+    with pytest.raises(InvalidError, match="it says 820"):
+        case.checked(replace(proof, by_prices=False))
