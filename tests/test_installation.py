@@ -27,11 +27,11 @@ def lowest_versions():
     extras = PROJECT["project"]["optional-dependencies"]
     needed = [*PROJECT["build-system"]["requires"], *PROJECT["project"]["dependencies"]]
     needed += [need for name, needs in extras.items() if name != "dev" for need in needs]
-    return [need.replace(">=", "==") for need in needed]
+    return [need.replace(">=", "==", 1) for need in needed]
 
 
 def test_every_requirement_has_a_lower_bound():
-    assert all(pin.count("==") == 1 for pin in lowest_versions())
+    assert all(pin.partition(";")[0].count("==") == 1 for pin in lowest_versions())
 
 
 def test_the_version_is_stated_alike():

@@ -11,14 +11,15 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The kernels need GCC or Clang, so there is no wheel for Windows.
-        system: [ubuntu-latest, macos-latest]
+        system: [ubuntu-latest, macos-latest, windows-latest]
     steps:
       - uses: actions/checkout@v4
       - uses: pypa/cibuildwheel@v3.1.4
         env:
           CIBW_BUILD: cp311-* cp312-* cp313-*
           CIBW_SKIP: "*-musllinux_*"
+          # On Windows, setup.py compiles with the ziglang package, and for this CPU only.
+          CIBW_ARCHS_WINDOWS: AMD64
           CIBW_TEST_COMMAND: cobra analyze mastermind
       - uses: actions/upload-artifact@v4
         with:

@@ -13,6 +13,7 @@ import cobra
 from cobra.cli.main import main
 
 SMALL = ["mastermind", "-p", "pegs=2", "-p", "colors=3"]
+posix = pytest.mark.posix
 PROGRAM = [sys.executable, "-m", "cobra"]
 ROOT = Path(cobra.__file__).parent.parent
 
@@ -121,7 +122,9 @@ def test_a_closed_pipe_is_quiet_and_loses_no_file(words):
 
 
 @pytest.mark.parametrize("option", ["--save", "--html", "--csv", "--dot", "--checkpoint"])
-@pytest.mark.parametrize("name", ["g.cbg", "./folder/../g.cbg", "soft", "hard"])
+@pytest.mark.parametrize(
+    "name", ["g.cbg", "./folder/../g.cbg", pytest.param("soft", marks=posix), "hard"]
+)
 def test_no_output_replaces_the_game(option, name, capsys):
     text = cobra.expand(cobra.load("mastermind", {"pegs": 1, "colors": 2}))
     Path("g.cbg").write_text(text)
@@ -136,15 +139,19 @@ def test_no_output_replaces_the_game(option, name, capsys):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("solve --save new --checkpoint here/new", "--save and --checkpoint cannot both"),
-        ("solve --save new --html dangling", "--save and --html cannot both"),
+        pytest.param(
+            "solve --save new --checkpoint here/new",
+            "--save and --checkpoint cannot both",
+            marks=posix,
+        ),
+        pytest.param(
+            "solve --save new --html dangling", "--save and --html cannot both", marks=posix
+        ),
         ("solve --csv old --html hard", "--html and --csv cannot both"),
         ("solve --save - --json", "cannot both use standard output"),
         ("solve --save /dev/stdout --csv -", "cannot both use standard output"),
         ("solve --checkpoint -", "a file that can be read again"),
-        pytest.param(
-            "solve --save /dev/fd/987", "cannot write /dev/fd/987", marks=pytest.mark.posix
-        ),
+        pytest.param("solve --save /dev/fd/987", "cannot write /dev/fd/987", marks=posix),
         ("design --load old --save hard", "which --load reads"),
     ],
 )
@@ -177,7 +184,7 @@ def test_saving_to_standard_output(command, game, capsys):
     [
         ("--csv", "/dev/stdout", "stdout"),
         ("--save", "log", "stdout"),
-        pytest.param("--csv", "/dev/stderr", "stderr", marks=pytest.mark.posix),
+        pytest.param("--csv", "/dev/stderr", "stderr", marks=posix),
     ],
 )
 def test_a_log_is_appended_to(option, name, stream):

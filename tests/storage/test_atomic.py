@@ -51,7 +51,11 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
 @pytest.mark.parametrize("attempt", [check_writable, lambda path: write_atomically(path, "")])
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [(".", "it is a folder"), ("no/out", "does not exist"), ("file/out", "not a directory")],
+    [
+        (".", "it is a folder"),
+        ("no/out", "does not exist"),
+        ("file/out", "not a directory|does not exist"),
+    ],
 )
 def test_the_cause_is_named(tmp_path, attempt, name, cause):
     (tmp_path / "file").touch()

@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t
 cdef extern from * nogil:
     """
     typedef __int128 cobra_total __attribute__((aligned(8)));
+    _Static_assert(_Alignof(struct { cobra_total total; }) == 8, "records are aligned to 8 bytes");
     #define COBRA_NEVER ((cobra_total)1 << 124)
     """
     # A sum of weights times costs. It has 128 bits, since a spreadsheet's decimals, as whole

@@ -23,8 +23,8 @@ def _digest(package: Path, *suffixes: str) -> str:
     return sha256(ascii(digests).encode()).hexdigest()
 
 
-def stamp_of(package: Path) -> str:
-    return _digest(package, *_KERNEL_SOURCES, EXTENSION_SUFFIXES[0])
+def stamp_of(package: Path, compiled: str = EXTENSION_SUFFIXES[0]) -> str:
+    return _digest(package, *_KERNEL_SOURCES, compiled)
 
 
 def build_of(package: Path) -> str:
