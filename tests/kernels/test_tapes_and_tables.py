@@ -85,6 +85,15 @@ def assert_cells(game, step=1):
     return engine
 
 
+def test_tables_of_bytes_of_every_length(instruction_set):
+    random = np.random.default_rng(0)
+    for size in (3, 16, 17, 63, 64, 65, 127, 128, 129, 256):
+        entries = random.integers(256, size=size)
+        table = build.select(build.field(0, size), list(map(build.const, entries)))
+        places = random.integers(size, size=(1, 700)).astype(np.uint8)
+        assert (evaluate_columns([table], places) == entries[places]).all(), size
+
+
 def test_every_cell_of_a_table(instruction_set):
     for seed in range(30):
         assert_cells(random_game(seed), 3)

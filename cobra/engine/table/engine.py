@@ -15,6 +15,7 @@ from cobra.engine.secrets import Secrets
 from cobra.engine.space import Space, must_list
 from cobra.engine.table import goals
 from cobra.engine.table.labels import Labels
+from cobra.engine.table.matches import matched_finals
 from cobra.engine.table.pairs import PairTape, rule_program
 from cobra.engine.table.referee import has_effects, new_referee
 from cobra.engine.table.sheet import Sheet, find_originals, narrowed
@@ -67,7 +68,7 @@ class TableEngine:
         self._batch = batch
         if TUNING.stored_cells < self.cells <= OVERLAP_CELLS and self._has_finishers:
             # Finding the group keeps one thread busy, so the others start on something else.
-            self.finishers = self._find_finishers(self._finals(), meanwhile=lambda: space.group)
+            self.finishers = self._find_finishers(None, meanwhile=lambda: space.group)
         firsts = space.representatives(()) if self.prunes else None
         self.labels = Labels(secrets, batch, batch.ids if firsts is None else firsts, self.workers)
         # All the experiments, or with classes those that stand for them at the start.
@@ -129,7 +130,7 @@ class TableEngine:
             return None
         table = self.whole.table
         is_at_hand = table.storage is not None and not table.wide
-        return self._find_finishers(table if is_at_hand else self._finals(), meanwhile=lambda: None)
+        return self._find_finishers(table if is_at_hand else None, meanwhile=lambda: None)
 
     def _finals(self) -> Table:
         """Says only whether an outcome is final, which is quicker to compute than a label."""
@@ -140,8 +141,10 @@ class TableEngine:
         ]
         return Table(programs, [kind.cost for kind in batch.types], len(self.secrets), 2, 1)
 
-    def _find_finishers(self, table: Table, meanwhile: Callable[[], object]) -> Finishers:
-        ids = self._batch.ids
+    def _find_finishers(self, stored: Table | None, meanwhile: Callable[[], object]) -> Finishers:
+        if stored is None and (matched := matched_finals(self.secrets, self._batch)):
+            return Finishers(matched[0], bool(matched[1].max() <= 1))
+        ids, table = self._batch.ids, stored or self._finals()
         cheapest = np.full(len(self.secrets), -1, np.int32)
         counts = np.zeros(len(self.secrets), np.int32)
 

@@ -160,7 +160,8 @@ cdef class Scorer(Chooser):
             self.most_parts = max(self.most_parts, most)
             if most < 2 or self.is_hopeless(self.ideal(most)):
                 return 0
-            while least > 2 and not self.is_hopeless(self.ideal(least - 1)):
+            # Where the count is the score and any lane may be chosen, none with fewer parts wins.
+            while least > 2 and (self.rule != PARTS or self.only) and not self.is_hopeless(self.ideal(least - 1)):
                 least -= 1
             found = simd().find_between(counts, lanes, least, most, hopeful)
             if self.by_size and labels <= FEW_LABELS and 8 * found * (self.n + 8) > lanes * labels:

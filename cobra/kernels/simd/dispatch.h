@@ -78,6 +78,7 @@ static inline uint64_t mask_plainly(Sixteen x, Sixteen y)
 #define EQUAL_MASK(x, y) ((uint32_t)_mm256_movemask_epi8((__m256i)((x) == (y))))
 #include "loops.h"
 
+#define FIRST_BITS(count) ((count) <= 0 ? 0 : (count) >= 64 ? UINT64_MAX : (1ULL << (count)) - 1)
 #define NAMED(name) name##_avx512
 #define TITLE "avx512"
 #define TARGET __attribute__((target("avx512f,avx512bw,avx512vl,bmi")))

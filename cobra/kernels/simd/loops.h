@@ -11,12 +11,30 @@ typedef int32_t NAMED(Words) __attribute__((vector_size(WIDTH), aligned(1), may_
 /* A shuffle gives 0 where the top bit of the index is set, as this does for those past 15. */
 #define FIRST_SIXTEEN(index) (LEAST(index, ALL(16)) + ALL(0x70))
 
-/* Sixteen entries of the table at a time. */
+/* Sixteen entries of the table at a time, unless the CPU can take them all at once. */
 TARGET static inline __attribute__((always_inline)) void
 NAMED(look_up_bytes)(Bytes *acc, const int vectors, int lanes, const uint8_t *table, int size)
 {
+#if WIDTH == 64
+    if (size > 16 && size <= 128 && __builtin_cpu_supports("avx512vbmi")) {
+        const __m512i low = _mm512_maskz_loadu_epi8(FIRST_BITS(size), table);
+        const __m512i high = _mm512_maskz_loadu_epi8(FIRST_BITS(size - 64), table + 64);
+        EACH_VECTOR __asm__ volatile("vpermi2b %2, %1, %0" : "+v"(acc[v]) : "v"(low), "v"(high));
+        return;
+    }
+#endif
     Bytes values[LONG_STRIP] = {{0}};
-    for (int start = 0; start < size; start += 16) EACH_VECTOR {
+    /* An index that has gone below 0 gives 0, so the steps between the rows add up to its entry. */
+    Sixteen before = {0}, step;
+    for (int start = 0; size <= 128 && start < size; start += 16) {
+        step = *(const Sixteen *)(table + start) ^ before;
+        before ^= step;
+        EACH_VECTOR {
+            values[v] ^= SHUFFLE_OR_ZERO((const uint8_t *)&step, acc[v]);
+            acc[v] -= 16;
+        }
+    }
+    for (int start = 0; size > 128 && start < size; start += 16) EACH_VECTOR {
         values[v] |= SHUFFLE_OR_ZERO(table + start, FIRST_SIXTEEN(acc[v]));
         acc[v] -= 16;
     }
@@ -47,6 +65,7 @@ TARGET static inline Bytes NAMED(multiply_bytes)(Bytes left, Bytes right)
 #define MOST_OF MOST
 #define LOOK_UP NAMED(look_up_bytes)
 #define TIMES NAMED(multiply_bytes)
+#define PLUS_SAME COUNT_EQUAL
 #include "tape_loops.h"
 
 #define CELL int32_t
@@ -56,6 +75,7 @@ TARGET static inline Bytes NAMED(multiply_bytes)(Bytes left, Bytes right)
 #define MOST_OF(x, y) ((y) ^ (((x) ^ (y)) & (Words)((x) > (y))))
 #define LOOK_UP NAMED(look_up_words)
 #define TIMES(x, y) ((x) * (y))
+#define PLUS_SAME(sum, x, y) ((sum) + SAME(x, y))
 #include "tape_loops.h"
 
 #define COUNT_BITS(v) (SHUFFLE(BITS_IN_NIBBLE, (v) & 15) + SHUFFLE(BITS_IN_NIBBLE, (v) >> 4))
@@ -70,6 +90,18 @@ TARGET static inline Bytes NAMED(parts_of_few_labels)(const uint8_t *const *rows
         high |= SHUFFLE(BIT_IF_HIGH, label);
     }
     return COUNT_BITS(low) + COUNT_BITS(high);
+}
+
+/* Up to 32 labels likewise, in four bytes. */
+TARGET static inline Bytes NAMED(parts_of_more_labels)(const uint8_t *const *rows, int n, int lane)
+{
+    Bytes seen[4] = {{0}};
+    for (int i = 0; i < n; i++) {
+        const Bytes label = FETCH(rows[i] + lane), halves[2] = {label + 0x70, label - 16};
+        for (int p = 0; p < 4; p++)
+            seen[p] |= SHUFFLE_OR_ZERO(p % 2 ? BIT_IF_HIGH : BIT_IF_LOW, halves[p / 2]);
+    }
+    return COUNT_BITS(seen[0]) + COUNT_BITS(seen[1]) + COUNT_BITS(seen[2]) + COUNT_BITS(seen[3]);
 }
 
 /* Any number of labels, 32 in each pass over the rows. */
@@ -118,9 +150,10 @@ TARGET static int NAMED(count_parts)(const uint8_t *const *rows, int n, int lane
     const int pairwise = n <= PAIRWISE_ROWS && n <= (labels + 31) / 32 * 10;
     Bytes most = {0};
     for (int lane = 0; lane < lanes; lane += WIDTH) {
-        Bytes count = labels <= 16 ? NAMED(parts_of_few_labels)(rows, n, lane)
-                      : pairwise   ? NAMED(parts_by_pairs)(rows, n, lane)
-                                   : NAMED(parts_by_planes)(rows, n, lane, labels);
+        Bytes count = labels <= 16   ? NAMED(parts_of_few_labels)(rows, n, lane)
+                      : pairwise     ? NAMED(parts_by_pairs)(rows, n, lane)
+                      : labels <= 32 ? NAMED(parts_of_more_labels)(rows, n, lane)
+                                     : NAMED(parts_by_planes)(rows, n, lane, labels);
         if (lanes - lane < WIDTH) count &= AT(ONES_THEN_ZEROS + LINE - (lanes - lane));
         AT(parts + lane) = count;
         most = MOST(most, count);

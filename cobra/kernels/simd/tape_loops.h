@@ -26,7 +26,26 @@
         break;                                                         \
     }
 #define BINARY(op, combine) BOTH_FORMS(op, a, combine(acc[v], y))
-#define FUSED(op, outer, inner) BOTH_FORMS(op, b, outer(acc[v], inner(REGISTER(a)[v], y)))
+/* The terms of a sum come in a row, and those with a shared operand need not pass the switch.
+   The lesser of a byte and 0 adds nothing. */
+#define FUSED(op, value)                                               \
+    case op:                                                           \
+        EACH_VECTOR {                                                  \
+            const CELLS x = REGISTER(a)[v], y = REGISTER(b)[v];        \
+            acc[v] = value;                                            \
+        }                                                              \
+        break;                                                         \
+    case op##_FIXED:                                                   \
+        for (;; code += 3) {                                           \
+            const CELL own = shared[code[2]];                          \
+            const CELLS *xs = REGISTER(code[1]), y = SPREAD(own);      \
+            if (own || op != ADD_MIN || sizeof own > 1) EACH_VECTOR {  \
+                const CELLS x = xs[v];                                 \
+                acc[v] = value;                                        \
+            }                                                          \
+            if (code + 3 == end || code[3] != op##_FIXED) break;       \
+        }                                                              \
+        break;
 
 TARGET static inline __attribute__((always_inline)) void
 RUN(_strip)(const Tape *tape, CELL *regs, const CELL *shared, int lanes, CELL *out, size_t stride,
@@ -47,10 +66,10 @@ RUN(_strip)(const Tape *tape, CELL *regs, const CELL *shared, int lanes, CELL *o
             BINARY(GE, AT_LEAST)
             BINARY(AND_NOT, BUT_NOT)
             BINARY(BLEND, BLENDED)
-            FUSED(ADD_EQ, PLUS, SAME)
-            FUSED(ADD_MIN, PLUS, LEAST_OF)
-            FUSED(ADD_MUL, PLUS, TIMES)
-            FUSED(MAX_EQ, MOST_OF, SAME)
+            FUSED(ADD_EQ, PLUS_SAME(acc[v], x, y))
+            FUSED(ADD_MIN, acc[v] + LEAST_OF(x, y))
+            FUSED(ADD_MUL, acc[v] + TIMES(x, y))
+            FUSED(MAX_EQ, MOST_OF(acc[v], SAME(x, y)))
         case LOOKUP:
         case LOOKUP_FIXED: {
             const CELL *table = (code[0] == LOOKUP ? (const CELL *)tape->tables : shared) + a;
@@ -105,6 +124,7 @@ TARGET static void RUN()(const Tape *tape, void *registers, const void *fixed, i
 #undef SPREAD
 #undef REGISTER
 #undef TIMES
+#undef PLUS_SAME
 #undef SAME
 #undef AT_MOST
 #undef AT_LEAST
