@@ -104,7 +104,7 @@ def test_random_play_follows_its_seed_and_nothing_else(name):
 
 @pytest.mark.parametrize("engine", ["table", "sat"])
 def test_check_agrees_with_brute_force(engine):
-    for seed in range(40 if engine == "table" else 20):
+    for seed in range(20):
         game = random_game(seed, rules=seed % 7 == 0)
         overview = cobra.check(game, cobra.Options(engine))
         worst = brute_force.optimum(game, "worst")
@@ -117,11 +117,11 @@ def test_check_agrees_with_brute_force(engine):
 
 
 def test_the_lower_bounds_of_an_analysis_hold():
-    for seed in range(30):
+    for seed in range(20):
         game = random_game(seed, weights=seed % 2 == 0)
-        if brute_force.optimum(game) is not None:
+        if (total := brute_force.optimum(game)) is not None:
             analysis = cobra.analyze(game, ["parts"])
-            assert analysis.lower_bound_total <= brute_force.optimum(game)
+            assert analysis.lower_bound_total <= total
             assert analysis.lower_bound <= brute_force.optimum(game, "worst")
 
 

@@ -30,7 +30,11 @@ def retyping(records):
     return lines
 
 
-@pytest.mark.parametrize("name", CONTESTS)
+def slow_if_large(name):
+    return pytest.param(name, marks=pytest.mark.slow) if name == "liars-improvable" else name
+
+
+@pytest.mark.parametrize("name", list(map(slow_if_large, CONTESTS)))
 def test_every_library_game_plays_to_its_end_and_can_be_retyped(name):
     simulated = play(f"{name} --as spectator --seed 2 --json")
     assert (simulated.status, simulated.end["result"]) == (0, "won")

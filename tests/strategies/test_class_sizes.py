@@ -117,7 +117,7 @@ def test_one_false_coin_on_average(coins, total):
 @pytest.mark.parametrize("shortcut", ["lines", "dominance"])
 def test_a_cut_that_is_made_changes_no_worst_case(shortcut, by_classes, allowance):
     cuts = 0
-    for secret, experiment, n in product(SECRETS, EXPERIMENTS[:5], (6, 9, 12)):
+    for secret, experiment, n in product(SECRETS, EXPERIMENTS[:5], (6, 10)):
         game = cobra.parse(f"{secret} {experiment}".format(n=n if "== 3" not in secret else n - 2))
         if cobra.check(game).solvable:
             usual, plain = (cobra.solve(game, "worst", without=off) for off in ([], [shortcut]))

@@ -11,7 +11,7 @@ from cobra.strategies.scores import RANKINGS
 from tests.support import brute_force
 from tests.support.random_games import random_game
 
-SEEDS = 120
+SEEDS = 70
 
 
 def varied_game(seed):

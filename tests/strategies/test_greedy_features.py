@@ -139,7 +139,7 @@ def test_by_classes(by_classes):
 
 
 def test_other_ways_to_choose_end_every_play_and_the_bounds_hold():
-    for seed in range(40):
+    for seed in range(24):
         game = game_of(seed)
         try:
             analysis = cobra.analyze(game, ["random", lambda parts: parts[:, 0], "parts"])

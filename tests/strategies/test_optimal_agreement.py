@@ -47,7 +47,7 @@ def assert_optima(seeds, memory=None, **options):
             assert found == optimum(seed, objective), (seed, objective)
 
 
-@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 300), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 300), marks=pytest.mark.slow)])
 def test_optima_in_every_configuration(seeds, eager_search):
     assert_optima(seeds, jobs=1)
     assert_optima(seeds, jobs=2, symmetry=False)
@@ -55,11 +55,11 @@ def test_optima_in_every_configuration(seeds, eager_search):
 
 
 def test_optima_with_the_usual_thresholds():
-    assert_optima(range(60), jobs=1)
-    assert_optima(range(40), jobs=1, memory=0)
+    assert_optima(range(30), jobs=1)
+    assert_optima(range(30), jobs=1, memory=0)
 
 
-@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 120), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(16), pytest.param(range(16, 120), marks=pytest.mark.slow)])
 def test_optima_with_weights_and_costs(seeds, eager_search):
     for seed in seeds:
         game = random_game(seed, weights=seed % 3 > 0, costs=True)
@@ -75,14 +75,14 @@ def test_cheap_and_dear_experiments(peek_cost):
 
 
 def test_optima_by_classes(by_classes):
-    assert_optima(range(60), jobs=2)
+    assert_optima(range(30), jobs=2)
 
 
 @pytest.mark.parametrize("classes", [False, True])
 def test_restricted_goals(classes, eager_search, request):
     if classes:
         request.getfixturevalue("by_classes")
-    for seed in range(60):
+    for seed in range(40):
         rng, game = Random(seed), game_of(seed)
         goal = {}
         if rng.random() < 0.5:

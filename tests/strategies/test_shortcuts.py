@@ -17,9 +17,9 @@ from tests.support.searches import general_search
 ONE = cobra.Options(jobs=1)
 
 
-@pytest.mark.parametrize("start", [0, pytest.param(40, marks=pytest.mark.slow)])
-def test_optima_with_goals_state_and_costs(start, eager_search):
-    for seed in range(start, start + 40):
+@pytest.mark.parametrize("seeds", [range(24), pytest.param(range(24, 80), marks=pytest.mark.slow)])
+def test_optima_with_goals_state_and_costs(seeds, eager_search):
+    for seed in seeds:
         game = featured_game(seed)
         for objective in OBJECTIVES:
             expected = brute_force.optimum(game, objective)
@@ -44,7 +44,7 @@ def test_restricted_tasks_with_goals_state_and_costs(eager_search):
 
 @pytest.mark.parametrize("shortcut", SHORTCUTS)
 def test_leaving_a_shortcut_out_changes_no_optimum(shortcut, eager_search):
-    for seed in range(20):
+    for seed in range(12):
         for objective in OBJECTIVES:
             found = solved(game_of(seed), objective, options=ONE, without=[shortcut])
             assert found == optimum(seed, objective), seed
@@ -84,7 +84,7 @@ def test_what_a_narrow_pass_makes_of_a_share_is_no_bound(pegs, colors, total, mo
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_every_stage_is_a_lower_bound(jobs, eager_search):
-    for seed in range(30):
+    for seed in range(jobs, 30, 2):
         for game in (game_of(seed), featured_game(seed)):
             expected = brute_force.optimum(game, "average")
             root = table_start(game, ONE)

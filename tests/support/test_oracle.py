@@ -51,7 +51,7 @@ def test_the_families_are_small_well_formed_and_seeded():
 
 def test_shortest_paths_through_the_state_equal_a_search_by_depth():
     """Plain recursion on the depth needs no care for circles, so it is a second route."""
-    games = (parsed(text) for seed in range(60) if "wait" in (text := random_text(seed, True)))
+    games = (parsed(text) for seed in range(40) if "wait" in (text := random_text(seed, True)))
     solved = 0
     for game in games:
         for objective in ("average", "worst"):

@@ -291,7 +291,8 @@ class Tables:
         for later in range(len(self._earliest), public + 1):
             own, before = self.view(later), self.view(max(later - 1, 0))
             pairs = zip(own[1:], before[1:], strict=True)
-            is_alike = np.full(self.hidden_count, all(np.array_equal(*pair) for pair in pairs))
+            is_same = all(np.array_equal(np.asarray(a), np.asarray(b)) for a, b in pairs)
+            is_alike = np.full(self.hidden_count, is_same)
             for one, other in zip(own.table, before.table, strict=True):
                 is_alike &= one is None or (one == other).all(axis=(0, 2))
             earlier = self._earliest[-1] if later else 0
