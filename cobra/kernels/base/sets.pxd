@@ -10,13 +10,6 @@ cdef inline uint64_t mix(uint64_t value) noexcept nogil:
     return value ^ (value >> 32)
 
 
-cdef inline int count_bits(uint64_t bits) noexcept nogil:
-    """Spelt out: the instruction is not in the base set, and the library's version is a call."""
-    bits -= (bits >> 1) & 0x5555555555555555ULL
-    bits = (bits & 0x3333333333333333ULL) + ((bits >> 2) & 0x3333333333333333ULL)
-    return ((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
-
-
 cdef inline int ascending(const void* a, const void* b) noexcept nogil:
     return (<int32_t*>a)[0] - (<int32_t*>b)[0]
 

@@ -7,6 +7,7 @@ from cobra.kernels.search.problem cimport ON_FINAL, ON_GUESS, UNLIMITED, Node, P
 
 cdef enum:
     GUESSED = 64  # the most secrets that `of_own_guesses` takes
+    SQUARE = 256  # and that `Bounds.square` holds
 
 # The groups of secrets that a strategy must part, whose weights are then in `Bounds.weights`.
 ctypedef struct Leaves:
@@ -30,6 +31,11 @@ cdef class Bounds:
     cdef int32_t* present
     cdef int64_t* stamps  # by label: the number of the last guess that gave it
     cdef int64_t stamp
+    # The labels of some secrets under each other's guesses. Unlike the table, it stays in the
+    # CPU's cache. A secret has a place in it only if `squared` has that secret there.
+    cdef uint8_t* square
+    cdef uint8_t* square_places
+    cdef int32_t squared[SQUARE]
 
     cdef Total of_weighted(self, const int32_t* secrets, int n, int branches) noexcept nogil
     cdef Leaves leaves(self, const int32_t* secrets, int n) noexcept nogil
@@ -41,6 +47,8 @@ cdef class Bounds:
     cdef Total of_merit(self, const Node* node, const View* view, int merit) noexcept nogil
     cdef Total of_lopsided(self, const Node* node, int branches, int shed) noexcept nogil
     cdef int repeats(self, const Node* node, const uint8_t** rows, int experiment, int enough) noexcept nogil
+    cdef bint find_in_square(self, const Node* node, uint8_t* places) noexcept nogil
+    cdef void fill_square(self, const Node* node) noexcept nogil
     cdef int fewest_own_repeats(self, const Node* node, const uint8_t** rows, int enough) noexcept nogil
     cdef Total of_most_parts(self, const Node* node, const uint8_t** rows) noexcept nogil
     cdef void of_own_guesses(self, Node* node) noexcept nogil

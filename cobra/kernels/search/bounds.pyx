@@ -9,9 +9,9 @@ from libc.stdlib cimport qsort
 from libc.string cimport memset
 
 from cobra.kernels.base.arena cimport Arena
-from cobra.kernels.base.sets cimport count_bits
+from cobra.kernels.base.bits cimport count_bits
 from cobra.kernels.base.vectors cimport MERIT_OFFSET, simd
-from cobra.kernels.search.problem cimport ASK_REFEREE, ON_ANY_GUESS, STATE_COUNTING, count_cuts
+from cobra.kernels.search.problem cimport ASK_REFEREE, ON_ANY_GUESS, STATE_COUNTING, by_classes, count_cuts
 from cobra.kernels.tables.table cimport label_at
 
 cdef enum:
@@ -88,6 +88,23 @@ cdef Total by_layers(const Total* weights, int n, const Total* cost_bounds) noex
     return total
 
 
+cdef inline int most_parts_in(const uint8_t* square, const uint8_t* places, int n) noexcept nogil:
+    """Of the secrets at these places, under their own guesses. It takes four guesses at a time."""
+    cdef const uint8_t* rows[4]
+    cdef uint64_t seen[4]
+    cdef int i, k, done = 0, most = 0
+    while done < n and most < n:
+        for k in range(4):
+            rows[k], seen[k] = square + SQUARE * places[min(done + k, n - 1)], 0
+        for i in range(n):
+            for k in range(4):
+                seen[k] |= <uint64_t>1 << rows[k][places[i]]
+        for k in range(4):
+            most = max(most, count_bits(seen[k]))
+        done += 4
+    return most
+
+
 @cython.final
 cdef class Bounds:
     """One thread's, since it has scratch space."""
@@ -108,6 +125,9 @@ cdef class Bounds:
         self.has_own_guesses = problem.ending == ON_ANY_GUESS or (
             problem.ending == ON_GUESS and self.by_size and problem.costs == NULL and not problem.worst
             and problem.finish_costs[0] >= 0)
+        if self.has_own_guesses and problem.sheet.labels <= 64 and not by_classes(problem):
+            self.square, self.square_places = <uint8_t*>arena.take(SQUARE * SQUARE), <uint8_t*>arena.zeros(n)
+            memset(self.squared, -1, sizeof(self.squared))
         if (problem.cost_bounds != NULL and problem.ending >= ON_GUESS and problem.weights == NULL
                 and not problem.worst and n > 2 and problem.cost_bounds[n - 1] < NEVER):
             self.slope = NEVER
@@ -300,8 +320,36 @@ cdef class Bounds:
         self.stamp = stamp
         return found
 
+    cdef inline bint find_in_square(self, const Node* node, uint8_t* places) noexcept nogil:
+        """Whether all the node's secrets are there."""
+        cdef int i, missing = 0
+        for i in range(node.n):
+            places[i] = self.square_places[node.secrets[i]]
+            missing |= self.squared[places[i]] ^ node.secrets[i]
+        return not missing
+
+    cdef void fill_square(self, const Node* node) noexcept nogil:
+        """For a node many of whose subsets are about to be bounded by their own guesses."""
+        cdef uint8_t places[SQUARE]
+        cdef int32_t guesses[SQUARE]
+        cdef int i, j, n = node.n
+        if self.square == NULL or n > SQUARE or self.find_in_square(node, places):
+            return
+        memset(self.squared, -1, sizeof(self.squared))
+        for i in range(n):
+            self.squared[i], self.square_places[node.secrets[i]] = node.secrets[i], i
+            guesses[i] = self.problem.guesses[node.secrets[i]]
+        cdef uint8_t* square = self.square
+        for i in range(n):
+            row = self.problem.sheet.rows[node.secrets[i]]
+            for j in range(n):
+                square[j * SQUARE + i] = row[guesses[j]]
+
     cdef inline int fewest_own_repeats(self, const Node* node, const uint8_t** rows, int enough) noexcept nogil:
+        cdef uint8_t places[GUESSED]
         cdef int i
+        if self.square != NULL and node.n <= GUESSED and self.find_in_square(node, places):
+            return min(enough, node.n - most_parts_in(self.square, places, node.n))
         for i in range(node.n):
             rows[i] = node.sheet.rows[node.secrets[i]]
         for i in range(node.n):

@@ -11,6 +11,8 @@ from cobra.kernels.search.ranking cimport Ranker
 from cobra.kernels.search.subsets cimport Refuted
 from cobra.kernels.symmetry.forms cimport Own
 from cobra.kernels.symmetry.group cimport Subgroup
+from cobra.kernels.symmetry.mirrors cimport Mirrors
+from cobra.kernels.symmetry.recent cimport RecentForms
 
 
 @cython.final
@@ -18,6 +20,8 @@ cdef class Nodes:
     cdef Problem problem
     cdef Ranker ranker
     cdef Refuted refuted
+    cdef Mirrors mirrors
+    cdef RecentForms recent
     cdef Scorer finisher
     cdef Arena arena
 
@@ -31,6 +35,8 @@ cdef class Nodes:
     cdef int settle_by_guess(self, Node* node) except -1 nogil
     cdef int finish(self, Node* node) except -2 nogil
     cdef Subgroup* group_of(self, Node* node) except? NULL nogil
+    cdef const Own* own_of(self, Node* node) except? NULL nogil
+    cdef int drop_mirrored(self, Node* node, const View* view, int32_t* lanes, int count) except -1 nogil
     cdef int is_mirrored(self, Node* node, int32_t experiment) except -1 nogil
     cdef const Own* own_symmetry(self, const Node* node) except? NULL nogil
     cdef int narrow_sheet(self, Node* node) except -1 nogil

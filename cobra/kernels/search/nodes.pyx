@@ -1,7 +1,7 @@
 """Makes the nodes of an exact search, and learns what can be learnt of each without searching."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
 from cobra.kernels.base.sets cimport contains, group_by_label, sort
@@ -32,6 +32,8 @@ cdef class Nodes:
     def __init__(self, Ranker ranker):
         self.ranker, self.problem, self.arena = ranker, ranker.problem, ranker.arena
         self.refuted = Refuted(self.problem)
+        if self.problem.forms is not None:
+            self.mirrors, self.recent = Mirrors(self.problem.forms), RecentForms(self.problem.forms)
         self.finisher = Scorer(Parts(self.problem.table), "first", True)
 
     cdef int open(self, Node* node) except -1 nogil:
@@ -69,7 +71,7 @@ cdef class Nodes:
                 memcpy(items, self.problem.swaps.normal_form(node.secrets, n, NULL, self.arena), n * 4)
                 self.ranker.work += 4 * n * self.problem.swaps.symbols
             else:
-                node.keyed_by = self.problem.forms.normal_form(node.secrets, n, items, self.arena)
+                node.keyed_by = self.recent.normal_form(node.secrets, n, items, self.arena)
                 self.ranker.work += 8 * (n + self.problem.forms.points)
             memcpy(items + n + left, node.state, cells * 4)
             if node.keyed_by == NULL:
@@ -173,14 +175,29 @@ cdef class Nodes:
                 node.group = self.problem.group.stabiliser(node.group, node.point, self.arena)
         return node.group
 
-    cdef int is_mirrored(self, Node* node, int32_t experiment) except -1 nogil:
-        """Whether a symmetry that keeps the position maps the experiment to an earlier one."""
+    cdef const Own* own_of(self, Node* node) except? NULL nogil:
         if self.problem.forms is None or not uses(self.problem, OWN_SYMMETRY):
-            return False
+            return NULL
         if not node.has_own:
             node.has_own, node.own = True, self.own_symmetry(node)
             self.ranker.work += 16 * (node.n + self.problem.forms.points)
-        if node.own == NULL or self.problem.forms.is_first(node.own, experiment):
+        return node.own
+
+    cdef int drop_mirrored(self, Node* node, const View* view, int32_t* lanes, int count) except -1 nogil:
+        """Drop most of the lanes that `is_mirrored` would; returns how many are left."""
+        if count < self.problem.thresholds.symmetric or self.own_of(node) == NULL:
+            return count
+        cdef const uint64_t* lowered = self.mirrors.lowered(node.own, count)
+        cdef int i, experiment, kept = 0
+        for i in range(count):
+            lanes[kept], experiment = lanes[i], experiment_in(view, lanes[i])
+            kept += not lowered[experiment >> 6] >> (experiment & 63) & 1
+        count_cuts(&self.ranker.stats, OWN_SYMMETRY, count - kept)
+        return kept
+
+    cdef int is_mirrored(self, Node* node, int32_t experiment) except -1 nogil:
+        """Whether a symmetry that keeps the position maps the experiment to an earlier one."""
+        if self.own_of(node) == NULL or self.problem.forms.is_first(node.own, experiment):
             return False
         count_cuts(&self.ranker.stats, OWN_SYMMETRY, 1)
         return True

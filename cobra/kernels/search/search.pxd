@@ -20,6 +20,13 @@ ctypedef struct Incumbent:
     int tried
     IdlePosition* idled  # where `lane` is played, after idle moves; NULL for the node itself
 
+# What the probes of sets of one size have raised their bounds by, and what they took.
+ctypedef struct Yield:
+    double probes, gain, work
+
+cdef enum:
+    SIZES = 256  # larger sets count as the last size
+
 
 @cython.final
 cdef class Searcher:
@@ -36,6 +43,7 @@ cdef class Searcher:
     cdef bint hopeful  # whether the most promising experiment is taken for good, unseen
     cdef bint sends_ahead  # whether a unit is sent and not waited for
     cdef Opening opening
+    cdef Yield yields[SIZES]
 
     cdef bint is_stopped(self) noexcept nogil
     cdef bint is_remote(self, const Node* node, const View* view) noexcept nogil
@@ -63,6 +71,7 @@ cdef class Searcher:
     cdef Total guess_parts(self, const View* view, Node* parts, int count, Total total,
                              Total beta) noexcept nogil
     cdef int sort_parts(self, Node* parts, int count, Node** waiting) noexcept nogil
+    cdef int best_to_probe(self, Node** parts, int count, double missing) noexcept nogil
     cdef Total probe_parts(self, Node** parts, int count, Total total, Total beta) except -1 nogil
     cdef Total sum_parts(self, Node** parts, int count, Total total, Total beta,
                            int first) except -1 nogil

@@ -9,10 +9,10 @@ from libc.string cimport memcpy
 
 from cobra.kernels.base.atomics cimport add, peek
 from cobra.kernels.base.sets cimport mix
-from cobra.kernels.base.totals cimport NEVER
+from cobra.kernels.base.totals cimport NEVER, shortened
 from cobra.kernels.search.bounds cimport GUESSED
 from cobra.kernels.search.cache cimport effort_of
-from cobra.kernels.search.problem cimport (BUSY_SLOTS, ENDLESS, EQUAL_COLUMNS, FEW_LABELS, HISTORY_SYMMETRY,
+from cobra.kernels.search.problem cimport (BUSY_SLOTS, ENDLESS, EQUAL_COLUMNS, HISTORY_SYMMETRY,
                                            OWN_GUESSES, OWN_SYMMETRY, SHARES, SUBSETS, by_classes,
                                            count_cuts, cost_in, experiment_in, joined, uses)
 from cobra.kernels.search.idle_moves cimport enqueue, pop_cheapest
@@ -23,6 +23,8 @@ from cobra.kernels.tables.table cimport label_at
 cdef enum:
     UNFINISHED_EFFORT = 20
     COMPARED = 32  # how many earlier lanes a lane is compared with
+    TRIAL_PROBES = 4  # of each size, before its yield counts
+    PROBE_WORK = 100  # what any probe takes, besides the work that it counts
     INSERTED = 8  # so few candidates are sorted by insertion
 
 
@@ -231,6 +233,8 @@ cdef class Searcher:
             # 2. Drop those that cost too much, and those that are symmetric to an earlier one.
             count = self.ranker.sift(node, view, lanes, count, incumbent.best, &incumbent.least)
             count = self.drop_symmetric(node, view, lanes, count)
+            if node.parent != NULL:
+                count = self.nodes.drop_mirrored(node, view, lanes, count)
             # 3. Bound each by its parts.
             self.ranker.measure_all(node, view, lanes, count, candidates)
             kept = 0
@@ -283,6 +287,8 @@ cdef class Searcher:
         cdef int i, lane, put_off = 0, distinct = 0
         cdef int32_t* seen = <int32_t*>self.arena.take(count * 4)
         cdef int32_t* later = <int32_t*>self.arena.take(count * 4)
+        if 4 * count >= node.n:
+            self.ranker.bounds.fill_square(node)
         for i in range(count):
             if incumbent.best <= incumbent.enough or self.is_stopped():
                 return 0
@@ -453,22 +459,36 @@ cdef class Searcher:
                 waiting[j], listed = part, listed + 1
         return listed
 
-    cdef Total probe_parts(self, Node** parts, int count, Total total, Total beta) except -1 nogil:
-        """Raise a sum of bounds by probes, the cheapest for what it gains first.
+    cdef inline int best_to_probe(self, Node** parts, int count, double missing) noexcept nogil:
+        """The part whose size has made up the most of what is missing for its work so far."""
+        cdef const Yield* own
+        cdef double gain, best_gain = -1, best_work = 1
+        cdef int i, best = 0
+        for i in range(count - 1, -1, -1):
+            own = self.yields + min(parts[i].n, SIZES - 1)
+            if own.probes < TRIAL_PROBES:
+                return i
+            gain = min(own.gain, missing * own.probes)
+            if gain * best_work > best_gain * own.work:
+                best, best_gain, best_work = i, gain, own.work
+        return best
 
-        With few outcomes that is the smallest part's. With many, small parts gain next to nothing,
-        and under LATER every part has the same experiments to go through.
-        """
+    cdef Total probe_parts(self, Node** parts, int count, Total total, Total beta) except -1 nogil:
+        """Raise a sum of bounds by probes, until it reaches `beta`."""
+        cdef Node** left = <Node**>memcpy(self.arena.take(count * sizeof(void*)), parts, count * sizeof(void*))
         cdef Node* part
+        cdef Yield* own
+        cdef Total before
+        cdef int64_t work
         cdef int i
-        cdef bint smallest_first = self.problem.rules is None and self.problem.sheet.labels <= FEW_LABELS
-        for i in range(count):
-            part = parts[count - 1 - i if smallest_first else i]
-            total -= part.lower
+        while count and total < beta and not self.is_stopped():
+            i, count = self.best_to_probe(left, count, <double>shortened(beta - total)), count - 1
+            part, left[i] = left[i], left[count]
+            own, before, work = self.yields + min(part.n, SIZES - 1), part.lower, self.ranker.work
             self.nodes.probe(part)
-            total += part.lower
-            if total >= beta or self.is_stopped():
-                break
+            total += part.lower - before
+            own.probes, own.work = own.probes + 1, own.work + self.ranker.work - work + PROBE_WORK
+            own.gain += 0 if part.lower >= NEVER else <double>shortened(part.lower - before)
         return total
 
     cdef Total sum_parts(self, Node** parts, int count, Total total, Total beta,

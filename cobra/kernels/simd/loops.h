@@ -147,7 +147,7 @@ TARGET static inline int NAMED(greatest)(Bytes values)
 TARGET static int NAMED(count_parts)(const uint8_t *const *rows, int n, int lanes, int labels,
                                      uint8_t *parts)
 {
-    const int pairwise = n <= PAIRWISE_ROWS && n <= (labels + 31) / 32 * 10;
+    const int pairwise = labels > 32 && n <= PAIRWISE_ROWS && n <= (labels + 31) / 32 * 10;
     Bytes most = {0};
     for (int lane = 0; lane < lanes; lane += WIDTH) {
         Bytes count = labels <= 16   ? NAMED(parts_of_few_labels)(rows, n, lane)
