@@ -150,7 +150,9 @@ cdef class Builder:
             options[count].spread = self.spread(partial, level, room, options[count].share, slopes)
             count += options[count].spread >= 0
         self.work += self.share_counts[size]
-        qsort(options, count, sizeof(Option), by_spread)
+        # Without pieces all spreads are equal.
+        if partial.first_piece[level] < partial.first_piece[level + 1]:
+            qsort(options, count, sizeof(Option), by_spread)
         found[0] = options
         return count
 
@@ -190,16 +192,21 @@ cdef class Builder:
         """The sum of the parts' squared sizes with this share; -1 if it cannot work, or mirrors another."""
         cdef int64_t counts[LABELS]
         cdef int64_t count, total = 0
-        cdef int label, role
+        cdef int label, role, labels = self.labels, roles = self.roles
         if level == 0 and share[self.twins[0]] < share[self.twins[1]]:
             return -1
         if slopes == NULL:
-            memcpy(partial.shares + level * self.roles, share, self.roles * 4)
-            self.add_pieces(partial, level, <int64_t*>memset(counts, 0, self.labels * 8))
-        for label in range(self.labels):
-            count = partial.parts[label].secrets + (counts[label] if slopes == NULL else 0)
-            for role in range(0 if slopes == NULL else self.roles):
-                count += share[role] * slopes[role * self.labels + label]
+            memcpy(partial.shares + level * roles, share, roles * 4)
+            self.add_pieces(partial, level, <int64_t*>memset(counts, 0, labels * 8))
+        for label in range(labels):
+            count = partial.parts[label].secrets
+            if slopes == NULL:
+                count += counts[label]
+            else:
+                # Every game has two roles or more, and most have just two.
+                count += share[0] * slopes[label] + share[1] * slopes[labels + label]
+                for role in range(2, roles):
+                    count += share[role] * slopes[role * labels + label]
             if count > room:
                 return -1
             total += count * count

@@ -19,6 +19,7 @@ from cobra.kernels.sizes.blocks cimport Block, Shape, renumber
 from cobra.kernels.sizes.dominance cimport Dominance
 from cobra.kernels.sizes.partial cimport LABELS, Partial, Builder, Extent, Option
 from cobra.kernels.sizes.lines cimport HEIGHTS, Excess, Limit, add_excess, fits
+from cobra.kernels.sizes.tails cimport Tail, can_finish, tails_of
 
 import numpy as np
 
@@ -38,9 +39,20 @@ ctypedef struct Trial:
     int64_t room  # the most secrets that so many experiments can part
     int64_t allowance  # the work that one part may take in this pass
     int put_off  # how many experiments need more
+    Tail* tails  # by class
     const Limit* limit  # NULL if lines bound nothing at this depth
     Excess* excess  # by class and label: of the parts once that class is done
     Excess* to_come  # by class: the least that the blocks of later classes will add
+
+
+cdef inline bint has_new_leader(const Shape* part, int old) noexcept nogil:
+    """Whether a block after the first `old` is among the largest few, which are otherwise as they were."""
+    cdef int i, largest = 0, ahead = 0
+    for i in range(old, part.length):
+        largest = max(largest, part.blocks[i].count)
+    for i in range(old):
+        ahead += part.blocks[i].count >= largest
+    return ahead < FEW_BLOCKS
 
 
 @cython.final
@@ -146,6 +158,7 @@ cdef class WorstSearch:
             return NO
         self.builder.begin(&trial.partial, shape)
         self.prepare_lines(&trial)
+        trial.tails = tails_of(self.builder, &trial.partial, trial.room)
         cdef Verdict verdict = self.extend(&trial, -1, NULL)
         while verdict == NO and trial.put_off:
             trial.allowance, trial.put_off = 4 * trial.allowance, 0
@@ -179,7 +192,9 @@ cdef class WorstSearch:
         """Give class `level` its share, and go on to the next."""
         cdef bint complete = level + 1 == trial.partial.shape.classes
         self.builder.give(&trial.partial, level, share)
-        cdef Verdict verdict = self.judge(trial, level, complete) if self.has_room(trial, level) else NO
+        cdef Verdict verdict = NO
+        if can_finish(self.builder, &trial.partial, trial.tails + level, level, trial.room) and self.has_room(trial, level):
+            verdict = self.judge(trial, level, complete)
         if verdict == YES and not complete:
             verdict = self.try_shares(trial, level + 1)
         self.builder.take_back(&trial.partial, level)
@@ -197,6 +212,8 @@ cdef class WorstSearch:
             memset(excess, 0, self.labels * sizeof(Excess))
         else:
             memcpy(excess, excess - self.labels, self.labels * sizeof(Excess))
+            if trial.partial.first_piece[level] == trial.partial.first_piece[level + 1]:
+                return True
         for label in range(self.labels):
             for i in range(before[label].length, trial.partial.parts[label].length):
                 block = trial.partial.parts[label].blocks + i
@@ -210,6 +227,7 @@ cdef class WorstSearch:
         """Whether to go on with an experiment, or once it is complete whether it works. Largest parts first."""
         cdef const Extent* before = trial.partial.before + level * self.labels
         cdef Shape parts[LABELS]
+        cdef int labels[LABELS]
         cdef int i, label, verdict, count = 0, open = 0
         for label in range(self.labels):
             if trial.partial.parts[label].secrets > trial.room:
@@ -217,15 +235,15 @@ cdef class WorstSearch:
             if complete or trial.partial.parts[label].secrets > before[label].secrets:
                 i, count = count, count + 1
                 while i and parts[i - 1].secrets < trial.partial.parts[label].secrets:
-                    parts[i] = parts[i - 1]
+                    parts[i], labels[i] = parts[i - 1], labels[i - 1]
                     i -= 1
-                parts[i] = trial.partial.parts[label]
+                parts[i], labels[i] = trial.partial.parts[label], label
         for i in range(count):
             verdict = self.decide(parts + i, trial.depth, 0)
             if verdict == NO:
                 return NO
             parts[open] = parts[i]
-            open += verdict == UNKNOWN
+            open += verdict == UNKNOWN and (complete or has_new_leader(parts + i, before[labels[i]].length))
         mark = self.arena.top
         verdict = self.search_by_blocks(trial, parts, open, complete)
         self.arena.top = mark
