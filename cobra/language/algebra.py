@@ -43,7 +43,7 @@ from cobra.language.values import (
 )
 from cobra.model import build
 from cobra.model.declaration import Declaration, show
-from cobra.model.formula import Formula, Op, Term
+from cobra.model.formula import Formula, Op, Term, is_table
 from cobra.model.numbers import Number
 
 _Result = TypeVar("_Result")
@@ -188,6 +188,9 @@ class Algebra:
             return self.for_each(right, lambda known: self.operate(sign, left, known))
         if not is_number(left) and not is_decimal(left):
             raise wrong_kind("a number", left)
+        if isinstance(right, Fraction) and is_number(left) and _is_sparse(term := term_of(left)):
+            options = [self.operate(sign, option.lo, right) for option in term.args[1:]]
+            return self.pick(term.args[0], options)
         return self.for_each(left, lambda known: self.operate(sign, known, right))
 
     def choice(self, value: Value) -> Choice:
@@ -460,3 +463,8 @@ def _settled(value: Value) -> Value:
     """A choice among one value is that value."""
     is_single = isinstance(value, Choice) and value.index.lo == value.index.hi
     return value.options[0] if is_single else value
+
+
+def _is_sparse(term: Term) -> bool:
+    """Whether it is a list of numbers that lie too far apart to go through all between them."""
+    return is_table(term) and TERM_STEPS * (term.hi - term.lo) > limits.STEPS

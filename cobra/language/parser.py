@@ -56,7 +56,7 @@ def parse(source: Source) -> list[Node]:
     feed: Callable[[Any], Any] = parser.feed_token
     names: set[str] = set()
     brackets: list[Token] = []
-    previous = token = new_token("$END", "", 0)
+    before = previous = token = new_token("$END", "", 0)
     scan, end, due = _scanner().match, 0, _CHECKED_EVERY
     weight, words = literals["weight"], set[str]()
     try:
@@ -72,7 +72,7 @@ def parse(source: Source) -> list[Node]:
                 # Only here can a name follow a number, as the name e1 does in `WEIGHT 2e1`.
                 kind, text, end = "INT", cut[1], match.start() + cut.end(1)
             words.add(text.strip("'\""))
-            previous, token = token, new_token(kind, text, match.start())
+            before, previous, token = previous, token, new_token(kind, text, match.start())
             feed(token)
             if end > due:
                 due = end + _CHECKED_EVERY
@@ -84,11 +84,14 @@ def parse(source: Source) -> list[Node]:
                     raise LimitError(cause, source.place(match.start()))
             elif text in ")]}":
                 brackets.pop()
-        previous, token = token, new_token("$END", "", token.start_pos + len(token))
+        before, previous = previous, token
+        token = new_token("$END", "", token.start_pos + len(token))
         tree: Node = feed(token)
     except grammar().unexpected_token:
         expected = set(filter(str.isupper, parser.choices()))
         blamed, cause = _explain(token, previous, brackets, expected)
+        if before.type == weight and previous != "(":
+            cause += "; a weight comes before a condition, as in WEIGHT (x + 1) true"
         raise InputError(cause, source.place(blamed.start_pos)) from None
     return tree.children
 

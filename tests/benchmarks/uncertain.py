@@ -147,12 +147,12 @@ def minesweeper(mines):
 BEST = "--objective success"
 ROWS = [
     (spies, "knights-and-spies -p people={}", 6),
-    (rabbit, "rabbit -p holes={}", 18),
+    (rabbit, "rabbit -p holes={}", 26),
     (half_lie, "half-lie -p n={}", 7),
-    (fibble, "fibble -p most={}", 40),
-    (noisy, f"noisy-search {BEST} --max-depth {{}}", 9),
-    (flaky, f"flaky-bisect -p commits=8 {BEST} --max-depth {{}}", 12),
-    (minesweeper, f"minesweeper -p rows=4 -p columns=4 -p mines={{}} {BEST}", 3),
+    (fibble, "fibble -p most={}", 50),
+    (noisy, f"noisy-search {BEST} --max-depth {{}}", 11),
+    (flaky, f"flaky-bisect -p commits=8 {BEST} --max-depth {{}}", 15),
+    (minesweeper, f"minesweeper -p rows=4 -p columns=4 -p mines={{}} {BEST}", 5),
 ]
 
 

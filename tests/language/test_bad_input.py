@@ -24,6 +24,7 @@ BAD = [
     ("VARIABLES a, ‸a", "already defined"),
     ("VARIABLE a CONSTRAINT a &\n‸EXPERIMENT 'e' 0", "expected an expression before EXPERIMENT"),
     ("VARIABLE a CONSTRAINT a & ‸)", "expected an expression"),
+    ("SECRET x : 1..3 WEIGHT x ‸+ 1", "as in WEIGHT (x + 1) true"),
     ("VARIABLE a CONSTRAINT a &‸", "the end of the file"),
     ("VARIABLE a CONSTRAINT ‸(a | a\nEXPERIMENT 'e' 0", "never closed"),
     ("VARIABLE a CONSTRAINT (a ‸]", "expected ')'"),

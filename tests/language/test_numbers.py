@@ -171,3 +171,11 @@ def test_loops_in_bulk_equal_loops_turn_by_turn(monkeypatch):
 def test_a_fault_in_a_long_loop_is_reported(item, cause):
     with pytest.raises(InputError, match=cause):
         parse_game(f"LET all = [{item} for n in 1..1000]")
+
+
+def test_a_list_of_large_numbers_is_divided_by_a_decimal():
+    game = cobra.parse(
+        "SECRET town : 1..3 WEIGHT ([85000, 9000000, 4000][town] / 1000.0) true "
+        "EXPERIMENT ask(k : 1..3) OBSERVE town == k"
+    )
+    assert [game.weight_of((town,)) for town in range(3)] == [85, 9000, 4]

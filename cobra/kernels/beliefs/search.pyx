@@ -13,6 +13,7 @@ from libc.string cimport memcmp, memcpy, memset
 from cobra.kernels.base.arena cimport Arena, address, out_of_memory
 from cobra.kernels.base.sets cimport mix
 from cobra.kernels.base.totals cimport NEVER, Total
+from cobra.kernels.beliefs.chances cimport LAST_MOVES, Ending, LastChances
 from cobra.kernels.beliefs.moves cimport NO_DIFFERENCE, OTHER_EFFECTS, OTHER_PARTS, Belief, Part, Splitter, View
 from cobra.kernels.beliefs.pairs cimport Pairs, Twig
 from cobra.kernels.beliefs.splits cimport LastSplit
@@ -110,6 +111,7 @@ cdef class BeliefSearch:
     cdef Swaps swaps
     cdef Pairs pairs  # None where it does not apply
     cdef LastSplit last_split  # likewise
+    cdef LastChances last_chances  # likewise
     cdef Arena arena, kept
     cdef object arrays
     cdef const volatile int32_t* stop
@@ -143,13 +145,13 @@ cdef class BeliefSearch:
     cdef readonly int64_t work, positions, hits
     cdef size_t bytes
 
-    def __init__(self, Splitter splitter, starts, answers, units, stop, *, swaps, last_moves, lies, spheres,
-                 worst, are_weights_one, per_cost, per_failure, least_cost, must_finish, consistent, is_goal_fixed,
-                 branches, final_branches, memory):
+    def __init__(self, Splitter splitter, starts, answers, units, stop, *, swaps, last_moves, last_chances, lies,
+                 spheres, worst, are_weights_one, per_cost, per_failure, least_cost, must_finish, consistent,
+                 is_goal_fixed, branches, final_branches, memory):
         """`per_failure` is None where a play may not stop."""
         self.splitter, self.arena, self.kept = splitter, Arena(), Arena()
         self.swaps, self.pairs = swaps, last_moves if isinstance(last_moves, Pairs) else None
-        self.last_split = last_moves if self.pairs is None else None
+        self.last_split, self.last_chances = last_moves if self.pairs is None else None, last_chances
         self.arrays = starts, answers, units and as_totals(units), stop, spheres and as_totals(spheres)
         self.starts, self.answers = <int32_t*>address(starts), <int32_t*>address(answers)
         self.units, self.stop = <Total*>address(self.arrays[2]), <int32_t*>address(stop)
@@ -212,6 +214,8 @@ cdef class BeliefSearch:
         belief.state = self.splitter.standing_for(&belief)
         belief.state = -1 - belief.state if is_forced else belief.state
         self.mode = EXACT
+        if self.is_near_end(&belief, depth):
+            return self.last_chances.best(&belief, depth).move
         cdef Entry* entry = self.slot(&belief, depth, self.hash_of(&belief, depth))[0]
         if entry != NULL and entry.move == MOST_PARTS:
             return self.last_split.best_move(&belief)
@@ -288,6 +292,8 @@ cdef class BeliefSearch:
             return self.settle(belief, entry)
         if self.last_split is not None and entry.depth == self.last_split.depth and entry.state >= 0:
             return self.split_last(belief, entry, min(beta, entry.upper))
+        if entry.state >= 0 and self.is_near_end(belief, entry.depth):
+            return self.end_by_chance(belief, entry)
         self.level += 1
         entry.level, self.asked[self.level], self.circle = self.level, beta, LEVELS
         mark = self.arena.top
@@ -338,6 +344,17 @@ cdef class BeliefSearch:
                 below.lower, below.upper, below.move = glance.lower, glance.stop, twig.seconds[side]
             self.arena.top = mark
         entry.lower = entry.upper
+        return entry.upper
+
+    cdef inline bint is_near_end(self, const Belief* belief, int depth) noexcept nogil:
+        return (self.last_chances is not None and 0 < depth <= LAST_MOVES and self.mode != HOPEFUL
+                and belief.state >= 0 and self.last_chances.fits(belief, depth))
+
+    cdef Total end_by_chance(self, const Belief* belief, Entry* entry) noexcept nogil:
+        cdef Ending ending = self.last_chances.best(belief, entry.depth)
+        cdef int64_t rows = self.last_chances.moves * self.last_chances.branches
+        self.work += 16 + belief.n * rows * (rows if entry.depth > 1 else 1) // 8
+        entry.lower, entry.upper, entry.move = ending.value, ending.value, ending.move
         return entry.upper
 
     cdef Total split_last(self, const Belief* belief, Entry* entry, Total beta) noexcept nogil:

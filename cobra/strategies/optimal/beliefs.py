@@ -30,7 +30,7 @@ from cobra.model.numbers import exact
 from cobra.model.transitions import nameable
 from cobra.strategies.bounds import greatest_cost
 from cobra.strategies.optimal.job import Bound, Job
-from cobra.strategies.optimal.last_moves import last_moves
+from cobra.strategies.optimal.last_moves import last_chances, last_moves
 from cobra.strategies.optimal.method import Solver
 from cobra.strategies.optimal.threads import run_watched
 from cobra.strategies.solution import Task
@@ -84,6 +84,7 @@ class ByBeliefs(Solver):
             self._stop,
             swaps=Swaps(self.swaps, tables.hidden_count),
             last_moves=last_moves(job, root, branches),
+            last_chances=last_chances(job, per_cost, per_failure),
             lies=game.lies,
             spheres=self._spheres(),
             worst=root.weights is None,

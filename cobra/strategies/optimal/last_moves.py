@@ -1,4 +1,4 @@
-"""Chooses the shortcut that finds the last moves of a play at once, for the chance of success."""
+"""Chooses the shortcut that finds the last moves of a play at once, where it may stop early."""
 
 from __future__ import annotations
 
@@ -6,12 +6,16 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.beliefs.belief import Belief
+from cobra.engine.beliefs.tables import IMPOSSIBLE
+from cobra.kernels.beliefs.chances import LastChances
 from cobra.kernels.beliefs.pairs import Pairs
 from cobra.kernels.beliefs.splits import MOST_LABELS, LastSplit
 from cobra.strategies.optimal.job import Job
 
 # Answers times pairs of experiments, up to which the last two moves are found by counting.
 MOST_COUNTERS = 2**22
+# Secrets times pairs of outcomes, up to which they are found by trying them all.
+MOST_PRODUCTS = 2**24
 
 
 def last_moves(job: Job, root: Belief, branches: int) -> Pairs | LastSplit | None:
@@ -36,6 +40,28 @@ def last_moves(job: Job, root: Belief, branches: int) -> Pairs | LastSplit | Non
         return None
     guesses = _guesses(tables.finals[labels]) if tables.must_finish else None
     return None if tables.must_finish and guesses is None else LastSplit(labels, guesses)
+
+
+def last_chances(job: Job, per_cost: int, per_failure: int | None) -> LastChances | None:
+    """It needs chance, no state, no final outcomes, and secrets that stay and are each an answer."""
+    tables, answers = job.beliefs.tables, job.beliefs.answers
+    (labels, nexts, odds), _, costs, _ = tables.view(tables.public(job.game.start))
+    if per_failure is None or odds is None or nexts is not None or costs is not None:
+        return None
+    is_apart = sum(map(len, answers)) == len(set().union(*answers)) == len(answers)
+    if tables.has_faults or job.game.has_finals or not is_apart:
+        return None
+    branches, prices = tables.most_outcomes()[0], [per_cost * int(c) for c in tables.batch.costs]
+    is_short = tables.denominator**2 * (per_failure + 2 * max(prices) + 1) < 2**62
+    if not is_short or len(answers) * (len(labels) * branches) ** 2 > MOST_PRODUCTS:
+        return None
+    likelihoods = np.zeros((len(answers), len(labels), branches), np.int64)
+    for move, own in enumerate(labels):
+        hidden, ways = np.nonzero(own != IMPOSSIBLE)
+        outcomes = np.unique(own[hidden, ways], return_inverse=True)[1]
+        chances = np.array(tables.chances)[odds[move, hidden, ways]]
+        np.add.at(likelihoods, (hidden, move, outcomes), chances)
+    return LastChances(likelihoods, np.array(prices, np.int64), per_failure, tables.denominator)
 
 
 def _guesses(is_final: Array) -> Array | None:

@@ -8,6 +8,7 @@ from random import Random
 import pytest
 
 import cobra
+from cobra.kernels.beliefs.chances import LastChances
 from cobra.kernels.beliefs.splits import LastSplit
 from cobra.strategies.optimal import beliefs
 from cobra.strategies.play.uncertain import BeliefPosition
@@ -136,3 +137,38 @@ def test_a_flaky_test_among_many_commits_is_run_where_it_tells_most():
     """At a rate of one half, a run tells most if two fifths of the commits would show the fault."""
     position = BeliefPosition.first(cobra.load("flaky-bisect", {"commits": 10_000}), "ent-models")
     assert str(position.ranked(1)[0]) == "run 4000"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_last_moves_with_chance_give_the_least_cost(seed, monkeypatch):
+    """With the finer odds, some beliefs near the end pass 64 bits, and their parts do not."""
+    rng, made = Random(seed), []
+    n, whole = rng.randint(3, 5), rng.choice((4, 10, 10**5))
+    odds = [[rng.choice((0, whole, *rng.sample(range(whole), 3))) for _ in range(n)] for _ in "abc"]
+    odds[0][0], costs = 1, [rng.randint(1, 3) for _ in odds]
+    text = f"SECRET x : 0..{n - 1} WEIGHT (x + 1) true\n"
+    for name, row, cost in zip("abc", odds, costs, strict=True):
+        chance = f"[{', '.join(f'{own} / {whole}.0' for own in row)}][x + 1]"
+        text += f"EXPERIMENT {name} COST {cost} CHANCE yes = {chance} OBSERVE yes\n"
+    monkeypatch.setattr(
+        "cobra.strategies.optimal.last_moves.LastChances",
+        lambda *given: made.append(LastChances(*given)) or made[-1],
+    )
+
+    def least(weights, depth, price, penalty):
+        values = [penalty * (sum(weights) - max(weights))]
+        for row, cost in zip(odds, costs, strict=True) if depth else ():
+            yes = [w * Fraction(own, whole) for w, own in zip(weights, row, strict=True)]
+            no = [w - own for w, own in zip(weights, yes, strict=True)]
+            rest = sum(least(part, depth - 1, price, penalty) for part in (yes, no))
+            values.append(price * cost * sum(weights) + rest)
+        return min(values)
+
+    game, weights = cobra.parse(text), range(1, n + 1)
+    for depth in (1, 2, 3, 4):
+        best = cobra.solve(game, "success", max_depth=depth)
+        cheapest = cobra.solve(game, "average", max_depth=depth, penalty=20)
+        assert best.proved and cheapest.proved
+        assert best.figures.success == 1 - Fraction(least(weights, depth, 0, 1), sum(weights))
+        assert cheapest.figures.total == least(weights, depth, 1, 20)
+    assert made
