@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from itertools import combinations, count, product
 from math import isclose
@@ -156,6 +157,11 @@ ROWS = [
 ]
 
 
+def timed(peer, size):
+    start = time.perf_counter()
+    return peer(size), time.perf_counter() - start
+
+
 def print_row(title, arguments, value, seconds):
     ours = timing.cobra(f"solve {arguments} --jobs 1", repeats=3, patience=3)
     if not (ours.json["proved"] and isclose(ours.json["upper_bound"], value)):
@@ -179,9 +185,10 @@ def main():
     python, *tables = parser.parse_args().pystreed or [None]
     timing.print_header("Problem", "Answer", "COBRA", "Memory", "Peer", "Ratio")
     for peer, arguments, size in ROWS:
-        start, arguments = time.perf_counter(), arguments.format(size)
-        value = peer(size)
-        print_row(f"`{arguments}`", arguments, value, time.perf_counter() - start)
+        # In this process, the peer's memory would count as that of the commands it starts.
+        with ProcessPoolExecutor(1) as pool:
+            value, seconds = pool.submit(timed, peer, size).result()
+        print_row(f"`{arguments.format(size)}`", arguments.format(size), value, seconds)
     with tempfile.TemporaryDirectory() as folder:
         for entry in tables:
             beside_pystreed(python, *entry.rsplit(":", 1), Path(folder))

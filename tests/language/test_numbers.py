@@ -174,7 +174,7 @@ def test_a_fault_in_a_long_loop_is_reported(item, cause):
 
 
 def test_a_list_of_large_numbers_is_divided_by_a_decimal():
-    game = cobra.parse(
+    game = parse_game(
         "SECRET town : 1..3 WEIGHT ([85000, 9000000, 4000][town] / 1000.0) true "
         "EXPERIMENT ask(k : 1..3) OBSERVE town == k"
     )

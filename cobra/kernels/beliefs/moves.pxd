@@ -70,5 +70,6 @@ cdef class Splitter:
     cdef void share_out(self, const Belief* belief, int move, Part* parts) noexcept nogil
     cdef void merge(self, Belief* belief) noexcept nogil
     cdef int standing_for(self, const Belief* belief) except -1 nogil
+    cdef bint is_blind(self, const Belief* belief, const View* view, int move) noexcept nogil
     cdef int reuse(self, const Belief* belief, int last, int move, Part* parts, int count) except -1 nogil
     cdef int fault(self, int state, int move, int hidden, int label) except -1 with gil

@@ -249,6 +249,22 @@ cdef class Splitter:
             state = max(state, earliest[belief.hidden[i]])
         return state
 
+    cdef bint is_blind(self, const Belief* belief, const View* view, int move) noexcept nogil:
+        """Whether the move's draws alone decide its outcome, and it changes nothing."""
+        if self.ways == 1 or self.types != NULL or view.after != NULL or view.nexts != NULL:
+            return False
+        cdef size_t way, cell, ways = self.ways, row = <size_t>move * self.hidden_count
+        cdef size_t first = (row + belief.hidden[0]) * ways
+        cdef int i
+        for i in range(belief.n - 1, -1, -1):
+            cell = (row + belief.hidden[i]) * ways
+            for way in range(ways):
+                if view.labels[cell + way] != view.labels[first + way] or view.labels[cell + way] < IMPOSSIBLE:
+                    return False
+                if view.odds != NULL and view.odds[cell + way] != view.odds[first + way]:
+                    return False
+        return True
+
     cdef int reuse(self, const Belief* belief, int last, int move, Part* parts, int count) except -1 nogil:
         """Compares a move with the last one. Unless it makes other parts, it takes these over."""
         cdef const View* view = self.view(belief.state)

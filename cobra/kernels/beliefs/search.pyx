@@ -379,6 +379,8 @@ cdef class BeliefSearch:
             if entry.lower >= entry.upper or self.is_enough(entry, beta):
                 break
             self.work += 16
+            if entry.state >= 0 and not self.must_finish and self.splitter.is_blind(belief, view, view.moves[i]):
+                continue
             likeness = self.splitter.reuse(belief, view.moves[i - 1], view.moves[i], parts, count) if i else OTHER_PARTS
             if likeness == NO_DIFFERENCE:
                 continue
