@@ -81,3 +81,9 @@ def test_an_installed_cobra_analyzes_mastermind(way, tmp_path):
     for game in json.loads(run("env/bin/cobra", "games", "--json"))["games"]:
         if game["name"] != "black-box":
             run("env/bin/cobra", "check", game["name"])
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not all(map(shutil.which, ("wine", "micromamba"))), reason="needs both tools")
+def test_the_wheel_for_windows_passes_tests_under_wine():
+    subprocess.run([ROOT / ".ci/wine"], check=True)

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import shlex
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
@@ -48,5 +49,5 @@ def play(arguments, typed=""):
     else:
         stdin = io.TextIOWrapper(io.BytesIO(typed.encode() if isinstance(typed, str) else typed))
     with mock.patch("sys.stdin", stdin), redirect_stdout(out), redirect_stderr(err):
-        status = main(["play", *shlex.split(arguments)])
+        status = main(["play", *shlex.split(arguments.replace(os.sep, "/"))])
     return Played(status, out.getvalue(), err.getvalue())

@@ -43,7 +43,7 @@ def last_moves(job: Job, root: Belief, branches: int) -> Pairs | LastSplit | Non
 
 
 def last_chances(job: Job, per_cost: int, per_failure: int | None) -> LastChances | None:
-    """It needs chance, no state, no final outcomes, and secrets that stay and are each an answer."""
+    """It needs chance, no state, no final outcomes, and secrets that stay, each an answer."""
     tables, answers = job.beliefs.tables, job.beliefs.answers
     (labels, nexts, odds), _, costs, _ = tables.view(tables.public(job.game.start))
     if per_failure is None or odds is None or nexts is not None or costs is not None:

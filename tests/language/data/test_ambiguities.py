@@ -73,7 +73,8 @@ def test_one_message_has_every_doubt_and_keeps_what_was_typed(run):
         "no cost for 'spots'",
     ):
         assert word in message
-    assert "check t.csv -p costs=c.csv -p ignore=2,picture" in commands(message)
+    wanted = ["check", "t.csv", "-p", "costs=c.csv", "-p", "ignore=2,picture"]
+    assert wanted in map(shlex.split, commands(message))
     with pytest.raises(AmbiguityError, match="-p empty=none") as caught:
         cobra.load("t.csv", {"ignore": "patient"})
     assert pickle.loads(pickle.dumps(caught.value)).ambiguities == caught.value.ambiguities
