@@ -88,6 +88,11 @@ def check_task(tabled, game, task, rng, folder, tally):
         assert is_endless or upper >= optimum, f"{upper} is less than {optimum}"
         assert solution.proved == (lower == upper), "the bounds differ"
         assert solution.proved or work, "not proved"
+        if is_endless and not task.may_fail and optimum == inf:
+            ends = oracle.ends_almost_surely(task.first and 0)
+            assert not (ends and lower == inf), "a strategy ends with probability 1"
+            assert ends or "plays" not in dict(solution.facts), "no strategy is likely to end"
+            tally["ending almost surely"] += ends
         if solution.figures is not None:
             solution.replay()
             solution.save(folder / "strategy.json")

@@ -203,6 +203,45 @@ class Oracle:
                 values[position] = min([values[position], *costs])
         return values.get
 
+    def ends_almost_surely(self, first=None):
+        """Whether some strategy ends with probability 1. Weights only say what is possible here."""
+
+        def support(position):
+            return frozenset((hidden, 1) for hidden, _ in position[0]), *position[1:]
+
+        def options(position):
+            if position != "first":
+                moves = range(self.game.sizes["g"])
+                own = {g: self.branches(position, g) for g in moves}
+                return {g: m for g, m in own.items() if m and (0 in m or not self.consistent)}
+            return {first: move} if (move := self.branches(start, first)) else {}
+
+        start = support(self.start)
+        pending, steps = [start if first is None or start[2] else "first"], defaultdict(list)
+        for place in pending:
+            weights, state, is_over = start if place == "first" else place
+            for g, move in () if is_over else options(place).items():
+                parts = {said: support(after) for said, (_, after) in move.items()}
+                pending += set(parts.values()) - set(pending)
+                for hidden in weights:
+                    for said, (_, alone) in self.branches(({hidden}, state, False), g).items():
+                        later = {(parts[said], then) for then in support(alone)[0]}
+                        steps[place, hidden].append((set(parts.values()), later))
+        safe = set(pending)
+        while True:
+            ends = {(p, hidden) for p in pending if p != "first" and p[2] for hidden in p[0]}
+            for _ in steps:
+                more = {a for a in steps if any(r <= safe and to & ends for r, to in steps[a])}
+                if more <= ends:
+                    break
+                ends |= more
+            kept = {
+                p for p in safe if all((p, h) in ends for h in (start if p == "first" else p)[0])
+            }
+            if kept == safe:
+                return pending[0] in safe
+            safe = kept
+
     def optimum(self, max_depth=None, first=None):
         """The total, the worst case or the chance of failure; `inf` if there is no strategy."""
         start, whole = self.start, sum(self.game.weight[1].values())

@@ -2,12 +2,15 @@
 
 A search with a bound on the cost never finds that out. So this lists all the sets of hidden values
 that plays can reach, and marks those from which some move leads only to marked ones.
+
+On average, it is enough that a play ends with probability 1, as the search for a thing that is
+sometimes overlooked does. That has no finite plan, but neither is it impossible.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import inf
 
 from cobra.engine.beliefs.belief import Belief, Branch
@@ -18,6 +21,9 @@ from cobra.strategies.optimal.method import Declined, Solver
 MOVE_STEPS, HIDDEN_STEPS = 20_000, 500
 # About what a move takes while it waits for its parts.
 MOVE_BYTES = 600
+LINKS_PER_MOVE = 4
+
+Moves = Mapping[Belief | None, list[list[Branch]]]
 
 
 def open_solver(job: Job) -> Traps:
@@ -32,6 +38,7 @@ class Traps(Solver):
         self._work, self._steps = 0, self._each_move()
         # The beliefs from which some strategy is sure to end. A proof reads them.
         self.won: set[Belief | None] = set()
+        self._is_endless = False
 
     @property
     def work(self) -> int:
@@ -44,6 +51,10 @@ class Traps(Solver):
             if self.job.upper < inf or self._work >= limit:
                 return self.job.upper == inf
         return False
+
+    def facts(self) -> list[tuple[str, str]]:
+        advice = "some end with probability 1, but have no limit; give --max-depth and --penalty"
+        return [("plays", advice)] * self._is_endless
 
     def _moves(self, belief: Belief, is_first: bool) -> Iterator[list[Branch]]:
         job, first = self.job, self.job.task.first if is_first else None
@@ -59,12 +70,17 @@ class Traps(Solver):
         won = self.won
         # For each belief, the moves that wait for it: their owner, and the parts that are not won.
         waiting = defaultdict[Belief | None, list[tuple[Belief | None, set[Belief | None]]]](list)
-        moves = 0
+        moves, task = 0, job.task
+        has_odds = task.objective == "average" and task.max_depth is None
+        every_move = defaultdict[Belief | None, list[list[Branch]]](list)
         for owner in pending:  # the list grows as it is read
             for branches in self._moves(owner or root, owner is None):
                 moves += 1
                 if moves * MOVE_BYTES > max(job.limits.cache_bytes, 2**24):
                     raise Declined("the beliefs are too many for `--memory`")
+                if has_odds:
+                    every_move[owner].append(branches)
+                    moves += len((owner or root).hidden) // LINKS_PER_MOVE
                 parts: set[Belief | None] = {b.after for b in branches if not b.after.over}
                 parts -= won
                 for part in parts:
@@ -79,4 +95,33 @@ class Traps(Solver):
                 if None in won:
                     return
                 yield MOVE_STEPS + HIDDEN_STEPS * len((owner or root).hidden)
+        hopeful = {owner: own for owner, own in every_move.items() if owner not in won}
+        while None in hopeful:
+            ending = self._may_end(hopeful)
+            kept = {o: own for o, own in hopeful.items() if ending[o] == set((o or root).hidden)}
+            if len(kept) == len(hopeful):
+                self._is_endless = True
+                return
+            hopeful = kept
+            yield moves * HIDDEN_STEPS
         job.raise_lower(inf)
+
+    def _may_end(self, hopeful: Moves) -> Mapping[Belief | None, set[int]]:
+        """For each belief, the hidden values whose play has a chance to end, by moves that risk no
+        belief but the hopeful and the won. If all have one, making such moves at random ends it."""
+        sources = defaultdict[tuple[Belief, int], list[tuple[Belief | None, int]]](list)
+        found: list[tuple[Belief | None, int]] = []
+        for owner, own in hopeful.items():
+            self.job.check()
+            for branches in own:
+                left = [b for b in branches if not (b.after.over or b.after in self.won)]
+                if all(branch.after in hopeful for branch in left):
+                    for branch, (before, then) in ((b, link) for b in branches for link in b.links):
+                        into = sources[branch.after, then] if branch in left else found
+                        into.append((owner, before))
+        ending = defaultdict[Belief | None, set[int]](set)
+        for owner, hidden in found:  # the list grows as it is read
+            if hidden not in ending[owner]:
+                ending[owner].add(hidden)
+                found += sources.get((owner, hidden), []) if owner else []
+        return ending

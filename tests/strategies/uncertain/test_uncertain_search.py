@@ -7,6 +7,8 @@ from fractions import Fraction
 import pytest
 
 import cobra
+from cobra.strategies.optimal.driver import optimise
+from cobra.strategies.solution import Limits, Task
 from tests import uncertain_campaign
 
 TWO_WAYS = "SECRET x : 1..3\nEXPERIMENT ask(g : 1..3)\n  {}\n  OBSERVE (x == g) != flip\n"
@@ -133,3 +135,16 @@ def test_greedy_play_prepares_an_answer_that_comes_late():
     greedy, best = cobra.analyze(game, ["max-models", "optimal-worst"]).results
     # By Fibonacci's recurrence, 13 numbers take 6 questions.
     assert best.figures.worst == 6 and greedy.figures.worst <= 8
+
+
+def test_a_search_that_ends_only_with_probability_1_is_not_said_to_be_impossible(tune):
+    """Looking in turn is best: on average 3 looks for one secret and 4 for the other."""
+    game = cobra.parse(
+        "SECRET box : 1..2 GOAL true EXPERIMENT look(b : 1..2) "
+        "CHANCE seen = if b == box then 0.5 else 0 OBSERVE seen FINAL seen"
+    )
+    tune(search_patience=1000)
+    solution = optimise(game, Task("average"), Limits(work=10**7), cobra.Options())
+    assert not solution.proved and 6.99 < solution.lower_bound <= 7
+    assert "probability 1" in dict(solution.facts)["plays"]
+    assert cobra.solve(game, "worst").proved
