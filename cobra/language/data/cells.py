@@ -10,11 +10,13 @@ from functools import cached_property
 
 import numpy as np
 
+from cobra.errors import InputError
 from cobra.language.data.letters import fold
 from cobra.language.data.numerals import Mark, decimal_mark, number
-from cobra.language.data.ranges import INTERVAL, overlapping_ranges
+from cobra.language.data.ranges import INTERVAL, is_range, overlapping_ranges
 from cobra.language.data.request import Request
 from cobra.language.data.sheet import Codes
+from cobra.language.text import quoted
 from cobra.language.values import ANSWERS
 from cobra.model.numbers import Number
 
@@ -34,6 +36,7 @@ _MOST_STATES = 12
 _MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
 _BRACKETED = re.compile(r"\[([^][]+)\]|\{([^{}]+)\}|\((\d+(?: \d+)+)\)")
 _LIST = re.compile(r"\s*[,;|]\s*")
+_BETWEEN_NUMERALS = re.compile(r"\s*[;|/]\s*|, | or ")
 _ALTERNATIVES = re.compile(r"\s*/\s*| or ", re.IGNORECASE)
 
 
@@ -164,7 +167,9 @@ class CellReader:
         return replace(self._labelled(parts, mark), twins=[(a, b) for a, b in twins if a != b])
 
     def _parts(self, text: str, mark: Mark, keys: set[Number | str]) -> Sequence[str]:
-        if not self.request.earlier and (parts := _enclosed(text) or _either(text, keys)):
+        if not self.request.earlier and (
+            parts := self._numerals(text, mark, keys) or _enclosed(text) or _either(text, keys)
+        ):
             return parts
         listed = [part for part in _LIST.split(text) if part]
         if len(listed) > 1:
@@ -172,6 +177,18 @@ class CellReader:
         # `km/h` and `3 or more` are single values.
         listed = _ALTERNATIVES.split(text)
         return listed if all(self._key(part, mark) in keys for part in listed) else (text,)
+
+    def _numerals(self, text: str, mark: Mark, keys: set[Number | str]) -> Sequence[str]:
+        """The parts of a cell whose commas lie within numbers, as in `0,5-2` or `1,000|2,000`."""
+        parts = _BETWEEN_NUMERALS.split(text.strip("[]{}")) if re.search(r"\d,\d", text) else []
+        if len(parts) == 1 and text[0] in "[{":
+            return ()
+        if not all(is_range(part, mark) or number(part, mark) is not None for part in parts):
+            return ()
+        has_decimals = any(not isinstance(key, str) and key.denominator > 1 for key in keys)
+        if parts and mark != self.usual and not (has_decimals or self.request.decimal):
+            raise InputError(f"{quoted(text)} may be a list; say -p decimal=comma or point")
+        return parts
 
     def _labelled(self, parts: list[Sequence[str]], mark: Mark) -> Values:
         spelled: dict[Number | str, str] = {}

@@ -60,7 +60,7 @@ def last_chances(job: Job, per_cost: int, per_failure: int | None) -> LastChance
         hidden, ways = np.nonzero(own != IMPOSSIBLE)
         outcomes = np.unique(own[hidden, ways], return_inverse=True)[1]
         chances = np.array(tables.chances)[odds[move, hidden, ways]]
-        np.add.at(likelihoods, (hidden, move, outcomes), chances)
+        np.add.at(likelihoods[:, move], (hidden, outcomes), chances)
     return LastChances(likelihoods, np.array(prices, np.int64), per_failure, tables.denominator)
 
 

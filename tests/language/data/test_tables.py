@@ -15,6 +15,15 @@ from cobra.errors import AmbiguityError, LimitError
 from cobra.language.data import sheet, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::cobra.InputWarning")
+OVERLAPS = [
+    ("1-3 mm", "2-4 mm"),
+    ("1 mm - 3 mm", "2 mm"),
+    ("10%-14%", "12%"),
+    ("(8-)10-14", "9"),
+    ("<5", ">3"),
+    ("12+", "10-14"),
+    ("5±1", "6"),
+]
 PETS = "name,legs,coat,tame\nPip,2,red,yes\nQuill,4,red,no\nRook,2,grey,no\nSable,4,grey,yes\n"
 ROWS = [line.split(",") for line in PETS.split()]
 
@@ -142,7 +151,13 @@ def test_headings_are_told_from_data(read, text, rows):
         (["yes", "no", "NA"], ["yes", "no", "no", "yes"]),
         (["white, blue", "blue", "red"], ["white", "blue", "blue", "red"]),
         (["a/b", "a", "b"], ["a", "b", "a", "b"]),
-        (["3 or more", "3", "km/h"], ["3 or more", "3", "km/h"]),
+        (["3 or more", "2", "km/h"], ["3 or more", "2", "km/h"]),
+        (["<5", "5-10", ">10"], ["<5", "5-10", ">10"]),
+        (["0", "1+", "2+"], ["0", "1+", "2+"]),
+        (["0,9-1,1", "1,1"], ["0,9", "1,0", "1,1", "1,1"]),
+        (["0,5|1,5", "1,5"], ["0,5", "1,5", "1,5"]),
+        (["1,000-1,001", "1,001"], ["1000", "1001", "1001"]),
+        (["1..2", "2"], ["1", "2", "2"]),
         (["50%", "0.5", ".25"], ["50%", "50%", ".25"]),
         (["1,5", "1,50", "2"], ["1,5", "1,5", "2"]),
         (["1, 2", "2", "3"], ["1", "2", "2", "3"]),
@@ -276,7 +291,11 @@ def test_costs(read, tmp_path, text):
         ("name\nPip\n", {}, 1, "one column"),
         ("name,w,a\nPip,0,1", {"weight": "w"}, 1, "every weight"),
         (PETS, {"tests": "legs", "goal": "legs"}, 1, "both -p tests and -p goal"),
-        ("name,a\nPip,1-3 mm\nRook,2-4 mm", {}, 1, "move their unit"),
+        *(
+            (f"name,a\nPip,{one}\nRook,{other}", {}, 1, "overlaps another cell")
+            for one, other in OVERLAPS
+        ),
+        ('name,a\nPip,"1,3-5"\nRook,4', {}, 1, "may be a list"),
         ("name,a\nPip,1-9999999\nRook,2", {}, 1, "more than 100,000 numbers"),
         (",,\n", {}, 1, "empty"),
     ],
