@@ -29,7 +29,22 @@ UNKNOWN = frozenset(
 BLANK = "none"
 _TICKS = frozenset(("x", "✓", "✔"))
 # Between two opposites, each of these words stands for either.
-_EITHER = frozenset(("variable", "var", "v", "varies", "either", "sometimes", "±", "+/-", "-/+"))
+_EITHER = frozenset(
+    (
+        "variable",
+        "var",
+        "v",
+        "d",
+        "varies",
+        "either",
+        "both",
+        "sometimes",
+        "maybe",
+        "±",
+        "+/-",
+        "-/+",
+    )
+) | {"nd", "n.d", "nt", "tbd", "not tested", "untested", "not determined"}
 _OPPOSITES = "yes/no y/n true/false 1/0 ✓/✗ +/- positive/negative pos/neg present/absent pass/fail"
 # A column with more different numbers than this holds measurements.
 _MOST_STATES = 12

@@ -171,6 +171,8 @@ def test_headings_are_told_from_data(read, text, rows):
         (["2024-01", "2024-02", "A-1"], ["2024-01", "2024-02", "A-1"]),
         (["Positive", "Variable"], ["Positive", "Positive", "negative"]),
         (["+", "-", "±"], ["+", "-", "+", "-"]),
+        (["+", "-", "n.d."], ["+", "-", "+", "-"]),
+        (["n", "d", "s"], ["n", "d", "s"]),
         (["u", "v", "w"], ["u", "v", "w"]),
     ],
 )
