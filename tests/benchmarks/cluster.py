@@ -9,7 +9,6 @@ from tests.benchmarks import timing
 
 PROBLEMS = {
     "Mastermind 4×10": ("solve mastermind -p colors=10", 55632),
-    "Mastermind 4×11": ("solve mastermind -p colors=11", 85414),
 }
 
 

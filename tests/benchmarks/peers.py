@@ -11,6 +11,8 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import pytest
+
 from tests.benchmarks import timing
 
 # The most turns for one problem, and the seconds of the peer after which there is no other.
@@ -107,6 +109,22 @@ def against_mmstrat(executable, folder):
         compare("mmstrat", command, total, {title: arguments}, folder)
 
 
+def against_mikemag(executables):
+    """Each is compiled for one size, and reads a file of its own from its folder."""
+
+    def total(secrets, output):
+        """It prints four decimals of the average."""
+        average = float(re.search(r"Average number of turns was (\S+)", output)[1])
+        return pytest.approx(average * secrets, abs=secrets / 10**4)
+
+    sizes = (5, 8, "1 1 2 2 3"), (6, 7, "1 1 2 2 3 4")
+    for executable, (pegs, colors, first) in zip(executables, sizes, strict=True):
+        game = f"mastermind -p pegs={pegs} -p colors={colors}"
+        title = f"Mastermind {pegs}×{colors}, parts, after {first.replace(' ', '')}"
+        problems = {title: f"analyze {game} -s parts --first '{first}'"}
+        compare("mikemag", [executable], partial(total, colors**pegs), problems, executable.parent)
+
+
 def against_original(executable, folder):
     def total(output):
         return int(re.search(r"Average-case: \S+ \((\d+)/", output)[1])
@@ -175,9 +193,9 @@ def threads():
     timing.print_header("Problem", "One thread", "Two threads", "Ratio", "Two separate runs")
     for title, arguments in {
         "Mastermind 5×8, exp-models": "analyze mastermind -p pegs=5 -p colors=8 -s exp-models",
-        "Bulls and Cows, optimal": "solve bulls-and-cows",
+        "Mastermind 4×9, optimal": "solve mastermind -p colors=9",
     }.items():
-        one, two, beside = timing.scaling(arguments, repeats=9)
+        one, two, beside = timing.scaling(arguments, repeats=7)
         ratios = f"{one / two:.2f}×", f"{2 * one / beside:.2f}×"
         timing.print_row(title, f"{one:.2f} s", f"{two:.2f} s", *ratios)
 
@@ -196,12 +214,17 @@ def main():
         metavar=("EXECUTABLE", "WORDS"),
         help="of alex1770/wordle, and a folder with answers.txt and guesses.txt",
     )
+    parser.add_argument(
+        "--mikemag", type=path, nargs=2, help="of mikemag/Mastermind: most parts on 5×8 and on 6×7"
+    )
     parser.add_argument("--radio", type=path, help="of fedork/radio, for 66 items and 8 tests")
     options = parser.parse_args()
     timing.print_header("Problem", "Answer", "COBRA", "Memory", "Peer", "Its time", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
         if options.mmstrat:
             against_mmstrat(options.mmstrat, Path(folder))
+        if options.mikemag:
+            against_mikemag(options.mikemag)
         if options.original:
             against_original(options.original, Path(folder))
         if options.wordle:
