@@ -2,17 +2,17 @@
 
     python -m tests.benchmarks.uncertain [--pystreed PYTHON TABLE.csv:GOAL ...]
 
-A peer is timed inside a running process, and COBRA as a whole process on one thread.
+A peer is timed inside a running process, and COBRA as a whole process on one thread. Beside
+pystreed's fit, only COBRA's search is timed.
 """
 
 import argparse
-import shlex
 import sys
 import tempfile
 import time
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, count, product
 from math import isclose
 from pathlib import Path
@@ -145,11 +145,12 @@ def minesweeper(mines):
     return wins(layouts) / len(layouts)
 
 
+ONE_THREAD = cobra.Options(jobs=1)
 BEST = "--objective success"
 ROWS = [
     (spies, "knights-and-spies -p people={}", 6),
-    (rabbit, "rabbit -p holes={}", 26),
-    (half_lie, "half-lie -p n={}", 7),
+    (rabbit, "rabbit -p holes={}", 30),
+    (half_lie, "half-lie -p n={}", 8),
     (fibble, "fibble -p most={}", 50),
     (noisy, f"noisy-search {BEST} --max-depth {{}}", 11),
     (flaky, f"flaky-bisect -p commits=8 {BEST} --max-depth {{}}", 15),
@@ -171,20 +172,32 @@ def print_row(title, arguments, value, seconds):
 
 
 def beside_pystreed(python, table, goal, folder):
-    np.save(folder / "table.npy", as_features(cobra.load(table, {"goal": goal, "ask": "yes-no"})))
-    game = f"{shlex.quote(table)} -p goal={shlex.quote(goal)} -p ask=yes-no"
-    for depth in ("4", "5"):
-        fit = timing.run_once([python, "-c", PYSTREED, folder / "table.npy", depth]).json
-        arguments = f"{game} {BEST} --max-depth {depth}"
-        print_row(f"{Path(table).stem}, depth {depth}", arguments, fit["right"], fit["seconds"])
+    game = cobra.load(table, {"goal": goal, "ask": "yes-no"})
+    np.save(folder / "table.npy", as_features(game))
+    for depth in (4, 5):
+        command, theirs, ours = [python, "-c", PYSTREED, folder / "table.npy", str(depth)], [], []
+        search = partial(cobra.solve, objective="success", max_depth=depth, options=ONE_THREAD)
+        for _ in range(3):
+            theirs.append(timing.run_once(command).json)
+            ours.append(timed(search, game))
+        right, peer = theirs[0]["right"], min(fit["seconds"] for fit in theirs)
+        solution, seconds = ours[0][0], min(seconds for _, seconds in ours)
+        if not (solution.proved and isclose(solution.upper_bound, right)):
+            sys.exit(f"{table}: the peer gives {right}, we {solution.upper_bound}")
+        times = f"{seconds:.2f} s", "", f"{peer:.2f} s", f"{peer / seconds:.1f}×"
+        timing.print_row(f"{Path(table).stem}, depth {depth}", f"{right:.4g}", *times)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--pystreed", nargs="+", help="an interpreter that has it, and the tables")
+    parser.add_argument(
+        "--pystreed",
+        nargs="+",
+        help="an interpreter that has it, and tables to run in place of games",
+    )
     python, *tables = parser.parse_args().pystreed or [None]
     timing.print_header("Problem", "Answer", "COBRA", "Memory", "Peer", "Ratio")
-    for peer, arguments, size in ROWS:
+    for peer, arguments, size in () if tables else ROWS:
         # In this process, the peer's memory would count as that of the commands it starts.
         with ProcessPoolExecutor(1) as pool:
             value, seconds = pool.submit(timed, peer, size).result()
