@@ -65,7 +65,7 @@ def kernel(source: Path) -> Extension:
 
 class Build(build_ext):
     def run(self) -> None:
-        usual = self.build_lib
+        usual, self.parallel = self.build_lib, os.cpu_count()
         if self.inplace:
             # pip names a new folder each time, in which no kernel would count as compiled.
             self.build_lib = os.curdir
@@ -119,5 +119,4 @@ setup(
         shared_utility_qualified_name=SHARED,
     ),
     cmdclass={"build_ext": Build},
-    options={"build_ext": {"parallel": os.cpu_count()}},
 )
