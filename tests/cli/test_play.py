@@ -227,6 +227,7 @@ def test_input_that_is_only_text_or_is_closed(monkeypatch, capsys):
 
 
 def test_what_is_known_is_explained_during_the_play():
+    pytest.importorskip("pyeda", reason="it has no wheel for Windows")
     (known,) = play("counterfeit-coin --json", "=\nexplain\n").events("explanation")
     assert known["formula"] == "fake in 9..12"
 
