@@ -30,21 +30,9 @@ BLANK = "none"
 _TICKS = frozenset(("x", "✓", "✔"))
 # Between two opposites, each of these words stands for either.
 _EITHER = frozenset(
-    (
-        "variable",
-        "var",
-        "v",
-        "d",
-        "varies",
-        "either",
-        "both",
-        "sometimes",
-        "maybe",
-        "±",
-        "+/-",
-        "-/+",
-    )
-) | {"nd", "n.d", "nt", "tbd", "not tested", "untested", "not determined"}
+    {"variable", "var", "v", "d", "varies", "either", "both", "sometimes", "maybe"}
+    | {"±", "+/-", "-/+", "nd", "n.d", "nt", "tbd", "not tested", "untested", "not determined"}
+)
 _OPPOSITES = "yes/no y/n true/false 1/0 ✓/✗ +/- positive/negative pos/neg present/absent pass/fail"
 # A column with more different numbers than this holds measurements.
 _MOST_STATES = 12
@@ -195,13 +183,15 @@ class CellReader:
 
     def _numerals(self, text: str, mark: Mark, keys: set[Number | str]) -> Sequence[str]:
         """The parts of a cell whose commas lie within numbers, as in `0,5-2` or `1,000|2,000`."""
-        parts = _BETWEEN_NUMERALS.split(text.strip("[]{}")) if re.search(r"\d,\d", text) else []
+        if not re.search(r"\d,\d", text):
+            return ()
+        parts = _BETWEEN_NUMERALS.split(text.strip("[]{}"))
         if len(parts) == 1 and text[0] in "[{":
             return ()
         if not all(is_range(part, mark) or number(part, mark) is not None for part in parts):
             return ()
-        has_decimals = any(not isinstance(key, str) and key.denominator > 1 for key in keys)
-        if parts and mark != self.usual and not (has_decimals or self.request.decimal):
+        decimals = (key for key in keys if not isinstance(key, str) and key.denominator > 1)
+        if mark != self.usual and not self.request.decimal and not any(decimals):
             raise InputError(f"{quoted(text)} may be a list; say -p decimal=comma or point")
         return parts
 

@@ -17,9 +17,7 @@ _RANGE = re.compile(f"{_END}{_TO}{_END}")
 _LOOSE = re.compile(
     rf"(?:\({_END}-\) ?)?{_END}{_UNIT}{_TO}{_END}(?: ?\(-{_END}\))?(?(unit)(?P=unit)| ?[^\d\s-]*)"
 )
-_ONE_SIDED = re.compile(
-    rf"(?P<sign>[<>]=?|[≤≥])? ?{_END}(?(sign){_UNIT}|(?P<more>\+| or more| or less))"
-)
+_ONE_SIDED = re.compile(rf"(?P<sign>[<>]=?|[≤≥])? ?{_END}(?(sign){_UNIT}|(?:\+| or more| or less))")
 _AROUND = re.compile(rf"{_END} ?(?:±|\+/?-) ?{_END}{_UNIT}")
 _SINGLE = re.compile(_END + _UNIT)
 _SIGN = re.compile(r"[-—+±<>≤≥(\[]|to|or|\.\.")
