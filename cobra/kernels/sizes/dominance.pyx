@@ -10,21 +10,9 @@ from libc.string cimport memcpy, memset
 from cobra.kernels.base.totals cimport NEVER
 from cobra.kernels.search.cache cimport Facts, hash_of
 
-cdef extern from *:
-    const uint64_t TOP_BITS "0x8000800080008000ULL"
-
 cdef enum:
     MOST_FRONTIERS = 1 << 14
     MOST_ROWS = 1 << 12
-
-
-cdef inline bint is_within(const uint64_t* small, const uint64_t* large, int words) noexcept nogil:
-    """A subtraction borrows a size's top bit exactly if that size is too small."""
-    cdef uint64_t kept = TOP_BITS
-    cdef int i
-    for i in range(words):
-        kept &= (large[i] | TOP_BITS) - small[i]
-    return kept == TOP_BITS
 
 
 cdef inline bint settles(const uint64_t* row, bint solvable, const uint64_t* sizes, int words) noexcept nogil:

@@ -5,8 +5,7 @@ counting. If the last classes share no block with the others, what they can add 
 the same for all those experiments, and is listed once.
 """
 
-cdef extern from *:
-    const uint64_t TOP_BITS "0x8000800080008000ULL"
+from cobra.kernels.sizes.dominance cimport is_within
 
 cdef enum:
     MOST_WAYS = 2048
@@ -39,11 +38,11 @@ cdef void list_sizes(Builder builder, Partial* partial, Tail* tail, int level, u
                      int64_t room) noexcept nogil:
     """Go on from `sizes` with this class and the later ones."""
     cdef int64_t counts[4]
-    cdef int i, label, size = partial.shape.sizes[level]
+    cdef int i, role, label, size = partial.shape.sizes[level]
     cdef uint64_t own
     for i in range(builder.share_counts[size]):
-        for label in range(builder.roles):
-            partial.shares[level * builder.roles + label] = builder.shares_of[size][i * builder.roles + label]
+        for role in range(builder.roles):
+            partial.shares[level * builder.roles + role] = builder.shares_of[size][i * builder.roles + role]
         for label in range(4):
             counts[label] = sizes >> 16 * label & 0xffff
         builder.add_pieces(partial, level, counts)
@@ -64,13 +63,12 @@ cdef int can_finish(Builder builder, Partial* partial, Tail* tail, int level, in
     if tail.count < 0:
         tail.count, builder.work = 0, builder.work + tail.ways
         list_sizes(builder, partial, tail, level + 1, 0, room)
-    cdef uint64_t free = TOP_BITS
+    cdef uint64_t free = 0
     cdef int i
     for i in range(builder.labels):
         free |= <uint64_t>max(0, room - partial.parts[i].secrets) << 16 * i
     builder.work += 1 + tail.count // 16
-    # A subtraction borrows a part's top bit exactly if that part has too little room.
     for i in range(tail.count):
-        if (free - tail.sizes[i]) & TOP_BITS == TOP_BITS:
+        if is_within(tail.sizes + i, &free, 1):
             return True
     return False

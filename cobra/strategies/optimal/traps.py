@@ -71,14 +71,14 @@ class Traps(Solver):
         # For each belief, the moves that wait for it: their owner, and the parts that are not won.
         waiting = defaultdict[Belief | None, list[tuple[Belief | None, set[Belief | None]]]](list)
         moves, task = 0, job.task
-        has_odds = task.objective == "average" and task.max_depth is None
+        may_be_endless = task.objective == "average" and task.max_depth is None
         every_move = defaultdict[Belief | None, list[list[Branch]]](list)
         for owner in pending:  # the list grows as it is read
             for branches in self._moves(owner or root, owner is None):
                 moves += 1
                 if moves * MOVE_BYTES > max(job.limits.cache_bytes, 2**24):
                     raise Declined("the beliefs are too many for `--memory`")
-                if has_odds:
+                if may_be_endless:
                     every_move[owner].append(branches)
                     moves += len((owner or root).hidden) // LINKS_PER_MOVE
                 parts: set[Belief | None] = {b.after for b in branches if not b.after.over}
