@@ -21,10 +21,11 @@ from random import Random
 from unittest.mock import patch
 
 import cobra
+from cobra.model.objective import OBJECTIVES
 from cobra.strategies.optimal import connection, worker
 from cobra.strategies.optimal.driver import METHODS, optimise
 from cobra.strategies.optimal.shortcuts import SHORTCUTS
-from cobra.strategies.solution import Limits, Task
+from cobra.strategies.task import Limits, Task
 from cobra.verify.replay import replay
 from tests.support import brute_force, liar_oracle, random_shapes
 from tests.support.inline_cluster import InlineCluster
@@ -176,7 +177,7 @@ def leave_checkpoint(game, objective, task, path, rng, folder):
     own = own | {"consistent": task.get("consistent", False)}
     limits = Limits(checkpoint=path, work=10 ** rng.randint(1, 7))
     with suppress(cobra.UnsolvableError):
-        solution = optimise(game, Task(objective, **own), limits, cobra.Options(jobs=1))
+        solution = optimise(game, Task(OBJECTIVES[objective], **own), limits, cobra.Options(jobs=1))
         check_true(solution, optima_of(game, own)[objective], folder)
 
 

@@ -13,9 +13,10 @@ from pathlib import Path
 from random import Random
 
 import cobra
+from cobra.model.objective import OBJECTIVES
 from cobra.storage.strategy import Claims
 from cobra.strategies.optimal.driver import optimise
-from cobra.strategies.solution import Limits, Task
+from cobra.strategies.task import Limits, Task
 from cobra.strategies.uncertain.greedy import SCORES
 from cobra.verify.uncertain import replay_beliefs
 from tests.support.random_texts import parsed
@@ -33,7 +34,9 @@ def tasks(tabled, game, rng):
         first = cobra.Experiment(game.types[0], (0,)) if rng.random() < 0.2 else None
         depth = rng.randint(0, DEEP) if rng.random() < 0.5 else None
         is_refused = game.lies and game.types[0].final_by_state
-        yield Task(objective, depth, first, rng.random() < 0.2 and not is_refused, penalty)
+        yield Task(
+            OBJECTIVES[objective], depth, first, rng.random() < 0.2 and not is_refused, penalty
+        )
 
 
 def costs_of(solution):
@@ -118,7 +121,7 @@ def check_greedy(tabled, game, rng):
         claims = Claims(depth, False, None)
         assert replay_beliefs(game, result.strategy, claims, objective, None) == result.figures
         optimum = Oracle(tabled, objective).optimum(depth)
-        assert Task(objective).cost(result.figures) >= optimum, f"{name} beats the optimum"
+        assert OBJECTIVES[objective].value(result.figures) >= optimum, f"{name} beats the optimum"
         assert tabled.has_odds or analysis.lower_bound <= optimum, "the bound passes the optimum"
 
 

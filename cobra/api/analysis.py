@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from cobra.api.drivers import driver
 from cobra.engine.interface import Options
 from cobra.errors import InputError
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
 from cobra.strategies.analysis import Analysis, Request, Result
+from cobra.strategies.comparison import compare
 from cobra.strategies.scores import Score
-
-if TYPE_CHECKING:
-    from cobra.strategies.solution import Objective
+from cobra.strategies.task import stopping
 
 __all__ = ["Analysis", "Result", "Ties", "analyze"]
 
@@ -32,7 +30,7 @@ def analyze(
     options: Options | None = None,
     first: str | Experiment | Sequence[str | Experiment] = (),
     rank_first: bool = False,
-    objective: Objective | None = None,
+    objective: str | None = None,
     max_depth: int | None = None,
     penalty: float | Fraction | None = None,
     confidence: float | Fraction | None = None,
@@ -48,13 +46,6 @@ def analyze(
     """
     if ties not in ("consistent", "first"):
         raise InputError(f"ties go to 'consistent' or 'first', not '{ties}'")
-    options = options or Options()
-    task = None
-    if (objective, max_depth, penalty, confidence) != (None,) * 4:
-        from cobra.strategies.uncertain.stopping import stopping
-
-        task = stopping(game, objective, max_depth, penalty, confidence)
-    engine = driver(game, options, bool(task and (task.may_fail or max_depth is not None)))
     asked = [strategies] if isinstance(strategies, str) or callable(strategies) else strategies
     firsts = [first] if isinstance(first, str | Experiment) else first or ()
     request = Request(
@@ -64,10 +55,10 @@ def analyze(
         _parsed(game, design) if isinstance(design, str) else design,
         [e for each in firsts for e in (_parsed(game, each) if isinstance(each, str) else [each])],
         rank_first,
-        task,
+        stopping(game, objective, max_depth, penalty, confidence),
         None if confidence is None else Fraction(str(confidence)),
     )
-    return engine.compare(game, request, options)
+    return compare(game, request, options or Options())
 
 
 def _parsed(game: Game, text: str) -> list[Experiment]:

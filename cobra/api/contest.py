@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cobra import watch
-from cobra.api.drivers import driver
 from cobra.display import Displayed
 from cobra.engine.arrays import sum_if_known
 from cobra.engine.interface import Options
@@ -166,7 +165,8 @@ def _check_race(game: Game, rules: Race, options: Options) -> Overview:
     except IllFormedError as fault:
         return Overview(game, secrets, experiments, False, finding=str(fault))
     except LimitError:
-        alone = replace(game, contest=None)
-        return replace(driver(alone, options).survey(alone, options), game=game)
+        from cobra.strategies.surveying import survey
+
+        return replace(survey(replace(game, contest=None), options), game=game)
     reason = None if finding is None else str(finding)
     return Overview(game, secrets, experiments, True, finding is None, classes, finding=reason)

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from cobra.engine.arrays import Array
+from cobra.engine.choice import TABLE
 from cobra.engine.interface import Knowledge, Options
 from cobra.engine.secrets import Secrets, no_secret
 from cobra.engine.start import listed_secrets, start
@@ -18,7 +19,7 @@ from cobra.model.experiment import Experiment
 from cobra.model.game import Game
 from cobra.model.numbers import Number, exact
 from cobra.strategies.catalogue import ALIASES, Context, player
-from cobra.strategies.play.simulation import by_ranking
+from cobra.strategies.greedy import by_ranking
 from cobra.strategies.sampling import plays
 from cobra.strategies.sampling.advice import Adviser, History
 from cobra.strategies.sampling.interval import CONFIDENCE, interval
@@ -187,7 +188,7 @@ class _Follower:
         if greedy is not None:
             move = partial(plays.by_choice, by_ranking(greedy, self.prefer))
             return plays.follow(self.secrets, root, move, report)
-        context = Context(root, self.options, self.prefer, self.seed, self.design, name)
+        context = Context(root, TABLE, self.options, self.prefer, self.seed, self.design, name=name)
         played = player(strategy).play(context)
         assert played is not None
         played.figures()  # raises if some play cannot end

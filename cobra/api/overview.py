@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from cobra.api.drivers import driver
 from cobra.engine.interface import Options
 from cobra.model.game import Game
 from cobra.strategies.overview import Overview
+from cobra.strategies.surveying import survey
 
 __all__ = ["Overview", "check"]
 
@@ -17,4 +17,4 @@ def check(game: Game, options: Options | None = None) -> Overview:
         from cobra.api.contest import check_contest
 
         return check_contest(game, options)
-    return driver(game, options).survey(game, options)
+    return survey(game, options)

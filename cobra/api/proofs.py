@@ -39,7 +39,7 @@ def prove(
     """
     from cobra.engine.interface import Options
     from cobra.proofs.writing import write_proof
-    from cobra.strategies.solution import Limits
+    from cobra.strategies.task import Limits
 
     for name, value in (("time limit", time_limit), ("memory", memory)):
         if value is not None and not value >= 0:

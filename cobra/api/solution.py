@@ -12,12 +12,13 @@ from cobra.errors import InputError
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
 from cobra.strategies.optimal.driver import optimise
-from cobra.strategies.solution import Limits, Objective, Solution, task_for
+from cobra.strategies.solution import Solution
+from cobra.strategies.task import Limits, task_for
 
 
 def solve(
     game: Game,
-    objective: Objective | None = None,
+    objective: str | None = None,
     *,
     max_depth: int | None = None,
     first: Experiment | str | None = None,

@@ -19,7 +19,7 @@ from cobra.report import explanation as report
 from cobra.report.play import conflict_fields, conflict_lines
 from cobra.report.text import printable
 from cobra.strategies.play.conflicts import find_conflict
-from cobra.strategies.play.position import History
+from cobra.strategies.play.situation import History
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

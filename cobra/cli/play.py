@@ -18,7 +18,7 @@ from cobra.language.compiler import More
 from cobra.language.load import load_game
 from cobra.strategies.catalogue import ALIASES, player
 from cobra.strategies.play.opening import computer
-from cobra.strategies.uncertain.stopping import stopping
+from cobra.strategies.task import stopping
 
 ONE_PLAYER = ("codebreaker", "codemaker")
 TWO_PLAYERS = ("first", "second")

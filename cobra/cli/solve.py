@@ -11,7 +11,8 @@ from cobra import watch
 from cobra.cli import options, outputs, scoring
 from cobra.cli.session import say
 from cobra.report import documents, terminal
-from cobra.strategies.solution import RefutedError, task_for
+from cobra.strategies.solution import RefutedError
+from cobra.strategies.task import task_for
 
 # After Ctrl-C or a failure, a proof gets this long.
 LAST_SECONDS = 2.0

@@ -23,6 +23,7 @@ class Batch:
         self.types = types
         self.columns = columns
         self.starts = list(accumulate((int(c.shape[1]) for c in columns), initial=0))
+        self._experiments: dict[int, Experiment] = {}
         self._numbers: dict[Experiment, int] = {}
 
     @classmethod
@@ -36,11 +37,12 @@ class Batch:
         return self.starts[-1]
 
     def __getitem__(self, number: int) -> Experiment:
-        place = bisect_right(self.starts, number) - 1
-        params = self.columns[place][:, number - self.starts[place]]
-        experiment = Experiment(self.types[place], tuple(params.tolist()))
-        self._numbers[experiment] = int(number)
-        return experiment
+        if number not in self._experiments:
+            place = bisect_right(self.starts, number) - 1
+            params = self.columns[place][:, number - self.starts[place]]
+            experiment = Experiment(self.types[place], tuple(params.tolist()))
+            self._experiments[number], self._numbers[experiment] = experiment, int(number)
+        return self._experiments[number]
 
     @property
     def ids(self) -> Array:

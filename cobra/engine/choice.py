@@ -50,9 +50,13 @@ def subsets_in(game: Game) -> Subsets | None:
     return subsets_of(game) if game.lies or not (game.is_weighted or game.must_finish) else None
 
 
-def choose_engine(game: Game, options: Options) -> Engine:
-    """Raises InputError, naming the feature, if the engine lacks one that the game uses."""
-    if game.is_uncertain:
+def choose_engine(game: Game, options: Options, is_limited: bool = False) -> Engine:
+    """`is_limited` is whether plays may be cut short. An engine refuses by name what it lacks."""
+    if game.contest is not None:
+        raise InputError("this is a game of two players: use `solve_contest`")
+    if is_limited or game.is_uncertain:
+        if options.engine == "sat":
+            raise InputError("`--engine sat` is not supported where answers or ends are uncertain")
         return BELIEFS
     return for_lies(game, options) if counts_lies(game) else for_truth(game, options)
 

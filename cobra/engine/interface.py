@@ -1,11 +1,14 @@
-"""What every engine offers: knowledge (thesis, definition 6), and how experiments split it."""
+"""What every engine offers: a position, and how experiments split it."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from math import lcm
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
 
 from cobra import watch
 from cobra.engine.arrays import Array
@@ -13,7 +16,8 @@ from cobra.engine.batch import Batch
 from cobra.engine.space import Space
 from cobra.model.experiment import Experiment, Reading, State
 from cobra.model.game import Game, Secret
-from cobra.model.numbers import Number
+from cobra.model.numbers import Number, exact
+from cobra.model.objective import Objective
 
 EngineName = Literal["auto", "sat", "table"]
 
@@ -44,14 +48,57 @@ class Partitions(NamedTuple):
     # How many variables each part leaves unfixed, if that was asked for.
     unfixed: Array | None
     consistent: Array
+    # With lies: what every outcome leaves besides its part, of the secrets that it belies.
+    lied: float = 0
+
+    def splitting(self) -> Array:
+        """The rows with two parts or more."""
+        return self.weights[:, 1:2].nonzero()[0]
 
 
-class Knowledge(ABC):
-    """A position: the secrets that remain after some outcomes, and the public state."""
+class Position(ABC):
+    """What is known at one point of a play. It is immutable."""
 
+    # The game as it was opened, whatever has been played since.
     game: Game
-    space: Space
+    # How many secrets remain.
     count: int
+
+    @property
+    @abstractmethod
+    def over(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def true_weight(self) -> Number: ...
+
+    @abstractmethod
+    def unfixed(self) -> int:
+        """How many propositional variables are not the same in all the secrets."""
+
+    @abstractmethod
+    def split(self, experiment: Experiment) -> Sequence[tuple[Reading, Self]]:
+        """Each possible outcome, in order, with the part that it leaves. Parts may overlap."""
+
+    def after(self, experiment: Experiment, reading: Reading) -> Self | None:
+        """None if no secret would remain."""
+        return dict(self.split(experiment)).get(reading)
+
+    def finding(self) -> str | None:
+        """Why no strategy is sure to end, if that shows without following one."""
+        return None
+
+    @abstractmethod
+    def lower_bound(self, objective: Objective) -> Number | None:
+        """By counting outcomes (lemma 14). None if that shows that there is no strategy."""
+
+
+class Knowledge(Position):
+    """A position whose experiments can all be scored by their parts (thesis, definition 6)."""
+
+    space: Space
+    # What a symmetry must fix, to keep the play so far.
+    points: tuple[int, ...]
     # What scores weigh: positive, and in proportion to `true_weight` but for rounding.
     weight: int
     # Whether the last outcome was final.
@@ -107,6 +154,30 @@ class Knowledge(ABC):
         """The true weight of each secret."""
         return [self.game.weight_of(secret) for secret in self.secrets(self.count)]
 
+    def representatives(self) -> Array | None:
+        """The first listed experiment of each orbit, or None if no symmetry is left."""
+        return self.space.representatives(self.points)
+
+    def branching(self) -> int:
+        """The most parts that any experiment makes, in any state."""
+        return int(np.count_nonzero(self.partitions().weights, axis=1).max(initial=1))
+
+    def ends(self) -> Array | None:
+        """For each secret, the end of a play that suits it best; None if each needs its own."""
+        return None
+
+    def lower_bound(self, objective: Objective, parts: int | None = None) -> Number | None:
+        """`parts` is at least the branching."""
+        ends, weights, scale = self.ends(), None, 1
+        count = self.count if ends is None else int(ends.max()) + 1
+        if objective.adds and (ends is not None or self.game.is_weighted):
+            true = self.weights()
+            scale, weights = lcm(*{own.denominator for own in true}), [0] * count
+            for end, own in zip(range(count) if ends is None else ends.tolist(), true, strict=True):
+                weights[end] += int(own * scale)
+        moves = objective.counted(count, parts or self.branching(), weights)
+        return moves and exact(moves * self.game.least_cost, scale)
+
     @property
     @abstractmethod
     def key(self) -> Hashable:
@@ -116,20 +187,12 @@ class Knowledge(ABC):
     def secrets(self, most: int) -> list[Secret]: ...
 
     @abstractmethod
-    def unfixed(self) -> int:
-        """How many propositional variables are not the same in all the secrets."""
-
-    @abstractmethod
     def available(self) -> tuple[Batch, Array]:
         """The experiments that may be played; those generated by classes come one to a class."""
 
     @abstractmethod
     def partitions(self, unfixed: bool = False) -> Partitions:
         """The partitions by the available experiments, in order, up to symmetry."""
-
-    @abstractmethod
-    def split(self, experiment: Experiment) -> list[tuple[Reading, Knowledge]]:
-        """Each possible outcome, in order, with the knowledge that it leaves."""
 
     @abstractmethod
     def finisher(self) -> Experiment | None:

@@ -92,6 +92,12 @@ class Secrets:
             start = end
         return bits, keys
 
+    def unfixed(self, members: Array) -> int:
+        """How many of those variables are not the same in all these secrets."""
+        bits, keys = self.variables
+        varying = np.bitwise_or.reduce(bits[members] ^ bits[members[0]])
+        return int(np.bitwise_count(varying).sum()) + keys * len(members) * (len(members) > 1)
+
 
 def list_secrets(game: Game) -> Secrets | None:
     """None if there are too many. A game without secrets is an error."""

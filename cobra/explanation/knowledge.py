@@ -22,7 +22,7 @@ from cobra.model.game import Game
 from cobra.model.numbers import Number
 from cobra.model.subsets import subsets_of
 from cobra.strategies.play.conflicts import all_but, facts_of
-from cobra.strategies.play.position import History, cost_of
+from cobra.strategies.play.situation import History, cost_of
 
 # How many secrets are named.
 MOST_NAMED = 20

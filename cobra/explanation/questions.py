@@ -21,7 +21,7 @@ from cobra.language.observations import ANSWERS
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game, Secret
 from cobra.strategies.play.conflicts import all_but, facts_of
-from cobra.strategies.play.position import History
+from cobra.strategies.play.situation import History
 
 MOST_SECRETS = 2**14
 

@@ -122,6 +122,17 @@ class Game:
         return bool(self.factors)
 
     @property
+    def least_cost(self) -> Number:
+        """Of any experiment."""
+        return exact(min((kind.cost for kind in self.types), default=1), self.cost_scale)
+
+    @property
+    def greatest_cost(self) -> int:
+        """In units of 1 / `cost_scale`."""
+        costs = (kind.cost if kind.charge is None else kind.charge.term.hi for kind in self.types)
+        return max(costs, default=0)
+
+    @property
     def features(self) -> tuple[str, ...]:
         """What the game uses beyond the thesis's model, so that a refusal can name it."""
         used = {

@@ -25,6 +25,7 @@ from cobra.engine.beliefs.belief import Belief
 from cobra.engine.interface import Options
 from cobra.kernels.base.totals import IMPOSSIBLE
 from cobra.model.numbers import Number, exact
+from cobra.model.objective import WORST
 from cobra.storage.proof import BeliefProof, Lists, Measure
 from cobra.storage.strategy import Claims
 from cobra.strategies.optimal.beliefs import ByBeliefs
@@ -32,7 +33,8 @@ from cobra.strategies.optimal.driver import optimise
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.shortcuts import BELIEFS, TRAPS
 from cobra.strategies.optimal.traps import Traps
-from cobra.strategies.solution import Limits, Solution
+from cobra.strategies.solution import Solution
+from cobra.strategies.task import Limits
 
 # A part's key, or None if no claim can help; what its outcome costs; and its bound so far.
 _Part = tuple[bytes | None, int, int]
@@ -54,7 +56,7 @@ class BeliefProducer:
             solution = optimise(game, task, limits, options)  # it may take the traps
         search, traps = solution.solvers.get(BELIEFS), solution.solvers.get(TRAPS)
         if not isinstance(search, ByBeliefs):
-            own = task if measure == "success" else replace(task, objective="worst")
+            own = task if measure == "success" else replace(task, objective=WORST)
             search = ByBeliefs(Job(game, own, limits, options))
         self._search, self._tables = search, search.job.beliefs.tables
         # If the traps settled the game, they have met every belief. A depth is then no help.

@@ -16,7 +16,8 @@ from cobra.strategies.covering import Priced
 from cobra.strategies.optimal.cover import Cover
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.shortcuts import COVER
-from cobra.strategies.solution import Limits, Solution
+from cobra.strategies.solution import Solution
+from cobra.strategies.task import Limits
 
 _UNPRICED = Priced(np.zeros(0, int), np.zeros(0, int), 1)
 

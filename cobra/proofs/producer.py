@@ -29,7 +29,8 @@ from cobra.proofs.symmetries import Group, group_of
 from cobra.proofs.tracer import Tracer, counted, has_prices, symmetries_keeping
 from cobra.storage.proof import Lists, Measure, Proof
 from cobra.strategies.optimal.threads import run_watched
-from cobra.strategies.solution import Limits, Solution
+from cobra.strategies.solution import Solution
+from cobra.strategies.task import Limits
 
 # With more ways than this to fill in the sets and arrays of a type, classes are tried first.
 FEW_ASSIGNMENTS = 2**12

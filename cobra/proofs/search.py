@@ -17,13 +17,15 @@ from cobra.engine.table.knowledge import TableKnowledge
 from cobra.engine.workers import Workers
 from cobra.kernels.base.totals import IMPOSSIBLE
 from cobra.model import build
+from cobra.model.objective import WORST
 from cobra.strategies.optimal.branch_and_bound import BranchAndBound
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.problem import Setup
 from cobra.strategies.optimal.shortcuts import BRANCH_AND_BOUND
 from cobra.strategies.optimal.units import units_of
 from cobra.strategies.plan import Plan
-from cobra.strategies.solution import Limits, Solution
+from cobra.strategies.solution import Solution
+from cobra.strategies.task import Limits
 
 
 class TracedSearch:
@@ -31,7 +33,7 @@ class TracedSearch:
 
     def __init__(self, solution: Solution, board: Board, limits: Limits, options: Options) -> None:
         task = solution.task
-        task = task if board.measure == "average" else replace(task, objective="worst")
+        task = task if board.measure == "average" else replace(task, objective=WORST)
         root, solver, self._keeper = _start(solution, board, options), None, None
         self.engine, self.threads = root.engine, Workers(options.jobs).jobs
         # Only then do the bounds of the search that solved the game mean the same here.

@@ -13,12 +13,13 @@ from libc.string cimport memcpy, memset
 from cobra.checker cimport scan as checker
 from cobra.checker.scan cimport Scan, rough_bound, times
 from cobra.kernels.base.arena cimport Arena, address
+from cobra.kernels.base.objective cimport BY_MAX, joined
 from cobra.kernels.base.sets cimport contains
 from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.position.referee cimport Part
 from cobra.kernels.search.cache cimport Facts
 from cobra.kernels.search.opening cimport Opening
-from cobra.kernels.search.problem cimport LOPSIDED, ON_ANY_GUESS, UNLIMITED, Node, Problem, View, joined
+from cobra.kernels.search.problem cimport LOPSIDED, ON_ANY_GUESS, UNLIMITED, Node, Problem, View
 from cobra.kernels.search.search cimport Searcher
 from cobra.kernels.search.subsets cimport HardSet
 from cobra.kernels.symmetry.forms cimport Forms
@@ -260,7 +261,7 @@ cdef class Tracer:
         cdef int i
         for i in range(scan.count):
             self.make_part(parts + i, node, scan.parts + i, lane, scan.sheet.finals)
-            total = joined(self.problem, total, parts[i].toll + parts[i].lower)
+            total = joined(self.problem.objective, total, parts[i].toll + parts[i].lower)
         if scan.count == 1 and not parts.over:
             # If the bound is true, the only part makes up the rest. Asking the search for that
             # would go through all the states again for each of them.
@@ -269,7 +270,7 @@ cdef class Tracer:
         view.branches = scan.branches
         total = self.searcher.guess_parts(&view, parts, scan.count, total, beta)
         cdef int count = 0 if total >= beta else self.searcher.sort_parts(parts, scan.count, waiting)
-        if self.problem.worst:
+        if self.problem.objective.join == BY_MAX:
             self.searcher.worst_part(waiting, count, beta)
             return self.cite_worst(parts, scan, lane, bound)
         cdef Total* evident = <Total*>self.arena.take(scan.count * sizeof(Total))

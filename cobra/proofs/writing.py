@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from cobra import watch
 from cobra.checker.board import MOST_EXPERIMENTS, Board
@@ -16,11 +16,13 @@ from cobra.engine.interface import Options
 from cobra.errors import InputError, LimitError, TimeUpError
 from cobra.model.game import Game
 from cobra.model.numbers import written
+from cobra.model.objective import AVERAGE
 from cobra.proofs.producer import Producer, suits_classes
 from cobra.storage import proof, strategy
 from cobra.storage.atomic import PathLike
 from cobra.storage.document import write_document
-from cobra.strategies.solution import Limits, ProofFile, RefutedError, Solution, Task
+from cobra.strategies.solution import ProofFile, RefutedError, Solution
+from cobra.strategies.task import Limits, Task
 
 if TYPE_CHECKING:
     from cobra.proofs.beliefs import BeliefProducer
@@ -46,7 +48,8 @@ def refuse_unprovable(game: Game, task: Task) -> None:
                 "STATE, LATER or --until inseparable"
             )
     if game.is_weighted:
-        Board(game, task.objective, False)  # refuses weights that would have to be rounded
+        # It refuses weights that would have to be rounded.
+        Board(game, cast(proof.Measure, task.objective), False)
 
 
 def _is_about_beliefs(game: Game, task: Task) -> bool:
@@ -60,7 +63,7 @@ def _refuse_beliefs(game: Game, task: Task) -> None:
         raise InputError("there are no proofs for a table whose open cells stay in their rows")
     if game.has_chances:
         raise InputError("there are no proofs for games with CHANCE")
-    if task.objective == "average" and game.has_odds:
+    if task.objective == AVERAGE and game.has_odds:
         raise InputError(
             f"there are no proofs for the average with {game.features[0]}; "
             "there are for --objective worst and success"
@@ -84,7 +87,7 @@ def write_proof(
         with watch.unhurried():
             solution.replay()
     impossible = solution.proved and solution.figures is None
-    measure = "existence" if impossible else task.objective
+    measure = cast(proof.Measure, "existence" if impossible else task.objective)
     target = Fraction(1, game.cost_scale) if impossible else solution.lower_bound or 0
     if measure == "success":
         target = 0 if solution.upper_bound is None else 1 - solution.upper_bound

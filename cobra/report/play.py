@@ -11,7 +11,7 @@ from cobra.model.game import Game, Secret
 from cobra.model.numbers import percent, to_json
 from cobra.report.text import counted, number
 from cobra.strategies.contest import chance_text
-from cobra.strategies.play.position import Answer, Figures, History, cost_of, false_answers
+from cobra.strategies.play.situation import Answer, Figures, History, cost_of, false_answers
 
 if TYPE_CHECKING:
     from cobra.strategies.play.conflicts import Conflict

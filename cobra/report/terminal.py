@@ -191,10 +191,9 @@ def print_library(entries: Iterable[Entry]) -> None:
 
 def solution_facts(solution: Solution) -> list[tuple[str, str]]:
     task, figures = solution.task, solution.figures
-    measure = {"average": "total", "worst": "worst case", "success": "chance of success"}
-    best, better = ("greatest", "greater") if task.objective == "success" else ("least", "smaller")
+    best, better = ("greatest", "greater") if task.objective.is_chance else ("least", "smaller")
     if solution.proved and figures:
-        verdict = f"proved: no {measure[task.objective]} is {better}"
+        verdict = f"proved: no {task.objective.measure} is {better}"
     elif solution.proved:
         verdict = "proved: no strategy exists"
         if solution.game.has_odds and not task.may_fail and not solution.game.has_rules:
@@ -203,7 +202,7 @@ def solution_facts(solution: Solution) -> list[tuple[str, str]]:
         verdict = "not proved: no strategy was found yet"
     else:
         bounds = " and ".join(written(b or 0) for b in (solution.lower_bound, solution.upper_bound))
-        verdict = f"not proved: the {best} {measure[task.objective]} is between {bounds}"
+        verdict = f"not proved: the {best} {task.objective.measure} is between {bounds}"
     limits = [f"a penalty of {written(task.penalty)}"] if task.penalty is not None else []
     limits += [f"at most {task.max_depth} experiments"] if task.max_depth is not None else []
     limits += [f"starting with {task.first}"] if task.first else []

@@ -17,7 +17,7 @@ from cobra.model.strategy import Figures, Strategy
 
 if TYPE_CHECKING:
     from cobra.strategies.scores import Score
-    from cobra.strategies.solution import Task
+    from cobra.strategies.task import Task
 
 
 class Request(NamedTuple):
@@ -31,10 +31,10 @@ class Request(NamedTuple):
     firsts: Sequence[Experiment]
     # Whether the rows are sorted by total, with every first experiment unless some are given.
     rank_first: bool
-    # Where plays are limited in depth, or may stop before they are sure.
-    task: Task | None = None
+    # How deep plays may be, and whether they may stop before they are sure.
+    task: Task
     # Greedy play stops once an answer has this probability.
-    confidence: Fraction | None = None
+    confidence: Fraction | None
 
 
 def _title(name: str, first: Experiment | None) -> str:

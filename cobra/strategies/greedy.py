@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import log
 from random import Random
 
 import numpy as np
@@ -13,8 +14,8 @@ from cobra.engine.table.greedy import CompiledGreedy
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import InputError
 from cobra.model.experiment import Experiment
-from cobra.strategies.plan import Plan
-from cobra.strategies.scores import FIRST, Ranking, remaining_entropy
+from cobra.strategies.plan import Chooser, Plan
+from cobra.strategies.scores import FIRST, Ranking, fewest_parts, remaining_entropy
 
 # Scores that are equal on paper may differ by this much of their size, once rounded.
 ROUNDING = 1e-13
@@ -38,29 +39,32 @@ def scores_of(known: Knowledge, ranking: Ranking, found: Partitions, rows: Array
     """The scores of some rows, as gains for each unit of cost if costs differ."""
     if ranking.compiled and isinstance(known, TableKnowledge) and not known.engine.is_plain:
         return _places(known, ranking.compiled, found)[rows]
+    # A lie makes every answer possible, so only the true ones count as parts.
+    lied = 0 if ranking.score is fewest_parts else found.lied
     if ranking.by_variables:
         assert found.unfixed is not None
         scores = ranking.score(found.weights[rows], found.unfixed[rows])
     else:
         # Sorted, so that a score can see nothing that a symmetry or the engine would change.
-        scores = ranking.score(-np.sort(-found.weights[rows], axis=1))
+        scores = ranking.score(lied - np.sort(-found.weights[rows], axis=1))
     scores = np.asarray(scores, float)
     if scores.shape != rows.shape or np.isnan(scores).any():
         raise InputError("a score function must return one number for each row of part sizes")
-    costs = np.array([kind.cost for kind in found.batch.types])
-    if ranking.compiled is None or ranking is FIRST or costs.min() == costs.max():
+    costs = [kind.cost for kind in found.batch.types]
+    if ranking.compiled is None or ranking is FIRST or min(costs) == max(costs):
         return scores
-    whole = [known.weight, known.unfixed()] if ranking.by_variables else [known.weight]
-    unsplit = ranking.score(*(np.array([[value]], float) for value in whole))
+    whole = np.full((1, found.weights.shape[1]), float(lied))
+    whole[0, 0] += found.weights[rows[0]].sum()
+    unsplit = ranking.score(whole, *[np.array([[known.unfixed()]])][: ranking.by_variables])
     places = np.searchsorted(found.batch.starts, found.ids[rows], side="right") - 1
-    return np.asarray((scores - unsplit) / costs[places])
+    return np.asarray((scores - unsplit) / np.array(costs)[places])
 
 
 def _slack(known: Knowledge, ranking: Ranking, least: float) -> float:
     if ranking.compiled and isinstance(known, TableKnowledge) and not known.engine.is_plain:
         return 0
     if ranking.score is remaining_entropy:
-        return float(ROUNDING * known.weight * np.log(known.weight))
+        return float(ROUNDING * known.weight * log(known.weight))
     exact = ranking.compiled is not None and abs(least) < 2**53
     return 0 if exact or np.isinf(least) else ROUNDING * abs(least)
 
@@ -68,7 +72,7 @@ def _slack(known: Knowledge, ranking: Ranking, least: float) -> float:
 def rank(known: Knowledge, ranking: Ranking, prefer: bool) -> tuple[Partitions, Array]:
     """The partitions, and the rows of those that tie for the best score, in order."""
     found = known.partitions(ranking.by_variables)
-    rows = np.flatnonzero(np.count_nonzero(found.weights, axis=1) > 1)
+    rows = found.splitting()
     if not len(rows):
         return found, rows
     scores = scores_of(known, ranking, found, rows)
@@ -97,7 +101,7 @@ def runners_up(known: Knowledge, ranking: Ranking, most: int) -> list[Experiment
     found, tied = rank(known, ranking, prefer=True)
     if not len(tied):
         return []
-    rows = np.flatnonzero(np.count_nonzero(found.weights, axis=1) > 1)
+    rows = found.splitting()
     scores = scores_of(known, ranking, found, rows)
     firsts: dict[tuple[bytes, bool], int] = {}
     for row in [tied[0], *rows[np.lexsort((~found.consistent[rows], scores))]]:
@@ -106,6 +110,18 @@ def runners_up(known: Knowledge, ranking: Ranking, most: int) -> list[Experiment
         if len(firsts) == most:
             break
     return [found.batch[number] for number in firsts.values()]
+
+
+def by_ranking(ranking: Ranking, prefer: bool = True) -> Chooser:
+    """The greedy codebreaker. `prefer` gives ties to a consistent move."""
+    prefer = prefer or ranking is FIRST
+
+    def chosen(known: Knowledge) -> Experiment | None:
+        if isinstance(known, TableKnowledge) and ranking.compiled is not None:
+            return CompiledGreedy(known.engine, ranking.compiled, prefer).choose(known)
+        return choose(known, ranking, prefer)
+
+    return chosen
 
 
 def greedy(
@@ -121,9 +137,7 @@ def greedy(
     return Plan(root, compiled.choose, report, compiled, first)
 
 
-def at_random(
-    root: Knowledge, seed: int, report: Callable[[int], None], first: Experiment | None = None
-) -> Plan:
+def at_random(seed: int) -> Chooser:
     """Each experiment is drawn evenly from the available ones that split the secrets."""
     random = Random(seed)
 
@@ -131,7 +145,7 @@ def at_random(
         batch, ids = known.available()
         for _ in range(20 if len(ids) else 0):
             experiment = batch[int(ids[random.randrange(len(ids))])]
-            if len(known.split(experiment)) > 1:
+            if known.game.lies or len(known.split(experiment)) > 1:
                 return experiment
         found, splitting = rank(known, FIRST, prefer=False)
         return (
@@ -140,4 +154,4 @@ def at_random(
             else None
         )
 
-    return Plan(root, draw, report, first=first)
+    return draw

@@ -14,9 +14,9 @@ from cobra.engine.table.greedy import CompiledGreedy, Start
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import InputError
 from cobra.model.experiment import Experiment
+from cobra.model.trees import least_total
 from cobra.recursion import Call, run
 from cobra.strategies import greedy
-from cobra.strategies.bounds import least_total
 from cobra.strategies.catalogue import Context
 from cobra.strategies.plan import Plan
 from cobra.strategies.scores import RANKINGS
@@ -101,7 +101,7 @@ class Rollouts(CompiledGreedy):
 
 def rollout(context: Context) -> Plan:
     """The strategy of this name. It is never worse on average than `ent-models`."""
-    root, first = context.root, context.first
+    root, first = context.known, context.task.first
     if not isinstance(root, TableKnowledge):
         raise InputError("the strategy `rollout` needs the table engine")
     plain = greedy.greedy(root, RANKING, True, context.report, first)

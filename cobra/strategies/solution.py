@@ -1,4 +1,4 @@
-"""What an exact search is asked, and what it answers."""
+"""What an exact search answers."""
 
 from __future__ import annotations
 
@@ -6,98 +6,25 @@ import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
-from fractions import Fraction
 from functools import cached_property
-from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, get_args
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import cobra
 from cobra import watch
 from cobra.display import Displayed
-from cobra.errors import GameError, InputError, InternalError, LimitError, TimeUpError
+from cobra.errors import GameError, InternalError, LimitError, TimeUpError
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game
-from cobra.model.numbers import Number, exact, written
+from cobra.model.numbers import Number, written
 from cobra.model.strategy import Figures, Strategy
+from cobra.strategies.task import Task
 
 if TYPE_CHECKING:
     from cobra.storage.strategy import Claims
 
-Objective = Literal["average", "worst", "success"]
-DEFAULT_MEMORY = 2**30
 # A replay may take a tenth of the run, which counts as no shorter than the start of a command.
 REPLAY_SHARE, SHORTEST_RUN = 0.1, 0.2
-
-
-@dataclass(frozen=True)
-class Task:
-    """Which strategies count, and which of them is best."""
-
-    objective: Objective = "average"
-    # The most experiments that any play may take.
-    max_depth: int | None = None
-    first: Experiment | None = None
-    # Whether every experiment after `first` must be consistent.
-    consistent: bool = False
-    # On average: what a play pays if it stops and is wrong. Without it, no play may.
-    penalty: Number | None = None
-
-    @property
-    def may_fail(self) -> bool:
-        """Whether a play may stop before it is sure."""
-        return self.objective == "success" or self.penalty is not None
-
-    def needs_beliefs(self, game: Game) -> bool:
-        return self.may_fail or game.is_uncertain
-
-    def cost(self, figures: Figures) -> Number:
-        """The figure that the objective minimises."""
-        if self.objective == "success":
-            return 1 - (figures.success or 0)
-        return figures.total if self.objective == "average" else figures.worst
-
-
-def task_for(
-    game: Game, objective: Objective | None, max_depth: int | None, penalty: float | Fraction | None
-) -> Task:
-    """From what a user gives. A float counts as the decimal that it prints as."""
-    if objective not in (None, *get_args(Objective)):
-        raise InputError(f"the objective is 'average', 'worst' or 'success', not '{objective}'")
-    for name, value in (("depth", max_depth), ("penalty", penalty)):
-        if value is not None and not 0 <= value < inf:
-            raise InputError(f"the {name} cannot be {value}")
-    objective = objective or ("average" if game.has_odds or penalty is not None else "worst")
-    if not game.has_odds and objective != "worst":
-        cause = "with lies" if game.lies else "a CHOICE has no odds, so"
-        raise InputError(f"{cause} the worst case is the measure, with no average and no penalty")
-    if penalty is not None and objective != "average":
-        raise InputError("a penalty goes with the objective 'average'")
-    return Task(
-        objective, max_depth, penalty=None if penalty is None else exact(Fraction(str(penalty)))
-    )
-
-
-@dataclass(frozen=True)
-class Limits:
-    """When to stop, and what to keep. None of these changes a proved answer."""
-
-    seconds: float | None = None
-    checkpoint: Path | None = None
-    # Bytes for the caches.
-    memory: int | None = None
-    # The address of a Dask scheduler, or "local".
-    cluster: str | None = None
-    # The names of shortcuts to leave out of the search.
-    without: frozenset[str] = frozenset()
-    # The most steps of search. It then runs on one thread, so the outcome is always the same.
-    work: int | None = None
-    # Whether the solution keeps the search's cache, for `prove`.
-    for_proof: bool = False
-
-    @property
-    def cache_bytes(self) -> int:
-        return DEFAULT_MEMORY if self.memory is None else self.memory
 
 
 class RefutedError(InternalError):
@@ -220,10 +147,8 @@ class Solution(Displayed):
                 figures = replay(self.game, self.strategy, self._claims)
         except InvalidError as error:
             raise InternalError(f"the strategy that was found breaks the rules: {error}") from None
-        reached = (
-            1 - (self.lower_bound or 0) if self.task.objective == "success" else self.upper_bound
-        )
-        if figures != self.figures or self.task.cost(figures) != reached:
+        _, reached = self.task.objective.shown(self.lower_bound or 0, self.upper_bound or 0)
+        if figures != self.figures or self.task.objective.value(figures) != reached:
             raise InternalError(f"the search gave {self.figures}, but a replay finds {figures}")
 
     def replay_if_cheap(self, run_seconds: float) -> None:

@@ -15,6 +15,7 @@ from cobra.engine.table.greedy import CompiledGreedy
 from cobra.engine.table.knowledge import TableKnowledge, witnesses
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game, Secret
+from cobra.model.objective import WORST
 from cobra.strategies.greedy import greedy
 from cobra.strategies.overview import Group, Inseparable, Overview
 from cobra.strategies.plan import Plan
@@ -102,7 +103,7 @@ class _Trial(CompiledGreedy):
 def _by_trial(overview: Overview, root: TableKnowledge) -> Overview:
     """Where a poor move can block a play, only a strategy shows that one exists."""
     from cobra.strategies.optimal.players import quick_solution
-    from cobra.strategies.solution import Task
+    from cobra.strategies.task import Task
 
     def report(done: int) -> None:
         root.engine.options.report("solvability", done, root.count)
@@ -111,7 +112,7 @@ def _by_trial(overview: Overview, root: TableKnowledge) -> Overview:
         trial = _Trial(root.engine, rule, prefer=True)
         if not Plan(root, trial.choose, report, trial).stuck:
             return replace(overview, solvable=True)
-    solution = quick_solution(root, Task("worst"), root.engine.options)
+    solution = quick_solution(root.game, Task(WORST), root.engine.options, root)
     if solution is not None and solution.figures is not None:
         return replace(overview, solvable=True)
     is_shown = solution is not None and solution.proved

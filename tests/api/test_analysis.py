@@ -187,7 +187,7 @@ def test_first_experiments_are_ranked_by_the_totals_after_them():
         ("--top 3", "add --rank-first"),
         ("--rank-first --tree", "add --top"),
         ("--first 1122 --sample 5", "--first is not supported with --sample"),
-        ("--first 1122 --lies 1", "no first experiment with lies"),
+        ("--first 1122 --lies 1 --design 1122", "do not allow for lies"),
     ],
 )
 def test_what_a_first_experiment_cannot_go_with(arguments, cause, capsys):

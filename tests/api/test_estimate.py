@@ -8,7 +8,7 @@ import cobra
 from cobra.cli.main import main
 from cobra.engine.start import listed_secrets, start
 from cobra.errors import InputError, LimitError, UnsolvableError
-from cobra.strategies.play.simulation import by_ranking
+from cobra.strategies.greedy import by_ranking
 from cobra.strategies.sampling import plays
 from cobra.strategies.sampling.interval import interval, student
 from cobra.strategies.scores import RANKINGS

@@ -20,7 +20,7 @@ def test_each_function_has_a_plain_twin(seed):
     wider = {secret: rng.randint(0, 2) for secret in sorted(rng.sample(range(999), 7))}
     lies = {secret: wider[secret] for secret in sorted(rng.sample(list(wider), rng.randint(2, 5)))}
     table = np.array([[rng.randrange(LABELS) for _ in wider] for _ in range(60)], np.uint16)
-    kinds, finals = np.array([rng.randrange(2) for _ in table], np.int32), rng.randrange(2)
+    kinds, finals = np.array(sorted(rng.randrange(2) for _ in table), np.int32), rng.randrange(2)
     state, ids = packed(lies), np.arange(len(table), dtype=np.int32)
     assert liar.counts(state, 2) == tuple(list(lies.values()).count(i) for i in range(3))
 
@@ -34,7 +34,7 @@ def test_each_function_has_a_plain_twin(seed):
     assert rows.tolist() == [own[number] for number in kept]
     assert parts == max(len(set(row)) for row in own)
 
-    for label, after in liar.outcomes(state, rows, 0):
+    for label, after in liar.outcomes(state, rows[0]):
         left = {s: n - int(x != label) for (s, n), x in zip(lies.items(), rows[0], strict=True)}
         assert after == packed({s: n for s, n in left.items() if n >= 0})
         assert after == liar.told(state, rows[0], label)
@@ -42,7 +42,14 @@ def test_each_function_has_a_plain_twin(seed):
     gains, room = np.array([1.0, 3.0, 7.0]), rng.randint(3, 12)
     each = gains[list(lies.values())]
     loads = np.array([[each[row == label].sum() for label in range(LABELS)] for row in rows])
-    assert (liar.loads(state, rows, gains, LABELS) == loads).all()
+    chances = np.arange(len(lies), dtype=float)
+    found, consistent, expected = liar.loads(state, rows, gains, chances, LABELS, finals, parts)
+    for place, row in enumerate(rows.tolist()):
+        assert list(filter(None, found[place])) == [loads[place, x] for x in dict.fromkeys(row)]
+        assert (consistent[place], expected[place]) == (
+            min(row) < finals,
+            loads[place, row] @ chances,
+        )
     fitting = [place for place in range(len(rows)) if loads[place].max() <= room]
     found = liar.promising(state, rows, np.array([[*gains, room], [*gains, 0]]), LABELS)
     assert found.tolist() == sorted(fitting, key=lambda place: (loads[place] ** 2).sum())

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from cobra.checker.claims import proved_bound
 from cobra.engine.interface import Options
 from cobra.model.game import Game
+from cobra.model.objective import AVERAGE, WORST
 from cobra.proofs.producer import Producer
 from cobra.storage.strategy import Claims
-from cobra.strategies.solution import Limits, Solution, Task
+from cobra.strategies.solution import Solution
+from cobra.strategies.task import Limits, Task
 from tests.support import brute_force
 from tests.support.random_features import featured_game
 from tests.support.random_games import nearly_symmetric, random_game
@@ -34,7 +36,7 @@ class Case(NamedTuple):
 
     def producer(self, exists=True, jobs=1):
         unsolved = Solution(self.game, self.task, proved=False)
-        measure = self.task.objective if exists else "existence"
+        measure = str(self.task.objective) if exists else "existence"
         return Producer(unsolved, measure, Limits(), Options(jobs=jobs))
 
     def proof(self):
@@ -69,7 +71,7 @@ def with_a_task(game, rng):
             game = game.after(experiment, experiment.reading(secret, game.start))
     allowed = [e for e in brute_force.experiments(game) if game.allows(e, game.start)]
     task = Task(
-        rng.choice(("average", "average", "worst")),
+        rng.choice((AVERAGE, AVERAGE, WORST)),
         rng.choice((0, 1, 2, 3, 3, 4, 4, 5)) if rng.random() < 0.3 else None,
         rng.choice(allowed) if allowed and rng.random() < 0.2 else None,
         rng.random() < 0.2,

@@ -3,9 +3,10 @@
 import pytest
 
 import cobra
+from cobra.model.objective import AVERAGE, WORST
 from cobra.proofs import producer
 from cobra.storage.proof import proof_of, proof_record
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 from cobra.tuning import TUNING
 from cobra.verify.replay import InvalidError
 from tests.proofs.cases import Case, random_case, spelled_case
@@ -49,7 +50,7 @@ def test_counting_by_state_may_start_in_the_middle_of_a_proof(monkeypatch):
 
 def test_a_proof_that_does_not_say_whether_it_counts_by_state_does_not(monkeypatch):
     monkeypatch.setattr(producer, "STATES_AT_A_TIME", 0)
-    case = Case(cobra.load("egg-drop", {"floors": 10}), Task("worst"))
+    case = Case(cobra.load("egg-drop", {"floors": 10}), Task(WORST))
     record = proof_record(case.proof())
     assert record.pop("by_state") is False
     assert case.checked(proof_of(record)) == 4
@@ -83,7 +84,7 @@ def test_many_random_games_from_search_to_verdict(start, tmp_path):
 def test_a_game_that_is_over_skips_its_first_experiment(max_depth):
     game = cobra.parse("SECRET x : 0..1 EXPERIMENT ask OBSERVE x == 0")
     (ask,) = brute_force.experiments(game)
-    over = Case(game.after(ask, ask.reading((0,), game.start)), Task("average", max_depth, ask))
+    over = Case(game.after(ask, ask.reading((0,), game.start)), Task(AVERAGE, max_depth, ask))
     assert over.checked(over.proof()) == 0
     assert over.checked(over.producer(exists=False).proof()) == 0
     claims = Case(game, Task(first=ask)).proof()
@@ -95,7 +96,7 @@ def test_experiments_by_classes(monkeypatch):
     monkeypatch.setattr(producer, "FEW_ASSIGNMENTS", 0)
     monkeypatch.setattr(TUNING, "always_by_classes", True)
     games = [family(seed) for seed in range(8) for family in (subsets, nearly_symmetric)]
-    tasks = [Task(), Task("worst"), Task(max_depth=3)]
+    tasks = [Task(), Task(WORST), Task(max_depth=3)]
     proofs = [agrees(Case(game, tasks[seed % 3])) for seed, game in enumerate(games)]
     assert sum(proof.by_classes for proof in proofs) >= 4
 
@@ -107,10 +108,10 @@ def test_experiments_by_classes(monkeypatch):
         ("mastermind", {"pegs": 3, "colors": 5}, Task(), 451),
         ("mastermind", {"pegs": 4, "colors": 4}, Task(), 905),
         # 13 coins need a fourth weighing, although 26 <= 3^3.
-        ("counterfeit-coin", {"coins": 13}, Task("worst"), 4),
+        ("counterfeit-coin", {"coins": 13}, Task(WORST), 4),
         # With two eggs, k drops cover k(k + 1) / 2 floors.
-        ("egg-drop", {"floors": 16}, Task("worst"), 6),
-        ("egg-drop", {"floors": 301}, Task("worst"), 25),
+        ("egg-drop", {"floors": 16}, Task(WORST), 6),
+        ("egg-drop", {"floors": 301}, Task(WORST), 25),
     ],
 )
 def test_library_games(name, parameters, task, value):

@@ -18,7 +18,8 @@ from cobra.proofs.beliefs import BeliefProducer
 from cobra.storage.document import DocumentError
 from cobra.storage.proof import Lists, proof_of, proof_record
 from cobra.storage.strategy import Claims
-from cobra.strategies.solution import Limits, Solution
+from cobra.strategies.solution import Solution
+from cobra.strategies.task import Limits
 from cobra.verify.replay import InvalidError
 from tests.support.random_texts import parsed
 from tests.support.random_uncertain import Oracle, Tabled
@@ -60,7 +61,7 @@ def cases(seeds):
 
 def proof_for(game, task, bound, kind=BeliefProducer):
     """None if the search refutes the bound."""
-    measure = "existence" if bound == inf else task.objective
+    measure = "existence" if bound == inf else str(task.objective)
     producer = kind(Solution(game, task, proved=False), measure, Limits(), cobra.Options())
     is_true = producer.reach(Fraction(1, game.cost_scale) if bound == inf else bound)
     return producer.proof() if is_true else None

@@ -11,13 +11,15 @@ import pytest
 import cobra
 from cobra.checker.board import Board
 from cobra.checker.covers import covered_bound
+from cobra.model.objective import OBJECTIVES, WORST
 from cobra.proofs.covers import covers_of
 from cobra.storage.document import DocumentError
 from cobra.storage.proof import Lists, proof_record
 from cobra.strategies.optimal.cover import open_solver
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined
-from cobra.strategies.solution import Limits, Solution, Task
+from cobra.strategies.solution import Solution
+from cobra.strategies.task import Limits, Task
 from cobra.verify.replay import InvalidError
 from tests import campaign
 from tests.proofs.cases import Case, with_a_task
@@ -35,7 +37,7 @@ EXPERIMENT test(t : 1..5) OBSERVE t == {[a for a, _ in EDGES]}[x] or t == {[b fo
 
 def traced(game, objective):
     """The search's bound, and the board and the covers for it."""
-    job = Job(game, Task(objective), Limits(for_proof=True), cobra.Options(jobs=1))
+    job = Job(game, Task(OBJECTIVES[objective]), Limits(for_proof=True), cobra.Options(jobs=1))
     solver, board = open_solver(job), Board(game, objective, False)
     solver.advance(job.budget)
     solution = Solution(game, job.task, proved=False, solvers={"cover": solver})
@@ -114,7 +116,7 @@ def test_prices_at_every_position_never_pass_the_optimum(seeds, monkeypatch):
 
 
 def test_prices_spare_the_claims():
-    case = Case(cobra.parse(FAULTS), Task("worst"))
+    case = Case(cobra.parse(FAULTS), Task(WORST))
     producer = case.producer()
     assert producer.reach(820)
     proof = producer.proof()

@@ -14,7 +14,7 @@ import cobra
 from cobra.errors import InternalError, TimeUpError
 from cobra.proofs.producer import Producer
 from cobra.storage.proof import Lists, proof_of, proof_record
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 
 SMALL = "mastermind -p pegs=3 -p colors=5"
 

@@ -13,7 +13,7 @@ from cobra.model import build
 from cobra.model.experiment import Effect, ExperimentType, Observation
 from cobra.storage.document import DocumentError
 from cobra.storage.proof import Lists
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 from cobra.verify.replay import InvalidError
 from tests.proofs.cases import Case, random_case, spelled_case
 from tests.support import brute_force

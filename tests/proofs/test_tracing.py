@@ -9,11 +9,12 @@ import pytest
 
 import cobra
 from cobra.errors import TimeUpError
+from cobra.model.objective import WORST
 from cobra.proofs import search, symmetries
 from cobra.proofs.producer import Producer
 from cobra.storage.proof import proof_of
 from cobra.strategies.optimal.checkpoint import unpacked
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 from tests.proofs.cases import Case, random_case, spelled_case
 from tests.support import brute_force
 
@@ -100,7 +101,7 @@ def test_symmetries_that_move_the_state_are_left_out(tmp_path):
 def test_more_symbols_than_the_search_has_normal_forms_for():
     """Without symmetry, each of the 2^170 subsets would need a claim."""
     game = cobra.parse("SECRET x : 1..170 EXPERIMENT ask(g : 1..170) OBSERVE x == g")
-    case = Case(game, Task("worst"))
+    case = Case(game, Task(WORST))
     producer = case.producer()
     assert producer.reach(169) and case.checked(producer.proof()) == 169
     assert len(producer.proof().bounds) < 170

@@ -8,8 +8,9 @@ import pytest
 
 import cobra
 from cobra.kernels.shallow.cores import CoreSearch
+from cobra.model.objective import WORST
 from cobra.strategies.optimal import cores
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 from cobra.verify.replay import replay
 from tests.strategies.test_optimal_agreement import solved
 from tests.support import brute_force
@@ -98,7 +99,7 @@ def test_plans_by_cores_alone(tmp_path, tune):
     for seed in range(6):
         game = rhymes(tmp_path, seed, 14)
         (idle,) = (e for e in brute_force.experiments(game) if "zzz" in str(e))
-        task = Task("worst", 9, idle if seed % 2 else None)
+        task = Task(WORST, 9, idle if seed % 2 else None)
         job = job_for(game, task)
         cores.open_solver(job).advance(job.budget)
         assert job.is_settled

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import cobra
+from cobra.model.objective import OBJECTIVES
 from cobra.strategies.covering import Covering
 from cobra.strategies.optimal import cover
 from cobra.strategies.optimal.method import Declined
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 from tests import campaign
 from tests.support import brute_force, random_shapes
 from tests.support.searches import job_for
@@ -42,7 +43,7 @@ def test_the_cover_bound_never_passes_the_optimum(family):
         game = campaign.game_of(family, seed)
         game = random_shapes.far_apart(game, Random(seed)) if seed % 2 else game
         for objective in ("average", "worst"):
-            job = job_for(game, Task(objective))
+            job = job_for(game, Task(OBJECTIVES[objective]))
             try:
                 cover.open_solver(job).advance(job.budget)
             except Declined:

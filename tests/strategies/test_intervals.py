@@ -5,9 +5,10 @@ from random import Random
 import pytest
 
 import cobra
+from cobra.model.objective import OBJECTIVES
 from cobra.strategies.optimal import intervals
 from cobra.strategies.optimal.method import Declined
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 from cobra.verify.replay import replay
 from tests.support import brute_force
 from tests.support.random_spellings import line_text
@@ -25,7 +26,7 @@ def test_bounds_and_plans_against_brute_force(objective, restricted):
         if restricted:
             first = rng.choice([None, rng.choice(brute_force.experiments(game))])
             task = {"first": first, "consistent": first is None or rng.random() < 0.3}
-        job = job_for(game, Task(objective, **task))
+        job = job_for(game, Task(OBJECTIVES[objective], **task))
         if job.root.over:
             continue
         try:

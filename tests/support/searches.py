@@ -1,9 +1,11 @@
 """Opens one method of exact search by itself, without the driver or its greedy start."""
 
 import cobra
+from cobra.engine.choice import choose_engine
+from cobra.engine.opening import first_position
 from cobra.strategies.optimal.branch_and_bound import BranchAndBound
 from cobra.strategies.optimal.job import Job
-from cobra.strategies.solution import Limits, Task
+from cobra.strategies.task import Limits, Task
 
 
 def job_for(game, task=None, jobs=1, **limits):
@@ -12,3 +14,7 @@ def job_for(game, task=None, jobs=1, **limits):
 
 def general_search(game, jobs=1, **limits):
     return BranchAndBound(job_for(game, jobs=jobs, **limits))
+
+
+def position_of(game, options):
+    return first_position(game, choose_engine(game, options), options)

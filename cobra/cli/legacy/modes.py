@@ -11,7 +11,6 @@ from cobra.engine.start import start
 from cobra.errors import InputError
 from cobra.model.formula import walk
 from cobra.report.text import printable
-from cobra.strategies.bounds import branching
 
 # The original gives ties to the first experiment with these, and to a consistent one otherwise.
 TIES_TO_FIRST = ("exp-models", "ent-models", "exp-fixed")
@@ -28,7 +27,7 @@ def _branching(game: cobra.Game, options: cobra.Options) -> int | None:
     if all(kind.outcomes for kind in game.types):
         return max(len(kind.outcomes) for kind in game.types)
     try:
-        return branching(start(cobra.vary(game, lies=0), options))
+        return start(cobra.vary(game, lies=0), options).branching()
     except cobra.CobraError:
         return None
 

@@ -15,9 +15,10 @@ from cobra.errors import InputError
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
 from cobra.report.text import counted, printable
+from cobra.strategies.greedy import by_ranking
 from cobra.strategies.plan import Chooser
 from cobra.strategies.play import codemakers
-from cobra.strategies.play.simulation import by_chance, by_ranking, simulate
+from cobra.strategies.play.simulation import by_chance, simulate
 from cobra.strategies.scores import RANKINGS
 
 MOST_LISTED = 200
@@ -52,7 +53,7 @@ class Menus:
     def experiment(self, known: Knowledge) -> Experiment | None:
         found = known.partitions()
         useful = np.count_nonzero(found.weights, axis=1) > 1
-        firsts = known.space.representatives(getattr(known, "points", ()))
+        firsts = known.representatives()
         if firsts is not None and not known.game.has_rules:
             useful &= np.isin(found.ids, firsts)
         ids = found.ids[useful].tolist()

@@ -8,8 +8,8 @@ import cobra
 from cobra.model.experiment import Experiment
 from cobra.model.strategy import Strategy
 from cobra.strategies.play.opening import default
-from cobra.strategies.play.position import Answer, History, Position
-from cobra.strategies.solution import Task
+from cobra.strategies.play.situation import Answer, History, Situation
+from cobra.strategies.task import Task
 
 # How long to search for a strategy where the greedy one can get stuck.
 SEARCH_SECONDS = 10
@@ -21,7 +21,7 @@ class Follower:
         self._name, self._seed, self._options = name, seed, options
         self._nodes: dict[tuple[Answer, ...], Strategy] = {}
 
-    def move(self, position: Position, history: History) -> Experiment:
+    def move(self, position: Situation, history: History) -> Experiment:
         key = tuple(history)
         if key not in self._nodes:
             planned = None if position.reweighed else self._branch(key)
@@ -34,7 +34,7 @@ class Follower:
             return None
         return parent.branches.get(parent.experiment.type.outcome_name(history[-1][1]))
 
-    def _plan(self, position: Position) -> Strategy:
+    def _plan(self, position: Situation) -> Strategy:
         game, strategy = position.game, None
         with suppress(*([] if self._name else [cobra.UnsolvableError])):
             analysis = cobra.analyze(
@@ -58,7 +58,7 @@ class Optimiser:
         self._nodes: dict[tuple[Answer, ...], Strategy | None] = {}
         self._unplanned: set[tuple[Answer, ...]] = set()
 
-    def moves(self, position: Position, history: History) -> list[Experiment] | None:
+    def moves(self, position: Situation, history: History) -> list[Experiment] | None:
         """Empty to stop; None if no best strategy is known."""
         key, task = tuple(history), self._task
         parent = self._nodes.get(key[:-1]) if key else None

@@ -14,10 +14,10 @@ from cobra.errors import InputError, LimitError, UnsolvableError
 from cobra.language.notation import parse_experiment, parse_outcome
 from cobra.model.experiment import Experiment, Reading
 from cobra.strategies.play.listed import in_game
-from cobra.strategies.play.opening import first_position, needs_plan
-from cobra.strategies.play.position import Answer, History, Position, states
+from cobra.strategies.play.opening import first_situation, needs_plan
+from cobra.strategies.play.situation import Answer, History, Situation, states
 from cobra.strategies.play.skipping import without
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 
 # A chance that is this near the confidence has only been rounded below it.
 ROUNDING = 1e-12
@@ -52,17 +52,17 @@ class Line:
 
     def _begin(self, lists: WordLists, history: History) -> None:
         how = (self._seed, self._options)
-        self.positions = [first_position(lists.game, self._strategy, *how)]
+        self.positions = [first_situation(lists.game, self._strategy, *how)]
         self.lists, self.game, self.history = lists, lists.game, list(history)
         self._follower = None
-        self._narrowed: tuple[object, Position] | None = None
+        self._narrowed: tuple[object, Situation] | None = None
         self._optimiser = Optimiser(self.stops.task, self._options) if self.stops.task else None
         if not self._optimiser and needs_plan(self.position, self._strategy):
             self._follower = Follower(self._strategy, *how)
         self._replay(0)
 
     @property
-    def position(self) -> Position:
+    def position(self) -> Situation:
         return self.positions[-1]
 
     @property
@@ -148,14 +148,14 @@ class Line:
                 return
             self.positions.append(following)
 
-    def advising(self) -> Position:
+    def advising(self) -> Situation:
         """The position that chooses the moves: it does not allow those that were skipped."""
         if not self.skipped:
             return self.position
         key = (self.position, tuple(self.skipped))
         if self._narrowed is None or self._narrowed[0] != key:
             skipped, how = [own for _, own in self.skipped], (self._seed, self._options)
-            narrowed = self.position.skipping(skipped) or first_position(
+            narrowed = self.position.skipping(skipped) or first_situation(
                 without(self.position.game, skipped), self._strategy, *how
             )
             self._narrowed = key, narrowed
@@ -175,7 +175,7 @@ class Line:
         current = (in_game(self.position.game, experiment) for experiment in [*planned, *ranked])
         return list(dict.fromkeys(current))[:most]
 
-    def _planned(self, position: Position) -> list[Experiment]:
+    def _planned(self, position: Situation) -> list[Experiment]:
         if self._optimiser and not self.skipped:
             return self._optimiser.moves(position, self.history) or []
         if self._follower is None or position.over or (self.skipped and self.game.is_uncertain):

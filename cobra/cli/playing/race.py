@@ -21,8 +21,8 @@ from cobra.model.contest import Race
 from cobra.model.game import Secret
 from cobra.report import play as report
 from cobra.report.text import counted
-from cobra.strategies.play.position import Answer
 from cobra.strategies.play.racing import Left, Question, Racing
+from cobra.strategies.play.situation import Answer
 
 MOST_OFFERED = 24
 _SHORT = {"y": "yes", "n": "no"}

@@ -21,7 +21,7 @@ from cobra.report.explanation import explanation_document, explanation_lines
 from cobra.strategies.play.conflicts import find_conflict
 from cobra.strategies.play.listed import in_game
 from cobra.strategies.play.opening import Answerer
-from cobra.strategies.play.position import Answer
+from cobra.strategies.play.situation import Answer
 
 # Secrets that are named after each move, and by the command `secrets`.
 FEW, MANY = 6, 100

@@ -15,7 +15,7 @@ from cobra.model.declaration import Declaration
 from cobra.model.evaluate import evaluate
 from cobra.model.experiment import ExperimentType
 from cobra.model.game import Game, Secret
-from cobra.strategies.play.position import Answer
+from cobra.strategies.play.situation import Answer
 
 Move = TypeVar("Move")
 Heard = TypeVar("Heard")

@@ -19,7 +19,7 @@ from cobra.model.declaration import Declaration
 from cobra.model.game import Game
 from cobra.strategies.play.conflicts import all_but, facts_of
 from cobra.strategies.play.listed import in_game
-from cobra.strategies.play.position import Answer, History
+from cobra.strategies.play.situation import Answer, History
 
 # Unlisted answers are looked for among no more secrets than this.
 MOST_TRIED = 2**22

@@ -39,7 +39,7 @@ class SatKnowledge(Knowledge):
         """`game` has the requirements as the rules have left them; symmetries must fix `points`."""
         self._engine = engine
         self._known = known
-        self._points = points
+        self.points = points
         self._remaining = game
         self.game = engine.solver.game
         self.space = engine.space
@@ -86,9 +86,9 @@ class SatKnowledge(Knowledge):
         return space.listed, space.listed.ids[np.concatenate([[], *allowed]) > 0]
 
     def partitions(self, unfixed: bool = False) -> Partitions:
-        solver, space = self._engine
+        solver = self._engine.solver
         batch, ids = self.available()
-        firsts = space.representatives(self._points)
+        firsts = self.representatives()
         ids = ids if firsts is None else np.intersect1d(ids, firsts)
         weights: list[list[int]] = []
         variables, consistent = [], []
@@ -108,7 +108,7 @@ class SatKnowledge(Knowledge):
             np.array(consistent, bool),
         )
 
-    def split(self, experiment: Experiment) -> list[tuple[Reading, Knowledge]]:
+    def split(self, experiment: Experiment) -> list[tuple[Reading, SatKnowledge]]:
         solver, space = self._engine
         place = self.game.types.index(experiment.type)
         number = space.listed.number(experiment) if space.listed else None
@@ -120,7 +120,7 @@ class SatKnowledge(Knowledge):
                     self._remaining.after(experiment, reading),
                     self._known + solver.literals(experiment, reading),
                     size,
-                    self._points + (() if number is None else space.points(place, number, reading)),
+                    self.points + (() if number is None else space.points(place, number, reading)),
                 ),
             )
             for reading, size in solver.partition(experiment, self._known).items()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cobra import watch
 from cobra.engine.answer import answer_on
 from cobra.engine.arrays import Array
 from cobra.engine.batch import Batch
@@ -53,7 +54,7 @@ class TableKnowledge(Knowledge):
         self.points = points
         self._cost, self.state, self.idle = arrival or Arrival(0, self.game.start)
         self.count = len(members)
-        # The most parts that an experiment makes, if scoring them all has shown it.
+        # The most parts that an experiment makes, once it is known.
         self.most_parts: int | None = None
         weights = engine.secrets.weighing.positive
         self.weight = self.count if weights is None else int(weights[members].sum())
@@ -102,9 +103,37 @@ class TableKnowledge(Knowledge):
         return [self.engine.secrets[number] for number in self.members[:most].tolist()]
 
     def unfixed(self) -> int:
-        bits, keys = self.engine.secrets.variables
-        varying = np.bitwise_or.reduce(bits[self.members] ^ bits[self.members[0]])
-        return int(np.bitwise_count(varying).sum()) + (keys * self.count if self.count > 1 else 0)
+        return self.engine.secrets.unfixed(self.members)
+
+    def branching(self) -> int:
+        if self.most_parts is not None:
+            return self.most_parts
+        _, table, ids = self.engine.whole if self.state else self.candidates()
+        most, found, workers = min(self.count, table.labels), [1], self.engine.workers
+
+        def count(_: int, part: slice) -> None:
+            if max(found) < most:
+                found.append(Parts(table).most_parts(self.members, ids[part]))
+                watch.step("lower bound", part.stop, len(ids))
+
+        workers.map(count, workers.slices(len(ids), self.count, 512))
+        # A FINAL that reads the state and the secret may split each label in two.
+        times = 1 + any(kind.final_by_state and kind.marks_final for kind in self.game.types)
+        self.most_parts = max(found) * times
+        return self.most_parts
+
+    def ends(self) -> Array | None:
+        """Of several ends with one value of the goal, the nearest could take all their secrets.
+
+        Where answers overlap, no end holds more than `widest`, and the heaviest best go together.
+        """
+        goal = self.engine.goal
+        if goal is None:
+            return None
+        if goal.answers is None:
+            return np.unique(goal.values[self.members], return_inverse=True)[1]
+        heaviest_first = sorted(range(self.count), key=self.weights().__getitem__, reverse=True)
+        return np.argsort(heaviest_first) // goal.widest
 
     @cached_property
     def playable(self) -> Candidates:
@@ -125,7 +154,7 @@ class TableKnowledge(Knowledge):
         playable = self.playable
         if not self.engine.prunes:
             return playable
-        firsts = self.engine.space.representatives(self.points)
+        firsts = self.representatives()
         if firsts is None:
             return playable
         if len(playable.ids) < len(playable.batch):
@@ -182,7 +211,7 @@ class TableKnowledge(Knowledge):
         workers.map(rate, workers.slices(len(merits), 8 * self.count, 16))
         return merits
 
-    def split(self, experiment: Experiment) -> list[tuple[Reading, Knowledge]]:
+    def split(self, experiment: Experiment) -> list[tuple[Reading, TableKnowledge]]:
         engine, kind = self.engine, experiment.type
         # Generating the classes only to find one experiment among them would be a waste.
         batch, table, _ = self.__dict__.pop("playable", engine.whole)
@@ -196,7 +225,7 @@ class TableKnowledge(Knowledge):
         place = batch.types.index(kind)
         outcomes = engine.referee_for(batch, table).outcomes(self.members, self.state, number)
         idle = self.idle + 1 if len(outcomes) == 1 else 0
-        parts: dict[Reading, Knowledge] = {}
+        parts: dict[Reading, TableKnowledge] = {}
         for members, label, final, _, cost, state in outcomes:
             reading, ids = engine.labels.reading(place, label), self.ids
             reading += (int(final),) * kind.final_by_state

@@ -12,6 +12,7 @@ from libc.string cimport memcmp, memcpy, memset
 
 from cobra.kernels.base.arena cimport Arena, address, out_of_memory
 from cobra.kernels.base.sets cimport mix
+from cobra.kernels.base.objective cimport BY_MAX, BY_SUM, Objective, compiled, joined
 from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.beliefs.chances cimport LAST_MOVES, Ending, LastChances
 from cobra.kernels.beliefs.moves cimport NO_DIFFERENCE, OTHER_EFFECTS, OTHER_PARTS, Belief, Part, Splitter, View
@@ -125,7 +126,8 @@ cdef class BeliefSearch:
     cdef const Total* spheres  # as `ByBeliefs._spheres` gives them; NULL where they do not apply
     cdef int lies, sphere_depths
     cdef Total per_cost, per_failure, least_cost
-    cdef bint worst, must_finish, consistent, is_goal_fixed, overlap
+    cdef Objective objective
+    cdef bint must_finish, consistent, is_goal_fixed, overlap
     cdef bint is_apart  # whether no two hidden values have an answer in common
     cdef int branches, final_branches  # the most outcomes, and final ones, of any move
     cdef bint are_weights_one  # throughout a play; they are then left out
@@ -146,7 +148,7 @@ cdef class BeliefSearch:
     cdef size_t bytes
 
     def __init__(self, Splitter splitter, starts, answers, units, stop, *, swaps, last_moves, last_chances, lies,
-                 spheres, worst, are_weights_one, per_cost, per_failure, least_cost, must_finish, consistent,
+                 spheres, objective, are_weights_one, per_cost, per_failure, least_cost, must_finish, consistent,
                  is_goal_fixed, branches, final_branches, memory):
         """`per_failure` is None where a play may not stop."""
         self.splitter, self.arena, self.kept = splitter, Arena(), Arena()
@@ -157,18 +159,18 @@ cdef class BeliefSearch:
         self.units, self.stop = <Total*>address(self.arrays[2]), <int32_t*>address(stop)
         self.overlap = len(answers) >= len(starts)
         self.is_apart = not self.overlap and len(np.unique(answers)) == len(answers)
-        if spheres and worst and is_goal_fixed and not self.overlap:
+        if spheres and not objective.adds and is_goal_fixed and not self.overlap:
             self.spheres, self.lies = <Total*>address(self.arrays[4]), lies
             self.sphere_depths = len(spheres) // (lies + 2)
         self.votes = <int32_t*>self.kept.zeros((int(answers.max()) + 1) * 4)
         self.shares = <Total*>self.kept.zeros((int(answers.max()) + 1) * sizeof(Total))
         self.asked = <Total*>self.kept.take((LEVELS + 1) * sizeof(Total))
         self.are_weights_one, self.present = are_weights_one, <uint8_t*>self.kept.zeros(splitter.hidden_count)
-        self.worst, self.per_cost, self.least_cost = worst, per_cost, least_cost
+        self.objective, self.per_cost, self.least_cost = compiled(objective, None), per_cost, least_cost
         self.per_failure = NEVER if per_failure is None else per_failure
         self.must_finish, self.consistent, self.is_goal_fixed = must_finish, consistent, is_goal_fixed
         self.branches, self.final_branches, self.most_bytes = branches, final_branches, memory
-        if is_goal_fixed and branches > 1 and per_failure is None and not (worst or units or self.overlap):
+        if is_goal_fixed and branches > 1 and per_failure is None and objective.adds and not (units or self.overlap):
             self.leaves = <Total*>self.kept.take(2 * (int(answers.max()) + 1) * sizeof(Total))
         self.grow()
 
@@ -242,7 +244,7 @@ cdef class BeliefSearch:
             return entry.upper if entry.upper < beta else entry.lower
         # A best play never comes back. In the worst case it is left to the bound to see that, where
         # it can: what is learnt on a circle that is cut holds only for this play.
-        if entry.level and (not self.worst or self.mode == NARROW or self.level > LONG_PLAY
+        if entry.level and (self.objective.join == BY_SUM or self.mode == NARROW or self.level > LONG_PLAY
                             or self.asked[entry.level] == beta):
             self.circle = min(self.circle, entry.level)
             return NEVER
@@ -277,7 +279,7 @@ cdef class BeliefSearch:
 
     cdef inline bint is_enough(self, const Entry* entry, Total beta) noexcept nogil:
         """Whether any strategy below `beta` will do, and the entry has one."""
-        return entry.upper < beta and (self.worst or (self.mode == NARROW and entry.move >= 0))
+        return entry.upper < beta and (self.objective.join == BY_MAX or (self.mode == NARROW and entry.move >= 0))
 
     cdef Total expand(self, const Belief* belief, View view, Entry* entry, Total beta,
                       bint consistent) except -1 nogil:
@@ -395,7 +397,7 @@ cdef class BeliefSearch:
                 # Where there was no need to split, asking the cache now is cheaper than in `play`.
                 if likeness == OTHER_EFFECTS and option.bound < beta and glance.lower < glance.stop:
                     self.recall(&parts[j].belief, depth, &glance)
-                option.bound = self.joined(option.bound, glance.toll + glance.lower)
+                option.bound = joined(self.objective, option.bound, glance.toll + glance.lower)
                 option.doubt += glance.doubt
                 if option.bound >= beta and not is_settled:
                     break
@@ -464,9 +466,6 @@ cdef class BeliefSearch:
                 return False
         return count > 1 and self.splitter.ways == 1 and view.nexts == NULL
 
-    cdef inline Total joined(self, Total one, Total other) noexcept nogil:
-        return min(NEVER, max(one, other) if self.worst else one + other)
-
     cdef Total play(self, const Belief* belief, int depth, int move, Total beta) except -1 nogil:
         """As `search`, starting with this move."""
         cdef int i, largest
@@ -484,7 +483,7 @@ cdef class BeliefSearch:
                     self.splitter.remember(parts + i, move)
                     self.work += STATE_STEPS
                 self.recall(&parts[i].belief, depth, glances + i)
-            total = self.joined(total, glances[i].toll + glances[i].lower)
+            total = joined(self.objective, total, glances[i].toll + glances[i].lower)
         while total < beta and not self.is_stopped:
             largest = -1
             for i in range(count):
@@ -494,9 +493,9 @@ cdef class BeliefSearch:
                 break
             i, glances[largest].doubt = largest, -1
             if glances[i].lower < glances[i].stop:
-                value = glances[i].toll if self.worst else total - glances[i].lower
+                value = total - glances[i].lower if self.objective.join == BY_SUM else glances[i].toll
                 value = self.search(&parts[i].belief, depth, NEVER if beta == NEVER else beta - value, glances + i)
-                total = self.joined(total, glances[i].toll + value if self.worst else value - glances[i].lower)
+                total = joined(self.objective, total, value - glances[i].lower if self.objective.join == BY_SUM else glances[i].toll + value)
                 total = NEVER if value == NEVER else total
         self.arena.top = mark
         return total
@@ -559,7 +558,7 @@ cdef class BeliefSearch:
         if self.units != NULL:
             own = self.units[depth]
             weight, heaviest, squares = weight * own, heaviest * own, squares * rounded(own) ** 2
-        own = 1 if self.worst else weight * self.per_cost
+        own = weight * self.per_cost if self.objective.join == BY_SUM else 1
         glance.toll = own * part.cost
         if may_be_over and most_votes == belief.n and (part.final or not self.must_finish):
             glance.lower, glance.stop, glance.doubt = 0, 0, 0
@@ -568,7 +567,7 @@ cdef class BeliefSearch:
             i = self.moves_for(1 + (belief.n - 1) // most_votes if self.overlap else answers)
             i = i if self.spheres == NULL else self.by_volume(belief, i)
             glance.stop, glance.doubt = NEVER, rounded(weight) * belief.n
-            glance.lower = NEVER if 0 <= depth < i and self.mode != HOPEFUL else own * self.least_cost * (i if self.worst else 1)
+            glance.lower = NEVER if 0 <= depth < i and self.mode != HOPEFUL else own * self.least_cost * (1 if self.objective.join == BY_SUM else i)
             # The nearest ends of the answers are leaves of one tree, however often each is reached.
             if self.leaves != NULL and answers > self.branches and glance.lower < NEVER:
                 qsort(self.leaves, answers, sizeof(Total), descending)

@@ -13,6 +13,8 @@ import numpy as np
 
 # A bound is applied only when it is passed by far more than rounding could account for.
 cdef double MARGIN = 1e-9
+# The ways to split so many secrets in two or more.
+cdef int[5] SPLITS = [0, 0, 1, 4, 14]
 
 
 cdef inline const uint32_t* codes_of(bytes state):
@@ -47,11 +49,11 @@ cdef bytes after(bytes state, const uint16_t* row, int label):
     return (<char*>kept)[:4 * size]
 
 
-def outcomes(bytes state, rows, Py_ssize_t place):
+def outcomes(bytes state, labels):
     """Each label that is true of some secret, with the state that it leaves; the hardest first."""
     cdef const uint32_t* codes = codes_of(state)
     cdef int i, n = len(state) // 4
-    cdef const uint16_t* row = <const uint16_t*>address(rows) + place * n
+    cdef const uint16_t* row = <const uint16_t*>address(labels)
     cdef dict loads = {}
     for i in range(n):
         loads[row[i]] = loads.get(row[i], 0.0) - 8.0 ** <double>(codes[i] & 255)
@@ -88,7 +90,7 @@ cdef inline uint64_t digest(const uint32_t* partition, int n) noexcept nogil:
 def sift(bytes state, bytes wider, rows, ids, kinds, int labels, int finals):
     """Keep the first experiment of each kind for each way to split the state in two or more.
 
-    `rows` and `ids` are for the state `wider`, and `kinds` goes by id. The first `finals` labels
+    `rows` and `ids` are for the state `wider`, and `kinds` ascends by id. The first `finals` labels
     are told from the others. Returns the rows and the ids that are kept, and the most parts.
     """
     cdef Arena arena = Arena()
@@ -111,6 +113,7 @@ def sift(bytes state, bytes wider, rows, ids, kinds, int labels, int finals):
     cdef int32_t* names = <int32_t*>arena.zeros(labels * 4)
     cdef int32_t* seen = <int32_t*>arena.zeros((mask + 1) * 4)
     cdef uint32_t* partitions = <uint32_t*>arena.take(count * n * 4)
+    cdef Py_ssize_t possible = count if finals or n > 4 else SPLITS[n] * (kind[old_id[count - 1]] + 1)
     with nogil:
         for i in range(n):
             while among[column] >> 8 != codes[i] >> 8:
@@ -131,19 +134,36 @@ def sift(bytes state, bytes wider, rows, ids, kinds, int labels, int finals):
             else:
                 new_id[kept], seen[slot], most = old_id[e], kept + 1, max(most, parts)
                 kept += 1
+                if kept == possible:
+                    break
     return new_rows[:kept], new_ids[:kept], most
 
 
-def loads(bytes state, const uint16_t[:, ::1] rows, const double[::1] gains, int labels):
-    """For each row and label, the sum of `gains[lies left]` over the secrets with that label."""
+def loads(bytes state, rows, gains, chances, int labels, int finals, int parts):
+    """For each row: its *loads*, the sums of `gains[lies left]` over the secrets of each label;
+    whether a label is final; and the sum of each secret's chance times the load that it is in."""
+    cdef Arena arena = Arena()
     cdef const uint32_t* codes = codes_of(state)
-    result = np.zeros((rows.shape[0], labels))
-    cdef double[:, ::1] sums = result
-    cdef Py_ssize_t e, i
-    with nogil:
-        for e in range(rows.shape[0]):
-            for i in range(rows.shape[1]):
-                sums[e, rows[e, i]] += gains[codes[i] & 255]
+    cdef Py_ssize_t count = len(rows), n = len(state) // 4, e, i, part
+    result = np.zeros((count, parts)), np.zeros(count, bool), np.zeros(count)
+    cdef const uint16_t* row = <uint16_t*>address(rows)
+    cdef const double* gain = <double*>address(gains)
+    cdef const double* chance = <double*>address(chances)
+    cdef double* sums = <double*>arena.zeros(labels * 8)
+    cdef double* found = <double*>address(result[0])
+    cdef unsigned char* consistent = <unsigned char*>address(result[1])
+    cdef double* expected = <double*>address(result[2])
+    for e in range(count):
+        part = e * parts
+        for i in range(n):
+            sums[row[i]] += gain[codes[i] & 255]
+        for i in range(0 if chance == NULL else n):
+            expected[e] += chance[i] * sums[row[i]]
+        for i in range(n):
+            if sums[row[i]]:
+                found[part], sums[row[i]], part = sums[row[i]], 0, part + 1
+                consistent[e] |= row[i] < finals
+        row += n
     return result
 
 

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
+from cobra.kernels.base.objective cimport BY_SUM
 from cobra.kernels.base.totals cimport NEVER, Total
 from cobra.kernels.position.goal cimport Goal
 from cobra.kernels.search.problem cimport ON_FINAL, ON_GUESS, UNLIMITED, Node, Problem, Stats, View
@@ -88,7 +89,7 @@ cdef inline Total of_count(Problem problem, int n, int branches, int depth) noex
     cdef int needed = least_depth(n, branches, guessed)
     if needed > depth:
         return NEVER
-    return <Total>problem.least_cost * (needed if problem.worst else least_total(n, branches, guessed))
+    return <Total>problem.least_cost * (least_total(n, branches, guessed) if problem.objective.join == BY_SUM else needed)
 
 
 cdef inline Total of_one_secret(Problem problem, const int32_t* secret, bint ended,
@@ -99,7 +100,7 @@ cdef inline Total of_one_secret(Problem problem, const int32_t* secret, bint end
     if depth < 1 or problem.finish_costs[secret[0]] < 0:
         return NEVER
     cdef Total cost = problem.finish_costs[secret[0]]
-    return cost if problem.weights == NULL else cost * problem.weights[secret[0]]
+    return cost if problem.objective.weights == NULL else cost * problem.objective.weights[secret[0]]
 
 
 cdef inline Total of_part(Bounds bounds, const int32_t* secrets, int n, bint ended, int branches,
@@ -108,7 +109,7 @@ cdef inline Total of_part(Bounds bounds, const int32_t* secrets, int n, bint end
     if n == 1:
         return of_one_secret(bounds.problem, secrets, ended, depth)
     cdef Total total = of_count(bounds.problem, n, branches, depth)
-    if bounds.problem.weights != NULL and total < NEVER:
+    if bounds.problem.objective.weights != NULL and total < NEVER:
         return bounds.of_weighted(secrets, n, branches)
     return total if bounds.problem.cost_bounds == NULL else max(total, bounds.problem.cost_bounds[n])
 

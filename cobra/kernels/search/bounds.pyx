@@ -10,6 +10,7 @@ from libc.string cimport memset
 
 from cobra.kernels.base.arena cimport Arena
 from cobra.kernels.base.bits cimport count_bits
+from cobra.kernels.base.objective cimport BY_MAX, BY_SUM
 from cobra.kernels.base.vectors cimport MERIT_OFFSET, simd
 from cobra.kernels.search.problem cimport ASK_REFEREE, ON_ANY_GUESS, STATE_COUNTING, by_classes, count_cuts
 from cobra.kernels.tables.table cimport label_at
@@ -119,17 +120,17 @@ cdef class Bounds:
         if self.goal is not None:
             self.sizes, self.present = <int32_t*>arena.take(4 * n), <int32_t*>arena.take(4 * n)
             self.places = <int32_t*>arena.zeros(4 * n)
-        self.by_size = problem.weights == NULL and problem.ending != ASK_REFEREE
+        self.by_size = problem.objective.weights == NULL and problem.ending != ASK_REFEREE
         for size in range(n - 1 if problem.ending >= ON_FINAL else 0):
             self.by_size &= problem.finish_costs[size] == problem.finish_costs[0]
         self.has_own_guesses = problem.ending == ON_ANY_GUESS or (
-            problem.ending == ON_GUESS and self.by_size and problem.costs == NULL and not problem.worst
+            problem.ending == ON_GUESS and self.by_size and problem.costs == NULL and problem.objective.join == BY_SUM
             and problem.finish_costs[0] >= 0)
         if self.has_own_guesses and problem.sheet.labels <= 64 and not by_classes(problem):
             self.square, self.square_places = <uint8_t*>arena.take(SQUARE * SQUARE), <uint8_t*>arena.zeros(n)
             memset(self.squared, -1, sizeof(self.squared))
-        if (problem.cost_bounds != NULL and problem.ending >= ON_GUESS and problem.weights == NULL
-                and not problem.worst and n > 2 and problem.cost_bounds[n - 1] < NEVER):
+        if (problem.cost_bounds != NULL and problem.ending >= ON_GUESS and problem.objective.weights == NULL
+                and problem.objective.join == BY_SUM and n > 2 and problem.cost_bounds[n - 1] < NEVER):
             self.slope = NEVER
             for size in range(2, n):
                 self.slope = min(self.slope, (problem.cost_bounds[size] - problem.cost_bounds[1]) // (size - 1))
@@ -140,7 +141,7 @@ cdef class Bounds:
         cdef Total total
         cdef int i
         for i in range(n):
-            self.weights[i] = self.problem.weights[secrets[i]]
+            self.weights[i] = self.problem.objective.weights[secrets[i]]
         if self.problem.ending >= ON_GUESS:
             total = self.problem.least_cost * by_levels(self.weights, n, branches)
         else:
@@ -152,11 +153,11 @@ cdef class Bounds:
     cdef Leaves leaves(self, const int32_t* secrets, int n) noexcept nogil:
         """Secrets with two values of the goal never share a leaf. With answers, a leaf holds at
         most `widest` secrets, but which is unknown: the groups are then given no weight."""
-        cdef const Total* weights = self.problem.weights
+        cdef const Total* weights = self.problem.objective.weights
         cdef Leaves found = Leaves(secrets, 0, <double>n * n)
         cdef int i, value, place
         if self.goal is None:
-            for i in range(0 if self.problem.worst else n):
+            for i in range(n if self.problem.objective.join == BY_SUM else 0):
                 self.weights[i] = 1 if weights == NULL else weights[secrets[i]]
             return Leaves(secrets, n, found.mixed - n)
         if self.goal.words:
@@ -208,7 +209,7 @@ cdef class Bounds:
         cdef Total total = weight
         if needed > depth:
             return NEVER
-        if self.problem.worst:
+        if self.problem.objective.join == BY_MAX:
             total = <Total>self.problem.least_cost * needed
             return total if cost_bounds == NULL else max(total, cost_bounds[count])
         if count <= branches and cost_bounds == NULL:
@@ -240,7 +241,7 @@ cdef class Bounds:
             needed += 1
         if needed > depth or (needed == depths and self.problem.state_bound.closed):
             return NEVER
-        if self.problem.worst:
+        if self.problem.objective.join == BY_MAX:
             return <Total>self.problem.least_cost * needed
         if needed > 1:
             sort_heaviest_first(self.weights, count)
@@ -267,7 +268,7 @@ cdef class Bounds:
             return NEVER
         if node.n == 1 or view.merits == NULL or self.problem.ending == ASK_REFEREE:
             return view.weight * cost
-        if self.problem.worst:
+        if self.problem.objective.join == BY_MAX:
             if guessed:
                 parts = (node.n - 2) // min(merit, view.branches) + 1 if view.branches else 1
             else:
@@ -293,10 +294,10 @@ cdef class Bounds:
             left, steps = left - shed, steps + 1
         if needed > node.depth:
             return NEVER
-        if self.problem.worst:
+        if self.problem.objective.join == BY_MAX:
             return <Total>self.problem.least_cost * needed
         for i in range(1, node.n + 1):
-            weight += 1 if self.problem.weights == NULL else self.problem.weights[node.secrets[node.n - i]]
+            weight += 1 if self.problem.objective.weights == NULL else self.problem.objective.weights[node.secrets[node.n - i]]
             if i > 1 and (node.n - i) % shed == 0:
                 total += weight
         return self.problem.least_cost * total
@@ -382,7 +383,7 @@ cdef class Bounds:
         """
         cdef const uint8_t* rows[GUESSED]
         cdef int n = node.n, fewest = self.fewest_own_repeats(node, rows, 2)
-        if self.problem.worst:
+        if self.problem.objective.join == BY_MAX:
             node.exact = fewest == 0
         else:
             node.lower = max(node.lower, <Total>self.problem.least_cost * (2 * n - (fewest == 0)))

@@ -9,6 +9,7 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport address
+from cobra.kernels.base.objective cimport compiled, joined, weight_of
 
 import numpy as np
 
@@ -18,11 +19,11 @@ cdef extern from * nogil:
 
 @cython.final
 cdef class Covers:
-    def __init__(self, labels, answers, costs, weights, bint worst):
+    def __init__(self, labels, answers, costs, weights, objective):
         """`labels` and the least `costs` have a row for each secret. Rivals that few experiments
         separate are priced first, since they use up the least slack."""
         self.secrets, self.experiments = labels.shape
-        self.words, self.worst = (self.experiments + 63) // 64, worst
+        self.words, self.objective = (self.experiments + 63) // 64, compiled(objective, weights)
         rivals = np.full((self.secrets, self.secrets), -1, np.int32)
         separating = np.zeros((self.secrets, self.secrets, 8 * self.words), np.uint8)
         for secret, own in enumerate(labels):
@@ -33,7 +34,7 @@ cdef class Covers:
             rivals[secret, : len(order)], separating[secret, : len(order), : bits.shape[1]] = order, bits
         self.arrays = rivals, separating, np.ascontiguousarray(costs, np.int64), weights
         self.rivals, self.separating = <int32_t*>address(rivals), <uint64_t*>address(separating)
-        self.costs, self.weights = <int64_t*>address(self.arrays[2]), <Total*>address(weights)
+        self.costs = <int64_t*>address(self.arrays[2])
 
     cdef int64_t price(self, int secret, const unsigned char* present, int64_t* slack, uint64_t* spent) noexcept nogil:
         """Raises each rival's price as far as the slack allows, and returns their sum."""
@@ -76,12 +77,9 @@ cdef class Covers:
             present[secrets[i]] = True
         for i in range(n):
             total = self.price(secrets[i], present, slack, <uint64_t*>(slack + self.experiments + 1))
-            weight = 1 if self.weights == NULL else self.weights[secrets[i]]
+            weight = weight_of(self.objective, secrets + i, 1)
             for experiment in range(self.experiments + 1):
-                if self.worst:
-                    bounds[experiment] = max(bounds[experiment], total + slack[experiment])
-                else:
-                    bounds[experiment] += weight * (total + slack[experiment])
+                bounds[experiment] = joined(self.objective, bounds[experiment], weight * (total + slack[experiment]))
         arena.top = mark
         return bounds
 

@@ -3,6 +3,7 @@
 cimport cython
 
 from cobra.kernels.base.arena cimport address
+from cobra.kernels.base.objective cimport BY_MAX, BY_SUM
 from cobra.kernels.base.totals cimport NEVER
 from cobra.kernels.search.cache cimport Facts
 from cobra.kernels.search.problem cimport ENDLESS, by_classes, cost_in, experiment_in
@@ -27,7 +28,7 @@ cdef class Extractor:
         self.rows = np.empty((0, 4), np.int32)
         searcher.width = 0 if proved else <int>FALLBACK_WIDTH
         searcher.budget, searcher.alone = ENDLESS, True
-        self.may_hope = (proved and self.problem.worst and self.problem.rules is None
+        self.may_hope = (proved and self.problem.objective.join == BY_MAX and self.problem.rules is None
                          and not self.problem.referee.cells and not by_classes(self.problem))
 
     cdef object read(self, Node* root, const View* view, int lane, Total value):
@@ -126,7 +127,7 @@ cdef class Extractor:
         cdef int lane
         self.searcher.nodes.recall(node, &facts)
         if self.proved:
-            if not self.problem.worst:
+            if self.problem.objective.join == BY_SUM:
                 trail.allowed = self.searcher.search(node, NEVER)
             incumbent.best, incumbent.enough = trail.allowed + 1, trail.allowed
         elif facts.upper < NEVER:

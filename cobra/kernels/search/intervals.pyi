@@ -1,4 +1,5 @@
 from cobra.engine.arrays import Array
+from cobra.model.objective import Objective
 
 class Intervals:
     def __init__(
@@ -8,7 +9,7 @@ class Intervals:
         effects: Array,
         known: Array,
         below: Array,
-        worst: bool,
+        objective: Objective,
         by_length: bool,
         consistent: bool,
         is_long: bool,

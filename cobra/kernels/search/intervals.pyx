@@ -9,6 +9,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
 from cobra.kernels.base.arena cimport address
+from cobra.kernels.base.objective cimport BY_SUM, Objective, compiled
 from cobra.kernels.base.totals cimport NEVER, SHORT_NEVER, Total, lengthened, load_total
 
 import numpy as np
@@ -38,7 +39,8 @@ ctypedef struct Cut:
 cdef class Intervals:
     cdef object arrays
     cdef int n, lanes, runs, states
-    cdef bint worst, by_length, consistent, is_long
+    cdef Objective objective
+    cdef bint by_length, consistent, is_long
     cdef const int32_t* firsts
     cdef const int32_t* ends
     cdef const int32_t* known  # the goal is known on [lo, hi) if hi <= known[lo]
@@ -51,7 +53,7 @@ cdef class Intervals:
     cdef void* best
     cdef int32_t* moves
 
-    def __init__(self, firsts, ends, effects, known, below, bint worst, bint by_length, bint consistent,
+    def __init__(self, firsts, ends, effects, known, below, objective, bint by_length, bint consistent,
                  bint is_long):
         """`by_length`: keep one value for each length, which is then only a lower bound."""
         self.n, self.lanes, self.runs, self.states = len(known), len(firsts) - 1, len(ends), len(effects)
@@ -61,7 +63,8 @@ cdef class Intervals:
         cuts = np.empty(self.states * self.lanes * sizeof(Cut), np.uint8)
         self.arrays = (ends, current, splitting, firsts, effects, known, below, values, best, moves, cuts)
         self.cuts = <Cut*>address(cuts)
-        self.worst, self.by_length, self.consistent, self.is_long = worst, by_length, consistent, is_long
+        self.objective = compiled(objective, None)
+        self.by_length, self.consistent, self.is_long = by_length, consistent, is_long
         self.firsts, self.ends = <int32_t*>address(firsts), <int32_t*>address(ends)
         self.known, self.below = <int32_t*>address(known), <Total*>address(below)
         self.effects, self.values = <Effect*>address(effects), address(values)
@@ -150,7 +153,7 @@ cdef class Intervals:
 
 
 cdef inline Value toll(Intervals line, Value cost, int lo, int hi) noexcept nogil:
-    return cost if line.worst else cost * (<Value>line.below[hi] - <Value>line.below[lo])
+    return cost * (<Value>line.below[hi] - <Value>line.below[lo]) if line.objective.join == BY_SUM else cost
 
 
 cdef inline Value with_part(Intervals line, Value never, const Cut* cut, int stop, bint last) noexcept nogil:
@@ -160,7 +163,7 @@ cdef inline Value with_part(Intervals line, Value never, const Cut* cut, int sto
     if not (effect.ends and stop <= line.known[cut.start]):
         part += (<Value*>line.values)[line.cell(effect.after, stop, cut.start) if last
                                       else line.cell(effect.after, cut.start, stop)]
-    return min(never, max(closed, part) if line.worst else closed + part)
+    return min(never, closed + part if line.objective.join == BY_SUM else max(closed, part))
 
 
 cdef inline Value split(Intervals line, Value never, Cut* cut, int hi) noexcept nogil:

@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
+from cobra.kernels.base.objective cimport BY_SUM, weight_of
 from cobra.kernels.base.sets cimport contains, group_by_label, sort
 from cobra.kernels.base.totals cimport NEVER
 from cobra.kernels.base.vectors cimport LINE, simd
@@ -261,7 +262,7 @@ cdef class Nodes:
             node.played = self.finish(node)
             node.exact, node.lower = True, NEVER
             if node.played >= 0:
-                node.lower = self.problem.weight_of(node.secrets, 1) * self.problem.table.costs[
+                node.lower = weight_of(self.problem.objective, node.secrets, 1) * self.problem.table.costs[
                     self.problem.table.type_of(node.played)]
             return 0
         if self.settle_by_guess(node):
@@ -284,7 +285,7 @@ cdef class Nodes:
     cdef Total look_ahead(self, Node node) except -1 nogil:
         cdef View view
         cdef int64_t cells = <int64_t>node.n * node.count
-        if (self.problem.ending == ON_ANY_GUESS and not self.problem.worst and not self.problem.consistent
+        if (self.problem.ending == ON_ANY_GUESS and self.problem.objective.join == BY_SUM and not self.problem.consistent
                 and self.problem.sheet.labels > FEW_LABELS and (node.sheet.wide or node.n <= PAIRED)):
             # With many outcomes, parts are small, and their number says nearly all.
             self.ranker.work += cells * min(8 + node.n // 4, <int>LINE) // LINE
@@ -342,7 +343,7 @@ cdef class Nodes:
 
     cdef void take_over(self, Node* part, const Part* outcome, int branches) noexcept nogil:
         """Fill in what the referee has said of a linked part."""
-        cdef Total weight = self.problem.weight_of(outcome.secrets, outcome.n)
+        cdef Total weight = weight_of(self.problem.objective, outcome.secrets, outcome.n)
         part.secrets, part.n, part.state = outcome.secrets, outcome.n, outcome.state
         part.ended, part.over, part.exact = outcome.final, outcome.over, outcome.over
         part.cost, part.toll, part.lower = outcome.cost, outcome.cost * weight, 0

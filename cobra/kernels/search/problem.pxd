@@ -1,7 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from cobra.kernels.base.totals cimport NEVER, Total
+from cobra.kernels.base.objective cimport Objective
+from cobra.kernels.base.totals cimport Total
 from cobra.kernels.position.referee cimport Referee
 from cobra.kernels.search.cache cimport Cache, Key
 from cobra.kernels.search.covers cimport Covers
@@ -130,7 +131,6 @@ cdef class Problem:
     cdef bint refereed  # whether the referee makes each move: with ASK_REFEREE, or with effects
     cdef const int32_t* start
     cdef const int32_t* all_ids
-    cdef const Total* weights  # NULL if all are 1, and in the worst case
     cdef const int64_t* costs  # NULL if all are `least_cost`
     cdef int64_t least_cost
     cdef bint costs_vary  # whether an outcome may cost more than `costs` says
@@ -141,7 +141,7 @@ cdef class Problem:
     cdef const int32_t* guesses  # the same, if no secret has two; otherwise NULL
     cdef const int64_t* finish_costs  # -1 likewise
     # What is asked.
-    cdef bint worst
+    cdef Objective objective
     cdef bint consistent
     # Symmetry.
     cdef Group group
@@ -156,8 +156,6 @@ cdef class Problem:
     cdef int32_t* stop
     cdef int32_t* busy  # how many threads work on what hashes here; NULL with one thread
 
-    cdef Total weight_of(self, const int32_t* secrets, int n) noexcept nogil
-
 
 cdef inline bint uses(Problem problem, Shortcut shortcut) noexcept nogil:
     return not problem.switched_off >> <int>shortcut & 1
@@ -166,11 +164,6 @@ cdef inline bint uses(Problem problem, Shortcut shortcut) noexcept nogil:
 cdef inline bint by_classes(Problem problem) noexcept nogil:
     """Whether each node's experiments are generated, and not listed."""
     return problem.generate is not None
-
-
-cdef inline Total joined(Problem problem, Total total, Total part) noexcept nogil:
-    """The value of some parts, with one part more."""
-    return max(total, part) if problem.worst else min(NEVER, total + part)
 
 
 cdef inline int32_t experiment_in(const View* view, int lane) noexcept nogil:

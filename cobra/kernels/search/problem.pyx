@@ -3,6 +3,7 @@
 cimport cython
 
 from cobra.kernels.base.arena cimport address
+from cobra.kernels.base.objective cimport compiled
 
 import numpy as np
 
@@ -14,7 +15,7 @@ NO_DEPTH_LIMIT = UNLIMITED
 cdef class Problem:
     def __init__(self, Referee referee, Cache cache, stop, *, sheet, repeats, Ending ending, start,
                  weights, costs, int64_t least_cost, bint costs_vary, cost_bounds, StateBound state_bound,
-                 Covers covers, finishers, bint unique, finish_costs, bint worst,
+                 Covers covers, finishers, bint unique, finish_costs, objective,
                  bint consistent, Group group, outcome_points, Forms forms, Swaps swaps, generate,
                  thresholds, switched_off, bint shared):
         """Secrets are numbered from the heaviest down. `shared`: several threads search.
@@ -32,25 +33,14 @@ cdef class Problem:
         self.sheet = Sheet(<const uint8_t**>address(rows), sheet.labels, sheet.finals, sheet.rows.itemsize > 1)
         self.repeats = <uint8_t*>address(repeats)
         self.start, self.all_ids = <int32_t*>address(start), <int32_t*>address(ids)
-        self.weights = NULL if worst else <Total*>address(weights)
         self.costs, self.least_cost, self.costs_vary = <int64_t*>address(costs), least_cost, costs_vary
         self.cost_bounds, self.state_bound = <Total*>address(cost_bounds), state_bound
         self.covers, self.finishers = covers, <int32_t*>address(finishers)
         self.guesses = self.finishers if unique else NULL
         self.finish_costs = <int64_t*>address(finish_costs)
-        self.worst, self.consistent = worst, consistent
+        self.objective, self.consistent = compiled(objective, weights), consistent
         self.group, self.outcome_points = group, <int32_t*>address(outcome_points)
         self.forms, self.swaps, self.generate = forms, swaps, generate
         self.cache, self.stop, self.busy = cache, <int32_t*>address(stop), <int32_t*>address(busy)
         self.thresholds = Thresholds(thresholds[0], thresholds[1], thresholds[2], thresholds[3])
         self.switched_off = sum({1 << shortcut for shortcut in switched_off})
-
-    cdef Total weight_of(self, const int32_t* secrets, int n) noexcept nogil:
-        """What one unit of cost adds to the objective."""
-        cdef Total total = 0
-        cdef int i
-        if self.weights == NULL:
-            return 1 if self.worst else n
-        for i in range(n):
-            total += self.weights[secrets[i]]
-        return total

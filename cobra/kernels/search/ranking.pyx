@@ -5,13 +5,14 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport address
+from cobra.kernels.base.objective cimport BY_MAX, BY_SUM, joined, weight_of
 from cobra.kernels.base.sets cimport contains, group_by_label, sort
 from cobra.kernels.base.totals cimport NEVER, SHORT_NEVER, lengthened, shortened
 from cobra.kernels.base.vectors cimport BLOCK, LINE, SIZE_AT, SPILL, simd
 from cobra.kernels.position.referee cimport Move
 from cobra.kernels.search.bounds cimport Leaves, of_cost_and_merit, of_part
 from cobra.kernels.search.problem cimport (ASK_REFEREE, EQUAL_COLUMNS, FEW_LABELS, LOPSIDED, ON_ANY_GUESS,
-                                           ON_GUESS, PRICES, by_classes, count_cuts, cost_in, experiment_in, joined,
+                                           ON_GUESS, PRICES, by_classes, count_cuts, cost_in, experiment_in,
                                            uses)
 from cobra.kernels.tables.program cimport pick
 from cobra.kernels.tables.table cimport label_at
@@ -44,7 +45,7 @@ cdef inline Candidate by_sizes(Problem problem, const View* view, int lane, cons
     """Measure a lane whose part with some label has `sizes[label * step]` secrets. Totals are short."""
     cdef int64_t total = 0, spread = 0
     cdef int label, size, largest = 0
-    cdef bint consistent = False, worst = problem.worst
+    cdef bint consistent = False, worst = problem.objective.join == BY_MAX
     for label in range(view.labels):
         size = sizes[label * step]
         spread += <int64_t>size * size
@@ -150,15 +151,15 @@ cdef class Ranker:
     cdef int scan(self, const Node* node, View* view) except -1 nogil:
         """Count the parts of every lane. The most that any has also bounds every subset."""
         cdef int i
-        view.weight = self.problem.weight_of(node.secrets, node.n)
+        view.weight = weight_of(self.problem.objective, node.secrets, node.n)
         view.heaviest, view.merits, view.sizes, view.charged, view.covered = NULL, NULL, NULL, False, NULL
         if self.problem.covers is not None:
             view.covered = self.problem.covers.bounds(node.secrets, node.n, self.arena)
             self.work += <int64_t>node.n * (self.problem.table.secrets + 2 * self.problem.table.experiments)
-        if self.problem.weights != NULL:
+        if self.problem.objective.weights != NULL:
             view.heaviest = <Total*>self.arena.zeros((node.n + 1) * sizeof(Total))
             for i in range(node.n):
-                view.heaviest[i + 1] = view.heaviest[i] + self.problem.weights[node.secrets[i]]
+                view.heaviest[i + 1] = view.heaviest[i] + self.problem.objective.weights[node.secrets[i]]
         self.work += 16 + <int64_t>node.n * view.lanes // (1 if view.wide else LINE)
         if view.wide:
             view.top = view.branches = min(node.n, view.labels)
@@ -193,7 +194,7 @@ cdef class Ranker:
         return 0
 
     cdef inline bint may_charge(self, const Node* node, const View* view, int branches) noexcept nogil:
-        return (self.problem.ending == ON_ANY_GUESS and not self.problem.worst and view.labels <= FEW_LABELS
+        return (self.problem.ending == ON_ANY_GUESS and self.problem.objective.join == BY_SUM and view.labels <= FEW_LABELS
                 and self.problem.thresholds.charged * branches < node.n <= SLICE)
 
     cdef int count_sizes(self, const Node* node, View* view, uint8_t* parts) except -1 nogil:
@@ -244,7 +245,7 @@ cdef class Ranker:
 
     cdef inline bint goes_by_pairs(self, const Node* node, const View* view) noexcept nogil:
         """In the worst case only the largest part counts, and comparing rows finds it quickly."""
-        return (self.problem.worst and self.bounds.by_size and view.merits != NULL and not view.forced
+        return (self.problem.objective.join == BY_MAX and self.bounds.by_size and view.merits != NULL and not view.forced
                 and view.labels > FEW_LABELS and view.top < node.n <= SLICE)
 
     cdef int divide(self, const Node* node, const View* view, int lane, int n, Part** parts) except -1 nogil:
@@ -277,7 +278,7 @@ cdef class Ranker:
             consistent |= self.names[i] < view.finals
             bound = of_part(self.bounds, self.grouped + self.starts[i], size,
                             self.names[i] < view.finals, view.branches, node.depth - 1)
-            total = joined(self.problem, total, bound)
+            total = joined(self.problem.objective, total, bound)
             spread += <double>size * size
             largest = max(largest, size)
         self.work += node.n
@@ -297,14 +298,14 @@ cdef class Ranker:
         cdef double spread = 0
         cdef bint consistent = False
         for i in range(count):
-            weight = self.problem.weight_of(parts[i].secrets, parts[i].n)
+            weight = weight_of(self.problem.objective, parts[i].secrets, parts[i].n)
             bound = weight * parts[i].cost
             if not parts[i].over:
                 leaves = self.bounds.leaves(parts[i].secrets, parts[i].n)
                 bound += self.bounds.of_position(leaves, weight, view.branches, node.depth - 1, parts[i].state)
                 spread += leaves.mixed + parts[i].n
             consistent |= parts[i].final
-            total = joined(self.problem, total, bound)
+            total = joined(self.problem.objective, total, bound)
         if count == 0 or (self.problem.consistent and not consistent and not view.forced):
             total = NEVER
         elif count == 1 and not (parts[0].over or view.forced or may_wait(self.problem, node)):
@@ -398,7 +399,7 @@ cdef class Ranker:
 
     cdef bint goes_by_groups(self, const Node* node, const View* view, int count) noexcept nogil:
         """Whether the referee would only count, and the secrets are many for each value of the goal."""
-        if (self.bounds.goal is None or self.problem.referee.effects != NULL or self.problem.weights != NULL
+        if (self.bounds.goal is None or self.problem.referee.effects != NULL or self.problem.objective.weights != NULL
                 or view.wide or view.forced or 16 * count < view.lanes):
             return False
         return node.n >= self.problem.thresholds.charged * view.labels * (
@@ -453,12 +454,12 @@ cdef class Ranker:
                 if self.bounds.goal.words and n <= self.bounds.goal.widest and share_answer(self.bounds, node, view, lanes[i], label):
                     leaves.count = 1
                 is_over = leaves.count == 1 and (label < view.finals or not self.problem.referee.must_finish)
-                weight = 1 if self.problem.worst else n
+                weight = n if self.problem.objective.join == BY_SUM else 1
                 bound = weight * cost_in(self.problem, view, lanes[i])
                 if not is_over:
                     bound += self.bounds.of_leaves(leaves, weight, view.branches, node.depth - 1)
                     spread += leaves.mixed + n
-                total, parts, consistent = joined(self.problem, total, bound), parts + 1, consistent | (label < view.finals)
+                total, parts, consistent = joined(self.problem.objective, total, bound), parts + 1, consistent | (label < view.finals)
             if (self.problem.consistent and not consistent) or (parts == 1 and not is_over):
                 total = NEVER
             out[i] = Candidate(min(NEVER, total), spread - 0.5 * consistent, lanes[i], 0)
@@ -510,7 +511,7 @@ cdef class Ranker:
         cdef Total least = NEVER, bound
         cdef int i, count, largest = node.n
         cdef bint banded = self.is_banded(node, view)
-        if banded and self.problem.weights == NULL and self.problem.cost_bounds == NULL and not self.problem.worst:
+        if banded and self.problem.objective.weights == NULL and self.problem.cost_bounds == NULL and self.problem.objective.join == BY_SUM:
             return self.bounds.of_merit(node, view, view.top)
         mark = self.arena.top
         cdef int32_t* lanes = <int32_t*>self.arena.take(view.lanes * 4)
@@ -567,7 +568,7 @@ cdef class Ranker:
         If the part is one that is not final, it goes on until all are shed.
         """
         cdef bint must_finish = self.problem.referee.must_finish
-        if not (self.problem.worst and self.bounds.goal is not None and node.n <= SLICE and not view.wide
+        if not (self.problem.objective.join == BY_MAX and self.bounds.goal is not None and node.n <= SLICE and not view.wide
                 and view.labels <= FEW_LABELS and self.problem.referee.effects == NULL and uses(self.problem, LOPSIDED)):
             return 0
         cdef int32_t* lanes_shedding = <int32_t*>self.arena.zeros((node.n + 1) * 4)

@@ -8,13 +8,14 @@ cimport cython
 from libc.string cimport memcpy
 
 from cobra.kernels.base.atomics cimport add, peek
+from cobra.kernels.base.objective cimport BY_MAX, BY_SUM, joined
 from cobra.kernels.base.sets cimport mix
 from cobra.kernels.base.totals cimport NEVER, shortened
 from cobra.kernels.search.bounds cimport GUESSED
 from cobra.kernels.search.cache cimport effort_of
 from cobra.kernels.search.problem cimport (BUSY_SLOTS, ENDLESS, EQUAL_COLUMNS, HISTORY_SYMMETRY,
                                            OWN_GUESSES, OWN_SYMMETRY, SHARES, SUBSETS, by_classes,
-                                           count_cuts, cost_in, experiment_in, joined, uses)
+                                           count_cuts, cost_in, experiment_in, uses)
 from cobra.kernels.search.idle_moves cimport enqueue, pop_cheapest
 from cobra.kernels.search.subsets cimport HardSet
 from cobra.kernels.symmetry.group cimport Subgroup
@@ -104,7 +105,7 @@ cdef class Searcher:
         self.nodes.recall(node, &facts)
         if node.exact or node.lower >= beta:
             return node.lower
-        if self.problem.worst and facts.upper < beta:
+        if self.problem.objective.join == BY_MAX and facts.upper < beta:
             return facts.upper
         if 0 < self.width <= facts.width and min(beta, facts.upper) <= facts.missed:
             self.cuts += 1
@@ -117,7 +118,7 @@ cdef class Searcher:
         self.ranker.look(&own, &view)
         # 3. Try them.
         cdef Incumbent incumbent = Incumbent(min(beta, facts.upper), -1, NEVER,
-                                       beta - 1 if self.problem.worst else node.lower, 0, NULL)
+                                       beta - 1 if self.problem.objective.join == BY_MAX else node.lower, 0, NULL)
         self.compete(&own, &view, &incumbent)
         if incumbent.idled != NULL:
             facts.upper, facts.move = incumbent.best, -1
@@ -137,9 +138,9 @@ cdef class Searcher:
         if exhaustive and not found:
             facts.lower = max(node.lower, incumbent.least)
             self.nodes.refuted.add(node, facts.lower, 0)
-        elif exhaustive and not self.problem.worst:
+        elif exhaustive and self.problem.objective.join == BY_SUM:
             facts.lower = incumbent.best
-        elif not (found and self.problem.worst):
+        elif not (found and self.problem.objective.join == BY_MAX):
             facts.width, facts.missed = self.width, incumbent.best
             self.nodes.refuted.add(node, beta, self.width)
         if self.nodes.is_cached(node):
@@ -345,7 +346,7 @@ cdef class Searcher:
         if self.hopeful:
             incumbent.best, incumbent.lane = incumbent.enough, lane
             return 0
-        if self.problem.busy != NULL and not self.alone and not self.problem.worst:
+        if self.problem.busy != NULL and not self.alone and self.problem.objective.join == BY_SUM:
             self.adopt(node, incumbent)
         if node.parent == NULL and self.opening.lower_of(lane) >= incumbent.best:
             return 0
@@ -391,7 +392,7 @@ cdef class Searcher:
                 self.nodes.open(parts + i)
                 self.nodes.recall(parts + i, &facts)
             exact &= parts[i].exact
-            total = joined(self.problem, total, parts[i].toll + parts[i].lower)
+            total = joined(self.problem.objective, total, parts[i].toll + parts[i].lower)
         if exact or own + total >= beta:
             return own + total
         return self.courier.deliver(self.problem.cache, node, self.problem.referee.cells, lane, beta,
@@ -408,7 +409,7 @@ cdef class Searcher:
         if not self.problem.refereed:
             own = view.weight * cost_in(self.problem, view, lane)
         for i in range(count):
-            total = joined(self.problem, total, parts[i].toll + parts[i].lower)
+            total = joined(self.problem.objective, total, parts[i].toll + parts[i].lower)
         # A first experiment is probed once for all the stages to come, since splitting it is dear.
         cdef bint remote = self.is_remote(node, view)
         cdef Total aim = max(beta, self.horizon) if node.parent == NULL and not remote else beta
@@ -418,7 +419,7 @@ cdef class Searcher:
             total = own + total
         elif remote:
             total = self.hand_over(node, lane, own, beta, parts, count)
-        elif self.problem.worst:
+        elif self.problem.objective.join == BY_MAX:
             total = own + max(total, self.worst_part(largest_first, waiting, beta - own))
         else:
             total = self.probe_parts(largest_first, waiting, own + total, aim)

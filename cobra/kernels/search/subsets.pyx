@@ -8,6 +8,7 @@ cimport cython
 from libc.string cimport memcpy
 
 from cobra.kernels.base.arena cimport address
+from cobra.kernels.base.objective cimport BY_MAX
 from cobra.kernels.search.problem cimport SUBSETS, Problem, uses
 
 import numpy as np
@@ -27,7 +28,7 @@ cdef class Refuted:
 
     def __init__(self, Problem problem):
         cdef size_t n = problem.table.secrets
-        self.applies = (problem.worst and problem.rules is None and not problem.referee.cells
+        self.applies = (problem.objective.join == BY_MAX and problem.rules is None and not problem.referee.cells
                         and not problem.consistent and uses(problem, SUBSETS) and n <= MOST_SECRETS)
         if self.applies:
             sets, counts, present = self.arrays = [

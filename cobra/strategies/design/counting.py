@@ -14,7 +14,7 @@ from cobra.engine.arrays import Array
 from cobra.engine.table.engine import TableEngine
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.kernels.position.goal import Goal
-from cobra.strategies.bounds import least_depth
+from cobra.model.trees import least_depth
 from cobra.strategies.design.costs import costs_of
 from cobra.strategies.design.suspects import Suspects
 

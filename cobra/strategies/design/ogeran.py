@@ -21,9 +21,8 @@ from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Secret
 from cobra.model.numbers import Number
 from cobra.strategies.catalogue import Context, Played
-from cobra.strategies.greedy import ROUNDING
+from cobra.strategies.greedy import ROUNDING, by_ranking
 from cobra.strategies.plan import Plan
-from cobra.strategies.play.simulation import by_ranking
 from cobra.strategies.scores import FIRST, RANKINGS, remaining_entropy
 
 ENTROPY = RANKINGS["ent-models"]
@@ -53,8 +52,8 @@ def design_order(context: Context) -> Played:
             raise _confused(known)
         return design[known.played]
 
-    root = _Counted(context.root, 0 if context.first is None else -1)
-    return Plan(root, following, context.report, first=context.first)
+    root = _Counted(context.known, 0 if context.task.first is None else -1)
+    return Plan(root, following, context.report, first=context.task.first)
 
 
 def design_entropy(context: Context) -> Played:
@@ -105,7 +104,7 @@ def _composed(
         tied = _greatest_entropy(known, offered)
         return offered.experiment(tie_rule(known, offered, tied)) if len(tied) else None
 
-    return Plan(context.root, pick, context.report, first=context.first)
+    return Plan(context.known, pick, context.report, first=context.task.first)
 
 
 def _greatest_entropy(known: Knowledge, offered: Candidates) -> Array:
@@ -171,7 +170,7 @@ def _confused(known: Knowledge) -> GameError:
 
 def _refuse_features(context: Context) -> None:
     supported = ("a decimal COST", "a decimal WEIGHT")
-    context.root.game.refuse_features(f"by the strategy {context.name}", supported)
+    context.known.game.refuse_features(f"by the strategy {context.name}", supported)
 
 
 def _design(context: Context) -> Sequence[Experiment]:
@@ -179,7 +178,7 @@ def _design(context: Context) -> Sequence[Experiment]:
     from cobra.strategies.design.suspects import Suspects, check_allowed
 
     _refuse_features(context)
-    root = context.root
+    root = context.known
     if context.design is not None:
         check_allowed(root.game, context.design)
         if root.game.has_rules:
@@ -229,7 +228,7 @@ class _Counted(Knowledge):
     def partitions(self, unfixed: bool = False) -> Partitions:
         return self._known.partitions(unfixed)
 
-    def split(self, experiment: Experiment) -> list[tuple[Reading, Knowledge]]:
+    def split(self, experiment: Experiment) -> list[tuple[Reading, _Counted]]:
         parts = self._known.split(experiment)
         return [(reading, _Counted(part, self.played + 1)) for reading, part in parts]
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from cobra.engine.counting.volume import character
 from cobra.engine.interface import Options
+from cobra.engine.lies.position import LiarPosition
 from cobra.errors import InputError
-from cobra.strategies.liar.position import Position
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined, Solver
 
@@ -33,14 +33,14 @@ def options_for(job: Job) -> Options:
 class LiarSolver(Solver):
     """No other method waits for its turn, so it runs until the job stops it."""
 
-    def __init__(self, job: Job, start: Position) -> None:
+    def __init__(self, job: Job, start: LiarPosition) -> None:
         super().__init__(job)
-        if sum(start.counts) == 1:
+        if start.over:
             # A game that is over needs no experiment, not even a prescribed one.
             job.task = replace(job.task, first=None)
         self.memory = max(job.limits.cache_bytes, LEAST_MEMORY)
         self._states, self._is_full = 0, False
-        self._volume_bound = start.cheapest * character(start.counts, max(start.answers, 2))
+        self._volume_bound = job.game.least_cost * character(start.counts, start.answers)
 
     @property
     def work(self) -> int:

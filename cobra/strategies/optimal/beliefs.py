@@ -17,6 +17,7 @@ import numpy as np
 from cobra import watch
 from cobra.engine.arrays import Array
 from cobra.engine.beliefs.belief import Belief
+from cobra.engine.beliefs.position import BeliefPosition
 from cobra.engine.beliefs.swaps import find_swaps
 from cobra.engine.choice import MOST_LIES
 from cobra.engine.counting.volume import balls
@@ -27,13 +28,12 @@ from cobra.kernels.beliefs.search import LONGEST_PLAY, NO_DEPTH, BeliefSearch, M
 from cobra.kernels.beliefs.swaps import Swaps
 from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.model.numbers import exact
+from cobra.model.objective import Bound
 from cobra.model.transitions import nameable
-from cobra.strategies.bounds import greatest_cost
-from cobra.strategies.optimal.job import Bound, Job
+from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.last_moves import last_chances, last_moves
 from cobra.strategies.optimal.method import Solver
 from cobra.strategies.optimal.threads import run_watched
-from cobra.strategies.solution import Task
 from cobra.strategies.uncertain.following import ending, follow
 from cobra.strategies.uncertain.greedy import greedy_plan
 from cobra.tuning import TUNING
@@ -57,16 +57,16 @@ class ByBeliefs(Solver):
         super().__init__(job)
         game, task, tables = job.game, job.task, job.beliefs.tables
         self.patience = TUNING.search_patience
-        self._root = root = job.beliefs.start(task.objective != "worst")
+        self._root = root = job.beliefs.start(task.objective.adds)
         self._growth = 1 if root.weights is None else tables.denominator
-        per_cost, per_failure = _prices(task, game.cost_scale)
-        prices = per_cost * greatest_cost(game), per_failure or 0
+        per_cost, per_failure = task.objective.prices(task.penalty, game.cost_scale)
+        prices = per_cost * game.greatest_cost, per_failure or 0
         # The search has the weights divided by `_divisor`.
         self._deepest, self._divisor = self._deepest_exact(*prices)
         self._root = root = self._divided(root)
         # What a value of 1 stands for, with no move left.
         self._unit = Fraction(1, game.cost_scale if root.weights is None else sum(root.weights))
-        if task.objective == "average":
+        if task.objective.adds and per_cost:
             self._unit *= Fraction(sum(job.beliefs.start_weights()), per_cost * game.cost_scale)
         self._stop, self._limit = np.zeros(1, np.int32), 0
         answers, self._memory = job.beliefs.answers, max(job.limits.cache_bytes, LEAST_MEMORY)
@@ -87,7 +87,7 @@ class ByBeliefs(Solver):
             last_chances=last_chances(job, per_cost, per_failure),
             lies=game.lies,
             spheres=self._spheres(),
-            worst=root.weights is None,
+            objective=task.objective,
             are_weights_one=set(root.weights or ()) == {1} and tables.is_certain,
             per_cost=per_cost,
             per_failure=per_failure,
@@ -202,7 +202,7 @@ class ByBeliefs(Solver):
         job = self.job
         if not job.task.may_fail or job.task.max_depth is not None:
             with suppress(UnsolvableError, LimitError):
-                job.offer(greedy_plan(job.beliefs, job.task, "ent-models", None))
+                job.offer(greedy_plan(BeliefPosition(job.beliefs), job.task, "ent-models", None))
 
     def _deepen(self, most: int | None) -> Iterator[None]:
         reach = self._deepest if most is None else min(most, self._deepest)
@@ -284,12 +284,3 @@ class ByBeliefs(Solver):
         elif job.is_open and self._deepest < LONGEST_PLAY:
             facts.append(("stopped by", f"128 bits, which are exact for {self._deepest} moves"))
         return facts
-
-
-def _prices(task: Task, cost_scale: int) -> tuple[int, int | None]:
-    """In whole numbers: that of a unit of cost, and that of a failure if one is allowed."""
-    if task.objective == "success":
-        return 0, 1
-    if task.penalty is None:
-        return 1, None
-    return task.penalty.denominator, task.penalty.numerator * cost_scale

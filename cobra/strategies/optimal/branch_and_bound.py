@@ -12,7 +12,6 @@ from cobra.engine.table.greedy import Played
 from cobra.kernels.base.totals import IMPOSSIBLE
 from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.kernels.search.root import Root
-from cobra.strategies.bounds import greatest_cost
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Solver
 from cobra.strategies.optimal.problem import Setup
@@ -48,7 +47,7 @@ class BranchAndBound(Solver):
         self.setup = Setup(root, task, limits.memory, shared, limits.without)
         self.threads = [self.setup.new_proof() for _ in range(threads)]
         self.threads[0].bound_lanes()
-        self._worst, self._limit = task.objective == "worst", NO_WORK_LIMIT
+        self._worst, self._limit = not task.objective.adds, NO_WORK_LIMIT
         # The cost of the best strategy known, and its first lane if this search has found it.
         self._lower, self._upper = 0, IMPOSSIBLE
         self._lane: int | None = None
@@ -56,7 +55,7 @@ class BranchAndBound(Solver):
         # they have found nothing.
         self._ceiling = IMPOSSIBLE - 1
         if self._worst and task.max_depth is not None:
-            self._ceiling = min(task.max_depth * greatest_cost(job.game) + 1, self._ceiling)
+            self._ceiling = min(task.max_depth * job.game.greatest_cost + 1, self._ceiling)
         self._widths = [] if NARROW_PASSES in limits.without else list(TUNING.widths)
         self._narrow_work = self._narrow_gains = 0
         self._is_wide_enough = False

@@ -55,7 +55,7 @@ def open_solver(job: Job) -> Capacities:
         pools = recognise(game)
         if pools.secrets.weights is not None and not pools.secrets.weights.any():
             raise NotByRoles("every secret has the weight 0")
-        if job.task.objective != "worst":
+        if job.task.objective.adds:
             raise NotByRoles("it needs `--objective worst`")
         solver = Capacities(job, pools)
     except NotByRoles as reason:

@@ -37,11 +37,10 @@ from cobra.model.numbers import exact
 from cobra.storage.atomic import check_writable
 from cobra.storage.document import DocumentError, member, read_document, write_document
 from cobra.storage.fingerprint import fingerprint
-from cobra.strategies.bounds import greatest_cost
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Solver
 from cobra.strategies.optimal.problem import LEAST_EFFORT, Setup, refuse_if_too_large
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 
 KIND = "checkpoint"
 MOST_NUMBERS = 2**22
@@ -140,7 +139,7 @@ def _migrated(body: dict[str, Any], job: Job) -> dict[str, Any]:
     game, secrets = job.game, job.root.engine.secrets
     ids, bounds = unpacked(body, "firsts").reshape(2, -1)
     total = len(secrets) if secrets.weights is None else int(secrets.weights.sum())
-    was_rounded = not secrets.weighing.exact or total * greatest_cost(game) > 2**48
+    was_rounded = not secrets.weighing.exact or total * game.greatest_cost > 2**48
     # Before it had a revision, it could use a symmetry that a LATER rule on its own type breaks.
     restricts_itself = any(rule.target == kind.name for kind in game.types for rule in kind.rules)
     if was_rounded or (restricts_itself and "revision" not in body):

@@ -28,7 +28,8 @@ from cobra.kernels.sizes.partial import Builder
 from cobra.kernels.sizes.worst import WorstSearch
 from cobra.model.experiment import Experiment
 from cobra.model.numbers import exact
-from cobra.strategies.optimal.job import Bound, Job
+from cobra.model.objective import Bound
+from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined, Solver, WorstCaseSolver
 from cobra.strategies.optimal.shortcuts import CLASS_SIZES, DOMINANCE, LINES
 from cobra.strategies.plan import Plan
@@ -39,7 +40,7 @@ STEPS = 8
 
 
 def open_solver(job: Job) -> Solver:
-    engine, game, worst = job.root.engine, job.game, job.task.objective == "worst"
+    engine, game, worst = job.root.engine, job.game, not job.task.objective.adds
     if engine.classes is None or job.root.over:
         raise Declined("the experiments do not come by classes")
     if game.must_finish or (job.task.consistent and game.has_finals):

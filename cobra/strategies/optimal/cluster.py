@@ -48,7 +48,7 @@ class _Dispatcher:
     def __init__(self, connection: Connection, stop: Array, job: worker.Assignment) -> None:
         self._connection, self._client = connection, connection.client
         self._stop = stop
-        self._name, self._worst = job.name, job.task.objective == "worst"
+        self._name, self._adds = job.name, job.task.objective.adds
         # As a task, the job can be made again if the workers that hold it are lost.
         self._job = self._client.submit(_unpacked, pickle.dumps(job), key=f"job-{job.name}")
         self._sent: dict[object, tuple[int, Any, threading.Event]] = {}
@@ -63,7 +63,7 @@ class _Dispatcher:
         with self._lock:
             # On average, an answer is exact below its beta, and so serves a lower one too.
             sent = self._sent.get(key)
-            if sent is None or sent[0] < beta or (self._worst and sent[0] != beta):
+            if sent is None or sent[0] < beta or (sent[0] != beta and not self._adds):
                 self._sent.pop(key, None)
                 self._sent[key] = sent = (beta, *self._submit(unit, beta, facts))
                 if len(self._sent) > MOST_REMEMBERED:

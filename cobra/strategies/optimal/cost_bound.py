@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cobra.kernels.base.totals import IMPOSSIBLE
+from cobra.model.objective import Objective
 
 MOST_SECRETS = 2048
 _NEVER = 2**59
@@ -27,7 +28,7 @@ class Shape(NamedTuple):
 
 
 def cost_bounds(
-    shapes: Sequence[Shape], secrets: int, finish: int | None, worst: bool
+    shapes: Sequence[Shape], secrets: int, finish: int | None, objective: Objective
 ) -> list[int] | None:
     """For each number of secrets of weight 1, a bound on the total or on the worst cost.
 
@@ -42,14 +43,14 @@ def cost_bounds(
     # spread[k, n] is the least cost of n secrets in at most k parts; in the last row, any number.
     spread = np.zeros((widest + 2, size), np.int64)
     spread[0, 1:] = _NEVER
-    join = np.maximum if worst else np.add
+    join = np.add if objective.adds else np.maximum
     fewer = np.append(np.arange(widest), widest + 1)
     for n in range(1, size):
         # In two parts or more: an experiment that leaves all the secrets together is of no use.
         joined = join(least[1:n], spread[fewer, n - 1 : 0 : -1])
         spread[1:, n] = joined.min(axis=1, initial=_NEVER)
         options = [
-            cost * (1 if worst else n) + spread[min(branches, widest + 1), n - ends]
+            cost * (n if objective.adds else 1) + spread[min(branches, widest + 1), n - ends]
             for cost, branches, ends in shapes
         ]
         least[n] = min(_NEVER, *options) if n > 1 else _NEVER if finish is None else finish

@@ -6,11 +6,12 @@ from functools import partial
 from math import inf
 from typing import Any
 
+from cobra.engine.choice import COUNTING, choose_engine
 from cobra.engine.counting.play import shortest_parts
 from cobra.engine.counting.search import PLAIN, CountSearch, Step
 from cobra.engine.counting.volume import least_questions
-from cobra.strategies.liar import entry
-from cobra.strategies.liar.counted import STATE_BYTES, CountedPosition, depths
+from cobra.engine.lies.counted import CountedLies
+from cobra.strategies.liar import counted
 from cobra.strategies.optimal.against_liar import LiarSolver, options_for
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined
@@ -18,35 +19,35 @@ from cobra.strategies.solution import Grown
 
 
 def open_solver(job: Job) -> Counting:
-    subsets = entry.counted(job.game, options_for(job))
-    if subsets is None:
+    if choose_engine(job.game, options_for(job)) is not COUNTING:
         raise Declined("it needs one unknown, and a question for every subset of its values")
-    return Counting(job, CountedPosition.initial(job.game, subsets))
+    return Counting(job, CountedLies.initial(job.game))
 
 
 class Counting(LiarSolver):
     """It counts the questions that come after a prescribed first one."""
 
-    def __init__(self, job: Job, start: CountedPosition) -> None:
+    def __init__(self, job: Job, start: CountedLies) -> None:
         super().__init__(job, start)
         first = job.task.first
         self._start, self._given = start, int(first is not None)
-        self._after_given = [start.counts] if first is None else start.outcomes(first)
-        each = STATE_BYTES * len(start.counts)
+        parts = [start.told(first, own) for own in start.subsets.readings] if first else [start]
+        self._after_given = [part.counts for part in parts]
+        each = counted.STATE_BYTES * len(start.counts)
         self._search = CountSearch(start.answers, lambda stored: self.tick(stored * each))
         self._least = max(least_questions(counts, start.answers) for counts in self._after_given)
         self._report_least()
 
     def _report_least(self) -> None:
-        if self.job.task.objective == "worst":
-            self.job.raise_lower(self._start.cheapest * (self._least + self._given))
+        if not self.job.task.objective.adds:
+            self.job.raise_lower(self.job.game.least_cost * (self._least + self._given))
 
     def advance(self, limit: int) -> bool:
         """Quick attempts find a strategy; only then is each smaller number ruled out."""
         job, depth = self.job, self.job.task.max_depth
         most = inf if depth is None else depth - self._given
-        if job.task.objective == "worst":
-            self._least = max(self._least, int(job.lower // self._start.cheapest) - self._given)
+        if not job.task.objective.adds:
+            self._least = max(self._least, int(job.lower // job.game.least_cost) - self._given)
         questions = self._least
         while questions <= most and not self._wins(questions, exhaustive=False):
             questions += 1
@@ -68,15 +69,15 @@ class Counting(LiarSolver):
                 return False
             steps.append(step)
         if start.game.lies:
-            figures = start.guarantee(questions + self._given)
+            figures = counted.guarantee(start, questions + self._given)
         else:
             split = partial(shortest_parts, answers=start.answers)
             sizes = [sum(counts) for counts in self._after_given]
-            figures = start.figures([0] * self._given + depths(sizes, split))
+            figures = counted.figures(start, [0] * self._given + counted.depths(sizes, split))
         if (first := self.job.task.first) is None:
-            root = start.following(questions, steps[0])
+            root = counted.following(start, questions, steps[0])
         else:
-            root = start.asking(first, questions, steps)
+            root = counted.asking(start, first, questions, steps)
         self.job.offer(Grown(figures, root, partial(_record, questions, steps)))
         return True
 

@@ -64,10 +64,7 @@ class Cover(Solver):
         return Covering(separating, self._costs[secret])
 
     def _joined(self, costs: list[int]) -> Number:
-        scale = self.job.game.cost_scale
-        if self.job.task.objective == "worst":
-            return exact(max(costs), scale)
-        return exact(sum(w * cost for w, cost in zip(self._weights, costs, strict=True)), scale)
+        return exact(self.job.task.objective.joined(costs, self._weights), self.job.game.cost_scale)
 
     def estimate(self) -> Number:
         """About the most that it can reach. A sampled secret stands for those after it."""

@@ -23,7 +23,8 @@ from cobra.model.numbers import Number
 from cobra.strategies.optimal import shortcuts
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined, Solver
-from cobra.strategies.solution import Limits, Solution, Task
+from cobra.strategies.solution import Solution
+from cobra.strategies.task import Limits, Task
 
 if TYPE_CHECKING:
     from cobra.strategies.optimal.checkpoint import Keeper
@@ -266,15 +267,13 @@ class _Driver:
         figures = best.figures() if best else None
         refusal = None if proved or self._refusal is None else self._refusal.cause
         is_kept = job.limits.for_proof and job.failure != OUT_OF_MEMORY
-        lower, upper = _finite(min(job.lower, job.best_cost)), _finite(job.best_cost)
-        if job.task.objective == "success" and lower is not None:
-            lower, upper = 0 if upper is None else 1 - upper, 1 - lower
+        lower, upper = job.task.objective.shown(min(job.lower, job.best_cost), job.best_cost)
         return Solution(
             game=job.game,
             task=job.task,
             proved=proved,
-            lower_bound=lower,
-            upper_bound=upper,
+            lower_bound=_finite(lower),
+            upper_bound=_finite(upper),
             figures=figures and replace(figures, exact=figures.exact or proved),
             found=best,
             solvers=self._solvers if is_kept else {},

@@ -260,7 +260,7 @@ class ByIntervals(Solver):
             effects,
             self._known,
             below=as_totals(list(accumulate(weights, initial=0))),
-            worst=task.objective == "worst",
+            objective=task.objective,
             by_length=by_length,
             consistent=task.consistent and job.game.has_finals,
             is_long=units.is_long,

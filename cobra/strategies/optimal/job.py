@@ -16,16 +16,14 @@ from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import TimeUpError
 from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.model.game import Game
-from cobra.model.numbers import Number, exact, written
-from cobra.strategies.bounds import greatest_cost
+from cobra.model.numbers import exact, written
+from cobra.model.objective import Bound
 from cobra.strategies.optimal.threads import run_watched
-from cobra.strategies.solution import Found, Limits, Task
+from cobra.strategies.solution import Found
+from cobra.strategies.task import Limits, Task
 
 if TYPE_CHECKING:
     from cobra.engine.beliefs.belief import Beliefs
-
-# A true cost, or for `success` the probability of failure; `inf` where there is no strategy.
-Bound = Number | float
 
 
 class Job:
@@ -49,8 +47,8 @@ class Job:
         self.on_tick: Callable[[], None] = lambda: None
         self.clock = watch.Clock(limits.seconds)
         self._ceiling: Bound = inf
-        if task.objective == "worst" and task.max_depth is not None:
-            self._ceiling = exact(task.max_depth * greatest_cost(game), game.cost_scale)
+        if task.max_depth is not None and not task.objective.adds:
+            self._ceiling = exact(task.max_depth * game.greatest_cost, game.cost_scale)
 
     @cached_property
     def root(self) -> TableKnowledge:
@@ -79,7 +77,7 @@ class Job:
     def offer(self, found: Found) -> None:
         """Keep a strategy if it is within the depth, and the best so far."""
         figures, depth = found.figures(), self.task.max_depth
-        cost = self.task.cost(figures)
+        cost = self.task.objective.value(figures)
         if cost < self.best_cost and (depth is None or len(figures.histogram) - 1 <= depth):
             self.best, self.best_cost = found, cost
             self.promise(cost)
@@ -113,7 +111,7 @@ class Job:
             raise TimeUpError("search")
 
     def describe_bounds(self) -> str:
-        if self.task.objective == "success":
+        if self.task.objective.is_chance:
             best = "none yet" if self.upper == inf else f"{float(1 - self.upper):.6g}"
             return f"optimal success: at most {float(1 - self.lower):.6g}, best {best}"
         lower, upper = (

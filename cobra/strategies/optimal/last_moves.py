@@ -25,7 +25,7 @@ def last_moves(job: Job, root: Belief, branches: int) -> Pairs | LastSplit | Non
     is_plain = tables.is_certain and view.costs is None
     if not is_plain or tables.has_faults or max(map(len, answers)) > 1:
         return None
-    if job.task.objective != "success" or set(root.weights or ()) != {1}:
+    if not job.task.objective.is_chance or set(root.weights or ()) != {1}:
         return None
     labels = view.table.labels[:, :, 0]
     classes = np.unique([own[0] for own in answers], return_inverse=True)[1].astype(np.int32)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cobra import watch
+from cobra.engine.choice import COUNTING
 from cobra.engine.findings import NO_STRATEGY
 from cobra.engine.interface import Options
 from cobra.engine.table.knowledge import TableKnowledge
@@ -14,7 +15,8 @@ from cobra.model.game import Game
 from cobra.model.strategy import Figures, Strategy
 from cobra.strategies.catalogue import Context, Played
 from cobra.strategies.optimal.driver import optimise
-from cobra.strategies.solution import Limits, Objective, Solution, Task
+from cobra.strategies.solution import Solution
+from cobra.strategies.task import Limits, Task, task_for
 
 # Steps of search, one or two tenths of a second, within which an optimum joins the default table.
 SMALL_WORK = 60_000_000
@@ -47,12 +49,14 @@ def optimum(
     return Optimal(solution)
 
 
-def quick_solution(root: TableKnowledge, task: Task, options: Options) -> Solution | None:
-    """What little work can find; None if the table is too large for that."""
-    if root.engine.cells > SMALL_TABLE:
+def quick_solution(
+    game: Game, task: Task, options: Options, root: TableKnowledge | None = None
+) -> Solution | None:
+    """What little work can find; None if the game is too large for that."""
+    if root is not None and root.engine.cells > SMALL_TABLE:
         return None
     try:
-        solution = optimise(root.game, task, Limits(work=SMALL_WORK), options, root)
+        solution = optimise(game, task, Limits(work=SMALL_WORK), options, root)
     except LimitError:
         return None
     if solution.interrupted:
@@ -60,23 +64,15 @@ def quick_solution(root: TableKnowledge, task: Task, options: Options) -> Soluti
     return solution
 
 
-def _optimal(objective: Objective, context: Context) -> Played | None:
+def optimal(context: Context) -> Played | None:
+    """For the objective that ends its name."""
+    game, options, given = context.root.game, context.options, context.task
+    task = task_for(game, context.name.removeprefix("optimal-"), given.max_depth, given.penalty)
+    task = replace(task, first=given.first)
     root = context.root if isinstance(context.root, TableKnowledge) else None
-    task = Task(objective, first=context.first)
-    if context.optional:
-        solution = root and quick_solution(root, task, context.options)
-        return Optimal(solution) if solution and solution.proved else None
-    options = replace(context.options, engine="auto") if root is None else context.options
-    return optimum(context.root.game, task, options, root)
-
-
-def optimal_average(context: Context) -> Played | None:
-    return _optimal("average", context)
-
-
-def optimal_worst(context: Context) -> Played | None:
-    return _optimal("worst", context)
-
-
-def optimal_success(context: Context) -> Played | None:
-    return optimum(context.root.game, Task("success", first=context.first), context.options)
+    if options.engine == "sat":
+        return None if context.optional else optimum(game, task, replace(options, engine="auto"))
+    if not context.optional or context.engine is COUNTING:
+        return optimum(game, task, options, root)
+    solution = quick_solution(game, task, options, root)
+    return Optimal(solution) if solution and solution.proved else None

@@ -24,12 +24,12 @@ from cobra.kernels.search.problem import NO_DEPTH_LIMIT, Ending, Problem
 from cobra.kernels.search.root import Root
 from cobra.kernels.tables.table import blank
 from cobra.model.experiment import Experiment
-from cobra.strategies.bounds import least_depth, least_total
+from cobra.model.objective import Objective
 from cobra.strategies.optimal.cost_bound import Shape, cost_bounds
 from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS, PRICES, STATE_COUNTING
 from cobra.strategies.optimal.state_bound import state_bound
 from cobra.strategies.optimal.units import units_of
-from cobra.strategies.solution import DEFAULT_MEMORY, Task
+from cobra.strategies.task import DEFAULT_MEMORY, Task
 from cobra.tuning import TUNING
 
 MOST_TABLE_BYTES = 2**32
@@ -76,7 +76,6 @@ class Setup:
         )
         least_cost = min(kind.cost for kind in game.types)
         even = all(kind.cost == least_cost for kind in game.types)
-        worst = task.objective == "worst"
         self.finishing = finishing = finishing_of(engine, costs, even and weights is None)
         self.forms = forms = forms_of(engine)
         cached = TUNING.least_cached
@@ -95,17 +94,17 @@ class Setup:
             costs=None if even else costs,
             least_cost=least_cost,
             costs_vary=any(kind.charge is not None for kind in game.types),
-            cost_bounds=None if even else _cost_bounds(engine, worst, finishing),
+            cost_bounds=None if even else _cost_bounds(engine, task.objective, finishing),
             state_bound=None
             if STATE_COUNTING in without
             else state_bound(engine, finishing.guessed),
             covers=None
             if PRICES in without or finishing.ending == Ending.ON_ANY_GUESS
-            else _covers(engine, weights, worst),
+            else _covers(engine, weights, task.objective),
             finishers=finishing.finishers,
             unique=finishing.unique,
             finish_costs=finishing.costs,
-            worst=worst,
+            objective=task.objective,
             consistent=task.consistent and game.has_finals,
             group=engine.space.group,
             outcome_points=_outcome_points(engine),
@@ -201,7 +200,7 @@ def finishing_of(engine: TableEngine, costs: Array, all_equal: bool) -> Finishin
     return Finishing(ending, cheapest, finish_costs, unique)
 
 
-def _cost_bounds(engine: TableEngine, worst: bool, finishing: Finishing) -> Array | None:
+def _cost_bounds(engine: TableEngine, objective: Objective, finishing: Finishing) -> Array | None:
     guessed, times = finishing.guessed, 1 + engine.referee.splits_labels
     shapes = {
         Shape(kind.cost, others, finals > 0)
@@ -210,7 +209,7 @@ def _cost_bounds(engine: TableEngine, worst: bool, finishing: Finishing) -> Arra
         for kind, (finals, others) in zip(engine.game.types, engine.labels.kinds, strict=True)
     }
     finish = min(finishing.costs[finishing.costs >= 0].tolist(), default=None) if guessed else 0
-    bounds = cost_bounds(sorted(shapes), len(engine.secrets), finish, worst)
+    bounds = cost_bounds(sorted(shapes), len(engine.secrets), finish, objective)
     return None if bounds is None else as_totals(bounds)
 
 
@@ -230,7 +229,7 @@ def has_rivals(engine: TableEngine) -> bool:
     return not (engine.referee.splits_labels or (engine.goal and engine.goal.answers is not None))
 
 
-def _covers(engine: TableEngine, weights: Array | None, worst: bool) -> Covers | None:
+def _covers(engine: TableEngine, weights: Array | None, objective: Objective) -> Covers | None:
     """None unless it bounds the whole game better than counting does."""
     count, lanes = len(engine.secrets), len(engine.whole.ids)
     if engine.classes or not has_rivals(engine) or not 0 < count**2 * lanes <= TUNING.priced_cells:
@@ -238,13 +237,10 @@ def _covers(engine: TableEngine, weights: Array | None, worst: bool) -> Covers |
     answers = engine.everyone if engine.goal is None else engine.goal.values
     costs, whole = least_costs(engine), [1] * count if weights is None else weights.tolist()
     labels, totals = engine.store()[:, :lanes], None if weights is None else as_totals(whole)
-    covers, shares = Covers(labels, answers, costs, totals, worst), Counter[int]()
+    covers, shares = Covers(labels, answers, costs, totals, objective), Counter[int]()
     for answer, weight in zip(answers.tolist(), whole, strict=True):
         shares[answer] += weight
-    leaves, parts = len(shares), engine.labels.count
-    counted = (
-        least_depth(leaves, parts) if worst else least_total(leaves, parts, [*shares.values()])
-    )
+    counted = objective.counted(len(shares), engine.labels.count, [*shares.values()])
     return covers if covers.bound(engine.everyone) > int(costs.min()) * (counted or 0) else None
 
 

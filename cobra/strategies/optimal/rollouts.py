@@ -19,7 +19,7 @@ MOST_EFFORT = 3
 
 def open_solver(job: Job) -> ByRollouts:
     game, engine = job.game, job.root.engine
-    if job.task.objective != "average" or (job.task.consistent and game.has_finals):
+    if not job.task.objective.adds or (job.task.consistent and game.has_finals):
         raise Declined("it needs `--objective average`, without `--consistent`")
     if engine.is_plain and not game.is_weighted and len({kind.cost for kind in game.types}) == 1:
         raise Declined("with equal weights and costs, narrow passes do better")

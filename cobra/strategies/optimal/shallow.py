@@ -21,7 +21,7 @@ def decline_without_cores(job: Job) -> None:
     """A core needs that a set is never harder than one that holds it."""
     engine, game = job.root.engine, job.game
     costs = {kind.cost for kind in game.types}
-    if job.task.objective != "worst":
+    if job.task.objective.adds:
         raise Declined("it needs `--objective worst`")
     if job.task.consistent and game.has_finals:
         raise Declined("with `--consistent`, a subset may be harder than its set")

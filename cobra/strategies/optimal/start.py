@@ -10,12 +10,11 @@ from cobra.engine.findings import may_block, unsolvable
 from cobra.engine.table.greedy import CompiledGreedy
 from cobra.engine.table.knowledge import TableKnowledge, witnesses
 from cobra.model.numbers import Number, exact
-from cobra.strategies.bounds import least_cost, least_sum, least_worst
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.problem import finishing_of, refuse_if_too_large
 from cobra.strategies.plan import Plan
 from cobra.strategies.scores import RANKINGS
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 from cobra.tuning import TUNING
 
 
@@ -36,14 +35,14 @@ def start_greedily(job: Job) -> None:
         job.offer(plan)
     if not needs_search:
         job.raise_lower(inf if job.best is None else job.upper)
-    elif task.objective == "worst" or not job.game.is_weighted:
+    elif not (task.objective.adds and job.game.is_weighted):
         job.raise_lower(max(counting_bound(root, task), _guessing_bound(root, task)))
 
 
 def counting_bound(root: TableKnowledge, task: Task) -> Number:
     """What can be said without the table."""
     parts = root.engine.labels.count << root.engine.referee.splits_labels
-    return (least_worst if task.objective == "worst" else least_sum)(root, parts) or 0
+    return root.lower_bound(task.objective, parts) or 0
 
 
 def _guessing_bound(root: TableKnowledge, task: Task) -> Number:
@@ -55,7 +54,7 @@ def _guessing_bound(root: TableKnowledge, task: Task) -> Number:
     left, nodes, depth, total = root.count, 1, 0, 0
     while left > 0:
         left, nodes, depth, total = left - nodes, nodes * branches, depth + 1, total + left
-    return exact(least_cost(root.game) * (depth if task.objective == "worst" else total))
+    return exact(root.game.least_cost * (total if task.objective.adds else depth))
 
 
 def _refuse_if_unsolvable(plan: Plan, root: TableKnowledge, task: Task) -> None:
@@ -82,7 +81,7 @@ def _reads_table(root: TableKnowledge, task: Task) -> bool:
 
 def _greedy(root: TableKnowledge, task: Task) -> Plan:
     """It is stuck only if the game is unsolvable, or rules got in its way."""
-    rule = RANKINGS["max-models" if task.objective == "worst" else "ent-models"]
+    rule = RANKINGS[task.objective.greedy]
     consistent = task.consistent and root.game.has_finals
     compiled = CompiledGreedy(root.engine, str(rule.compiled), True, consistent)
 

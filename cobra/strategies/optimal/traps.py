@@ -71,7 +71,7 @@ class Traps(Solver):
         # For each belief, the moves that wait for it: their owner, and the parts that are not won.
         waiting = defaultdict[Belief | None, list[tuple[Belief | None, set[Belief | None]]]](list)
         moves, task = 0, job.task
-        may_be_endless = task.objective == "average" and task.max_depth is None
+        may_be_endless = task.objective.adds and task.max_depth is None
         every_move = defaultdict[Belief | None, list[list[Branch]]](list)
         for owner in pending:  # the list grows as it is read
             for branches in self._moves(owner or root, owner is None):

@@ -10,9 +10,8 @@ from cobra.engine.secrets import Secrets
 from cobra.kernels.base.totals import GREATEST_SHORT_TOTAL, GREATEST_TOTAL
 from cobra.kernels.search.problem import NO_DEPTH_LIMIT
 from cobra.model.numbers import Number, exact
-from cobra.strategies.bounds import greatest_cost
+from cobra.model.objective import Objective
 from cobra.strategies.plan import Plan
-from cobra.strategies.solution import Objective
 
 
 class Units(NamedTuple):
@@ -27,7 +26,7 @@ class Units(NamedTuple):
     is_long: bool
 
     def cost(self, plan: Plan) -> int:
-        return plan.worst if self.objective == "worst" else plan.weighted_cost(self.weights)
+        return plan.weighted_cost(self.weights) if self.objective.adds else plan.worst
 
     def true(self, total: int) -> Number:
         return exact(total * self.unit)
@@ -37,8 +36,8 @@ def units_of(secrets: Secrets, objective: Objective, may_round: bool = True) -> 
     game = secrets.game
     # No optimal play has the same secrets left twice in one state, but for a prescribed first move.
     longest = min((len(secrets) + 2) * prod(game.state_sizes), NO_DEPTH_LIMIT)
-    dearest = max(greatest_cost(game), 1) * longest
-    if objective == "worst":
+    dearest = max(game.greatest_cost, 1) * longest
+    if not objective.adds:
         unit = exact(1, game.cost_scale)
         return Units(objective, None, unit, True, dearest > GREATEST_SHORT_TOTAL)
     weights, unit = secrets.weighing.as_integers(), exact(secrets.weighing.unit, game.cost_scale)

@@ -13,7 +13,7 @@ from cobra.model.game import Game
 from cobra.strategies.optimal.problem import Setup
 from cobra.strategies.optimal.release import release
 from cobra.strategies.optimal.threads import run_watched
-from cobra.strategies.solution import Limits, Task
+from cobra.strategies.task import Limits, Task
 
 # A unit's value, the facts about its parts, and the steps that it took.
 Answer = tuple[int, Array, int]

@@ -16,7 +16,7 @@ from cobra.model import build
 from cobra.model.experiment import Reading
 from cobra.model.formula import Formula, Term
 from cobra.model.game import Game
-from cobra.strategies.play.position import History, states
+from cobra.strategies.play.situation import History, states
 from cobra.strategies.sampling.rules import in_state
 
 if TYPE_CHECKING:

@@ -18,8 +18,7 @@ from cobra.model.game import Game, Secret
 from cobra.strategies import greedy
 from cobra.strategies.play.chances import Chances
 from cobra.strategies.play.codemakers import Parts
-from cobra.strategies.play.position import Position
-from cobra.strategies.play.simulation import by_ranking
+from cobra.strategies.play.situation import Situation
 from cobra.strategies.scores import Ranking
 
 # Rounded weights are too coarse to choose by once their mean is below this.
@@ -32,7 +31,7 @@ def draw_from(secrets: Secrets, members: np.ndarray, random: Random) -> Secret:
     return secrets[member]
 
 
-class ListedPosition(Position):
+class ListedSituation(Situation):
     def __init__(self, game: Game, known: Knowledge, ranking: Ranking, options: Options) -> None:
         if game.factors and not known.true_weight:
             # A plan needs an average, so secrets that all weigh 0 count alike.
@@ -47,12 +46,12 @@ class ListedPosition(Position):
     def answer(self) -> str | None:
         return None if self.game.goal is None else self._known.answer
 
-    def after(self, experiment: Experiment, reading: Reading) -> Position | None:
-        known = dict(self._split(experiment)).get(reading)
+    def after(self, experiment: Experiment, reading: Reading) -> Situation | None:
+        known = self._known.after(in_game(self._known.game, experiment), reading)
         if known is None:
             return None
         game = self.game.after(experiment, reading)
-        return ListedPosition(game, known, self._ranking, self._options)
+        return ListedSituation(game, known, self._ranking, self._options)
 
     def names(self, most: int) -> list[str]:
         return [self.game.describe(secret) for secret in self._known.secrets(most)]
@@ -73,21 +72,22 @@ class ListedPosition(Position):
         return draw_from(secrets, np.arange(known.count), random)
 
     def parts(self, experiment: Experiment) -> Parts:
-        return self._split(experiment)
-
-    def _split(self, experiment: Experiment) -> list[tuple[Reading, Knowledge]]:
         return self._known.split(in_game(self._known.game, experiment))
 
     def ranked(self, most: int) -> list[Experiment]:
-        known = self._known
-        if most > 1 and not known.settled and greedy.can_list_runners_up(known):
-            found = greedy.runners_up(known, self._ranking, most)
-            if found:
-                return found
-        best = known.next_move(by_ranking(self._ranking))
-        if best is None:
-            raise unsolvable(self.game, known.witnesses())
-        return [best]
+        return best_moves(self._known, self._ranking, most)
+
+
+def best_moves(known: Knowledge, ranking: Ranking, most: int) -> list[Experiment]:
+    """The greedy move, then the runners-up. Raises UnsolvableError if there is none."""
+    if most > 1 and not known.settled and greedy.can_list_runners_up(known):
+        found = greedy.runners_up(known, ranking, most)
+        if found:
+            return found
+    best = known.next_move(greedy.by_ranking(ranking))
+    if best is None:
+        raise unsolvable(known.game, known.witnesses())
+    return [best]
 
 
 def in_game(game: Game, experiment: Experiment) -> Experiment:

@@ -19,7 +19,7 @@ from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
 from cobra.strategies.play.codemakers import Parts
 from cobra.strategies.play.listed import in_game
-from cobra.strategies.play.position import Answer, Figures, Position, entropy, shows_cost
+from cobra.strategies.play.situation import Answer, Figures, Situation, entropy, shows_cost
 from cobra.strategies.sampling.advice import Advice, Adviser, Ranked
 from cobra.strategies.sampling.outcomes import Outcomes
 from cobra.strategies.sampling.rules import Rules
@@ -66,7 +66,7 @@ def _share_figures(blocks: list[Array]) -> Figures:
     return dict(zip(SHARE_FIGURES, (largest, expected, bits), strict=True))
 
 
-class SampledPosition(Position):
+class SampledSituation(Situation):
     can_plan = False
 
     def __init__(self, adviser: Adviser, history: tuple[Answer, ...] = ()) -> None:
@@ -100,9 +100,9 @@ class SampledPosition(Position):
         listing = self._remaining.listing
         return listing if listing is not None and self._has_all else self._sample
 
-    def after(self, experiment: Experiment, reading: Reading) -> Position | None:
+    def after(self, experiment: Experiment, reading: Reading) -> Situation | None:
         answer = (in_game(self._adviser.game, experiment), reading)
-        following = SampledPosition(self._adviser, (*self._history, answer))
+        following = SampledSituation(self._adviser, (*self._history, answer))
         return None if following.count == 0 else following
 
     def names(self, most: int) -> list[str]:

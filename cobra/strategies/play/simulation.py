@@ -8,14 +8,12 @@ from typing import NamedTuple
 
 from cobra.engine.findings import unsolvable
 from cobra.engine.interface import Knowledge
-from cobra.engine.table.greedy import CompiledGreedy
-from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import InputError
 from cobra.model.experiment import Experiment, Reading
 from cobra.strategies import greedy
 from cobra.strategies.plan import Chooser
 from cobra.strategies.play.codemakers import Codemaker
-from cobra.strategies.scores import FIRST, Ranking
+from cobra.strategies.scores import FIRST
 
 
 class Turn(NamedTuple):
@@ -23,18 +21,6 @@ class Turn(NamedTuple):
     reading: Reading
     # What is known after it.
     knowledge: Knowledge
-
-
-def by_ranking(ranking: Ranking, prefer: bool = True) -> Chooser:
-    """The greedy codebreaker that `analyze` measures. `prefer` gives ties to a consistent move."""
-    prefer = prefer or ranking is FIRST
-
-    def choose(known: Knowledge) -> Experiment | None:
-        if isinstance(known, TableKnowledge) and ranking.compiled is not None:
-            return CompiledGreedy(known.engine, ranking.compiled, prefer).choose(known)
-        return greedy.choose(known, ranking, prefer)
-
-    return choose
 
 
 def by_chance(seed: int | None = None) -> Chooser:

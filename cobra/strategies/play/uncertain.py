@@ -3,58 +3,52 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
 
 import numpy as np
 
 from cobra.engine.beliefs.belief import Belief, Beliefs
+from cobra.engine.beliefs.position import BeliefPosition
 from cobra.errors import InputError, UnsolvableError
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
 from cobra.strategies.play.codemakers import Parts
 from cobra.strategies.play.conflicts import MOST_CORRECTIONS, Conflict
-from cobra.strategies.play.position import History, Leftover, Position
+from cobra.strategies.play.situation import History, Situation
 from cobra.strategies.play.skipping import is_one_test
 from cobra.strategies.uncertain.greedy import Greedy
 
 
 @dataclass(eq=False)
-class BeliefPosition(Position):
+class BeliefSituation(Situation):
     game: Game
-    beliefs: Beliefs
-    belief: Belief
+    now: BeliefPosition
     greedy: Greedy
     skipped: Sequence[Experiment] = ()
-    count: int = field(init=False)
 
     def __post_init__(self) -> None:
-        self.count, self.over = len(self._secrets(self.belief)), self.belief.over
+        self.count, self.over = self.now.count, self.now.over
+        self.beliefs, self.belief = self.now.beliefs, self.now.belief
 
     @classmethod
-    def first(cls, game: Game, strategy: str) -> BeliefPosition:
+    def first(cls, game: Game, strategy: str) -> BeliefSituation:
         beliefs = Beliefs(game, for_advice=True)
-        return cls(game, beliefs, beliefs.start(game.has_odds), Greedy(beliefs, strategy))
-
-    def _secrets(self, belief: Belief) -> list[Secret]:
-        tables = self.beliefs.tables
-        if not self.game.lies:
-            return list(map(tables.secrets.__getitem__, belief.hidden))
-        return list(dict.fromkeys(map(tables.secret, belief.hidden)))
+        return cls(game, BeliefPosition(beliefs), Greedy(beliefs, strategy))
 
     @property
     def answer(self) -> str | None:
         return (self.beliefs.likeliest(self.belief)[0][0] or "done") if self.over else None
 
-    def after(self, experiment: Experiment, reading: Reading) -> BeliefPosition | None:
-        belief = self.beliefs.after(self.belief, experiment, reading)
-        if belief is None:
+    def after(self, experiment: Experiment, reading: Reading) -> BeliefSituation | None:
+        left = self.now.after(experiment, reading)
+        if left is None:
             return None
-        return replace(self, game=self.game.after(experiment, reading), belief=belief)
+        return replace(self, game=self.game.after(experiment, reading), now=left)
 
     def names(self, most: int) -> list[str]:
-        return list(map(self.game.describe, self._secrets(self.belief)[:most]))
+        return list(map(self.game.describe, self.now.secrets(most)))
 
     def chances(self, most: int) -> tuple[list[tuple[str, float]], int] | None:
         goal = self.game.goal
@@ -66,7 +60,7 @@ class BeliefPosition(Position):
         found = self.beliefs.likeliest(self.belief, most)
         return [(name, float(chance)) for name, chance in found], len(answers)
 
-    def skipping(self, experiments: Sequence[Experiment]) -> BeliefPosition:
+    def skipping(self, experiments: Sequence[Experiment]) -> BeliefSituation:
         return replace(self, skipped=experiments)
 
     def draw(self, random: Random) -> Secret:
@@ -86,13 +80,7 @@ class BeliefPosition(Position):
         return [tables.batch[number] for number in order[:most]]
 
     def parts(self, experiment: Experiment) -> Parts:
-        parts = []
-        for branch in self.beliefs.split(self.belief, self.beliefs.number(experiment)):
-            after, count = branch.after, len(self._secrets(branch.after))
-            weight = count if after.weights is None else sum(after.weights)
-            part = Leftover(count, weight, after.over, count)
-            parts.append((self.beliefs.tables.readings[branch.label], part))
-        return parts
+        return self.now.split(experiment)
 
     def figures(self, experiment: Experiment) -> dict[str, float | None]:
         """The entropy of an outcome counts its noise too, so the bits are those that are gained."""
@@ -121,8 +109,8 @@ class Keeper:
         # The hidden value after so many answers. Earlier ones stay, for `undo`.
         self._hidden: dict[int, int] = {}
 
-    def __call__(self, position: Position, history: History, experiment: Experiment) -> Reading:
-        assert isinstance(position, BeliefPosition)
+    def __call__(self, position: Situation, history: History, experiment: Experiment) -> Reading:
+        assert isinstance(position, BeliefSituation)
         beliefs, made = position.beliefs, len(history)
         if made not in self._hidden:
             own = (h for h in position.belief.hidden if beliefs.tables.secret(h) == self._secret)

@@ -13,7 +13,8 @@ from cobra.errors import LimitError, UnsolvableError
 from cobra.model.numbers import Number, exact, percent
 from cobra.model.strategy import Detail, Figures, Strategy
 from cobra.recursion import Call, run
-from cobra.strategies.solution import Grown, Task
+from cobra.strategies.solution import Grown
+from cobra.strategies.task import Task
 
 # Gets a belief and the moves made so far, and gives an experiment's number, or None to stop.
 Rule = Callable[[Belief, int], int | None]
@@ -91,7 +92,7 @@ def follow(beliefs: Beliefs, task: Task, rule: Rule, depth: int | None) -> Grown
         sums = exact(spent, tables.denominator), exact(failed, tables.denominator)
         return Ahead(Strategy(experiment, branches, details), longest, dearest, *sums)
 
-    root = beliefs.start(task.objective != "worst")
+    root = beliefs.start(task.objective.adds)
     whole = run(ahead(root, 0))
     return Grown(figures_of(beliefs, task, root, whole), whole.strategy)
 

@@ -14,13 +14,14 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.beliefs.belief import Belief, Beliefs
+from cobra.engine.beliefs.position import BeliefPosition
 from cobra.engine.beliefs.tables import Tables
-from cobra.errors import InputError, LimitError, UnsolvableError
+from cobra.errors import LimitError, UnsolvableError
 from cobra.kernels.beliefs.moves import Splitter
 from cobra.kernels.beliefs.playout import Playout
 from cobra.kernels.beliefs.promise import promises
-from cobra.strategies.bounds import least_cost
-from cobra.strategies.solution import Found, Task
+from cobra.strategies.solution import Found
+from cobra.strategies.task import Task
 from cobra.strategies.uncertain.following import follow
 from cobra.strategies.uncertain.playout import PlayedOut
 from cobra.tuning import TUNING
@@ -40,9 +41,6 @@ SHORTLIST, NEGLIGIBLE_BITS = 12, 20
 
 class Greedy:
     def __init__(self, beliefs: Beliefs, name: str) -> None:
-        if name not in SCORES:
-            known = ", ".join(SCORES)
-            raise InputError(f"with uncertain answers or ends, the greedy strategies are {known}")
         self._beliefs, self._column = beliefs, SCORES[name]
         self._splitter, answers = _splitter_for(beliefs.tables), beliefs.answers
         # Where several answers are right of one secret, the secret stands in for them.
@@ -135,16 +133,16 @@ class Greedy:
         return any(after.over or _reduced(after) != now for after in afters)
 
 
-def greedy_plan(beliefs: Beliefs, task: Task, name: str, confidence: Fraction | None) -> Found:
+def greedy_plan(root: BeliefPosition, task: Task, name: str, confidence: Fraction | None) -> Found:
     """Raises UnsolvableError if it is stuck."""
-    greedy = Greedy(beliefs, name)
+    beliefs, greedy = root.beliefs, Greedy(root.beliefs, name)
 
     def stops(belief: Belief) -> bool:
         chance = beliefs.success(belief)
         if confidence is not None and chance >= confidence:
             return True
         # To stop is then cheaper than any move.
-        return task.penalty is not None and task.penalty * (1 - chance) <= least_cost(beliefs.game)
+        return task.penalty is not None and task.penalty * (1 - chance) <= beliefs.game.least_cost
 
     may_stop = task.may_fail and (confidence is not None or task.penalty is not None)
     if beliefs.tables.lasting:

@@ -18,7 +18,7 @@ from cobra.kernels.beliefs.playout import Playout
 from cobra.model.experiment import Experiment
 from cobra.model.numbers import Number, exact
 from cobra.model.strategy import Detail, Figures, Strategy
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 from cobra.strategies.uncertain.following import Ahead, ending, failure, figures_of
 
 MOST_NODES = 5_000_000
@@ -37,7 +37,7 @@ class PlayedOut:
             if nodes > MOST_NODES:
                 raise LimitError(f"the tree has more nodes than the limit of {MOST_NODES:,}")
 
-        root = beliefs.start(task.objective != "worst")
+        root = beliefs.start(task.objective.adds)
         first = None if task.first is None else beliefs.number(task.first)
         playout.run(root, first, task.max_depth, stops, report)
         self._beliefs, self._unsure = beliefs, playout.unsure

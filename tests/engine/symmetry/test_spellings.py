@@ -10,7 +10,8 @@ import cobra
 from cobra.engine.start import table_start
 from cobra.engine.symmetry.symbols.relevance import matters
 from cobra.engine.symmetry.symbols.roles import RoleLayout
-from cobra.strategies.solution import Task
+from cobra.model.objective import WORST
+from cobra.strategies.task import Task
 from tests.engine.symmetry.test_symmetry import assert_firsts_are_kept
 from tests.proofs.cases import Case
 from tests.support import brute_force
@@ -107,5 +108,5 @@ def test_a_proof_knows_that_sorted_numbers_are_a_set(secret, tmp_path):
     game, file = parsed(spelled(9, secret, EXPERIMENTS[0])), tmp_path / "proof.json"
     solution = cobra.prove(cobra.solve(game, "worst"), file)
     assert (solution.upper_bound, cobra.verify_file(game, file).optimal) == (5, True)
-    larger = Case(parsed(spelled(13, secret, EXPERIMENTS[0])), Task("worst")).producer().proof()
+    larger = Case(parsed(spelled(13, secret, EXPERIMENTS[0])), Task(WORST)).producer().proof()
     assert larger.by_classes and len(larger.secret_images) == 2

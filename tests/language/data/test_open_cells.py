@@ -13,9 +13,11 @@ import cobra
 from cobra.cli.main import main
 from cobra.engine.beliefs import alike
 from cobra.engine.beliefs.belief import Beliefs
+from cobra.engine.beliefs.position import BeliefPosition
 from cobra.errors import LimitError, UnsolvableError
+from cobra.model.objective import OBJECTIVES, SUCCESS
 from cobra.strategies.optimal import beliefs
-from cobra.strategies.solution import Task
+from cobra.strategies.task import Task
 from cobra.strategies.uncertain.following import follow
 from cobra.strategies.uncertain.greedy import SCORES, Greedy, greedy_plan
 from tests.language.data.test_identify import cases_of, optimum, random_table
@@ -270,15 +272,15 @@ def check_playout(seed, tmp_path):
     rng = Random(seed)
     game, name = random_matrix(rng, tmp_path, 7), rng.choice(list(SCORES))
     engine = Beliefs(game)
-    greedy, task = Greedy(engine, name), Task("success", 4)
+    greedy, task = Greedy(engine, name), Task(SUCCESS, 4)
     if not engine.inseparable:
-        task = Task(rng.choice(("average", "worst")))
+        task = Task(OBJECTIVES[rng.choice(("average", "worst"))])
 
     def rule(belief, made):
         return next(iter(greedy.ranked(belief)), None)
 
     found, expected = (
-        greedy_plan(engine, task, name, None),
+        greedy_plan(BeliefPosition(engine), task, name, None),
         follow(engine, task, rule, task.max_depth),
     )
     assert found.figures() == expected.figures()

@@ -8,10 +8,12 @@ from random import Random
 import pytest
 
 import cobra
-from cobra.strategies.liar.entry import position
+from cobra.strategies.greedy import choose, runners_up
+from cobra.strategies.scores import RANKINGS
 from tests.support import brute_force
 from tests.support import liar_oracle as oracle
 from tests.support.random_games import random_game
+from tests.support.searches import position_of
 
 TABLE = cobra.Options(engine="table", jobs=1)
 
@@ -137,10 +139,12 @@ def test_a_strategy_takes_an_answer_that_fits_no_secret(pegs):
 
 
 def test_a_play_one_answer_at_a_time(pegs):
-    now, secret = position(pegs, TABLE), (2, 0)
-    now = now.after(now.suggest(), (2, 0))
-    while (experiment := now.suggest()) is not None:
-        assert now.ranked(3)[0][0] == experiment
+    now, secret = position_of(pegs, TABLE), (2, 0)
+    ranking = RANKINGS["max-models"]
+    now = now.after(choose(now, ranking, True), (2, 0))
+    while not now.over:
+        experiment = choose(now, ranking, True)
+        assert runners_up(now, ranking, 3)[0] == experiment
         now = now.after(experiment, experiment.reading(secret))
     assert now.remaining(5) == [("code = 3 1", 1)]
 
@@ -171,3 +175,16 @@ def test_a_time_limit_or_ctrl_c_gives_the_best_so_far():
 def test_refusals(pegs, call, cause):
     with pytest.raises(cobra.InputError, match=cause):
         call(pegs)
+
+
+def test_every_first_experiment_can_be_ranked_against_a_liar(pegs):
+    """After an answer, experiments are alike only under the symmetries that keep it."""
+    for game in (pegs, cobra.vary(pegs, after=["12=1,0"])):
+        ranked = cobra.analyze(game, ["optimal-worst"], rank_first=True).results
+        each = [
+            cobra.solve(game, first=first).upper_bound for first in brute_force.experiments(game)
+        ]
+        assert {result.figures.worst for result in ranked} == set(each)
+        (greedy,) = cobra.analyze(game, ["parts"], first="33").results
+        assert str(greedy.strategy.experiment) == "guess 3 3"
+        assert greedy.figures.worst >= each[-1]

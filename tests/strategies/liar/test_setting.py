@@ -5,10 +5,11 @@ from random import Random
 import pytest
 
 import cobra
-from cobra.strategies.liar import entry
+from cobra.model.objective import WORST
 from cobra.strategies.optimal.job import Job
-from cobra.strategies.play.lying import LyingPosition
+from cobra.strategies.play.opening import first_situation
 from tests.support import brute_force
+from tests.support.searches import position_of
 
 NUMBER = (
     "SECRET x : 1..{} WEIGHT 1000 x == {} EXPERIMENT ask(s : set of 1..{}) OBSERVE x in s LIES 1"
@@ -20,7 +21,7 @@ def mastermind(**setting):
 
 
 def position(game, engine="auto"):
-    return LyingPosition(entry.position(game, cobra.Options(engine)))
+    return first_situation(game, None, 0, cobra.Options(engine))
 
 
 def test_answers_given_under_lies_stay_when_the_lies_go():
@@ -69,5 +70,5 @@ def test_the_time_limit_stops_a_search_with_its_bound(engine, monkeypatch):
     monkeypatch.setattr(Job, "is_stopped", True)
     solution = cobra.solve(game, options=options)
     assert not solution.proved
-    assert solution.lower_bound == entry.position(game, options).lower_bound()
+    assert solution.lower_bound == position_of(game, options).lower_bound(WORST)
     assert ("stopped by", "the time limit") in solution.notes()

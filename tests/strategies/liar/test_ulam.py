@@ -8,9 +8,9 @@ import pytest
 import cobra
 from cobra.language.notation import parse_experiment
 from cobra.model.subsets import subsets_of
-from cobra.strategies.bounds import least_total
-from cobra.strategies.liar.entry import position
+from cobra.model.trees import least_total
 from tests.support import liar_oracle as oracle
+from tests.support.searches import position_of
 
 LABELS = "PARAM n = 5 PARAM q = 3 SECRET x : 1..n EXPERIMENT ask(part[n] : 1..q) OBSERVE part[x]"
 PANS = """SECRET x : 1..5 EXPERIMENT ask(a, b : set of 1..5) REQUIRE disjoint(a, b)
@@ -106,23 +106,24 @@ def test_a_large_game_can_be_played_and_verified(make, tmp_path):
     for _ in range(4):
         secret = rng.randrange(game.field_sizes[0])
         lies = rng.sample(range(solution.lower_bound - 5), game.lies)
-        now, strategy = position(game, cobra.Options()), solution.strategy
+        now, strategy = position_of(game, cobra.Options()), solution.strategy
+        asked = 0
         while strategy is not None:
             experiment = parse_experiment(game, str(strategy.experiment))
             true = experiment.reading((secret,))
-            lie = len(now.game.history) in lies
+            lie, asked = asked in lies, asked + 1
             said = rng.choice([r for r in readings if r != true]) if lie else true
             now = now.after(experiment, said)
             strategy = strategy.branches[experiment.type.outcome_name(said)]
         assert [text for text, _ in now.remaining(2)] == [f"x = {secret + 1}"]
-        assert len(now.game.history) <= solution.figures.worst
+        assert asked <= solution.figures.worst
 
 
 @pytest.mark.parametrize("n", [1000, 10**6])
 def test_earlier_answers_and_a_first_question(n, tmp_path):
     game = ulam(n, 2, ["ask {1..300}=yes", "{101..500,777}=no"])
     state = (100, n - 501 + 200, 201)
-    now = position(game, cobra.Options())
+    now = position_of(game, cobra.Options())
     assert now.counts == state[::-1]
     assert now.remaining(1) == [("x = 1..100", 0)]
     assert verified(cobra.solve(game), tmp_path)["worst"] == cobra.questions_needed(state)

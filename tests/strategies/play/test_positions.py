@@ -4,18 +4,18 @@ from random import Random
 import pytest
 
 import cobra
-from cobra.strategies.play.opening import first_position
-from cobra.strategies.play.sampled import SampledPosition
+from cobra.strategies.play.opening import first_situation
+from cobra.strategies.play.sampled import SampledSituation
 from cobra.strategies.sampling.advice import Adviser
 from tests.support import brute_force, random_games
 
 
 def listed(game):
-    return first_position(game, None, 0, cobra.Options())
+    return first_situation(game, None, 0, cobra.Options())
 
 
 def sampled(game):
-    return SampledPosition(Adviser(game))
+    return SampledSituation(Adviser(game))
 
 
 @pytest.mark.parametrize("engine", [listed, sampled])

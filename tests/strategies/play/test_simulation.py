@@ -5,8 +5,9 @@ import pytest
 import cobra
 from cobra.engine.start import start
 from cobra.errors import InputError, UnsolvableError
+from cobra.strategies.greedy import by_ranking
 from cobra.strategies.play import codemakers
-from cobra.strategies.play.simulation import by_chance, by_ranking, simulate
+from cobra.strategies.play.simulation import by_chance, simulate
 from cobra.strategies.scores import RANKINGS
 from tests.support import brute_force, random_games
 

@@ -10,9 +10,9 @@ import cobra
 from cobra.engine.start import start
 from cobra.errors import UnsolvableError
 from cobra.model.experiment import Experiment
-from cobra.strategies.play.listed import ListedPosition, in_game
-from cobra.strategies.play.opening import first_position
-from cobra.strategies.play.sampled import SampledPosition
+from cobra.strategies.play.listed import ListedSituation, in_game
+from cobra.strategies.play.opening import first_situation
+from cobra.strategies.play.sampled import SampledSituation
 from cobra.strategies.sampling import candidates, remaining, sample, search
 from cobra.strategies.sampling.advice import Adviser
 from cobra.strategies.sampling.rules import bars_only_repeats
@@ -42,7 +42,7 @@ def games(count):
 
 
 def listed(game, name="ent-models"):
-    return ListedPosition(game, start(game, cobra.Options()), RANKINGS[name], cobra.Options())
+    return ListedSituation(game, start(game, cobra.Options()), RANKINGS[name], cobra.Options())
 
 
 def first_move(position):
@@ -78,7 +78,7 @@ def test_every_position_of_a_play_agrees_with_the_listed_engine(monkeypatch, rou
             monkeypatch.setattr(module, name, value)
     ends = Counter()
     for seed, game in games(seeds):
-        ours, theirs = SampledPosition(Adviser(game, seed)), listed(game)
+        ours, theirs = SampledSituation(Adviser(game, seed)), listed(game)
         secret = Random(seed).choice(brute_force.secrets(game))
         for _ in range(50):
             assert ours.count in (None, theirs.count), seed
@@ -111,7 +111,7 @@ def test_with_a_goal_and_costs_the_advice_gains_as_much_as_the_greedy_move(name,
         game = featured_game(seed, ("values", "answers")[seed % 2], "charges")
         theirs = listed(game, name)
         if theirs.answer is None and (move := first_move(theirs)):
-            ours = SampledPosition(Adviser(game, ranking=RANKINGS[name]))
+            ours = SampledSituation(Adviser(game, ranking=RANKINGS[name]))
             known = start(game, cobra.Options())
             gains = known.merits(RANKINGS[name].compiled, known.playable)["gain"]
             own, due = (gains[known.playable.batch.number(m)] for m in (first_move(ours), move))
@@ -122,7 +122,7 @@ def test_with_a_goal_and_costs_the_advice_gains_as_much_as_the_greedy_move(name,
 
 def test_independent_boards_have_true_bits_though_the_sample_shows_few_outcomes():
     game = cobra.parse(BOARDS, {"boards": 6})
-    position = first_position(game, None, 0, cobra.Options())
+    position = first_situation(game, None, 0, cobra.Options())
     (move,) = position.ranked(1)
     figures = position.figures(move)
     # The middle colour splits each of twelve pegs into 3, 1 and 3 of 7.
@@ -135,16 +135,16 @@ def test_independent_boards_have_true_bits_though_the_sample_shows_few_outcomes(
 
 def test_shares_that_a_sample_cannot_show_are_not_given():
     game = cobra.parse("SECRET x : 0..999999\nEXPERIMENT ask(g : 0..999)\n OBSERVE x + g")
-    position = first_position(game, None, 0, cobra.Options())
+    position = first_situation(game, None, 0, cobra.Options())
     assert position.figures(position.ranked(1)[0])["entropy"] is None
 
 
 def test_a_long_run_is_found_among_unlisted_experiments():
     game = cobra.parse(BOARDS, {"boards": 5, "pegs": 1, "colors": 20_000})
-    secret, position = tuple(range(100, 600, 100)), first_position(game, None, 0, cobra.Options())
+    secret, position = tuple(range(100, 600, 100)), first_situation(game, None, 0, cobra.Options())
     history = [Experiment(game.types[0], (value + step,)) for value in secret for step in (-1, 1)]
     adviser = position._adviser
-    position = SampledPosition(adviser, tuple((e, e.reading(secret, game.start)) for e in history))
+    position = SampledSituation(adviser, tuple((e, e.reading(secret, game.start)) for e in history))
     moves, last = play(position, secret)
     assert last.over
     assert sorted(move.params[0] for move in moves) == list(secret)
@@ -155,7 +155,7 @@ def test_an_answer_that_no_sample_shows_is_still_ruled_out():
         "SECRET bit[40] : bool\nGOAL all(bit[i] for i in 1..20)\n"
         "EXPERIMENT look(i : 1..40)\n OBSERVE bit[i]"
     )
-    position = first_position(game, None, 0, cobra.Options())
+    position = first_situation(game, None, 0, cobra.Options())
     assert not position.over
     moves, last = play(position, (0,) * 40)
     assert (len(moves), last.answer, last.count) == (1, "no", 2**39)
@@ -165,7 +165,7 @@ def test_a_move_that_may_end_all_play_goes_after_a_safe_one():
     game = cobra.load("minesweeper", {"rows": 7, "columns": 7, "mines": 8})
     corner = Experiment(game.types[0], (0, 0))
     secret = (0,) * 41 + (1,) * 8
-    position = first_position(game, None, 0, cobra.Options())
+    position = first_situation(game, None, 0, cobra.Options())
     position = position.after(corner, corner.reading(secret, game.start))
     assert {str(move) for move in position.ranked(3)} == {"open 1 2", "open 2 1", "open 2 2"}
 

@@ -17,8 +17,8 @@ from cobra.engine.sat.weighted import Prior, WeightedModels
 from cobra.language.notation import parse_evaluated, parse_experiment
 from cobra.model.evaluate import evaluate
 from cobra.strategies.play import sampled
-from cobra.strategies.play.opening import first_position
-from cobra.strategies.play.sampled import SampledPosition
+from cobra.strategies.play.opening import first_situation
+from cobra.strategies.play.sampled import SampledSituation
 from cobra.strategies.sampling import outcomes, remaining, sample
 from cobra.strategies.sampling.advice import Adviser
 from cobra.strategies.sampling.remaining import Remaining
@@ -110,7 +110,7 @@ def test_the_figures_of_sampled_advice_are_true(monkeypatch, route):
         monkeypatch.setattr(sampled, "MOST_SPLIT", 8)
     for seed in range(12):
         game = weighted_game(seed)
-        position, due = SampledPosition(Adviser(game)), chances(game)
+        position, due = SampledSituation(Adviser(game)), chances(game)
         assert position.estimated
         for experiment in position.ranked(3):
             shares = Counter()
@@ -126,7 +126,7 @@ def test_the_figures_of_sampled_advice_are_true(monkeypatch, route):
 
 def test_pools_split_the_chance_evenly():
     game = cobra.load("pooled-testing", {"samples": 96, "prevalence": 0.01})
-    position = first_position(game, None, 0, cobra.Options())
+    position = first_situation(game, None, 0, cobra.Options())
     (pool,) = position.ranked(1)
     assert 68 <= sum(pool.params) <= 70
     negative = 0.99 ** sum(pool.params)
@@ -166,13 +166,13 @@ def test_the_computer_holds_the_heavy_secret_in_every_kind_of_play(tmp_path, res
 
 def test_an_adversary_counts_secrets_whatever_they_weigh():
     game = cobra.load("pooled-testing", {"samples": 40, "prevalence": 0.001})
-    parts = dict(SampledPosition(Adviser(game)).parts(parse_experiment(game, "{1,2}")))
+    parts = dict(SampledSituation(Adviser(game)).parts(parse_experiment(game, "{1,2}")))
     assert parts[(1,)].count > 2 * parts[(0,)].count
 
 
 def test_a_listed_play_is_weighed_afresh_after_an_improbable_outcome():
     game = cobra.load("pooled-testing", {"samples": 8, "prevalence": 1e-9})
-    position = first_position(game, "ent-models", 0, cobra.Options())
+    position = first_situation(game, "ent-models", 0, cobra.Options())
     for move in ("{1}=yes", "{2}=yes", "{3}=yes", "{4}=yes", "{5..8}=yes"):
         position = position.after(*parse_evaluated(position.game, move))
     (pool,) = position.ranked(1)
@@ -208,10 +208,10 @@ def test_a_rare_win_and_rare_outcomes_are_found(monkeypatch):
           FINAL right == 9"""
     )
     first = parse_evaluated(game, "111222333=3")
-    position = SampledPosition(Adviser(game)).after(*first)
+    position = SampledSituation(Adviser(game)).after(*first)
     for guess in position.ranked(10):
         assert position.figures(guess)["consistent"] == (first[0].reading(guess.params) == (3,))
-    position = SampledPosition(Adviser(game))
+    position = SampledSituation(Adviser(game))
     (guess,) = position.ranked(1)
     assert position.figures(guess)["outcomes"] == 10
     monkeypatch.setattr(outcomes, "MOST_SOUGHT", 0)

@@ -11,7 +11,7 @@ import cobra
 from cobra.kernels.beliefs.chances import LastChances
 from cobra.kernels.beliefs.splits import LastSplit
 from cobra.strategies.optimal import beliefs
-from cobra.strategies.play.uncertain import BeliefPosition
+from cobra.strategies.play.uncertain import BeliefSituation
 from tests.support.random_texts import parsed
 from tests.support.random_uncertain import Tabled
 
@@ -109,7 +109,7 @@ def test_the_volume_bound_saves_work_and_changes_no_optimum(seed, monkeypatch):
 
 def advice_along(game, moves, rng):
     """The best experiment and its outcomes, at each point of a random play."""
-    position, seen = BeliefPosition.first(game, "ent-models"), []
+    position, seen = BeliefSituation.first(game, "ent-models"), []
     while not position.over and len(seen) < moves:
         try:
             (best,) = position.ranked(1)
@@ -129,13 +129,14 @@ def test_rows_on_demand_give_the_advice_of_the_whole_table(tune):
     tune(advice_cells=0, window_cells=0)
     assert [advice_along(game, 6, Random(1)) for game in games] == stored
     assert (
-        sum(BeliefPosition.first(game, "ent-models").beliefs.tables.on_demand for game in games) > 6
+        sum(BeliefSituation.first(game, "ent-models").beliefs.tables.on_demand for game in games)
+        > 6
     )
 
 
 def test_a_flaky_test_among_many_commits_is_run_where_it_tells_most():
     """At a rate of one half, a run tells most if two fifths of the commits would show the fault."""
-    position = BeliefPosition.first(cobra.load("flaky-bisect", {"commits": 10_000}), "ent-models")
+    position = BeliefSituation.first(cobra.load("flaky-bisect", {"commits": 10_000}), "ent-models")
     assert str(position.ranked(1)[0]) == "run 4000"
 
 

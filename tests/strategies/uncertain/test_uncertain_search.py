@@ -7,8 +7,9 @@ from fractions import Fraction
 import pytest
 
 import cobra
+from cobra.model.objective import AVERAGE
 from cobra.strategies.optimal.driver import optimise
-from cobra.strategies.solution import Limits, Task
+from cobra.strategies.task import Limits, Task
 from tests import uncertain_campaign
 
 TWO_WAYS = "SECRET x : 1..3\nEXPERIMENT ask(g : 1..3)\n  {}\n  OBSERVE (x == g) != flip\n"
@@ -144,7 +145,7 @@ def test_a_search_that_ends_only_with_probability_1_is_not_said_to_be_impossible
         "CHANCE seen = if b == box then 0.5 else 0 OBSERVE seen FINAL seen"
     )
     tune(search_patience=1000)
-    solution = optimise(game, Task("average"), Limits(work=10**7), cobra.Options())
+    solution = optimise(game, Task(AVERAGE), Limits(work=10**7), cobra.Options())
     assert not solution.proved and 6.99 < solution.lower_bound <= 7
     assert "probability 1" in dict(solution.facts)["plays"]
     assert cobra.solve(game, "worst").proved

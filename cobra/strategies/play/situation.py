@@ -1,4 +1,4 @@
-"""A point of a play with one codebreaker, whichever engine holds it."""
+"""A position as `play` sees it: what remains, the advice, and what a codemaker may answer."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ class Leftover(NamedTuple):
         return self.variables
 
 
-class Position(ABC):
+class Situation(ABC):
     """Immutable, so a play is undone by going back to an earlier one."""
 
     # The game that remains: its experiments are those that the rules still allow, and its
@@ -59,7 +59,7 @@ class Position(ABC):
         return None
 
     @abstractmethod
-    def after(self, experiment: Experiment, reading: Reading) -> Position | None:
+    def after(self, experiment: Experiment, reading: Reading) -> Situation | None:
         """None if no secret would remain."""
 
     @abstractmethod
@@ -70,7 +70,7 @@ class Position(ABC):
         """The likeliest answers with their chances, and how many are possible; None if unlisted."""
         return None
 
-    def skipping(self, experiments: Sequence[Experiment]) -> Position | None:
+    def skipping(self, experiments: Sequence[Experiment]) -> Situation | None:
         """The same, but it does not advise these. None if that needs the game opened anew."""
         return None
 

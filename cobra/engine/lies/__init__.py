@@ -1,0 +1,1 @@
+"""Positions against a codemaker who may lie."""
