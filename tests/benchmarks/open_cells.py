@@ -13,22 +13,28 @@ import numpy as np
 from tests.benchmarks import timing
 
 COLUMNS, UNKNOWN_SHARE, CLASSES = 200, 0.1, 10
-# The values of a column, and the options.
+# The values of a column, and the options. Measurements have one decimal, and some 250 values.
 KINDS = {
     "2 values; find the row": (2, "-p ignore=class"),
     "2 values; find one of 10 classes": (2, "-p goal=class"),
     "4 values; find the row": (4, "-p ignore=class"),
+    "10 values; find the row": (10, "-p ignore=class"),
+    "Measurements; find the row": (None, "-p ignore=class"),
+    "Measurements; find one of 10 classes": (None, "-p goal=class"),
 }
 
 
 def write_table(path, rows, values):
     rng = np.random.default_rng(1)
-    texts = np.array([*map(str, range(values)), "?"])
-    odds = [*[(1 - UNKNOWN_SHARE) / values] * values, UNKNOWN_SHARE]
     with path.open("w") as file:
         print("name", "class", *(f"t{n}" for n in range(COLUMNS)), sep=",", file=file)
         for row in range(rows):
-            cells = rng.choice(texts, COLUMNS, p=odds).tolist()
+            own = (
+                rng.integers(values, size=COLUMNS)
+                if values
+                else rng.normal(20, 3, COLUMNS).round(1)
+            )
+            cells = np.where(rng.random(COLUMNS) < UNKNOWN_SHARE, "?", own.astype(str)).tolist()
             print(f"r{row},c{rng.integers(CLASSES)},{','.join(cells)}", file=file)
 
 

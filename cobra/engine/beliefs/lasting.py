@@ -72,6 +72,16 @@ def _secret_parts(terms: Sequence[Term], fields: int) -> list[Term]:
     return [term for term in below if term.reads and term not in mixed] or [build.TRUE]
 
 
+def _thresholds(labels: Array) -> int:
+    """Experiment j tells the ways up to j from the other numbers. Words follow, each by itself."""
+    count, ways = labels.shape
+    if not 1 < count < ways or len(set(labels[-1, count - 1 :].tolist())) <= ways - count:
+        return 0
+    is_alike = (labels[0, 1 : count + 1] == labels[0, 1]).all()
+    expected = np.where(np.tri(count, ways), labels[0, 0], labels[0])
+    return count if is_alike and np.array_equal(labels, expected) else 0
+
+
 class Lasting:
     def __init__(
         self, secrets: Secrets, batch: Batch, label_of: Callable[[int, Reading], int]
@@ -82,14 +92,16 @@ class Lasting:
         self.types = np.repeat(np.arange(len(kinds), dtype=np.int32), np.diff(batch.starts))
         # By secret and type. The cells of all types are numbered in one run.
         self.cells = np.empty((len(secrets), len(kinds)), np.int32)
-        # For each cell, the ways that it allows.
+        # For each cell, the ways that it allows, and its type.
         self.ways: list[list[int]] = []
+        self.cell_types: list[int] = []
         tables, widest = [], 0
         for place, (kind, params) in enumerate(zip(kinds, batch.columns, strict=True)):
             watch.step(PHASE, place, len(kinds))
             cells, ways, observed, grid = column_of(secrets, kind, params)
             self.cells[:, place] = cells + len(self.ways)
             self.ways += ways
+            self.cell_types += [place] * len(ways)
             if len(batch) * (widest := max(widest, grid.shape[-1])) > MOST_LABELS:
                 cause = f"the table has {len(batch):,} questions and {widest:,} values in a column"
                 raise LimitError(f"{cause}; the limit on their product is {MOST_LABELS:,}")
@@ -101,6 +113,9 @@ class Lasting:
         self.labels = np.full((len(batch), widest), -1, np.int32)
         for start, table in zip(batch.starts, tables, strict=False):
             self.labels[start : start + len(table), : table.shape[1]] = table
+        # For each type, how many thresholds it has; 0 if its experiments are something else.
+        self.cuts = np.array(list(map(_thresholds, tables)), np.int32)
+        self.way_counts = np.array([table.shape[1] for table in tables], np.int32)
         self.states: list[Left] = [()]
         self._numbers: dict[Left, int] = {(): 0}
         self._narrowed: dict[tuple[int, int, bytes | None], tuple[int, bytes]] = {}
@@ -111,17 +126,6 @@ class Lasting:
         # Weights times `scale` stay whole in any play; for one move, `step` is enough.
         self.scale: int = lcm(*(prod(map(pow, sizes[-len(powers) :], own)) for own in rows))
         self.step: int = lcm(*sizes)
-
-    def cuts(self) -> Array:
-        """For a move between two others in a series of thresholds, the first way above; else 0."""
-        differs = self.labels[1:] != self.labels[:-1]
-        ways, steps = differs.argmax(axis=1), np.arange(len(differs))
-        old, new = self.labels[steps, ways], self.labels[steps + 1, ways]
-        is_step = differs.sum(axis=1) == 1
-        goes_on = (np.diff(ways) == 1) & (np.diff(old) == 0) & (np.diff(new) == 0)
-        cuts = np.zeros(len(self.labels), np.int32)
-        cuts[1:-1] = ways[1:] * (is_step[1:] & is_step[:-1] & goes_on)
-        return cuts
 
     def left(self, public: int, kind: int) -> bytes | None:
         """Whether each way is left of the type's draw; None if all are."""

@@ -8,27 +8,27 @@ cimport cython
 from libc.math cimport INFINITY, exp2, log2
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport qsort
-from libc.string cimport memset
 
 from cobra.kernels.base.arena cimport Arena, address
 from cobra.kernels.beliefs.moves cimport Splitter
+from cobra.kernels.beliefs.thresholds cimport Member, Thresholds, ways_between
 
 from array import array
 
 import numpy as np
+
+cdef extern from * nogil:
+    int lowest "__builtin_ctz"(unsigned)
 
 cdef enum:
     BITS, WORST, MEAN
 
 cdef enum:
     NO_MOVE = -1
+    FEW_MEMBERS = 12
 
 # Scores that are closer than this tie.
 cdef double CLOSE = 1e-9
-
-ctypedef struct Member:
-    int group, hidden
-    double weight, spread
 
 ctypedef struct Cell:
     bint is_met
@@ -53,6 +53,11 @@ ctypedef struct Outcome:
     double share  # of the last cell
     double weight, of_group, group_spread, hidden_spread
 
+ctypedef struct Best:
+    int move
+    double score, hidden_bits
+    double needed  # a move that tells fewer bits about the answer cannot be better
+
 
 cdef int by_group(const void* a, const void* b) noexcept nogil:
     return (<Member*>a).group - (<Member*>b).group
@@ -60,6 +65,18 @@ cdef int by_group(const void* a, const void* b) noexcept nogil:
 
 cdef inline double spread(double weight) noexcept nogil:
     return weight * log2(weight) if weight > 0 and weight != 1 else 0
+
+
+cdef double most_bits_of_two(const Member* members, int n) noexcept nogil:
+    """No question of two answers tells more: the most even split of the members, if they are few."""
+    cdef double side = 0, nearest = 0
+    cdef int step, member
+    for step in range(1, 1 << (n - 1) if n <= FEW_MEMBERS else 0):
+        # In Gray's order, each subset differs from the last in one member.
+        member = lowest(step)
+        side += members[member].weight if (step ^ step >> 1) >> member & 1 else -members[member].weight
+        nearest = max(nearest, min(side, 1 - side))
+    return 1 if n > FEW_MEMBERS else -spread(nearest) - spread(1 - nearest)
 
 
 @cython.final
@@ -82,8 +99,8 @@ cdef class Playout:
     cdef Lump* lumps
     cdef Share* shares
     cdef Outcome* outcomes  # by label; all 0 between moves
-    cdef const int32_t[::1] cuts  # by move, as `Lasting.cuts` gives them
-    cdef uint8_t* is_edge  # by way: whether some cell in hand has just one of it and the way before
+    cdef Thresholds thresholds
+    cdef double bits  # the entropy of the answer at the node in hand
     cdef int32_t* met_cells
     cdef int32_t* met_labels
     cdef int member_count, cell_count, lump_count, label_count
@@ -101,8 +118,7 @@ cdef class Playout:
         self.shares = <Share*>self.memory.take(splitter.way_starts[cells] * sizeof(Share))
         self.outcomes = <Outcome*>self.memory.zeros(splitter.label_count * sizeof(Outcome))
         self.met_labels = <int32_t*>self.memory.take(splitter.label_count * sizeof(int32_t))
-        self.cuts = splitter.lasting.cuts()
-        self.is_edge = <uint8_t*>self.memory.take(splitter.ways + 1)
+        self.thresholds = Thresholds(splitter)
 
     def run(self, root, first, depth, stops, report):
         """`stops` may end a play at a belief. `report` hears of the nodes, and of each unsure end."""
@@ -173,33 +189,51 @@ cdef class Playout:
         return parts
 
     cdef int best(self) noexcept nogil:
-        """The first move with the best score among those that change the belief."""
-        cdef int move, kind = -1, best = NO_MOVE
-        cdef double score = 0, hidden_bits = 0, least = INFINITY, least_bits = INFINITY
-        cdef bint helps, has_edges = False
-        for move in range(self.splitter.views[0].count):
-            if self.splitter.types[move] != kind:
-                kind, has_edges = self.splitter.types[move], False
-                self.tally(kind)
-            if self.cell_count == 1:
+        """The first move with the best score among those that change the belief.
+
+        Of a measurement's thresholds it takes only the edges, whichever the score.
+        """
+        cdef Best best = Best(NO_MOVE, INFINITY, INFINITY, -INFINITY)
+        cdef int kind, i, count
+        cdef bint is_series
+        cdef double most_bits = most_bits_of_two(self.members, self.member_count)
+        for kind in range(self.splitter.type_count):
+            is_series = self.thresholds.cuts[kind]
+            if is_series and best.needed > most_bits and self.is_yes_or_no(kind):
                 continue
-            # Between two edges the shares are linear in the threshold, and information is convex
-            # in the shares. So the best threshold is at an edge.
-            if self.cuts[move] and self.column == BITS and self.is_weighted:
-                if not has_edges:
-                    self.mark_edges(self.splitter.left[kind])
-                has_edges = True
-                if not self.is_edge[self.cuts[move]]:
-                    continue
-            helps = self.share_out(move, self.splitter.left[kind])
-            if self.is_grouped and helps:
-                self.spread_groups()
-            self.rate(&score, &hidden_bits)
-            if helps and (score < least - CLOSE or (score < least + CLOSE and hidden_bits < least_bits - CLOSE)):
-                best, least, least_bits = move, score, hidden_bits
-                if hidden_bits < CLOSE:
-                    break
-        return best
+            if is_series:
+                count = self.thresholds.sweep(self.members, self.member_count, kind, best.needed, self.is_grouped)
+            else:
+                count = self.thresholds.starts[kind + 1] - self.thresholds.starts[kind]
+            if count:
+                self.tally(kind)
+            for i in range(count if self.cell_count > 1 else 0):
+                if not is_series:
+                    self.consider(self.thresholds.starts[kind] + i, &best)
+                elif self.thresholds.found[i].bits >= best.needed:
+                    self.consider(self.thresholds.found[i].move, &best)
+                if best.hidden_bits < CLOSE:
+                    return best.move
+        return best.move
+
+    cdef inline bint is_yes_or_no(self, int kind) noexcept nogil:
+        return self.thresholds.way_counts[kind] == self.thresholds.cuts[kind] + 1
+
+    cdef inline void consider(self, int move, Best* best) noexcept nogil:
+        cdef double score, hidden_bits
+        cdef bint helps = self.share_out(move, self.splitter.left[self.splitter.types[move]])
+        if self.is_grouped and helps:
+            self.spread_groups()
+        self.rate(&score, &hidden_bits)
+        if not helps or not (score < best.score - CLOSE
+                             or (score < best.score + CLOSE and hidden_bits < best.hidden_bits - CLOSE)):
+            return
+        best[0] = Best(move, score, hidden_bits, -INFINITY)
+        if self.is_weighted:
+            # The other two scores are at least 2 to the bits that are left. A tie can be won only
+            # where the score is not `hidden_bits` itself.
+            best.needed = self.bits - (score if self.column == BITS else log2(score))
+            best.needed += CLOSE / 2 if self.column == BITS and not self.is_grouped else -2 * CLOSE
 
     cdef int load(self, int public, list secrets, list weights) except -1:
         cdef int i, hidden
@@ -208,10 +242,23 @@ cdef class Playout:
         self.member_count, self.is_weighted = len(secrets), whole > 0
         for i, hidden in enumerate(secrets):
             weight = weights[i] / whole if self.is_weighted else 1
-            self.members[i] = Member(self.groups[hidden], hidden, weight, spread(weight))
+            self.members[i] = Member(self.groups[hidden], hidden, weight, spread(weight), 0, 0)
         if self.is_grouped:
             qsort(self.members, self.member_count, sizeof(Member), by_group)
+        self.weigh_groups()
         return self.splitter.find_left(public)
+
+    cdef void weigh_groups(self) noexcept nogil:
+        cdef int i, first, end = 0
+        cdef double weight
+        self.bits = 0
+        while end < self.member_count:
+            first, weight = end, 0
+            while end < self.member_count and self.members[end].group == self.members[first].group:
+                weight, end = weight + self.members[end].weight, end + 1
+            for i in range(first, end):
+                self.members[i].leader, self.members[i].inverse = first, 1 / weight if weight > 0 else 0
+            self.bits -= spread(weight)
 
     cdef void tally(self, int kind) noexcept nogil:
         """Sum the members by their cells in one type."""
@@ -235,39 +282,30 @@ cdef class Playout:
                 self.lumps[cell.lump].weight += member.weight
         self.cell_count, self.lump_count = cells, lumps
 
-    cdef void mark_edges(self, const uint8_t* left) noexcept nogil:
-        cdef int i, k, way, end
-        memset(self.is_edge, 0, self.splitter.ways + 1)
-        for i in range(self.cell_count):
-            end = 0
-            for k in range(self.splitter.way_starts[self.met_cells[i]], self.splitter.way_starts[self.met_cells[i] + 1]):
-                way = self.splitter.cell_ways[k]
-                if left == NULL or left[way]:
-                    if way != end:
-                        self.is_edge[end] = self.is_edge[way] = True
-                    end = way + 1
-            self.is_edge[end] = True
-
     cdef bint share_out(self, int move, const uint8_t* left) noexcept nogil:
         """Sum the cells by outcome. Returns whether they do not all fare alike."""
         cdef const int32_t* labels = self.splitter.views[0].labels + <size_t>move * self.splitter.ways
-        cdef int i, k, number, way, ways, count = 0
+        cdef int i, k, number, ways, count = 0, kind = self.splitter.types[move], low = 0, high = 0
+        cdef int cut = move + 1 - self.thresholds.starts[kind]
+        cdef const int32_t* own
         cdef bint helps = False
         cdef double size, last_size = 0.5, last_spread = -0.5
         cdef Cell* cell
         cdef Outcome* outcome
         self.label_count = 0
+        if self.thresholds.cuts[kind] and self.is_yes_or_no(kind):
+            low, high = self.thresholds.interval(kind)
         for i in range(self.cell_count):
             number = self.met_cells[i]
-            cell, ways = self.cells + number, 0
-            cell.first = count
-            for k in range(self.splitter.way_starts[number], self.splitter.way_starts[number + 1]):
-                way = self.splitter.cell_ways[k]
-                if left == NULL or left[way]:
-                    if self.outcomes[labels[way]].ways == 0:
-                        self.shares[count].label, count = labels[way], count + 1
-                    self.outcomes[labels[way]].ways += 1
-                    ways += 1
+            cell, own = self.cells + number, self.splitter.cell_ways + self.splitter.way_starts[number]
+            cell.first, ways = count, 0
+            number = self.splitter.way_starts[number + 1] - self.splitter.way_starts[number]
+            if high and number > 1:
+                ways = self.share(labels[0], ways_between(own, number, low, min(cut, high)), &count)
+                ways += self.share(labels[cut], ways_between(own, number, max(cut, low), high), &count)
+            else:
+                for k in range(number):
+                    ways += self.share(labels[own[k]], left == NULL or left[own[k]], &count)
             cell.end = count
             for k in range(cell.first, count):
                 outcome = self.outcomes + self.shares[k].label
@@ -283,6 +321,14 @@ cdef class Playout:
                     last_size, last_spread = size, spread(size)
                 outcome.hidden_spread += size * cell.spread + (size != 1) * last_spread * cell.weight
         return helps or count < self.cell_count * self.label_count
+
+    cdef inline int share(self, int label, int ways, int* count) noexcept nogil:
+        """So many more ways of the cell in hand give this label."""
+        if ways and self.outcomes[label].ways == 0:
+            self.shares[count[0]].label = label
+            count[0] += 1
+        self.outcomes[label].ways += ways
+        return ways
 
     cdef void spread_groups(self) noexcept nogil:
         """The lumps of one group lie side by side."""

@@ -7,6 +7,7 @@ from itertools import combinations
 from math import inf
 from random import Random
 
+import numpy as np
 import pytest
 
 import cobra
@@ -253,6 +254,8 @@ def random_matrix(rng, folder, size):
         ["yes", "no", "?"],
         [*"abc", "a|b", "?"],
         ["1.7", "2", "4", "1.5-2.3", "?", "-"],
+        ["0.5", "1.1", "1.2", "2", "3.1", "1-1.4", "0.5|2", "?"],
+        ["0.5", "1.1", "1.2", "2", "3.1", "7", "?"],
         [*"pq"],
     ]
     columns = rng.choices(pools, k=rng.randint(5, 16))
@@ -268,6 +271,22 @@ def random_matrix(rng, folder, size):
     return cobra.load(written(folder / "t.csv", [["name", "g", "w", *tests], *rows]), given)
 
 
+def edges(engine, belief):
+    """All moves but the thresholds that lie next to no end of a remaining row's values."""
+    lasting, moves = engine.tables.lasting, []
+    for kind, own in enumerate(engine.game.types):
+        first, end = engine.tables.batch.starts[kind : kind + 2]
+        left, cuts = lasting.left(belief.public, kind), {1}
+        for hidden in belief.hidden:
+            ways = set(lasting.ways_left(lasting.cells[hidden, kind], left))
+            cuts |= {min(max(cut, 1), end - first) for cut in ways ^ {way + 1 for way in ways}}
+        assert lasting.cuts[kind] or "at most" not in own.name or end - first == 1
+        moves += (
+            [first + cut - 1 for cut in sorted(cuts)] if lasting.cuts[kind] else range(first, end)
+        )
+    return np.array(moves, np.int32)
+
+
 def check_playout(seed, tmp_path):
     rng = Random(seed)
     game, name = random_matrix(rng, tmp_path, 7), rng.choice(list(SCORES))
@@ -277,7 +296,9 @@ def check_playout(seed, tmp_path):
         task = Task(OBJECTIVES[rng.choice(("average", "worst"))])
 
     def rule(belief, made):
-        return next(iter(greedy.ranked(belief)), None)
+        # By entropy, the best threshold of all is at an edge. The other scores try no others.
+        is_convex = name == "ent-models" and task.objective.adds
+        return next(iter(greedy.ranked(belief, None if is_convex else edges(engine, belief))), None)
 
     found, expected = (
         greedy_plan(BeliefPosition(engine), task, name, None),
