@@ -5,21 +5,61 @@ from __future__ import annotations
 import datetime
 import io
 import zipfile
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import iterparse
 
 from cobra import watch
 from cobra.errors import CobraError, InputError, LimitError, Place, warn
 from cobra.language.data.letters import fold
 from cobra.language.data.request import Request
-from cobra.language.data.sheet import MOST_CELLS, Sheet, past, sheet_of
+from cobra.language.data.sheet import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Sheet, past, sheet_of
 from cobra.language.text import normalise, quoted, read_bytes, suggestion
 
 # About a million and a half cells, which openpyxl reads in a quarter of a minute.
 MOST_UNPACKED = 64_000_000
-# Marks a formula with no value. XML cannot hold this character.
-_UNSAVED = "\0"
+
+
+class _Layout:
+    """What openpyxl's fast mode does not tell of a sheet. Its slow mode makes an object of every
+    formatted or merged cell, and those may be billions."""
+
+    def __init__(self, xml: bytes, start: Place) -> None:
+        from openpyxl.utils import coordinate_to_tuple, range_boundaries
+
+        end = xml.rfind(b"</sheetData>")
+        last = max(xml.rfind(tag, 0, end) for tag in (b"</v>", b"</is>", b"</f>"))
+        if min(end, last) > 0:
+            xml = xml[: xml.index(b"</row>", last)] + b"</row>" + xml[end:]
+        _check_size(len(xml), start)
+        # The lines with a value or a formula, each with whether it is hidden.
+        self.lines: dict[int, bool] = {}
+        self.width = line = 0
+        self.hidden_columns: set[int] = set()
+        self.merged: list[tuple[int, int, int, int]] = []
+        # By line and column, the cells whose formula has no saved value.
+        self.unsaved: dict[tuple[int, int], str] = {}
+        for _, own in iterparse(io.BytesIO(xml)):
+            space, _, tag = own.tag.rpartition("}")
+            if tag == "row":
+                watch.check()
+                line = int(own.get("r", line + 1))
+                if filled := [(n, cell) for n, cell in enumerate(own, 1) if len(cell)]:
+                    self.lines[line] = own.get("hidden") in ("1", "true")
+                for n, cell in filled if any(True for _ in own.iter(space + "}f")) else filled[-1:]:
+                    column = coordinate_to_tuple(name)[1] if (name := cell.get("r", "")) else n
+                    self.width = max(self.width, column)
+                    has_value = cell.findtext(space + "}v") or cell.get("t") in ("str", "inlineStr")
+                    if cell.find(space + "}f") is not None and not has_value:
+                        self.unsaved[line, column] = name
+                own.clear()
+            elif tag == "col" and own.get("hidden") in ("1", "true"):
+                first, final = int(own.attrib["min"]), min(int(own.attrib["max"]), MOST_COLUMNS)
+                self.hidden_columns.update(range(first, final + 1))
+            elif tag == "mergeCell":
+                self.merged.append(range_boundaries(own.get("ref")))
 
 
 def read_workbook(path: Path, request: Request) -> Sheet:
@@ -27,16 +67,21 @@ def read_workbook(path: Path, request: Request) -> Sheet:
     start = Place(str(path))
     data = io.BytesIO(read_bytes(path, MOST_UNPACKED))
     try:
-        import openpyxl
+        import openpyxl.reader.excel
     except ImportError:
         cause = "an .xlsx file needs openpyxl: pip install 'cobra-games[xlsx]'; or save it as CSV"
         raise InputError(cause, start) from None
     try:
         _check_unpacked(data, start)
-        book = openpyxl.load_workbook(data, read_only=True, data_only=True, keep_links=False)
-        pages = _pages(book, request.sheet, start)
+        reader = openpyxl.reader.excel.ExcelReader(
+            data, read_only=True, data_only=True, keep_links=False
+        )
+        reader.read()
+        members = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+        pages = _pages(reader.wb, request.sheet, start)
         for page in pages:
-            sheet = sheet_of(str(path), _rows(page, start, request.earlier))
+            layout = _Layout(reader.archive.read(members[page.title]), start)
+            sheet = sheet_of(str(path), _rows(page, layout, start, request.earlier))
             # A sheet of notes has one column.
             if len(sheet.columns) > (len(pages) > 1):
                 if len(pages) > 1:
@@ -78,79 +123,49 @@ def _pages(book: Any, name: str, start: Place) -> list[Any]:
     return pages
 
 
-def _parser(page: Any, start: Place, as_stored: bool) -> Any:
-    """openpyxl's fast mode does not tell what is hidden or merged, but its parser does."""
-    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
-
-    class Parser(WorkSheetParser):  # type: ignore[misc]
-        def parse_cell(self, element: Any) -> Any:
-            cell = super().parse_cell(element)
-            is_blank = cell["value"] is None and element.get("t") != "str"
-            if is_blank and element.find(FORMULA_TAG) is not None and not as_stored:
-                cell["value"] = _UNSAVED + element.get("r", "")
-            elif cell["data_type"] == "e" and not as_stored:
-                cell["value"] = "?"
-            return cell
-
-    with page._get_source() as source:
-        xml = source.read()
-    end = xml.rfind(b"</sheetData>")
-    last = max(xml.rfind(tag, 0, end) for tag in (b"</v>", b"</is>", b"</f>"))
-    if min(end, last) > 0:
-        xml = xml[: xml.index(b"</row>", last)] + b"</row>" + xml[end:]
-    _check_size(len(xml), start)
-    book = page.parent
-    formats = (book.epoch, book._date_formats, book._timedelta_formats)
-    return Parser(io.BytesIO(xml), page._shared_strings, True, *formats)
-
-
-def _rows(page: Any, start: Place, as_stored: bool) -> Iterator[tuple[int, list[str]]]:
-    parser = _parser(page, start, as_stored)
-    rows: dict[int, dict[int, str]] = {}
-    for line, cells in parser.parse():
-        watch.check()
-        if row := {c["column"]: text for c in cells if (text := cell_text(c["value"]))}:
-            rows[line] = row
-    lines = list(rows)
-    columns = list(range(1, max(map(max, rows.values()), default=0) + 1))
-    if len(lines) * len(columns) > MOST_CELLS:
+def _rows(
+    page: Any, layout: _Layout, start: Place, as_stored: bool
+) -> Iterator[tuple[int, list[str]]]:
+    lines, columns = list(layout.lines), list(range(1, layout.width + 1))
+    if len(lines) * len(columns) > MOST_CELLS or max(lines, default=0) > 2 * MOST_ROWS:
         raise past(f"{MOST_CELLS:,} cells", start)
+    rows: dict[int, dict[int, str]] = {}
+    every = page.iter_rows(max_row=max(lines), max_col=layout.width) if lines else ()
+    for line, cells in enumerate(every, 1):
+        watch.check()
+        if line in layout.lines:
+            texts = (
+                "?" if c.data_type == "e" and not as_stored else cell_text(c.value) for c in cells
+            )
+            rows[line] = {column: text for column, text in enumerate(texts, 1) if text}
     if not as_stored:
-        _fill_merged(rows, parser.merged_cells.mergeCell if parser.merged_cells else ())
-        lines, columns = _visible(parser, lines, columns, start)
+        _fill_merged(rows, layout.merged)
+        down = [line for line in lines if not layout.lines[line]]
+        across = [column for column in columns if column not in layout.hidden_columns]
+        if (down, across) != (lines, columns):
+            counts = (
+                f"rows ({len(lines) - len(down):,}) and columns ({len(columns) - len(across):,})"
+            )
+            warn(f"hidden {counts} are left out; show them in the workbook to use them", start)
+        lines, columns = down, across
+        for (line, column), name in layout.unsaved.items():
+            if not layout.lines[line] and column not in layout.hidden_columns:
+                cause = f"the formula in {name} has no saved value; open the workbook and save it"
+                raise InputError(cause, Place(start.file, line))
     for line in lines:
-        texts = [rows[line].get(column, "") for column in columns]
-        for cell in (text[1:] for text in texts if text.startswith(_UNSAVED)):
-            cause = f"the formula in {cell} has no saved value; open the workbook and save it"
-            raise InputError(cause, Place(start.file, line))
-        yield line, texts
+        yield line, [rows.get(line, {}).get(column, "") for column in columns]
 
 
-def _fill_merged(rows: dict[int, dict[int, str]], areas: Any) -> None:
+def _fill_merged(rows: dict[int, dict[int, str]], areas: list[tuple[int, int, int, int]]) -> None:
     """A title that is merged across the table stays one cell, and so a title."""
     width = max(map(len, rows.values()), default=0)
     headings = next((line for line, row in rows.items() if 2 * len(row) > width), 0)
-    for area in areas:
-        corner = rows.get(area.min_row, {})
-        is_title = area.min_row < headings or len(corner) == 1
-        across = range(area.min_col, area.max_col + 1)[: 1 if is_title else width]
-        for line in rows.keys() & range(area.min_row, area.max_row + 1):
-            rows[line] |= dict.fromkeys(across, corner.get(area.min_col, ""))
-
-
-def _visible(
-    parser: Any, lines: list[int], columns: list[int], start: Place
-) -> tuple[list[int], list[int]]:
-    def is_hidden(attributes: dict[str, str]) -> bool:
-        return attributes.get("hidden") in ("1", "true")
-
-    spans = [own for own in parser.column_dimensions.values() if is_hidden(own)]
-    across = [c for c in columns if not any(int(s["min"]) <= c <= int(s["max"]) for s in spans)]
-    down = [line for line in lines if not is_hidden(parser.row_dimensions.get(str(line), {}))]
-    if (down, across) != (lines, columns):
-        counts = f"rows ({len(lines) - len(down):,}) and columns ({len(columns) - len(across):,})"
-        warn(f"hidden {counts} are left out; show them in the workbook to use them", start)
-    return down, across
+    filled = [line for line, row in rows.items() if row]
+    for left, top, right, bottom in areas:
+        corner = rows.get(top, {})
+        across = range(left, right + 1)[: 1 if top < headings or len(corner) == 1 else width]
+        for line in filled[bisect_left(filled, top) : bisect_right(filled, bottom)]:
+            rows[line] |= dict.fromkeys(across, corner.get(left, ""))
 
 
 def cell_text(value: object) -> str:
