@@ -34,7 +34,7 @@ class TracedSearch:
     def __init__(self, solution: Solution, board: Board, limits: Limits, options: Options) -> None:
         task = solution.task
         task = task if board.measure == "average" else replace(task, objective=WORST)
-        root, solver, self._keeper = _start(solution, board, options), None, None
+        root, solver, self._checkpoint = _start(solution, board, options), None, None
         self.engine, self.threads = root.engine, Workers(options.jobs).jobs
         # Only then do the bounds of the search that solved the game mean the same here.
         is_exact = units_of(root.engine.secrets, task.objective).exact
@@ -43,12 +43,12 @@ class TracedSearch:
             if isinstance(kept, BranchAndBound) and kept.job.root is root and kept.job.task == task:
                 solver = kept
             if limits.checkpoint is not None:
-                from cobra.strategies.optimal.checkpoint import Keeper
+                from cobra.strategies.optimal.checkpoint import Checkpoint
 
                 job = Job(root.game, task, limits, options)
-                job.root, self._keeper = root, Keeper(limits.checkpoint, job)
+                job.root, self._checkpoint = root, Checkpoint(limits.checkpoint, job)
                 if solver is None:
-                    self._keeper.resume(solver := BranchAndBound(job))
+                    self._checkpoint.resume(solver := BranchAndBound(job))
         self._solvers = [] if solver is None else [solver]
         if solver is None:
             self.setup = Setup(root, task, limits.memory, self.threads > 1, may_round=False)
@@ -61,8 +61,8 @@ class TracedSearch:
         self.experiments = None if root.engine.classes else by_lane(root.engine)
 
     def save(self, only_if_due: bool) -> None:
-        if self._keeper is not None and (self._keeper.is_due() or not only_if_due):
-            self._keeper.save(self._solvers)
+        if self._checkpoint is not None and (self._checkpoint.is_due() or not only_if_due):
+            self._checkpoint.save(self._solvers)
 
 
 def lend_table(solution: Solution, board: Board) -> None:

@@ -52,7 +52,7 @@ def strategy_body(
         "figures": figures_record(figures),
         "claims": claims_record(given),
         "notes": {key: value for key, value in given.items() if key not in _CHECKED_CLAIMS},
-        "nodes": _node_records(strategy),
+        "nodes": node_records(strategy),
     }
 
 
@@ -88,7 +88,7 @@ def _number(value: Number) -> int | float:
     return int(value) if value == int(value) else to_json(value)
 
 
-def _node_records(strategy: Strategy | None) -> list[dict[str, Any]]:
+def node_records(strategy: Strategy | None) -> list[dict[str, Any]]:
     nodes = [] if strategy is None else [strategy]
     records = []
     for number, node in enumerate(nodes):  # breadth first: the list grows as it is read

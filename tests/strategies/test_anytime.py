@@ -137,3 +137,20 @@ def test_a_table_past_the_limit_is_refused_before_any_play(monkeypatch):
     monkeypatch.setattr(start, "Plan", lambda *_: pytest.fail("it began to play"))
     with pytest.raises(cobra.LimitError, match="here 64 GB, and the limit is 4 GB"):
         cobra.solve(cobra.load("mastermind", {"pegs": 6, "colors": 8}))
+
+
+def test_a_checkpoint_keeps_the_best_strategy_so_far(tmp_path, monkeypatch):
+    game, path = cobra.load("mastermind", {"colors": 5}), tmp_path / "progress.json"
+    monkeypatch.setattr(BranchAndBound, "prove", lambda self: None)
+    advance = BranchAndBound.advance
+    monkeypatch.setattr(BranchAndBound, "advance", lambda *given: advance(*given) and False)
+    better = cobra.solve(game, checkpoint=path)
+    # A run with another first experiment cannot use it, and does not lose it.
+    assert cobra.solve(game, first="1111", checkpoint=path).upper_bound > better.upper_bound
+    monkeypatch.setattr(BranchAndBound, "improve", lambda self: None)
+    assert not better.proved
+    assert better.upper_bound < cobra.solve(game).upper_bound
+    resumed = cobra.solve(game, checkpoint=path)
+    assert replay(game, resumed.strategy).total == resumed.upper_bound == better.upper_bound
+    monkeypatch.undo()
+    assert cobra.solve(game, checkpoint=path).lower_bound == 2463

@@ -178,7 +178,7 @@ def test_a_full_disk_leaves_the_best_strategy_and_names_each_lost_file(
 ):
     write = checkpoint.write_document
     monkeypatch.setattr(checkpoint, "write_document", lambda _, *rest: write("/dev/full", *rest))
-    monkeypatch.setattr(checkpoint.Keeper, "is_due", lambda _: True)
+    monkeypatch.setattr(checkpoint.Checkpoint, "is_due", lambda _: True)
     said = solved_and_saved(tmp_path, capsys, "--checkpoint", tmp_path / "c", "--csv", "/dev/full")
     assert said.count("no space left") == 2
 

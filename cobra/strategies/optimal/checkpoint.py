@@ -1,6 +1,6 @@
 """Keeps a search's progress in a file, and takes it up again.
 
-The progress is the lower bound, and the costly part of the caches: bounds on sets of secrets, which
+The progress is both bounds, and the costly part of the caches: bounds on sets of secrets, which
 hold in any search of the same game. A resumed search starts again from the root, and passes quickly
 through all that they settle.
 
@@ -19,7 +19,8 @@ import hashlib
 import time
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from pathlib import Path
@@ -34,12 +35,14 @@ from cobra.engine.table.engine import TableEngine
 from cobra.errors import InputError, LimitError
 from cobra.kernels.search.cache import Cache
 from cobra.model.numbers import exact
+from cobra.storage import strategy
 from cobra.storage.atomic import check_writable
-from cobra.storage.document import DocumentError, member, read_document, write_document
+from cobra.storage.document import Document, DocumentError, member, read_document, write_document
 from cobra.storage.fingerprint import fingerprint
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Solver
 from cobra.strategies.optimal.problem import LEAST_EFFORT, Setup, refuse_if_too_large
+from cobra.strategies.solution import Grown
 from cobra.strategies.task import Task
 
 KIND = "checkpoint"
@@ -49,11 +52,11 @@ FIRST_SAVE_SECONDS = 1.0
 PATIENCE = 30
 # A bound on a first experiment is stored as its remainder and its quotient by this.
 _LOW = 2**62
-_METHODS_KEYS = ("table", "opening", "firsts", "sets", "class_sizes")
+_KEPT_KEYS = ("table", "opening", "firsts", "sets", "class_sizes", "best")
 _digests: WeakKeyDictionary[TableEngine, str] = WeakKeyDictionary()
 
 
-class Keeper:
+class Checkpoint:
     def __init__(self, path: Path, job: Job) -> None:
         """Takes up the file if it exists. One that does not fit is refused and left as it is."""
         self._path, self._job = path, job
@@ -66,6 +69,8 @@ class Keeper:
         self._saved: dict[str, Any] = {}
         # Those for other limits on the depth, or other first experiments.
         self._other_bounds: list[dict[str, Any]] = []
+        # The best strategy of an earlier run, if it meets this task.
+        self.best: Grown | None = None
         check_writable(path)
         if path.exists():
             with self._reading():
@@ -96,10 +101,24 @@ class Keeper:
                 unpacked(body, key)  # refuses damage before any work is done
         if body["version"] == 1:
             body = _migrated(body, job)
-        self._saved = {key: body[key] for key in _METHODS_KEYS if key in body}
+        self._saved = {key: body[key] for key in _KEPT_KEYS if key in body}
         # The same table may have other units of weight and cost, and other names.
         for record in member(body, "lower_bounds", list) if has_same_formulas else ():
             self._take_bound(record)
+        for record in member(body, "best", list) if has_same_formulas and "best" in body else ():
+            self._take_strategy(replace(document, kind=strategy.KIND, body=record))
+
+    def _take_strategy(self, document: Document) -> None:
+        from cobra.verify.replay import InvalidError, replay
+
+        job, task = self._job, self._job.task
+        tree = strategy.strategy_of(document, job.game)
+        with suppress(InvalidError):  # it was found under other restrictions
+            claims = strategy.Claims(task.max_depth, task.consistent, task.first)
+            figures = replay(job.game, tree, claims)
+            if task.objective.value(figures) < job.upper:
+                self.best = Grown(figures, tree)
+                job.promise(task.objective.value(figures))
 
     def _take_bound(self, record: Any) -> None:
         """A bound holds for every task that allows no more strategies than its own did."""
@@ -118,6 +137,19 @@ class Keeper:
     def resume(self, solver: Solver) -> None:
         with self._reading():
             solver.load(self._saved)
+
+    def keep_strategy(self) -> None:
+        """At the end, if the search has improved on its start and the caches may not lead there."""
+        job = self._job
+        is_tree = not (counts_lies(job.game) or job.task.needs_beliefs(job.game))
+        is_new = job.improvements > 1 and job.best is not self.best
+        if job.best is not None and is_tree and is_new and not job.is_settled:
+            own = _restrictions(job.task)
+            others = [old for old in self._saved.get("best", ()) if not own.items() <= old.items()]
+            self._saved["best"] = [
+                *others,
+                own | {"nodes": strategy.node_records(job.best.strategy())},
+            ]
 
     def is_due(self) -> bool:
         return time.monotonic() >= self._due

@@ -27,7 +27,7 @@ from cobra.strategies.solution import Solution
 from cobra.strategies.task import Limits, Task
 
 if TYPE_CHECKING:
-    from cobra.strategies.optimal.checkpoint import Keeper
+    from cobra.strategies.optimal.checkpoint import Checkpoint
 
 # Memory that is set aside, for handing over a result when the rest has run out.
 RESERVE_BYTES = 48 << 20
@@ -93,7 +93,7 @@ class _Driver:
         self._refusal: LimitError | None = None
         self._reserve: object = None
         self._phase, self._shown = "search", 0.0
-        self._keeper: Keeper | None = None
+        self._checkpoint: Checkpoint | None = None
         job.on_tick = self._tick
 
     def solve(self) -> Solution:
@@ -115,9 +115,9 @@ class _Driver:
         job = self._job
         try:
             if job.limits.checkpoint is not None:
-                from cobra.strategies.optimal.checkpoint import Keeper
+                from cobra.strategies.optimal.checkpoint import Checkpoint
 
-                self._keeper = Keeper(job.limits.checkpoint, job)
+                self._checkpoint = Checkpoint(job.limits.checkpoint, job)
             self._take_turns()
         except TimeUpError as late:
             self._phase = late.phase
@@ -205,8 +205,8 @@ class _Driver:
         except Declined as declined:
             self._declined[name] = declined
             return False
-        if self._keeper is not None:
-            self._keeper.resume(solver)
+        if self._checkpoint is not None:
+            self._checkpoint.resume(solver)
         self._solvers[name] = solver
         self._active.append(name)
         if self._reserve is None:
@@ -223,26 +223,29 @@ class _Driver:
         for solver in self._solvers.values():
             solver.report()
         watch.show(job.describe_bounds() if job.awaited is None else f"waiting for {job.awaited}")
-        if self._keeper is not None and self._keeper.is_due():
+        if self._checkpoint is not None and self._checkpoint.is_due():
             self._save()
 
     def _save(self) -> None:
         job = self._job
-        if self._keeper is None or not (self._solvers or job.is_settled):
+        if self._checkpoint is None or not (self._solvers or job.is_settled):
             return
         try:
-            self._keeper.save(self._solvers.values())
+            self._checkpoint.save(self._solvers.values())
         except InputError as error:
-            job.failure, self._keeper = job.failure or str(error), None
+            job.failure, self._checkpoint = job.failure or str(error), None
         except MemoryError:
             job.failure = job.failure or OUT_OF_MEMORY
 
     def _finish(self) -> None:
         """Have the strategies read out that were only promised."""
-        self._reserve = None
-        for solver in self._solvers.values():
+        self._reserve, checkpoint = None, self._checkpoint
+        if checkpoint is not None and checkpoint.best is not None:
+            self._job.offer(checkpoint.best)
+        steps = [solver.finish for solver in self._solvers.values()]
+        for step in [*steps, checkpoint.keep_strategy] if checkpoint else steps:
             try:
-                solver.finish()
+                step()
             except MemoryError:
                 self._job.failure = OUT_OF_MEMORY
 
