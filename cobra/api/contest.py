@@ -16,9 +16,9 @@ from cobra.errors import GameError, IllFormedError, InputError, LimitError, Time
 from cobra.model.contest import Bluff, Contest, Race
 from cobra.model.game import Game
 from cobra.storage.document import write_document
-from cobra.strategies.contest import Table
+from cobra.strategies.contest import TextTable
 from cobra.strategies.overview import Overview
-from cobra.strategies.race.board import Board
+from cobra.strategies.race.board import RaceBoard
 from cobra.strategies.race.solving import solve_race
 from cobra.strategies.race.strategy import RaceStrategy
 
@@ -49,7 +49,7 @@ class ContestSolution(Displayed):
     def proved(self) -> bool:
         return self.value_float is not None
 
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[TextTable]:
         """The strategies as rows of text. Rows are made as they are read, so there may be many."""
         strategy = self.race or self.bluff
         return [] if strategy is None else strategy.tables()
@@ -149,7 +149,7 @@ def check_contest(game: Game, options: Options | None = None) -> Overview:
 def _check_race(game: Game, rules: Race, options: Options) -> Overview:
     from cobra.engine.sat.counting import count_models
 
-    board = Board(game, rules)
+    board = RaceBoard(game, rules)
     secrets = len(board.secrets)
     counts = [
         None

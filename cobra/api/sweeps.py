@@ -21,7 +21,7 @@ MOST_RUNS = 10_000
 Record = dict[str, Any]
 
 
-class Run(NamedTuple):
+class SweepRun(NamedTuple):
     """It has a result, or else a problem; or neither, if there was nothing to ask."""
 
     parameters: Mapping[str, Any]
@@ -32,7 +32,7 @@ class Run(NamedTuple):
 @dataclass(frozen=True)
 class Sweep(Displayed):
     name: str
-    runs: tuple[Run, ...]
+    runs: tuple[SweepRun, ...]
     # Whether Ctrl-C ended it early.
     interrupted: bool = False
 
@@ -65,18 +65,18 @@ def sweep(
     varied = {n: own for n, own in parameters.items() if isinstance(own, list | tuple | range)}
     if prod(sum(1 for _ in islice(own, MOST_RUNS + 1)) for own in varied.values()) > MOST_RUNS:
         raise LimitError(f"the sweep has more runs than the limit of {MOST_RUNS:,}")
-    name, runs = Path(source).stem, list[Run]()
+    name, runs = Path(source).stem, list[SweepRun]()
     for values in product(*varied.values()):
         own = dict(zip(varied, values, strict=True))
         try:
             watch.show(", ".join(f"{key}={value}" for key, value in own.items()))
             game = cobra.load(source, {**parameters, **own})
             solver: Callable[[Game], Any] = cobra.solve_contest if game.contest else cobra.solve
-            runs.append(Run(own, (run or solver)(game)))
+            runs.append(SweepRun(own, (run or solver)(game)))
         except NothingToAskError:
-            runs.append(Run(own))
+            runs.append(SweepRun(own))
         except (InputError, GameError, TimeUpError) as problem:
-            runs.append(Run(own, problem=problem.with_traceback(None)))
+            runs.append(SweepRun(own, problem=problem.with_traceback(None)))
         except KeyboardInterrupt:
             return Sweep(name, tuple(runs), interrupted=True)
         if getattr(runs[-1].result, "interrupted", False):
@@ -90,7 +90,7 @@ def _cause(problem: Exception) -> str:
     return (problem.cause if isinstance(problem, InputError) else str(problem)).split("\n")[0]
 
 
-def _figures_of(run: Run) -> Iterable[Record]:
+def _figures_of(run: SweepRun) -> Iterable[Record]:
     result = run.result
     if result is None:
         return [{} if run.problem else _NOTHING_TO_ASK]

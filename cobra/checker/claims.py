@@ -19,8 +19,8 @@ import numpy as np
 from cobra import watch
 from cobra.checker.board import Board, Lanes
 from cobra.checker.covers import covered_bound, rivals_of
-from cobra.checker.rooms import Rooms
 from cobra.checker.scan import GREATEST_BOUND, Scan, as_totals
+from cobra.checker.state_bound import StateBound
 from cobra.checker.symmetry import Symmetries
 from cobra.model.experiment import State
 from cobra.model.game import Game
@@ -71,8 +71,10 @@ class _Checker:
             raise InvalidError("a proof has no classes with prices")
         finishers = None if proof.by_classes else board.everything.finishers
         self.rules = board.rules(finishers, rivals_of(board) if proof.by_prices else None)
-        self.rooms = Rooms(board.everything) if proof.by_state and self.game.state else None
-        if self.rooms is not None and not self.rooms.explore():
+        self.state_bound = (
+            StateBound(board.everything) if proof.by_state and self.game.state else None
+        )
+        if self.state_bound is not None and not self.state_bound.explore():
             raise InvalidError("the states of the game are too many to count by, or out of range")
         self.known = proof.members.lengths == 1
         for claim in range(0 if board.groups is None else len(proof.bounds)):
@@ -121,10 +123,10 @@ class _Checker:
             if (available[self.symmetries.points[kept]] != available).any():
                 raise InvalidError("a symmetry that it uses does not keep the experiments left")
             tried = tried & available
-        if self.rooms is not None and not self.rooms.holds(state, members):
+        if self.state_bound is not None and not self.state_bound.holds(state, members):
             raise InvalidError("no play brings all its secrets to its state")
         moves = lanes.moves(state)
-        sheet = moves.sheet if self.rooms is None else self.rooms.sheet(state)
+        sheet = moves.sheet if self.state_bound is None else self.state_bound.sheet(state)
         steps = np.arange(proof.lanes.starts[claim], proof.lanes.starts[claim + 1])
         size = max(1, MOST_GATHERED // max(len(members), lanes.count * self.game.has_rules))
         cited = [

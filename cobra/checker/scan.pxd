@@ -15,7 +15,7 @@ ctypedef struct Part:
     int label
     bint over
     Total own  # what the experiment itself adds to the objective
-    Total floor  # the least that the rest of the play adds
+    Total lower  # the least that the rest of the play adds
 
 
 @cython.final
@@ -51,8 +51,8 @@ cdef class Sheet:
     cdef const int64_t* costs  # by lane; and by label too if `varied`
     cdef bint varied
     cdef const uint8_t* stays  # by lane and label; NULL without state
-    cdef const int32_t* after  # likewise: the row of `rooms`, or -1; NULL without them
-    cdef const int32_t* rooms
+    cdef const int32_t* after  # likewise: the row of `ends`, or -1; NULL without them
+    cdef const int32_t* ends
     cdef int depths
 
 
@@ -68,7 +68,7 @@ cdef class Scan:
     cdef uint16_t* parts_in  # by lane, as in count.h
     cdef uint16_t* ends_in
     cdef uint16_t* sizes  # NULL unless they were counted
-    cdef Total* floors  # by size, or -1; they hold only `by_size`
+    cdef Total* bound_of_size  # by size, or -1; they hold only `by_size`
     cdef Total* rough  # by the number of parts, and by whether one is final
     cdef Total* priced  # by lane; NULL without `rules.rivals`
     cdef object prices
@@ -85,8 +85,8 @@ cdef class Scan:
     cdef void bound_roughly(self) noexcept nogil
     cdef bint is_over(self, const int32_t* secrets, int n, bint final) noexcept nogil
     cdef int find_rivals(self, const int32_t* secrets, int n) noexcept nogil
-    cdef Total floor(self, const int32_t* secrets, int n) noexcept nogil
-    cdef Total by_room(self, const Part* part, const int32_t* room) noexcept nogil
+    cdef Total lower(self, const int32_t* secrets, int n) noexcept nogil
+    cdef Total by_ends(self, const Part* part, const int32_t* ends) noexcept nogil
     cdef Total huffman(self, int n) noexcept nogil
     cdef int guess(self, Part* part) noexcept nogil
     cdef bint split(self, int lane) noexcept nogil

@@ -82,10 +82,10 @@ cdef class Sheet:
         self.costs, self.varied = <int64_t*>address(costs), costs.ndim > 1
         self.stays = <uint8_t*>address(stays)
 
-    def with_rooms(self, after, rooms):
+    def with_ends(self, after, ends):
         cdef Sheet sheet = Sheet(*self.arrays)
-        sheet.arrays += (after, rooms)
-        sheet.after, sheet.rooms, sheet.depths = <int32_t*>address(after), <int32_t*>address(rooms), rooms.shape[1]
+        sheet.arrays += (after, ends)
+        sheet.after, sheet.ends, sheet.depths = <int32_t*>address(after), <int32_t*>address(ends), ends.shape[1]
         return sheet
 
 
@@ -117,7 +117,7 @@ cdef class Scan:
                 while row < cited.shape[0] and cited[row, 0] <= lane:
                     for i in range(self.count if cited[row, 0] == lane else 0):
                         if self.parts[i].label == cited[row, 1]:
-                            self.parts[i].floor = max(self.parts[i].floor, claimed[cited[row, 2]])
+                            self.parts[i].lower = max(self.parts[i].lower, claimed[cited[row, 2]])
                     row += 1
                 for i in range(self.count):
                     self.guess(self.parts + i)
@@ -138,15 +138,15 @@ cdef class Scan:
         if self.memory == NULL:
             raise MemoryError
         self.parts = <Part*>self.memory
-        self.floors = <Total*>(self.parts + room)
-        self.rivals, self.merged = self.floors + room, self.floors + 2 * room
-        self.rough, self.rows = self.floors + 3 * room, <const uint8_t**>(self.floors + 5 * room)
+        self.bound_of_size = <Total*>(self.parts + room)
+        self.rivals, self.merged = self.bound_of_size + room, self.bound_of_size + 2 * room
+        self.rough, self.rows = self.bound_of_size + 3 * room, <const uint8_t**>(self.bound_of_size + 5 * room)
         self.grouped = <int32_t*>(self.rows + room)
         self.marks, self.tally = self.grouped + room, self.grouped + room + self.rules.group_count
         self.parts_in = <uint16_t*>(self.marks + marks)
         self.ends_in, self.sizes = self.parts_in + lanes, self.parts_in + 2 * lanes if sized else NULL
         memset(self.marks, 0, 4 * marks)
-        memset(self.floors, -1, sizeof(Total) * room)
+        memset(self.bound_of_size, -1, sizeof(Total) * room)
         self.by_size = self.rules.weights == NULL and self.rules.groups == NULL
         for i in range(n):
             self.rows[i] = sheet.table + secrets[i] * sheet.stride
@@ -228,7 +228,7 @@ cdef class Scan:
                 elif self.rules.worst:
                     # Some part has at least its share of the secrets that do not end alone.
                     size = (n - 1 - ends * self.lone) // max(1, parts - ends * self.lone) + 1
-                    bound = plus(cost, self.floor(self.secrets, size) if 1 < size <= n else 0)
+                    bound = plus(cost, self.lower(self.secrets, size) if 1 < size <= n else 0)
                 elif self.lone:
                     # One secret may end now, one of each part next, and the others need three.
                     bound = times(cost, 3 * weight - top - ends * heaviest)
@@ -287,10 +287,10 @@ cdef class Scan:
             self.rivals[j] = weight
         return count
 
-    cdef Total floor(self, const int32_t* secrets, int n) noexcept nogil:
+    cdef Total lower(self, const int32_t* secrets, int n) noexcept nogil:
         """The counting bound for a part whose play is not over."""
-        if self.by_size and self.floors[n] >= 0:
-            return self.floors[n]
+        if self.by_size and self.bound_of_size[n] >= 0:
+            return self.bound_of_size[n]
         cdef int i, rivals = self.find_rivals(secrets, n), steps = 1
         cdef Total weight = 0, total = 0
         cdef int64_t level = 1 if self.lone else self.branches
@@ -309,15 +309,15 @@ cdef class Scan:
             total = times(self.rules.least_cost, steps)
         else:
             total = times(self.rules.least_cost, max(weight, total if self.lone else self.huffman(rivals)))
-        self.floors[n] = total
+        self.bound_of_size[n] = total
         return total
 
-    cdef Total by_room(self, const Part* part, const int32_t* room) noexcept nogil:
-        """As `floor`, if at most `room[d - 1]` plays can end within d experiments."""
+    cdef Total by_ends(self, const Part* part, const int32_t* ends) noexcept nogil:
+        """As `lower`, if at most `ends[d - 1]` plays can end within d experiments."""
         cdef int i, steps = 1
         cdef Total total = 0
         for i in range(self.find_rivals(part.secrets, part.n)):
-            while i >= room[steps - 1]:
+            while i >= ends[steps - 1]:
                 steps += 1
                 if steps > self.sheet.depths:
                     return NEVER
@@ -342,7 +342,7 @@ cdef class Scan:
         return total
 
     cdef int guess(self, Part* part) noexcept nogil:
-        """Raise the floor of a part that none of its own final experiments splits into singles.
+        """Raise the lower of a part that none of its own final experiments splits into singles.
 
         With `lone`, a total of 2n - 1 experiments needs such a one. Returns the fewest secrets
         that repeat a label, up to 2; or -1 if this rule does not apply.
@@ -366,7 +366,7 @@ cdef class Scan:
                 break
         memset(self.tally, 0, 4 * self.sheet.labels)
         if fewest and not self.rules.worst:
-            part.floor = max(part.floor, times(self.rules.least_cost, 2 * n))
+            part.lower = max(part.lower, times(self.rules.least_cost, 2 * n))
         return fewest
 
     cdef bint split(self, int lane) noexcept nogil:
@@ -396,10 +396,10 @@ cdef class Scan:
                 weight += self.rules.weights[part.secrets[j]]
             part.own = times(self.sheet.costs[cell if self.sheet.varied else lane], weight)
             part.over = self.is_over(part.secrets, part.n, part.label < self.sheet.finals)
-            part.floor = 0 if part.over else self.floor(part.secrets, part.n)
+            part.lower = 0 if part.over else self.lower(part.secrets, part.n)
             if self.sheet.after != NULL and self.sheet.after[cell] >= 0 and not part.over:
-                room = self.sheet.rooms + <size_t>self.sheet.after[cell] * self.sheet.depths
-                part.floor = max(part.floor, self.by_room(part, room))
+                ends = self.sheet.ends + <size_t>self.sheet.after[cell] * self.sheet.depths
+                part.lower = max(part.lower, self.by_ends(part, ends))
         self.count = count
         return (count > 1 or self.parts.over or self.forced
                 or not (self.sheet.stays == NULL or self.sheet.stays[cell]))
@@ -407,7 +407,7 @@ cdef class Scan:
     cdef Total total(self) noexcept nogil:
         cdef Total total = 0, cost
         for i in range(self.count):
-            cost = plus(self.parts[i].own, self.parts[i].floor)
+            cost = plus(self.parts[i].own, self.parts[i].lower)
             total = max(total, cost) if self.rules.worst else plus(total, cost)
         return total
 
@@ -421,6 +421,6 @@ cdef class Scan:
         for label in range(self.sheet.labels):
             size = self.sizes[<size_t>label * self.padded + lane]
             if size > (label < self.sheet.finals or not self.rules.must_finish):
-                cost = self.floors[size] if self.floors[size] >= 0 else self.floor(self.secrets, size)
+                cost = self.bound_of_size[size] if self.bound_of_size[size] >= 0 else self.lower(self.secrets, size)
                 total = max(total, cost) if self.rules.worst else plus(total, cost)
         return plus(total, times(self.sheet.costs[lane], 1 if self.rules.worst else self.n))

@@ -129,7 +129,7 @@ def scrambled(numbers: Array) -> Array:
     return mixed ^ mixed >> np.uint64(32)
 
 
-class Finder:
+class ColumnIndex:
     """Looks columns up among distinct columns."""
 
     def __init__(self, columns: Array, sizes: Sequence[int]) -> None:

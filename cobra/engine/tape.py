@@ -33,7 +33,7 @@ class Code(IntEnum):
     GATHER, PICK, STORE, EMIT = range(30, 34)
 
 
-class Step(NamedTuple):
+class TapeStep(NamedTuple):
     code: Code
     operands: tuple[Term, ...]
 
@@ -99,11 +99,13 @@ class Tape:
     def __len__(self) -> int:
         return len(self._code)
 
-    def _plan(self, roots: Sequence[Term]) -> dict[Term, list[Step]]:
+    def _plan(self, roots: Sequence[Term]) -> dict[Term, list[TapeStep]]:
         """The steps of every term that is needed, operands first."""
-        steps: dict[Term, list[Step]] = {}
+        steps: dict[Term, list[TapeStep]] = {}
         exact = set(roots)
-        pending: list[tuple[Term, list[Step] | None]] = [(root, None) for root in reversed(roots)]
+        pending: list[tuple[Term, list[TapeStep] | None]] = [
+            (root, None) for root in reversed(roots)
+        ]
         while pending:
             term, own = pending.pop()
             if own is not None:
@@ -120,7 +122,7 @@ class Tape:
         self._exact = exact
         return steps
 
-    def _lay_out(self, steps: dict[Term, list[Step]]) -> list[Term]:
+    def _lay_out(self, steps: dict[Term, list[TapeStep]]) -> list[Term]:
         """The shared terms, the secret's first. Options that lie side by side make a table."""
         placed: dict[Term, None] = {}
         for code, options in (step for own in steps.values() for step in own):
@@ -137,14 +139,14 @@ class Tape:
     def _is_operand(self, term: Term) -> bool:
         return self._is_shared(term) or self._is_loaded(term)
 
-    def _steps(self, term: Term) -> list[Step]:
+    def _steps(self, term: Term) -> list[TapeStep]:
         args = term.args
         if term.op is Op.NOT:
-            return [Step(Code.LOAD, args), Step(Code.EQ, (build.FALSE,))]
+            return [TapeStep(Code.LOAD, args), TapeStep(Code.EQ, (build.FALSE,))]
         if term.op is Op.LE:
             if self._is_shared(args[0]):
-                return [Step(Code.LOAD, args[1:]), Step(Code.GE, args[:1])]
-            return [Step(Code.LOAD, args[:1]), Step(Code.LE, args[1:])]
+                return [TapeStep(Code.LOAD, args[1:]), TapeStep(Code.GE, args[:1])]
+            return [TapeStep(Code.LOAD, args[:1]), TapeStep(Code.LE, args[1:])]
         if term.op is Op.SELECT:
             return self._selection(term)
         if term.op is Op.SUM:
@@ -154,10 +156,10 @@ class Tape:
             steps = [self._fold(term, arg) for arg in args]
         plain = [step for step in steps if step.code is _FOLDS[term.op]]
         if not plain:
-            return [Step(Code.LOAD, (build.const(term.op is Op.AND),)), *steps]
+            return [TapeStep(Code.LOAD, (build.const(term.op is Op.AND),)), *steps]
         first = min(plain, key=lambda step: self._is_shared(step.operands[0]))
         steps.remove(first)
-        return [Step(Code.LOAD, first.operands), *steps]
+        return [TapeStep(Code.LOAD, first.operands), *steps]
 
     def _joined(
         self, args: Sequence[Term], join: Callable[[Sequence[Term]], Term]
@@ -173,20 +175,20 @@ class Tape:
             joined += [join(side)] if len(side) > 1 and self._is_operand(side[0]) else side
         return tuple(joined)
 
-    def _fold(self, term: Term, arg: Term) -> Step:
+    def _fold(self, term: Term, arg: Term) -> TapeStep:
         """One argument of an associative term, fused with its own operation where possible."""
         code = _FOLDS[term.op]
         if self._is_operand(arg):
-            return Step(code, (arg,))
+            return TapeStep(code, (arg,))
         if term.op is Op.AND and arg.op is Op.NOT:
-            return Step(Code.AND_NOT, arg.args)
+            return TapeStep(Code.AND_NOT, arg.args)
         if (code, arg.op) in _FUSED and len(arg.args) == 2 and term.op is not Op.MAX:
             varying, other = sorted(arg.args, key=self._is_shared)
             if not self._is_shared(varying):
-                return Step(_FUSED[code, arg.op], (varying, other))
-        return Step(code, (arg,))
+                return TapeStep(_FUSED[code, arg.op], (varying, other))
+        return TapeStep(code, (arg,))
 
-    def _summands(self, term: Term) -> list[Step]:
+    def _summands(self, term: Term) -> list[TapeStep]:
         by_factor: dict[int, list[Term]] = defaultdict(list)
         for factor, arg in zip(term.data[1:], term.args, strict=True):
             by_factor[factor].append(arg)
@@ -194,21 +196,24 @@ class Tape:
         for factor, args in by_factor.items():
             part = build.total(args)
             if self._is_shared(part):
-                steps.append(Step(Code.ADD, (build.linear([(factor, part)]),)))
+                steps.append(TapeStep(Code.ADD, (build.linear([(factor, part)]),)))
             else:
-                steps.append(Step(Code.ADD_MUL, (part, build.const(factor))))
-        return [*steps, Step(Code.ADD, (build.const(term.data[0]),))] if term.data[0] else steps
+                steps.append(TapeStep(Code.ADD_MUL, (part, build.const(factor))))
+        return [*steps, TapeStep(Code.ADD, (build.const(term.data[0]),))] if term.data[0] else steps
 
-    def _selection(self, term: Term) -> list[Step]:
+    def _selection(self, term: Term) -> list[TapeStep]:
         index, options = term.args[0], term.args[1:]
         if self._is_shared(index):
-            return [Step(Code.PICK, (index, *options))]
+            return [TapeStep(Code.PICK, (index, *options))]
         if len(options) == 2:
-            return [Step(Code.LOAD, options[:1]), Step(Code.BLEND, (options[1], index))]
-        last = Step(Code.LOOKUP, (term,)) if is_table(term) else Step(Code.GATHER, options)
-        return [Step(Code.LOAD, (index,)), last]
+            return [
+                TapeStep(Code.LOAD, options[:1]),
+                TapeStep(Code.BLEND, (options[1], index)),
+            ]
+        last = TapeStep(Code.LOOKUP, (term,)) if is_table(term) else TapeStep(Code.GATHER, options)
+        return [TapeStep(Code.LOAD, (index,)), last]
 
-    def _emit(self, roots: Sequence[Term], steps: dict[Term, list[Step]]) -> None:
+    def _emit(self, roots: Sequence[Term], steps: dict[Term, list[TapeStep]]) -> None:
         # A place is a register, or ~i for shared value i.
         place = {term: ~i for i, term in enumerate(self.shared)}
         place.update({term: i for i, term in enumerate(self.loaded)})
@@ -226,7 +231,7 @@ class Tape:
         for term, own in steps.items():
             if not own and term not in outputs:
                 continue
-            own = own or [Step(Code.LOAD, (term,))]
+            own = own or [TapeStep(Code.LOAD, (term,))]
             if held is not None and own[0] == (Code.LOAD, (held,)):
                 if uses[held] == 1 and self._code[-1][0] == Code.STORE and steps[term]:
                     self._code.pop()
@@ -243,7 +248,7 @@ class Tape:
                 self._code.append((Code.STORE, place[term], 0))
             held = term
 
-    def _instruction(self, step: Step, place: dict[Term, int]) -> tuple[int, int, int]:
+    def _instruction(self, step: TapeStep, place: dict[Term, int]) -> tuple[int, int, int]:
         code, operands = step
         if code is Code.LOOKUP:
             self._tables.append(entries := _entries(*operands))

@@ -21,9 +21,9 @@ from cobra.language.values import (
     Filtered,
     Ragged,
     Subset,
-    Table,
     Truth,
     Value,
+    ValueTable,
     Wide,
     are_decimals,
     bounded,
@@ -59,7 +59,7 @@ class Algebra:
         # Letters have their own codes, so that both they and the labels stay small numbers.
         self.letters = Codes()
         self.labels = Codes()
-        self._tables: dict[tuple[Sequence[Value], bool, bool], Table] = {}
+        self._tables: dict[tuple[Sequence[Value], bool, bool], ValueTable] = {}
         self._parts: dict[Choice, tuple[Value, ...]] = {}
         self._ragged: dict[Choice, Ragged | None] = {}
 
@@ -79,10 +79,10 @@ class Algebra:
             self.budget.spend(1 + len(terms[-1].args) // 4)
         return terms
 
-    def table(self, values: Sequence[Value]) -> Table:
+    def table(self, values: Sequence[Value]) -> ValueTable:
         """Equal domains share a table, so that their members compare by position."""
         is_bool = bool(values) and isinstance(values[0], bool)  # Python takes `True` for 1
-        table = Table(values)
+        table = ValueTable(values)
         return self._tables.setdefault((values, is_bool, table.is_decimal), table)
 
     def pack(self, items: Sequence[Value]) -> tuple[Value, ...]:
@@ -165,7 +165,7 @@ class Algebra:
         least = min(whole)
         return build.total([lookup(index, (number - least for number in whole))], least)
 
-    def ranked(self, numbers: Sequence[Value]) -> tuple[list[Term], Table]:
+    def ranked(self, numbers: Sequence[Value]) -> tuple[list[Term], ValueTable]:
         """Numbers as positions in one sorted table: decimals of any size compare that way."""
         cases = [self.cases(number) for number in numbers]
         self.budget.spend(TERM_STEPS * sum(len(values) for _, values in cases))
@@ -281,7 +281,7 @@ class Algebra:
             return self.pick(ragged.index, [len(row) for row in ragged.rows])
         return len(self.sequence(value))
 
-    def _choose(self, index: Term, positions: Sequence[Term], table: Table) -> Choice:
+    def _choose(self, index: Term, positions: Sequence[Term], table: ValueTable) -> Choice:
         self.budget.spend(TERM_STEPS + len(positions))
         return Choice(build.select(index, positions), table)
 
@@ -391,7 +391,11 @@ class Algebra:
         if ragged := self.ragged(container):
             return self.by_cases(key, partial(self._column, ragged))
         items = self.sequence(container)
-        keys = container.table if isinstance(container, Array) else Table(range(1, len(items) + 1))
+        keys = (
+            container.table
+            if isinstance(container, Array)
+            else ValueTable(range(1, len(items) + 1))
+        )
 
         def at(known: Value) -> Value:
             position = keys.find(known)

@@ -48,14 +48,16 @@ def _need(condition: object) -> None:
         raise UnsuitedError
 
 
-class Values(NamedTuple):
+class LoopValues(NamedTuple):
     column: Column
     # For each turn, the offset of a `/` that rounded on the way to its value, or 0. It is negated
     # if it is `Kind.COMPOUND`. None if there is none in any turn.
     rounded: Column | None = None
 
-    def at(self, places: Column) -> Values:
-        return Values(self.column[places], None if self.rounded is None else self.rounded[places])
+    def at(self, places: Column) -> LoopValues:
+        return LoopValues(
+            self.column[places], None if self.rounded is None else self.rounded[places]
+        )
 
 
 def _either(one: Column, other: Column) -> Column:
@@ -86,14 +88,14 @@ def _rounding(doubts: Doubts) -> int:
     return min(kinds[cause.kind] * cause.offset for cause in doubts.cases)
 
 
-def _values(bindings: Sequence[Value]) -> Values:
+def _values(bindings: Sequence[Value]) -> LoopValues:
     kinds, rounded = set(map(type, bindings)), None
     if Doubted in kinds:
         rounded = np.array([_rounding(b.doubts) if type(b) is Doubted else 0 for b in bindings])
         bindings = [b.value if type(b) is Doubted else b for b in bindings]
         kinds = set(map(type, bindings))
     _need(kinds in ({int}, {bool}))
-    return Values(np.array(bindings, dtype=bool if bool in kinds else np.int64), rounded)
+    return LoopValues(np.array(bindings, dtype=bool if bool in kinds else np.int64), rounded)
 
 
 def _largest(column: Column) -> int:
@@ -131,51 +133,51 @@ class _Turns:
 
     budget: limits.Budget
     scope: Scope
-    columns: Mapping[str, Values]
+    columns: Mapping[str, LoopValues]
     count: int
     calls: int = 0
 
-    def value(self, node: Node) -> Call[Values]:
+    def value(self, node: Node) -> Call[LoopValues]:
         _need(self.budget.afford_in_bulk(_STEPS_PER_COLUMN + self.count // _TURNS_PER_STEP))
         if node.data == "integer":
-            return Values(np.full(self.count, limits.whole_number(node.children[0])))
+            return LoopValues(np.full(self.count, limits.whole_number(node.children[0])))
         if node.data == "name":
             return self._named(node.children[0])
         _need(hasattr(self, f"_on_{node.data}"))
         return (yield getattr(self, f"_on_{node.data}")(node.children))
 
-    def _each(self, nodes: Sequence[Node]) -> Call[list[Values]]:
+    def _each(self, nodes: Sequence[Node]) -> Call[list[LoopValues]]:
         found = []
         for node in nodes:
             found.append((yield from self.value(node)))
         return found
 
-    def _number(self, node: Node) -> Call[Values]:
+    def _number(self, node: Node) -> Call[LoopValues]:
         column, rounded = yield from self.value(node)
-        return Values(column.astype(np.int64, copy=False), rounded)
+        return LoopValues(column.astype(np.int64, copy=False), rounded)
 
     def _condition(self, node: Node) -> Call[Column]:
         column, _ = yield from self.value(node)
         _need(column.dtype == bool)
         return column
 
-    def _only(self, places: Column, more: Mapping[str, Values] | None = None) -> _Turns:
+    def _only(self, places: Column, more: Mapping[str, LoopValues] | None = None) -> _Turns:
         columns = {name: values.at(places) for name, values in self.columns.items()}
         return _Turns(self.budget, self.scope, {**columns, **(more or {})}, len(places), self.calls)
 
-    def _named(self, name: str) -> Values:
+    def _named(self, name: str) -> LoopValues:
         if name in self.columns:
             return self.columns[name]
         value = self.scope.binding(name)
         column, rounded = _values([CONSTANTS.get(name.lower()) if value is None else value])
         marks = None if rounded is None else rounded.repeat(self.count)
-        return Values(column.repeat(self.count), marks)
+        return LoopValues(column.repeat(self.count), marks)
 
-    def _on_minus(self, parts: list[Any]) -> Call[Values]:
+    def _on_minus(self, parts: list[Any]) -> Call[LoopValues]:
         column, rounded = yield from self._number(parts[1])
-        return Values(-column, _compounded(rounded))
+        return LoopValues(-column, _compounded(rounded))
 
-    def _on_sum(self, parts: list[Any]) -> Call[Values]:
+    def _on_sum(self, parts: list[Any]) -> Call[LoopValues]:
         operands = yield from self._each(parts[::2])
         columns = [column.astype(np.int64, copy=False) for column, _ in operands]
         _need(sum(map(_largest, columns)) <= limits.CONSTANT)
@@ -183,9 +185,9 @@ class _Turns:
         for sign, column, (_, more) in zip(parts[1::2], columns[1:], operands[1:], strict=True):
             total = total + column if sign == "+" else total - column
             rounded = _total(rounded, more if sign == "+" else _compounded(more))
-        return Values(total, rounded)
+        return LoopValues(total, rounded)
 
-    def _on_product(self, parts: list[Any]) -> Call[Values]:
+    def _on_product(self, parts: list[Any]) -> Call[LoopValues]:
         result, rounded = yield from self._number(parts[0])
         for sign, part in zip(parts[1::2], parts[2::2], strict=True):
             left, (right, more) = result, (yield from self._number(part))
@@ -194,7 +196,7 @@ class _Turns:
                 rounded = _rounded(rounded, (result * right != left) * sign.start_pos)
             elif sign != "%":
                 rounded = _compounded(rounded)
-        return Values(result, rounded)
+        return LoopValues(result, rounded)
 
     _on_power = _on_product
 
@@ -213,17 +215,17 @@ class _Turns:
             result = left // right if sign == "/" else left % right
         return result
 
-    def _on_comparison(self, parts: list[Any]) -> Call[Values]:
+    def _on_comparison(self, parts: list[Any]) -> Call[LoopValues]:
         signs = [relation.children[0] for relation in parts[1::2]]
         _need(set(signs) <= _RELATIONS.keys())
         sides = [column for column, _ in (yield from self._each(parts[::2]))]
         tests = (_RELATIONS[s](a, b) for s, a, b in zip(signs, sides, sides[1:], strict=False))
-        return Values(reduce(np.logical_and, tests))
+        return LoopValues(reduce(np.logical_and, tests))
 
-    def _on_negation(self, parts: list[Any]) -> Call[Values]:
-        return Values(~(yield from self._condition(parts[1])))
+    def _on_negation(self, parts: list[Any]) -> Call[LoopValues]:
+        return LoopValues(~(yield from self._condition(parts[1])))
 
-    def _connective(self, operands: Sequence[tuple[Node, bool]], settled: bool) -> Call[Values]:
+    def _connective(self, operands: Sequence[tuple[Node, bool]], settled: bool) -> Call[LoopValues]:
         """A turn stops at the first operand that has its given value, and is then `settled`."""
         places = np.arange(self.count)
         for node, decisive in operands:
@@ -231,18 +233,18 @@ class _Turns:
                 places = places[(yield from self._only(places)._condition(node)) != decisive]
         result = np.full(self.count, settled)
         result[places] = not settled
-        return Values(result)
+        return LoopValues(result)
 
-    def _on_conjunction(self, parts: list[Any]) -> Call[Values]:
+    def _on_conjunction(self, parts: list[Any]) -> Call[LoopValues]:
         return self._connective([(part, False) for part in parts], False)
 
-    def _on_disjunction(self, parts: list[Any]) -> Call[Values]:
+    def _on_disjunction(self, parts: list[Any]) -> Call[LoopValues]:
         return self._connective([(part, True) for part in parts], True)
 
-    def _on_implication(self, parts: list[Any]) -> Call[Values]:
+    def _on_implication(self, parts: list[Any]) -> Call[LoopValues]:
         return self._connective([(part, part is parts[-1]) for part in parts], True)
 
-    def _on_conditional(self, parts: list[Any]) -> Call[Values]:
+    def _on_conditional(self, parts: list[Any]) -> Call[LoopValues]:
         test = yield from self._condition(parts[1])
         found = []
         for places, node in ((np.flatnonzero(test), parts[3]), (np.flatnonzero(~test), parts[5])):
@@ -255,9 +257,9 @@ class _Turns:
             result[places] = column
             if rounded is not None:
                 marks[places] = rounded
-        return Values(result, marks if marks.any() else None)
+        return LoopValues(result, marks if marks.any() else None)
 
-    def _on_call(self, parts: list[Any]) -> Call[Values]:
+    def _on_call(self, parts: list[Any]) -> Call[LoopValues]:
         _need(len(parts) == 2 and parts[0] not in self.columns)
         function, name, given = self.scope.find(parts[0]), parts[0].lower(), parts[1]
         if given.data == "generator":
@@ -273,13 +275,13 @@ class _Turns:
         rounded = _rounded(*(rounded for _, rounded in arguments))
         _need(all(column.dtype != bool for column in columns))
         if name == "abs" and len(columns) == 1:
-            return Values(np.abs(columns[0]), _compounded(rounded))
+            return LoopValues(np.abs(columns[0]), _compounded(rounded))
         if name == "floor" and len(columns) == 1:
-            return Values(columns[0], None if rounded is None else np.minimum(rounded, 0))
+            return LoopValues(columns[0], None if rounded is None else np.minimum(rounded, 0))
         _need(name in ("min", "max"))
-        return Values(reduce(np.minimum if name == "min" else np.maximum, columns), rounded)
+        return LoopValues(reduce(np.minimum if name == "min" else np.maximum, columns), rounded)
 
-    def _fold(self, name: str, item: Node, loop: Node, *filters: Node) -> Call[Values]:
+    def _fold(self, name: str, item: Node, loop: Node, *filters: Node) -> Call[LoopValues]:
         """Of `item for k in low..high if filters`. `all` and `any` drop a turn that is settled."""
         target, span = loop.children
         _need(isinstance(target, str) and span.data == "span")
@@ -292,10 +294,10 @@ class _Turns:
             places = going
             for clause in filters:
                 if len(places):
-                    turns = self._only(places, {target: Values(low[places] + step)})
+                    turns = self._only(places, {target: LoopValues(low[places] + step)})
                     places = places[(yield from turns._condition(clause.children[0]))]
             if len(places):
-                turns = self._only(places, {target: Values(low[places] + step)})
+                turns = self._only(places, {target: LoopValues(low[places] + step)})
                 found, rounded = yield from turns.value(item)
                 _need(name == "sum" or found.dtype == bool)
                 _need(_largest(found) + _largest(total[places]) <= limits.CONSTANT)
@@ -306,4 +308,4 @@ class _Turns:
                 going = going[total[going] == 0]
             step += 1
         result = {"all": total == 0, "any": total > 0}.get(name, total)
-        return Values(result, marks if marks.any() else None)
+        return LoopValues(result, marks if marks.any() else None)

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 from cobra.errors import InputError
 from cobra.language import limits
 from cobra.language.data.letters import Spelling
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.parameters import Setting
 from cobra.language.text import normalise
-from cobra.language.values import Array, GivenText, Table, Value, known_integer, wrong_kind
+from cobra.language.values import Array, GivenText, Value, ValueTable, known_integer, wrong_kind
 
 if TYPE_CHECKING:
     from cobra.language.algebra import Algebra
@@ -40,7 +40,9 @@ class DataFiles:
 
     def configure(self, given: Mapping[str, Setting]) -> None:
         self._given = {name: normalise(str(value)) for name, value in given.items()}
-        self._request = Request.of({k: v for k, v in given.items() if hasattr(Request, k)})
+        self._request = TableRequest.of(
+            {k: v for k, v in given.items() if hasattr(TableRequest, k)}
+        )
 
     @property
     def is_used(self) -> bool:
@@ -53,7 +55,7 @@ class DataFiles:
         *list_arguments, column = _list_arguments(arguments, 5)
         found = self._list(*list_arguments)
         return Array(
-            Table(found.words), found.frequencies(column or self._given.get("frequency", ""))
+            ValueTable(found.words), found.frequencies(column or self._given.get("frequency", ""))
         )
 
     def _list(self, name: str, length: int, column: str, fold: str) -> WordList:

@@ -13,7 +13,7 @@ from cobra.errors import InputError
 from cobra.language.data.letters import fold
 from cobra.language.marks import SQUARES, listed_row, marks_of
 from cobra.language.observations import ANSWERS
-from cobra.language.symbols import Symbols, atoms, letters, symbols_of
+from cobra.language.symbols import TypedSymbols, atoms, letters, symbols_of
 from cobra.language.tags import tagged, untagged
 from cobra.language.text import normalise, quoted, suggestion
 from cobra.model import build
@@ -130,7 +130,9 @@ def _parametrized(kind: ExperimentType, text: str) -> Experiment:
     return _spaced_or_not(read, text, parts)
 
 
-def _take_set(symbols: Symbols, pending: list[str], role: str, needs_braces: bool) -> list[Run]:
+def _take_set(
+    symbols: TypedSymbols, pending: list[str], role: str, needs_braces: bool
+) -> list[Run]:
     """`{1,2,5..8}`, as runs of positions in the domain."""
     if pending[:1] == ["{"]:
         if "}" not in pending:
@@ -279,9 +281,9 @@ def _completed(experiment: Experiment, told: Reading, marked: bool, state: State
 def _take(observation: Observation, pending: list[str], role: str) -> int:
     low, high = observation.term.lo, observation.term.hi
     if observation.labels is None:
-        return low + Symbols(range(low, high + 1)).take(pending, role)
+        return low + TypedSymbols(range(low, high + 1)).take(pending, role)
     labels = observation.labels[low : high + 1]
-    symbols = Symbols(labels, _ANSWER_ALIASES) if labels == ANSWERS else symbols_of(labels)
+    symbols = TypedSymbols(labels, _ANSWER_ALIASES) if labels == ANSWERS else symbols_of(labels)
     return low + symbols.take(pending, role)
 
 

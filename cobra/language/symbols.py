@@ -26,7 +26,7 @@ def letters(words: Sequence[str]) -> list[str]:
     return list("".join(words))
 
 
-class Symbols:
+class TypedSymbols:
     """A domain whose members may be typed in any letter case, where that is not ambiguous."""
 
     def __init__(self, domain: Sequence[Value], aliases: Mapping[str, int] | None = None) -> None:
@@ -88,12 +88,12 @@ class Symbols:
         return f"that is not among its {len(self.domain):,} values{hint}"
 
 
-def symbols_of(domain: Sequence[Value]) -> Symbols:
+def symbols_of(domain: Sequence[Value]) -> TypedSymbols:
     """A word list is indexed once, however many guesses are read."""
     return _indexed(domain, show(domain[0]))
 
 
 @lru_cache(maxsize=16)
-def _indexed(domain: Sequence[Value], _first: str) -> Symbols:
+def _indexed(domain: Sequence[Value], _first: str) -> TypedSymbols:
     """Python takes `[false, true]` for `[0, 1]`, so the key also has how the first is written."""
-    return Symbols(domain)
+    return TypedSymbols(domain)

@@ -40,7 +40,7 @@ class Truth:
         return hash(self.formula)
 
 
-class Table:
+class ValueTable:
     """Different known values, each with a position."""
 
     def __init__(self, values: Sequence[Hashable]) -> None:
@@ -66,7 +66,7 @@ class Table:
         return self._positions.get(value)
 
 
-class Codes(Table):
+class Codes(ValueTable):
     """A table that gives each new value the next position."""
 
     values: list[Hashable]
@@ -86,7 +86,7 @@ class Choice:
 
     __slots__ = ("index", "origin", "table")
 
-    def __init__(self, index: Term, table: Table, origin: Term | None = None) -> None:
+    def __init__(self, index: Term, table: ValueTable, origin: Term | None = None) -> None:
         """`origin` is the term that the index stands for, if it is what was heard of one."""
         self.index = index
         self.table = table
@@ -118,7 +118,7 @@ class Choice:
 class Subset:
     """The members of a table whose formula holds."""
 
-    def __init__(self, table: Table, formulas: Sequence[Formula]) -> None:
+    def __init__(self, table: ValueTable, formulas: Sequence[Formula]) -> None:
         self.table = table
         self.formulas = formulas
 
@@ -130,7 +130,7 @@ class Subset:
 class Array:
     """Items indexed by the members of a table. An array indexed from 1 is a plain tuple."""
 
-    def __init__(self, table: Table, items: tuple[Value, ...]) -> None:
+    def __init__(self, table: ValueTable, items: tuple[Value, ...]) -> None:
         self.table = table
         self.items = items
 

@@ -21,7 +21,7 @@ from cobra.language.text import normalise, quoted, read_text, suggestion
 _PYTHON_2 = ("has_key", "iteritems", "itervalues", "iterkeys", "xrange", "call to 'print'")
 
 
-class Script:
+class Transcript:
     """The statements so far, each line of them with the line of the script that wrote it."""
 
     def __init__(self, path: Path) -> None:
@@ -149,7 +149,7 @@ def main(file: str) -> None:
         os.dup2(2, 1)
         sys.stdout, sys.argv = sys.stderr, [file]
         try:
-            script = Script(Path(file))
+            script = Transcript(Path(file))
             script.run()
             json.dump({"lines": script.lines, "origins": script.origins}, record)
         except InputError as error:

@@ -14,8 +14,8 @@ import numpy as np
 from cobra import watch
 from cobra.checker.board import Board
 from cobra.checker.covers import covered_bound, rivals_of
-from cobra.checker.rooms import Rooms
 from cobra.checker.scan import GREATEST_BOUND, Sheet
+from cobra.checker.state_bound import StateBound
 from cobra.engine.arrays import Array
 from cobra.engine.interface import Options
 from cobra.errors import LimitError, TimeUpError
@@ -25,7 +25,7 @@ from cobra.model.numbers import Number, exact, written
 from cobra.proofs.claims import Claims
 from cobra.proofs.covers import covers_of
 from cobra.proofs.search import TracedSearch, lend_table
-from cobra.proofs.symmetries import Group, group_of
+from cobra.proofs.symmetries import ProofSymmetries, group_of
 from cobra.proofs.tracer import Tracer, counted, has_prices, symmetries_keeping
 from cobra.storage.proof import Lists, Measure, Proof
 from cobra.strategies.optimal.threads import run_watched
@@ -59,11 +59,16 @@ class Producer:
         options = replace(options, symmetry=options.symmetry or self._suits_classes)
         self._open_search = partial(TracedSearch, solution, board, limits, options)
         # Listed experiments need neither a search nor symmetry until counting is not enough.
-        self._group = group_of(board, self._search, True) if self._suits_classes else Group(board)
+        self._group = (
+            group_of(board, self._search, True) if self._suits_classes else ProofSymmetries(board)
+        )
         by_classes = self._group.symmetries.by_classes
         self._rules = board.rules(None if by_classes else board.everything.finishers)
         self._by_prices = False
-        self._rooms, self._by_state = Rooms(board.everything) if game.state else None, False
+        self._state_bound, self._by_state = (
+            StateBound(board.everything) if game.state else None,
+            False,
+        )
         self._exploring, self._views = threading.Lock(), lru_cache(256)(self._view)
         self._explore()
         self._begin()
@@ -174,7 +179,11 @@ class Producer:
 
     def _explore(self) -> None:
         with self._exploring:
-            if self._rooms and not self._by_state and self._rooms.explore(STATES_AT_A_TIME):
+            if (
+                self._state_bound
+                and not self._by_state
+                and self._state_bound.explore(STATES_AT_A_TIME)
+            ):
                 self._by_state = True
                 self._views.cache_clear()
 
@@ -207,7 +216,9 @@ class Producer:
         lanes, tried = symmetries.lanes(kept, self._task.first if forced else None)
         state = tuple(cells.tolist())
         moves = lanes.moves(state)
-        sheet = self._rooms.sheet(state) if self._rooms and self._by_state else moves.sheet
+        sheet = (
+            self._state_bound.sheet(state) if self._state_bound and self._by_state else moves.sheet
+        )
         return sheet, (tried & moves.guards & available).tobytes(), kept
 
     def _exported(self) -> Proof:

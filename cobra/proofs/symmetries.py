@@ -35,7 +35,7 @@ _NONE = Lists.of([])
 Generator = tuple[Array, Array]
 
 
-class Group:
+class ProofSymmetries:
     """The symmetries of one proof. While they are spelled, product `p` has the number `~p`."""
 
     def __init__(
@@ -94,7 +94,7 @@ class Group:
         return left.tobytes(), kept
 
 
-def group_of(board: Board, search: TracedSearch, by_classes: bool) -> Group:
+def group_of(board: Board, search: TracedSearch, by_classes: bool) -> ProofSymmetries:
     """With `by_classes`, experiments come by classes if the checker can tell that they may."""
     engine, forms = search.engine, search.setup.forms
     group = None
@@ -104,7 +104,7 @@ def group_of(board: Board, search: TracedSearch, by_classes: bool) -> Group:
     elif engine.space.symmetry and prod(board.game.state_sizes) <= MOST_STATES:
         group = None if forms is None else _by_forms(board, search, forms)
         group = group or next(_by_many_symbols(board, search), None)
-    return group or Group(board)
+    return group or ProofSymmetries(board)
 
 
 def _test(board: Board, by_classes: bool) -> Callable[[Generator], bool]:
@@ -112,13 +112,13 @@ def _test(board: Board, by_classes: bool) -> Callable[[Generator], bool]:
     return lambda generator: tester.broken_by(*generator) is None
 
 
-def _by_forms(board: Board, search: TracedSearch, forms: Forms) -> Group | None:
+def _by_forms(board: Board, search: TracedSearch, forms: Forms) -> ProofSymmetries | None:
     """The search knows symmetries that the checker does not, such as those that move the state."""
     engine, experiments, passes = search.engine, search.experiments, _test(board, False)
     assert experiments is not None
     lanes = np.argsort(experiments)
 
-    def spelled(forms: Forms, is_trusted: bool) -> Group | None:
+    def spelled(forms: Forms, is_trusted: bool) -> ProofSymmetries | None:
         steps = forms.steps()
         if len(steps) * (len(board.secrets) + len(lanes)) > MOST_IMAGES:
             return None
@@ -139,7 +139,7 @@ def _by_forms(board: Board, search: TracedSearch, forms: Forms) -> Group | None:
             return None
         letters = [names.get(step.tobytes()) for step in steps]
         levels = [[names[steps[number].tobytes()] for number in level] for level in levels]
-        return Group(board, False, generators, products, letters, levels, forms)
+        return ProofSymmetries(board, False, generators, products, letters, levels, forms)
 
     # With nothing but a table to keep, both mean the same by a symmetry.
     is_plain = engine.is_plain and engine.rules is None and board.groups is None
@@ -192,7 +192,7 @@ def _generated(
     return generators, products, names
 
 
-def _by_many_symbols(board: Board, search: TracedSearch) -> Iterator[Group]:
+def _by_many_symbols(board: Board, search: TracedSearch) -> Iterator[ProofSymmetries]:
     """For a group that is too large for the search's normal forms."""
     from cobra.engine.space import must_list
     from cobra.engine.symmetry.symbols.classes import Classes
@@ -205,7 +205,7 @@ def _by_many_symbols(board: Board, search: TracedSearch) -> Iterator[Group]:
             yield from filter(None, [_by_swaps(board, classes, False)])
 
 
-def _by_swaps(board: Board, classes: Classes, by_classes: bool) -> Group | None:
+def _by_swaps(board: Board, classes: Classes, by_classes: bool) -> ProofSymmetries | None:
     """Each class of symbols has two generators: a swap, and the move of each symbol to the next."""
     passes, pivots = _test(board, by_classes), classes.pivots.copy()
     if 2 * len(pivots) * (len(board.secrets) + _points(board, by_classes)) > MOST_IMAGES:
@@ -235,7 +235,9 @@ def _by_swaps(board: Board, classes: Classes, by_classes: bool) -> Group | None:
     if not generators:
         return None
     swaps = Swaps(pivots, classes.images, classes.marks)
-    return Group(board, by_classes, generators, products, letters, [[n] for n in neighbours], swaps)
+    return ProofSymmetries(
+        board, by_classes, generators, products, letters, [[n] for n in neighbours], swaps
+    )
 
 
 def _points(board: Board, by_classes: bool) -> int:

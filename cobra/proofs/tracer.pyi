@@ -4,13 +4,13 @@ from cobra.checker.scan import Rules, Sheet
 from cobra.engine.arrays import Array
 from cobra.kernels.search.problem import Problem
 from cobra.proofs.claims import Claims
-from cobra.proofs.symmetries import Group
+from cobra.proofs.symmetries import ProofSymmetries
 
 def counted(
     rules: Rules, sheet: Sheet, members: Array, depth: int, forced: bool, tried: bytes, wanted: int
 ) -> int: ...
 def has_prices(problem: Problem) -> bool: ...
-def symmetries_keeping(group: Group, members: Array) -> tuple[int, ...]: ...
+def symmetries_keeping(group: ProofSymmetries, members: Array) -> tuple[int, ...]: ...
 
 class Tracer:
     def __init__(
@@ -18,7 +18,7 @@ class Tracer:
         problem: Problem,
         rules: Rules,
         claims: Claims,
-        group: Group,
+        group: ProofSymmetries,
         *,
         experiments: Array | None,
         scale: int,

@@ -62,9 +62,9 @@ cdef bint is_short(Scan scan, int lane, Total bound) noexcept nogil:
     total = scan.total()
     for i in range(0 if scan.rules.worst else scan.count):
         if total < bound and scan.parts[i].n > 2:
-            before = scan.parts[i].floor
+            before = scan.parts[i].lower
             scan.guess(scan.parts + i)
-            total += scan.parts[i].floor - before
+            total += scan.parts[i].lower - before
     return total < bound
 
 
@@ -302,7 +302,7 @@ cdef class Tracer:
         else:
             self.searcher.nodes.count(part, scanned.secrets, scanned.n, outcome.final, branches)
             part.over = scanned.over
-        part.toll, part.lower = self.scaled(scanned.own), max(part.lower, self.scaled(scanned.floor))
+        part.toll, part.lower = self.scaled(scanned.own), max(part.lower, self.scaled(scanned.lower))
         return 0
 
     cdef int cite_worst(self, Node* parts, Scan scan, int lane, Total bound) except -1 nogil:
@@ -329,7 +329,7 @@ cdef class Tracer:
         while missing:
             smallest = -1
             for i in range(scan.count):
-                if (parts[i].lower > self.scaled(scan.parts[i].floor)
+                if (parts[i].lower > self.scaled(scan.parts[i].lower)
                         and (smallest < 0 or parts[i].n < parts[smallest].n)):
                     smallest = i
             if smallest < 0:
@@ -337,8 +337,8 @@ cdef class Tracer:
             gain = parts[smallest].lower
             if self.scale > 1:
                 gain = (gain - 1) // self.scale + 1  # a true total is a multiple of the scale
-            gain = min(missing, gain - scan.parts[smallest].floor)
-            self.cite(parts + smallest, lane, scan.parts[smallest].floor + gain, evident[smallest])
+            gain = min(missing, gain - scan.parts[smallest].lower)
+            self.cite(parts + smallest, lane, scan.parts[smallest].lower + gain, evident[smallest])
             parts[smallest].lower, missing = 0, missing - gain
         return True
 

@@ -11,10 +11,10 @@ from cobra.errors import GameError, LimitError
 from cobra.model.experiment import Experiment
 from cobra.model.numbers import exact, to_json
 from cobra.report import terminal
-from cobra.report.blocks import Best, Block, Cell, Charts, Choice, Report, Row, Sheet, Tree
+from cobra.report.blocks import Best, Block, Cell, Charts, Report, Row, TableBlock, Tabs, TreeBlock
 from cobra.report.growing import grown
 from cobra.report.text import counted
-from cobra.report.tree import MOST_NODES, Node, paths
+from cobra.report.tree import MOST_NODES, TreeNode, paths
 from cobra.strategies.analysis import Stuck
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def _tree_section(report: Report, most: int) -> list[Block]:
         trees = report.trees(None, most)
     except LimitError as error:
         return [f"There is no decision tree here: {error}."]
-    return [Choice("Decision tree", "Strategy", [(name, [Tree(root)]) for name, root in trees])]
+    return [Tabs("Decision tree", "Strategy", [(name, [TreeBlock(root)]) for name, root in trees])]
 
 
 def _figure_facts(figures: Figures) -> list[tuple[str, str]]:
@@ -76,7 +76,7 @@ def _figure_rows(analysis: Analysis) -> Iterator[Row]:
         ]
 
 
-def _play_rows(root: Node) -> Iterator[Row]:
+def _play_rows(root: TreeNode) -> Iterator[Row]:
     if root.worst is None:
         raise LimitError(
             "the decision tree is too large to write a row for each play; its top can be written "
@@ -117,7 +117,7 @@ class AnalysisReport(Report):
             for i, row in enumerate(rows)
         ]
         note = "The numbered columns count the secrets that take that many experiments."
-        blocks: list[Block] = [Sheet("Comparison", header, cells, left=1, note=note)]
+        blocks: list[Block] = [TableBlock("Comparison", header, cells, left=1, note=note)]
         blocks += [f"{row.title} is stuck: {row.finding}." for row in self.analysis.stuck]
         if results:
             blocks.append(distributions([(r.title, r.figures) for r in results[:MOST_DRAWN]]))
@@ -129,7 +129,7 @@ class AnalysisReport(Report):
     def rows(self) -> Iterable[Row]:
         return _figure_rows(self.analysis)
 
-    def trees(self, depth: int | None, most: int) -> list[tuple[str, Node]]:
+    def trees(self, depth: int | None, most: int) -> list[tuple[str, TreeNode]]:
         named = ((result.title, result.strategy) for result in self.analysis.results[:MOST_DRAWN])
         return grown(self.analysis.game, named, depth, most)
 
@@ -164,7 +164,7 @@ class SolutionReport(OneStrategy):
         facts = terminal.solution_facts(replace(self.solution, stats={}, declined={}))
         return [fact for fact in facts if fact[0] not in ("game", "secrets")]
 
-    def trees(self, depth: int | None, most: int) -> list[tuple[str, Node]]:
+    def trees(self, depth: int | None, most: int) -> list[tuple[str, TreeNode]]:
         if self.figures is None:
             raise GameError("there is no strategy to write")
         return grown(self.solution.game, [("", self.solution.strategy)], depth, most)
@@ -178,7 +178,7 @@ class ResultReport(OneStrategy):
     def facts(self) -> list[tuple[str, str]]:
         return _figure_facts(self.result.figures)
 
-    def trees(self, depth: int | None, most: int) -> list[tuple[str, Node]]:
+    def trees(self, depth: int | None, most: int) -> list[tuple[str, TreeNode]]:
         return grown(self.result.game, [("", self.result.strategy)], depth, most)
 
 
@@ -192,5 +192,5 @@ class StrategyReport(OneStrategy):
     def blocks(self, brief: bool) -> list[Block]:
         return _tree_section(self, CELL_NODES if brief else PAGE_NODES)
 
-    def trees(self, depth: int | None, most: int) -> list[tuple[str, Node]]:
+    def trees(self, depth: int | None, most: int) -> list[tuple[str, TreeNode]]:
         return grown(None, [("", self.strategy)], depth, most)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from cobra.errors import InputError
 from cobra.model.game import Game
-from cobra.report.tree import Node
+from cobra.report.tree import TreeNode
 
 
-class Share(NamedTuple):
+class Shaded(NamedTuple):
     """A cell that is shaded by a number from 0 to 1, and may say more when it is pointed at."""
 
     text: str
@@ -23,12 +23,12 @@ class Best(NamedTuple):
     text: str
 
 
-Cell = str | Share | Best
+Cell = str | Shaded | Best
 Row = Sequence[str | int | float]
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TableBlock:
     """A table whose first `left` columns are text; by default, all of them."""
 
     title: str
@@ -53,12 +53,12 @@ class Charts:
 
 
 @dataclass(frozen=True)
-class Tree:
-    root: Node
+class TreeBlock:
+    root: TreeNode
 
 
 @dataclass(frozen=True)
-class Choice:
+class Tabs:
     """Alternatives, of which one is shown at a time."""
 
     title: str
@@ -67,7 +67,7 @@ class Choice:
 
 
 # A string is a remark.
-Block = str | Sheet | Charts | Tree | Choice
+Block = str | TableBlock | Charts | TreeBlock | Tabs
 
 
 class Report:
@@ -88,5 +88,5 @@ class Report:
         """The table for a spreadsheet, with its headings first."""
         raise NotImplementedError
 
-    def trees(self, depth: int | None, most: int) -> list[tuple[str, Node]]:
+    def trees(self, depth: int | None, most: int) -> list[tuple[str, TreeNode]]:
         raise InputError("this result has no decision tree; it can be written as HTML or CSV")

@@ -14,7 +14,7 @@ from cobra.report.text import number, printable
 if TYPE_CHECKING:
     from cobra import ContestSolution, Overview
     from cobra.strategies.bluff.strategy import BluffRound, BluffStrategy
-    from cobra.strategies.contest import Table
+    from cobra.strategies.contest import TextTable
     from cobra.strategies.race.strategy import RaceStrategy
 
 # Longer lists are cut, and say so. The Python API has no such limits.
@@ -153,7 +153,7 @@ def _print_value(solution: ContestSolution) -> None:
     terminal.print_facts(facts)
 
 
-def _print_table(table: Table, most: int, skip: int = 0) -> None:
+def _print_table(table: TextTable, most: int, skip: int = 0) -> None:
     rows = [row[skip:] for row in islice(table.rows, most + 1)]
     print(f"\n{printable(table.title)}")
     terminal.print_table(table.header[skip:], rows[:most], left=len(table.header))

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from cobra.engine.secrets import Secrets
-from cobra.report.tree import Node
+from cobra.report.tree import TreeNode
 
 MOST_NAMED = 12
 
@@ -47,7 +47,7 @@ class Describer:
             return None
         return self._answer(frozenset(self._stand_ins[member] for member in members))
 
-    def describe(self, node: Node, members: Collection[int]) -> None:
+    def describe(self, node: TreeNode, members: Collection[int]) -> None:
         """Once it is set whether the play ends here."""
         weights = self._weights
         node.secrets = len(members)

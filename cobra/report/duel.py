@@ -8,7 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from cobra.errors import GameError, LimitError
-from cobra.report.blocks import Block, Cell, Choice, Report, Row, Share, Sheet
+from cobra.report.blocks import Block, Cell, Report, Row, Shaded, TableBlock, Tabs
 from cobra.strategies.contest import chance_text
 
 if TYPE_CHECKING:
@@ -21,8 +21,8 @@ MOST_SQUARES, MOST_ROUNDS, MOST_ROWS = 40, 300, 1_000_000
 NOISE = 1e-9
 
 
-def _share(chance: Fraction | float) -> Share:
-    return Share(chance_text(chance), float(chance), f"{float(chance):.6f}")
+def _share(chance: Fraction | float) -> Shaded:
+    return Shaded(chance_text(chance), float(chance), f"{float(chance):.6f}")
 
 
 class ContestReport(Report):
@@ -47,7 +47,7 @@ class ContestReport(Report):
         if solution.race:
             blocks += [_squares(solution.race)] if solution.race.answers else []
             tables = solution.race.tables()
-            blocks += [Sheet(*table) for table in (tables[:1] if brief else tables)]
+            blocks += [TableBlock(*table) for table in (tables[:1] if brief else tables)]
         if solution.bluff:
             blocks += _rounds(solution.bluff, 1 if brief else MOST_ROUNDS)
         return blocks
@@ -62,7 +62,7 @@ class ContestReport(Report):
             raise LimitError(f"the strategy has more rows than the limit of {MOST_ROWS:,} for CSV")
 
 
-def _squares(race: RaceStrategy[Any]) -> Sheet:
+def _squares(race: RaceStrategy[Any]) -> TableBlock:
     counts = range(1, min(max(race.start), MOST_SQUARES) + 1)
 
     def square(mine: int, theirs: int) -> Cell:
@@ -74,7 +74,7 @@ def _squares(race: RaceStrategy[Any]) -> Sheet:
             "!" if not parts else str(min(parts)) if len(parts) == 2 else "/".join(map(str, parts))
         )
         hint = f"{mine} against {theirs}: wins {chance}; {race.moves_text(mine, theirs)}"
-        return Share(text, float(chance), hint)
+        return Shaded(text, float(chance), hint)
 
     note = (
         "Down: what the mover has left. Across: what the other has. A number is how many to ask "
@@ -83,7 +83,7 @@ def _squares(race: RaceStrategy[Any]) -> Sheet:
     if len(counts) < max(race.start):
         note += f" It stops at {MOST_SQUARES}."
     rows = ([str(mine), *(square(mine, theirs) for theirs in counts)] for mine in counts)
-    return Sheet("Table of moves", ["", *map(str, counts)], rows, note=note, grid=True)
+    return TableBlock("Table of moves", ["", *map(str, counts)], rows, note=note, grid=True)
 
 
 def _race_rows(race: RaceStrategy[Any]) -> Iterator[Row]:
@@ -103,7 +103,7 @@ def _rounds(bluff: BluffStrategy, most: int) -> list[Block]:
     rounds = list(islice(bluff.rounds(), most + 1))
     options = [(_round_name(bluff, round_), _round(bluff, round_)) for round_ in rounds[:most]]
     more = "The first round is shown." if most == 1 else f"The first {most} rounds are shown."
-    return [Choice("Mixed strategies", "Round", options), *[more] * (len(rounds) > most)]
+    return [Tabs("Mixed strategies", "Round", options), *[more] * (len(rounds) > most)]
 
 
 def _round_name(bluff: BluffStrategy, round_: BluffRound) -> str:
@@ -127,14 +127,14 @@ def _round(bluff: BluffStrategy, round_: BluffRound) -> list[Block]:
     challenges = [(claim, _share(chance)) for claim, chance in round_.challenges().items()]
     wins = f"The roller of this round wins with probability {chance_text(round_.value)}."
     blocks: list[Block] = [
-        Sheet("The roller keeps", ["keeps", "how often"], keeps),
-        Sheet(
+        TableBlock("The roller keeps", ["keeps", "how often"], keeps),
+        TableBlock(
             "The roller claims",
             ["a roll like", "is truly", "comes up", "claims", "how often"],
             claims,
             note=wins,
         ),
-        Sheet("The caller challenges", ["on hearing", "how often"], challenges),
+        TableBlock("The caller challenges", ["on hearing", "how often"], challenges),
     ]
     return blocks if any(round_.keeps()) else blocks[1:]
 

@@ -18,7 +18,7 @@ from cobra.model.game import Game
 from cobra.model.numbers import exact
 from cobra.model.strategy import Strategy
 from cobra.report.describing import Describer
-from cobra.report.tree import MOST_NODES, Node, add_up
+from cobra.report.tree import MOST_NODES, TreeNode, add_up
 from cobra.strategies.design.suspects import Suspects
 
 # Against a liar, or over very many numbers, each node is worked out only when it is visited.
@@ -31,7 +31,7 @@ Members = dict[int, int]
 
 
 class _Visit(NamedTuple):
-    node: Node
+    node: TreeNode
     strategy: Strategy | None
     members: Members
     state: State = ()
@@ -40,13 +40,13 @@ class _Visit(NamedTuple):
 class _Play(NamedTuple):
     """A visit at which the play goes on."""
 
-    node: Node
+    node: TreeNode
     strategy: Strategy
     members: Members
     state: State
 
 
-class Follower:
+class NodeSplitter:
     """Splits the secrets at many nodes at once."""
 
     def __init__(self, game: Game) -> None:
@@ -59,7 +59,7 @@ class Follower:
         self._name = cache(ExperimentType.outcome_name)
 
     @classmethod
-    def of(cls, game: Game) -> Follower | None:
+    def of(cls, game: Game) -> NodeSplitter | None:
         """None if the secrets or the questions of the game are too many to list."""
         try:
             return cls(game)
@@ -114,7 +114,7 @@ class Follower:
         scale, visits = self.game.cost_scale, []
         for name, below in branches.items():
             cost, state = steps.get(name, (experiment.type.cost, play.state))
-            node = Node(name, cost if scale == 1 else exact(cost, scale))
+            node = TreeNode(name, cost if scale == 1 else exact(cost, scale))
             visits.append(_Visit(node, below, parts[name], state))
         return visits
 
@@ -122,7 +122,7 @@ class Follower:
 def _bare_children(play: _Play) -> list[_Visit]:
     strategy, visits = play.strategy, []
     for name, below in strategy.branches.items():
-        node = Node(name, strategy.experiment.type.cost)
+        node = TreeNode(name, strategy.experiment.type.cost)
         if name in strategy.details:
             node.cost, node.secrets, node.answer = strategy.details[name]
         visits.append(_Visit(node, below, {}))
@@ -131,12 +131,12 @@ def _bare_children(play: _Play) -> list[_Visit]:
 
 def grow(
     strategy: Strategy | None,
-    follower: Follower | None = None,
+    follower: NodeSplitter | None = None,
     depth: int | None = None,
     most: int = MOST_NODES,
-) -> Node:
+) -> TreeNode:
     """The tree, level by level. Nodes are left `cut` past `depth`, or past about `most` nodes."""
-    nodes, steps = [Node()], 0
+    nodes, steps = [TreeNode()], 0
     start = (follower.start, follower.game.start) if follower else ({}, ())
     level = [_Visit(nodes[0], strategy, *start)]
     while level:
@@ -165,10 +165,10 @@ def grown(
     strategies: Iterable[tuple[str, Strategy | None]],
     depth: int | None,
     most: int,
-) -> list[tuple[str, Node]]:
+) -> list[tuple[str, TreeNode]]:
     strategies = list(strategies)
     has_details = any(strategy and strategy.details for _, strategy in strategies)
-    follower = None if game is None or has_details else Follower.of(game)
+    follower = None if game is None or has_details else NodeSplitter.of(game)
     if follower is None:
         most = min(most, MOST_NODES_WITH_LIES if has_details else MOST_NODES_UNLISTED)
     elif follower.game.lies:

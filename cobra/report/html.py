@@ -11,11 +11,21 @@ from itertools import islice
 from pathlib import Path
 
 import cobra
-from cobra.report.blocks import Best, Block, Cell, Charts, Choice, Report, Share, Sheet, Tree
+from cobra.report.blocks import (
+    Best,
+    Block,
+    Cell,
+    Charts,
+    Report,
+    Shaded,
+    TableBlock,
+    Tabs,
+    TreeBlock,
+)
 from cobra.report.page.questions import questions_data
 from cobra.report.page.trees import tree_data
 from cobra.report.text import counted, printable
-from cobra.report.tree import Node
+from cobra.report.tree import TreeNode
 
 PAGE_ROWS, CELL_ROWS = 5_000, 60
 # A table of more rows scrolls by itself, and gets a box to filter them.
@@ -93,20 +103,20 @@ class _Writer:
 
     def block(self, block: Block) -> str:
         match block:
-            case Sheet():
+            case TableBlock():
                 return _section(block.title, block.note, self.sheet(block))
             case Charts():
                 return _section(block.title, block.note, _charts(block))
-            case Choice():
+            case Tabs():
                 return _section(block.title, "", self.choice(block))
-            case Tree(root):
+            case TreeBlock(root):
                 self.has_tree = True
                 if self.brief:
                     return f'<div class="tree">{_nested(root)}</div>'
                 return _lazy(root, self.most_names)
         return _note(block)
 
-    def sheet(self, sheet: Sheet) -> str:
+    def sheet(self, sheet: TableBlock) -> str:
         most = CELL_ROWS if self.brief else PAGE_ROWS
         rows = list(islice(sheet.rows, most + 1))
         left = len(sheet.header) if sheet.left is None else sheet.left
@@ -127,7 +137,7 @@ class _Writer:
             f"</table></div>{_note(cut)}</div>"
         )
 
-    def choice(self, choice: Choice) -> str:
+    def choice(self, choice: Tabs) -> str:
         if len(choice.options) == 1 or self.brief:
             return self.blocks(choice.options[0][1])
         self.most_names = PAGE_NAMES // len(choice.options)
@@ -143,7 +153,7 @@ class _Writer:
 def _columns(game: cobra.Game | None, brief: bool) -> list[Block]:
     if brief or game is None or not game.columns:
         return []
-    return [Sheet("How the columns were read", ["column", "role", "cells"], game.columns)]
+    return [TableBlock("How the columns were read", ["column", "role", "cells"], game.columns)]
 
 
 def _note(text: str) -> str:
@@ -157,7 +167,7 @@ def _section(title: str, note: str, body: str) -> str:
 def _cell(tag: str, cell: Cell, right: bool) -> str:
     kind = " ".join(["number"] * right + ["best"] * isinstance(cell, Best))
     extra = ""
-    if isinstance(cell, Share):
+    if isinstance(cell, Shaded):
         kind += " share"
         extra = f' style="--share:{cell.share:.3f}"' + (
             cell.hint and f' title="{_text(cell.hint)}"'
@@ -194,7 +204,7 @@ def _charts(charts: Charts) -> str:
     return f'<div class="charts">{"".join(figures)}</div>'
 
 
-def _nested(node: Node, depth: int = 0) -> str:
+def _nested(node: TreeNode, depth: int = 0) -> str:
     line = node.outcome and f'<span class="outcome">{_text(node.outcome)}</span>'
     if node.experiment is None:
         return f'<div class="row">{line}<span class="secret">{_text(node.ending)}</span></div>'
@@ -219,7 +229,7 @@ def _steps(game: cobra.Game | None) -> str:
     return f'<section class="steps" aria-label="Step by step">{data}</section>\n'
 
 
-def _lazy(root: Node, most_names: int) -> str:
+def _lazy(root: TreeNode, most_names: int) -> str:
     cut = "The tree is too large for a page: it stops at the rows that end in “…”."
     return (
         f'<div class="tree">{_data(tree_data(root, most_names))}'

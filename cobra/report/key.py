@@ -8,17 +8,17 @@ from wcwidth import wcswidth
 
 from cobra.report.page.outcomes import question_text
 from cobra.report.text import printable
-from cobra.report.tree import Node, paths
+from cobra.report.tree import TreeNode, paths
 
 # The dots after a lead reach this column, or that of the longest lead of its step.
 _LEAST_WIDTH = 24
 
 
-def key_text(trees: Sequence[tuple[str, Node]]) -> str:
+def key_text(trees: Sequence[tuple[str, TreeNode]]) -> str:
     return "\n".join("".join(_key_lines(name, root)) for name, root in trees)
 
 
-def _key_lines(name: str, root: Node) -> Iterator[str]:
+def _key_lines(name: str, root: TreeNode) -> Iterator[str]:
     if name:
         yield printable(name) + "\n"
     if not root.children:
@@ -41,7 +41,7 @@ def _key_lines(name: str, root: Node) -> Iterator[str]:
             yield f"{' ' * (width + 4)}{lead} {dots} {printable(target)}\n"
 
 
-def _target(node: Node, numbers: dict[int, int]) -> str:
+def _target(node: TreeNode, numbers: dict[int, int]) -> str:
     if node.experiment is None:
         return node.ending
     return f"{node.experiment} (the key is cut here)" if node.cut else f"go to {numbers[id(node)]}"

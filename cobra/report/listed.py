@@ -12,10 +12,10 @@ import numpy as np
 from cobra.errors import GameError, InputError
 from cobra.model.experiment import Experiment
 from cobra.model.numbers import exact, written
-from cobra.report.blocks import Block, Charts, Choice, Report, Row, Sheet, Tree
+from cobra.report.blocks import Block, Charts, Report, Row, TableBlock, Tabs, TreeBlock
 from cobra.report.describing import Describer
 from cobra.report.text import counted
-from cobra.report.tree import Node, add_up
+from cobra.report.tree import TreeNode, add_up
 from cobra.strategies.design.costs import cost_of
 from cobra.strategies.design.suspects import Suspects, refined
 
@@ -94,10 +94,12 @@ class DesignReport(Report):
         header = ["", "experiment", "outcomes", "groups so far", "largest group", "identified"]
         truth = " The figures are for true answers." * bool(design.game.lies)
         note = "Secrets are in one group while they have given the same outcomes." + truth
-        blocks: list[Block] = [Sheet("Experiments", header, rows, left=2, note=note)]
+        blocks: list[Block] = [TableBlock("Experiments", header, rows, left=2, note=note)]
         if design.confused:
             confused = [[" or ".join(f"[{s}]" for s in group)] for group in design.confused]
-            blocks.append(Sheet("Not told apart", ["secrets"], confused, note="The first few."))
+            blocks.append(
+                TableBlock("Not told apart", ["secrets"], confused, note="The first few.")
+            )
         if brief or not groups:
             return blocks
         steps = [row[0] for row in rows]
@@ -105,19 +107,19 @@ class DesignReport(Report):
         blocks.append(Charts("Groups told apart", note, steps, [("", groups)]))
         note, lies = "The outcome of each experiment, for each secret.", design.game.lies
         header = ["secret", *steps]
-        blocks.append(Sheet("Decoding table", header, self._lookup(), note=note, lies=lies))
+        blocks.append(TableBlock("Decoding table", header, self._lookup(), note=note, lies=lies))
         if not lies:
-            tree = Tree(self.trees(None, PAGE_NODES)[0][1])
-            blocks.append(Choice("Decision tree", "", [("", [tree])]))
+            tree = TreeBlock(self.trees(None, PAGE_NODES)[0][1])
+            blocks.append(Tabs("Decision tree", "", [("", [tree])]))
         return blocks
 
-    def trees(self, depth: int | None, most: int) -> list[tuple[str, Node]]:
+    def trees(self, depth: int | None, most: int) -> list[tuple[str, TreeNode]]:
         """The experiments are played in order, until the goal is known."""
         if self.design.game.lies:
             raise InputError("a design that allows for lies has no tree; write it as HTML or CSV")
         experiments, describer = self._experiments, Describer(self._suspects.secrets)
         costs = [exact(cost_of([e]), self.design.game.cost_scale) for e in experiments]
-        nodes = [(Node(), 0, list(range(self.design.secrets)))]
+        nodes = [(TreeNode(), 0, list(range(self.design.secrets)))]
         for node, step, members in nodes:
             if len(members) > 1 and step < len(experiments) and describer.answer(members) is None:
                 node.experiment = experiments[step]
@@ -128,7 +130,7 @@ class DesignReport(Report):
                 for member, label in zip(members, labels[members].tolist(), strict=True):
                     parts[label].append(member)
                 for label in sorted(parts):
-                    node.children.append(Node(names[label], costs[step]))
+                    node.children.append(TreeNode(names[label], costs[step]))
                     nodes.append((node.children[-1], step + 1, parts[label]))
         for node, _, _ in reversed(nodes):
             add_up(node)

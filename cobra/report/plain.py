@@ -10,7 +10,7 @@ from decimal import Decimal
 
 from cobra.report.blocks import Row
 from cobra.report.text import counted, printable
-from cobra.report.tree import Node, paths
+from cobra.report.tree import TreeNode, paths
 
 # What a spreadsheet would run as a formula. A plain negative number is none.
 _FORMULA = re.compile(r"\s*(?!-[0-9]+(?:\.[0-9]+)?$)[=+\-@＝＋－＠]")
@@ -29,15 +29,15 @@ def csv_text(rows: Iterable[Row]) -> str:
     return text.getvalue()
 
 
-def _remark(node: Node) -> str:
+def _remark(node: TreeNode) -> str:
     return "" if node.secrets is None else counted(node.secrets, "secret")
 
 
-def tree_text(trees: Sequence[tuple[str, Node]]) -> str:
+def tree_text(trees: Sequence[tuple[str, TreeNode]]) -> str:
     return "\n".join("".join(_tree_lines(name, root)) for name, root in trees)
 
 
-def _tree_lines(name: str, root: Node) -> Iterator[str]:
+def _tree_lines(name: str, root: TreeNode) -> Iterator[str]:
     if name:
         yield printable(name) + "\n"
     margins = [""]
@@ -62,7 +62,7 @@ def _label(*lines: str) -> str:
     return '"' + "\\n".join(printable(line).translate(escapes) for line in lines if line) + '"'
 
 
-def dot_text(title: str, trees: Sequence[tuple[str, Node]]) -> str:
+def dot_text(title: str, trees: Sequence[tuple[str, TreeNode]]) -> str:
     lines = [
         f"digraph {_label(title)} {{",
         '  graph [rankdir=LR, ordering=out, fontname="Helvetica"];',

@@ -11,7 +11,7 @@ from cobra.model.game import Game, Secret
 from cobra.model.numbers import percent, to_json
 from cobra.report.text import counted, number
 from cobra.strategies.contest import chance_text
-from cobra.strategies.play.situation import Answer, Figures, History, cost_of, false_answers
+from cobra.strategies.play.situation import Answer, History, Prospects, cost_of, false_answers
 
 if TYPE_CHECKING:
     from cobra.strategies.play.conflicts import Conflict
@@ -89,7 +89,7 @@ def move_line(place: int, answer: Answer, count: int | None, state: str = "") ->
     return f"{answer_line(place, answer)}  ({left} left{state and '; '}{state})"
 
 
-def _cell(name: str, figures: Figures) -> str:
+def _cell(name: str, figures: Prospects) -> str:
     value = figures[name]
     if value is None:
         return f"{figures['outcomes_found']:,}+" if name == "outcomes" else "?"
@@ -104,7 +104,7 @@ def _cell(name: str, figures: Figures) -> str:
     )
 
 
-def advice_lines(rows: Sequence[tuple[Experiment, Figures]], estimated: bool) -> list[str]:
+def advice_lines(rows: Sequence[tuple[Experiment, Prospects]], estimated: bool) -> list[str]:
     names = [name for name in rows[0][1] if name in _HEADINGS]
     table = [["", "estimated" if estimated else "", *(_HEADINGS[name] for name in names)]]
     for place, (experiment, figures) in enumerate(rows, 1):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from cobra.report import terminal
-from cobra.report.blocks import Block, Charts, Report, Row, Sheet
+from cobra.report.blocks import Block, Charts, Report, Row, TableBlock
 from cobra.report.documents import Document
 from cobra.report.text import counted, number, printable
 
@@ -58,7 +58,7 @@ class SweepReport(Report):
         records = self.sweep.records()
         keys = [key for key in CHARTED if any(record.get(key) is not None for record in records)]
         charts = [self._chart(key) for key in keys or ["secrets"][: "secrets" in header]]
-        return [Sheet("Results", header, rows, left=0), *problems, *charts]
+        return [TableBlock("Results", header, rows, left=0), *problems, *charts]
 
     def _chart(self, key: str) -> Charts:
         """One for each strategy, with a bar for each run."""

@@ -13,7 +13,7 @@ MOST_NODES = 2_000_000
 
 
 @dataclass(slots=True)
-class Node:
+class TreeNode:
     """The point reached by `outcome`. A figure is None where it is not known."""
 
     outcome: str = ""
@@ -21,7 +21,7 @@ class Node:
     cost: Number = 0
     # None where the play is over.
     experiment: Experiment | None = None
-    children: list[Node] = field(default_factory=list)
+    children: list[TreeNode] = field(default_factory=list)
     secrets: int | None = None
     # The secret, if only one remains; at the end of a play, the first few.
     secret: str | None = None
@@ -48,7 +48,7 @@ class Node:
         return self.answer or self.secret or count
 
 
-def add_up(node: Node) -> None:
+def add_up(node: TreeNode) -> None:
     """Sets what is still to pay at a node, once that is set for its children."""
     if node.experiment is None:
         node.worst = node.total = 0
@@ -58,7 +58,7 @@ def add_up(node: Node) -> None:
             node.total = sum(c.cost * (c.weight or 0) + (c.total or 0) for c in node.children)
 
 
-def paths(root: Node) -> Iterator[list[Node]]:
+def paths(root: TreeNode) -> Iterator[list[TreeNode]]:
     """The way to each node, depth first. The one list is changed from step to step."""
     path, pending = [root], [iter(root.children)]
     yield path

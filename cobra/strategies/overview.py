@@ -12,7 +12,7 @@ from cobra.model.game import Game
 from cobra.model.numbers import Number
 
 
-class Group(NamedTuple):
+class InseparableSecrets(NamedTuple):
     """Secrets that no experiment separates, and on which the goal is not known."""
 
     size: int
@@ -27,7 +27,7 @@ class Inseparable:
     count: int
     secrets: int
     # The largest of them, largest first.
-    groups: tuple[Group, ...]
+    groups: tuple[InseparableSecrets, ...]
 
 
 @dataclass(frozen=True)

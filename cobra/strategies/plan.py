@@ -12,7 +12,7 @@ import numpy as np
 from cobra.engine.arrays import Array
 from cobra.engine.findings import unsolvable
 from cobra.engine.interface import Knowledge
-from cobra.engine.table.greedy import CompiledGreedy, Played, Start
+from cobra.engine.table.greedy import CompiledGreedy, PlayedSubtrees, Start
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.model.experiment import Experiment
 from cobra.model.game import Secret
@@ -65,7 +65,7 @@ class Plan:
             self._add(compiled.play_out(small, lambda done: report(self._done + done)))
 
     @classmethod
-    def opening(cls, root: TableKnowledge, first: Experiment, played: Played) -> Plan:
+    def opening(cls, root: TableKnowledge, first: Experiment, played: PlayedSubtrees) -> Plan:
         """The plan that a kernel has already followed to the end."""
         plan = cls.__new__(cls)
         plan._begin(root, first)
@@ -76,7 +76,7 @@ class Plan:
         self.root = root
         self._first = first
         self._moves: dict[Hashable, Experiment | None] = {}
-        self._played: Played | None = None
+        self._played: PlayedSubtrees | None = None
         self._lengths: Counter[int] = Counter()
         self._worst = self._done = 0
         # Each play that was followed here to its end: what remains, and the cost.
@@ -88,7 +88,7 @@ class Plan:
         self._ends.append((known, cost))
         self._done += known.count
 
-    def _add(self, played: Played) -> None:
+    def _add(self, played: PlayedSubtrees) -> None:
         self._played = played
         counts = np.bincount(played.steps[played.steps >= 0])
         self._lengths += Counter(dict(enumerate(counts.tolist())))

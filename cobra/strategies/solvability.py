@@ -17,7 +17,7 @@ from cobra.model.experiment import Experiment
 from cobra.model.game import Game, Secret
 from cobra.model.objective import WORST
 from cobra.strategies.greedy import greedy
-from cobra.strategies.overview import Group, Inseparable, Overview
+from cobra.strategies.overview import Inseparable, InseparableSecrets, Overview
 from cobra.strategies.plan import Plan
 from cobra.strategies.scores import FIRST
 
@@ -79,7 +79,9 @@ def _groups(root: TableKnowledge) -> list[Array]:
 def _described(root: TableKnowledge, groups: list[Array]) -> Inseparable | None:
     secrets = root.engine.secrets
     shown = (
-        Group(len(group), tuple(_name(root.game, secrets[s]) for s in group[:MOST_NAMES].tolist()))
+        InseparableSecrets(
+            len(group), tuple(_name(root.game, secrets[s]) for s in group[:MOST_NAMES].tolist())
+        )
         for group in groups[:MOST_GROUPS]
     )
     return Inseparable(len(groups), sum(map(len, groups)), tuple(shown)) if groups else None

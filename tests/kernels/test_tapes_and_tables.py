@@ -8,7 +8,7 @@ import pytest
 
 import cobra
 from cobra import watch
-from cobra.engine.arrays import Finder, count_assignments, list_assignments
+from cobra.engine.arrays import ColumnIndex, count_assignments, list_assignments
 from cobra.engine.batch import list_experiments
 from cobra.engine.secrets import Secrets, list_secrets
 from cobra.engine.start import table_start
@@ -63,7 +63,7 @@ def test_listing_finds_exactly_the_models_in_order():
 def test_finding_columns(sizes):
     rng = np.random.default_rng(0)
     rows = np.unique(rng.integers(0, sizes, (30, len(sizes))), axis=0)
-    found = Finder(rows[1:][::-1].T, sizes).find(rows.T)
+    found = ColumnIndex(rows[1:][::-1].T, sizes).find(rows.T)
     assert found.tolist() == [-1, *range(len(rows) - 1)[::-1]]
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from cobra.errors import InputError, LimitError
 from cobra.language import limits
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.data.words import read_words
 from cobra.language.grammar import _bytecode, grammar
 from cobra.language.load import load_game, parse_game
@@ -33,7 +33,7 @@ FORMS = {
 
 
 def counted(path, frequency="", headings=None):
-    found = read_words(path, request=Request(headings=headings))
+    found = read_words(path, request=TableRequest(headings=headings))
     return dict(zip(found.words, found.frequencies(frequency), strict=True))
 
 
@@ -44,7 +44,9 @@ def test_every_form_reads_the_same(form, tmp_path):
     # So few letters do not show which code page they are in.
     given = {"encoding": "cp1252"} if form == "Windows-1252" else {}
     assert load_game(tmp_path / "tea.cbg", given) == parse_game(GAME, name="tea")
-    assert list(read_words(tmp_path / "words", request=Request(**given)).words) == WORDS.split()
+    assert (
+        list(read_words(tmp_path / "words", request=TableRequest(**given)).words) == WORDS.split()
+    )
 
 
 @pytest.mark.parametrize(

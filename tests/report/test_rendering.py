@@ -10,7 +10,7 @@ import pytest
 
 import cobra
 from cobra.report import adaptive
-from cobra.report.growing import Follower, grow
+from cobra.report.growing import NodeSplitter, grow
 from cobra.report.tree import paths
 from tests.support import brute_force
 from tests.support.random_games import random_game
@@ -35,7 +35,7 @@ def test_every_secret_reaches_its_own_leaf_at_the_cost_reported(seed):
     except cobra.UnsolvableError:
         assert brute_force.greedy(game, "parts") is None
         return
-    root = grow(result.strategy, Follower(game))
+    root = grow(result.strategy, NodeSplitter(game))
     figures = result.figures
     assert (root.worst, root.total, root.weight) == (figures.worst, figures.total, figures.weight)
     for secret in brute_force.secrets(game):
@@ -49,7 +49,7 @@ def test_every_secret_reaches_its_own_leaf_at_the_cost_reported(seed):
 def test_with_lies_a_leaf_names_the_one_secret_that_few_answers_contradict():
     game = cobra.vary(cobra.parse(HALVING), lies=1)
     solution = cobra.solve(game)
-    root = grow(solution.strategy, Follower(game))
+    root = grow(solution.strategy, NodeSplitter(game))
     assert root.worst == solution.figures.worst
     for path in paths(root):
         steps = [(node.experiment, below.outcome) for node, below in pairwise(path)]

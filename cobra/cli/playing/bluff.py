@@ -30,7 +30,7 @@ _CALLS = {
 }
 
 
-class State(NamedTuple):
+class BluffState(NamedTuple):
     roller: int
     # A round's luck is fixed before it starts, so `undo` cannot roll again.
     seed: float
@@ -38,7 +38,7 @@ class State(NamedTuple):
     last_claim: str | None = None
 
 
-class BluffTurns(Turns[State]):
+class BluffTurns(Turns[BluffState]):
     moves = (
         ("keep> 3 3", "the values to keep; or `none`, or `all`"),
         ("roll> 2 3 3 5 6", "the roll on the table, or `hidden` while you cannot see it"),
@@ -54,9 +54,9 @@ class BluffTurns(Turns[State]):
         self._dice = Dice(self.game, self._rules, options)
 
     def play(self, random: Random) -> int:
-        return self.run(State(0, random.random()), self._strategy.round().value)
+        return self.run(BluffState(0, random.random()), self._strategy.round().value)
 
-    def step(self, state: State) -> State | int:
+    def step(self, state: BluffState) -> BluffState | int:
         roller, seed, last, _ = state
         caller, describe = 1 - roller, self._strategy.describe
         round_, luck = self._strategy.round(last, state.last_claim), Random(seed)
@@ -100,7 +100,7 @@ class BluffTurns(Turns[State]):
         if claim == self._strategy.claims[-1]:
             self.console.say("No claim is higher.")
             return roller
-        return State(caller, following, roll, claim)
+        return BluffState(caller, following, roll, claim)
 
     def _choose(
         self,
@@ -144,7 +144,7 @@ class BluffTurns(Turns[State]):
             roller, "keep", round_.keeps(), show, partial(self._read_kept, last), luck
         )
 
-    def _roll(self, state: State, kept: Kept, luck: Random) -> Secret | None:
+    def _roll(self, state: BluffState, kept: Kept, luck: Random) -> Secret | None:
         if self.advising:
             read = partial(self._read_roll, state.last_roll, kept)
             return self.ask("roll, or `hidden`", lambda t: None if fold(t) == "hidden" else read(t))

@@ -21,21 +21,21 @@ from cobra.model.contest import Race
 from cobra.model.game import Secret
 from cobra.report import play as report
 from cobra.report.text import counted
-from cobra.strategies.play.racing import Left, Question, Racing
+from cobra.strategies.play.racing import Left, RaceQuestion, Racing
 from cobra.strategies.play.situation import Answer
 
 MOST_OFFERED = 24
 _SHORT = {"y": "yes", "n": "no"}
 
 
-class State(NamedTuple):
+class RaceState(NamedTuple):
     mover: int
     # For the mover, then for the other player.
     left: tuple[Left, Left]
     heard: tuple[tuple[Answer, ...], tuple[Answer, ...]] = ((), ())
 
 
-class RaceTurns(Turns[State]):
+class RaceTurns(Turns[RaceState]):
     def __init__(self, console: Console, racing: Racing, role: str, top: int, options: Options):
         super().__init__(console, racing.game, role)
         self._racing, self._top, self._options = racing, top, options
@@ -73,9 +73,9 @@ class RaceTurns(Turns[State]):
                 else ""
             )
             lines = [f"I have a secret for you to find. Think of one for me{among}."]
-        return self.run(State(0, (first, second)), racing.chance(first, second), *lines)
+        return self.run(RaceState(0, (first, second)), racing.chance(first, second), *lines)
 
-    def step(self, state: State) -> State | int:
+    def step(self, state: RaceState) -> RaceState | int:
         mover, (_, theirs), (heard, others) = state
         question, answer = self._question(state)
         secret = self._secrets[mover]
@@ -100,9 +100,9 @@ class RaceTurns(Turns[State]):
             return mover if answer in question.winning else 1 - mover
         if question.experiment is not None:
             heard += ((question.experiment, question.experiment.reading(min(left))),)
-        return State(1 - mover, (theirs, left), (others, heard))
+        return RaceState(1 - mover, (theirs, left), (others, heard))
 
-    def _question(self, state: State) -> tuple[Question, str | None]:
+    def _question(self, state: RaceState) -> tuple[RaceQuestion, str | None]:
         best = next(self._racing.optimal(*state.left))
         read = partial(self._read_question, state.left[0])
         commands = {"hint": partial(self._advise, state), "secrets": partial(self._list, state)}
@@ -120,7 +120,7 @@ class RaceTurns(Turns[State]):
             )
         return best, None
 
-    def _advise(self, state: State) -> None:
+    def _advise(self, state: RaceState) -> None:
         optimal = [
             question.text for question in islice(self._racing.optimal(*state.left), self._top)
         ]
@@ -138,7 +138,7 @@ class RaceTurns(Turns[State]):
             ranked=[{"experiment": text} for text in optimal],
         )
 
-    def _list(self, state: State) -> None:
+    def _list(self, state: RaceState) -> None:
         for player, left in zip((state.mover, 1 - state.mover), state.left, strict=True):
             names = [self._racing.name(secret) for secret in sorted(left)]
             line = f"{self.name(player)}: {', '.join(names)}"
@@ -146,7 +146,7 @@ class RaceTurns(Turns[State]):
                 "secrets", line, player=PLAYERS[player], remaining=len(left), secrets=names
             )
 
-    def _read_question(self, mine: Left, text: str) -> Question:
+    def _read_question(self, mine: Left, text: str) -> RaceQuestion:
         racing, text = self._racing, text.strip()
         verb, _, rest = text.partition(" ")
         own = any(kind.name.lower() == verb.lower() for kind in self.game.types)
@@ -163,7 +163,7 @@ class RaceTurns(Turns[State]):
             )
         return racing.sorting(groups, mine)
 
-    def _read_answer(self, state: State, question: Question, text: str) -> str:
+    def _read_answer(self, state: RaceState, question: RaceQuestion, text: str) -> str:
         experiment = question.experiment
         if experiment is None:
             answer = text.strip().lower()
@@ -201,7 +201,7 @@ class RaceTurns(Turns[State]):
             )
 
 
-def _prompt(question: Question) -> str:
+def _prompt(question: RaceQuestion) -> str:
     if question.experiment is not None:
         return "answer"
     *groups, none = question.parts

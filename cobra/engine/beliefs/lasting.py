@@ -34,7 +34,7 @@ MOST_LABELS = 2**27
 Left = tuple[tuple[int, bytes], ...]
 
 
-class Column(NamedTuple):
+class TypeCells(NamedTuple):
     """What one type can learn of the secrets. Without a draw, each cell is a way of its own."""
 
     # For each secret, its cell.
@@ -46,7 +46,7 @@ class Column(NamedTuple):
     grid: Grid
 
 
-def column_of(secrets: Secrets, kind: ExperimentType, params: Array) -> Column:
+def column_of(secrets: Secrets, kind: ExperimentType, params: Array) -> TypeCells:
     fields, terms = len(secrets.columns), [*(d.index for d in kind.draws), *kind.observed]
     parts = _secret_parts(terms, fields)
     values, cells = distinct(list(evaluate_columns(parts, secrets.columns)))
@@ -55,10 +55,10 @@ def column_of(secrets: Secrets, kind: ExperimentType, params: Array) -> Column:
     terms = build.substitute(terms, dict(zip(parts, tables, strict=True)))
     grid = Grid(secrets.game, kind, params, np.tile(np.arange(len(values)), (fields, 1)), ())
     if not kind.draws:
-        return Column(cells, [[own] for own in range(len(values))], terms, grid)
+        return TypeCells(cells, [[own] for own in range(len(values))], terms, grid)
     weights = np.array(kind.draws[0].weights)[grid.values(terms[:1])[0][0]]
     fits = np.broadcast_to(weights, grid.shape[1:])
-    return Column(cells, [np.flatnonzero(own).tolist() for own in fits], terms[1:], grid)
+    return TypeCells(cells, [np.flatnonzero(own).tolist() for own in fits], terms[1:], grid)
 
 
 def _secret_parts(terms: Sequence[Term], fields: int) -> list[Term]:

@@ -36,7 +36,7 @@ MOST_TOLD_STATES = 2**14
 IMPOSSIBLE, FAULT = -1, -2
 
 
-class Table(NamedTuple):
+class Transitions(NamedTuple):
     """Each has an axis for the experiments, one for the hidden values, and one for the ways."""
 
     labels: Array
@@ -47,7 +47,7 @@ class Table(NamedTuple):
 
 
 class View(NamedTuple):
-    table: Table
+    table: Transitions
     # The experiments that may be played.
     moves: Array
     # By experiment and label: the cost, or -1 at a fault; and the number of the next state.
@@ -93,9 +93,11 @@ class Tables:
         if self.lasting:
             # One row serves all hidden values, and the odds depend on the ways that are left.
             self.ways = self.lasting.labels.shape[1]
-            self._tables: dict[State, Table] = {(): Table(self.lasting.labels[:, None], None, None)}
+            self._tables: dict[State, Transitions] = {
+                (): Transitions(self.lasting.labels[:, None], None, None)
+            }
         elif self.on_demand:
-            self._tables = {(): Table(np.zeros((0, 0, 0), np.int32), None, None)}
+            self._tables = {(): Transitions(np.zeros((0, 0, 0), np.int32), None, None)}
         else:
             self._tables = self._all_tables()
         self._sum_up()
@@ -122,7 +124,7 @@ class Tables:
         self._sum_up()
         return window
 
-    def row(self, public: int, number: int, hidden: Sequence[int]) -> Table:
+    def row(self, public: int, number: int, hidden: Sequence[int]) -> Transitions:
         """What one experiment does to these hidden values. It lacks the first axis."""
         place: tuple[int, slice | list[int]]
         if self.on_demand:
@@ -131,7 +133,7 @@ class Tables:
             table, place = self.view(public).table, np.s_[number, list(hidden)]
         labels, nexts, odds = (None if own is None else own[place] for own in table)
         assert labels is not None
-        return Table(labels, nexts, odds)
+        return Transitions(labels, nexts, odds)
 
     @property
     def is_certain(self) -> bool:
@@ -157,7 +159,7 @@ class Tables:
         told = prod(term.hi - term.lo + 1 for term in kind.observed) if self.game.lies else 1
         return told * prod(size for draw in kind.draws for size in draw.sizes)
 
-    def _all_tables(self) -> dict[State, Table]:
+    def _all_tables(self) -> dict[State, Transitions]:
         """One for each value of the cells that outcomes read. Secrets that move may bring in new
         ones, and then it starts again."""
         sizes = [self.game.state_sizes[cell] for cell in self._told]
@@ -183,7 +185,7 @@ class Tables:
             for state in states.values():
                 self._table(columns, state)
 
-    def _table(self, secrets: Array, state: State) -> Table:
+    def _table(self, secrets: Array, state: State) -> Transitions:
         game = self.game
         shape = len(self.batch), secrets.shape[1] * (game.lies + 1), self.ways
         labels = np.full(shape, IMPOSSIBLE, np.int32)
@@ -196,7 +198,7 @@ class Tables:
                 for whole, part in zip((labels, nexts, odds), own, strict=True):
                     if whole is not None:
                         whole[rows, :, : own[0].shape[2]] = part
-        return Table(labels, nexts, odds)
+        return Transitions(labels, nexts, odds)
 
     def _of_type(self, place: int, grid: Grid) -> tuple[Array, Array, Array]:
         kind = self.game.types[place]

@@ -15,8 +15,8 @@ from cobra.engine.arrays import Array
 from cobra.engine.batch import Batch
 from cobra.engine.counting.volume import Counts, character, spheres, volume
 from cobra.engine.interface import Knowledge, Options, Partitions
-from cobra.engine.lies.board import Board, Choices, State, lies_of, members_of
 from cobra.engine.lies.position import LiarPosition
+from cobra.engine.lies.table import Choices, LiarTable, State, lies_of, members_of
 from cobra.errors import InputError
 from cobra.kernels.contests import liar as kernel
 from cobra.model.experiment import Experiment, Reading
@@ -39,16 +39,16 @@ def _gains(counts: Counts, answers: int) -> tuple[Array, float, int]:
 
 
 class ListedLies(LiarPosition, Knowledge):
-    def __init__(self, board: Board, key: State, wider: Choices | None, path: Path) -> None:
+    def __init__(self, table: LiarTable, key: State, wider: Choices | None, path: Path) -> None:
         """`wider` has all the experiments that can split these secrets, and perhaps more."""
-        self.board, self._key, self.wider, self._path = board, key, wider, path
-        self.game, self.space, self.count = board.game, board.engine.space, len(key) // 4
+        self.table, self._key, self.wider, self._path = table, key, wider, path
+        self.game, self.space, self.count = table.game, table.engine.space, len(key) // 4
         self._choices: Choices | None = None
 
     @classmethod
     def initial(cls, game: Game, options: Options, by_finals: bool = True) -> ListedLies:
-        board = Board(game, options, by_finals)
-        known = cls(board, board.fresh, None, ())
+        table = LiarTable(game, options, by_finals)
+        known = cls(table, table.fresh, None, ())
         for experiment, reading in game.history:
             known = known.told(experiment, reading) if known.count else known
         known.refuse_if_empty()
@@ -69,7 +69,7 @@ class ListedLies(LiarPosition, Knowledge):
     @property
     def choices(self) -> Choices:
         if self._choices is None:
-            self._choices = self.board.choices(self._key, self.wider)
+            self._choices = self.table.choices(self._key, self.wider)
         return self._choices
 
     @property
@@ -90,18 +90,18 @@ class ListedLies(LiarPosition, Knowledge):
         return space.representatives(points)
 
     def secrets(self, most: int) -> list[Secret]:
-        return [self.board.engine.secrets[number] for number in self.members[:most].tolist()]
+        return [self.table.engine.secrets[number] for number in self.members[:most].tolist()]
 
     def unfixed(self) -> int:
-        return self.board.engine.secrets.unfixed(self.members)
+        return self.table.engine.secrets.unfixed(self.members)
 
     @cached_property
     def _chances(self) -> Array:
-        weights = self.board.engine.secrets.weights
+        weights = self.table.engine.secrets.weights
         return np.ones(self.count) if weights is None else weights[self.members]
 
     def remaining(self, most: int) -> list[tuple[str, int]]:
-        secrets, told = self.board.engine.secrets, self.game.lies - lies_of(self._key)
+        secrets, told = self.table.engine.secrets, self.game.lies - lies_of(self._key)
         return [
             (self.game.describe(secrets[self.members[place]]), int(told[place]))
             for place in np.lexsort((-self._chances, told))[:most]
@@ -115,7 +115,7 @@ class ListedLies(LiarPosition, Knowledge):
         if unfixed:
             raise InputError("a liar fixes no variables, so min-fixed and exp-fixed cannot play")
         _, batch, rows, ids, _, parts = self.choices
-        (gains, lied, _), labels = _gains(self.counts, self.answers), self.board.engine.labels
+        (gains, lied, _), labels = _gains(self.counts, self.answers), self.table.engine.labels
         chances = self._chances if self.game.is_weighted else None
         loads, consistent, expected = kernel.loads(
             self._key, rows, gains, chances, labels.count, labels.finals, parts
@@ -124,16 +124,16 @@ class ListedLies(LiarPosition, Knowledge):
         return Partitions(batch, ids[order], loads[order], None, consistent[order], lied)
 
     def told(self, experiment: Experiment, reading: Reading) -> ListedLies:
-        row, kind = self.board.row(self._key, experiment), self.game.types.index(experiment.type)
+        row, kind = self.table.row(self._key, experiment), self.game.types.index(experiment.type)
         labels = np.unique(row).tolist()
-        true = (label for label in labels if self.board.reading(kind, label) == reading)
+        true = (label for label in labels if self.table.reading(kind, label) == reading)
         state = kernel.told(self._key, row, next(true, -1))
-        return ListedLies(self.board, state, self.wider, (*self._path, (experiment, reading)))
+        return ListedLies(self.table, state, self.wider, (*self._path, (experiment, reading)))
 
     def translated(self) -> ListedLies:
         """With one lie less for every secret. That breaks no symmetry."""
         state = kernel.told(self._key, np.zeros(self.count, np.uint16), 1)
-        return ListedLies(self.board, state, self.choices, self._path)
+        return ListedLies(self.table, state, self.choices, self._path)
 
     def outcomes(
         self, experiment: Experiment, place: int | None = None
@@ -142,15 +142,15 @@ class ListedLies(LiarPosition, Knowledge):
 
         `place` is the experiment's among the choices, if the caller knows it.
         """
-        board, choices, kind = self.board, self.choices, self.game.types.index(experiment.type)
+        table, choices, kind = self.table, self.choices, self.game.types.index(experiment.type)
         if place is None and (number := choices.batch.number(experiment)) is not None:
             place = next(iter((choices.ids == number).nonzero()[0]), None)
-        row = board.row(self._key, experiment) if place is None else choices.rows[place]
+        row = table.row(self._key, experiment) if place is None else choices.rows[place]
         true = kernel.outcomes(self._key, row)
         for label, state in true:
-            reading = board.reading(kind, label)
-            yield reading, ListedLies(board, state, choices, (*self._path, (experiment, reading)))
-        if len(true) < board.outcome_counts[kind] and (lied := self.translated()).count:
+            reading = table.reading(kind, label)
+            yield reading, ListedLies(table, state, choices, (*self._path, (experiment, reading)))
+        if len(true) < table.outcome_counts[kind] and (lied := self.translated()).count:
             yield None, lied
 
     def split(self, experiment: Experiment) -> list[tuple[Reading, ListedLies]]:

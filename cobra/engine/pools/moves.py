@@ -47,22 +47,22 @@ class Setting:
     readings: list[Reading]
 
 
-class Branch(NamedTuple):
+class PoolOutcome(NamedTuple):
     reading: Reading
     roles: list[int]
     cost: int
     cells: State
 
 
-class Move(NamedTuple):
+class PoolMove(NamedTuple):
     """A setting in one public state."""
 
     setting: Setting
     demand: Formula
-    branches: list[Branch]
+    branches: list[PoolOutcome]
 
 
-class Moves:
+class PoolMoves:
     """Raises NotByRoles, also as late as when a state is first looked at."""
 
     def __init__(self, pools: Pools) -> None:
@@ -71,17 +71,17 @@ class Moves:
         self._settings = [s for pair in enumerate(pools.types) for s in _settings(*pair)]
         self.start = Public(game.start, (build.TRUE,) * len(game.types))
         # The moves of each state that has been looked at.
-        self.known: dict[Public, list[Move]] = {}
+        self.known: dict[Public, list[PoolMove]] = {}
         self.made = 0
         self._imposed, self._asked = cache(_imposed), cache(_asked)
 
-    def at(self, public: Public) -> list[Move]:
+    def at(self, public: Public) -> list[PoolMove]:
         if public not in self.known:
             moves = (self._move(public, setting) for setting in self._settings)
             self.known[public] = [move for move in moves if move.branches]
         return self.known[public]
 
-    def opening(self, experiment: Experiment) -> Move:
+    def opening(self, experiment: Experiment) -> PoolMove:
         """The move that an experiment is at the start."""
         for move in self.at(self.start):
             layout = move.setting.layout
@@ -93,16 +93,16 @@ class Moves:
                     return move
         raise NotByRoles(f"[{experiment}] may not be played at the start")
 
-    def after(self, public: Public, move: Move, branch: Branch) -> Public:
+    def after(self, public: Public, move: PoolMove, branch: PoolOutcome) -> Public:
         added = zip(public.rules, self._imposed(move.setting, branch.reading), strict=True)
         return Public(branch.cells, tuple(map(build.all_of, added)))
 
-    def fill(self, move: Move, most: Sequence[int], secrets: int) -> Filling:
+    def fill(self, move: PoolMove, most: Sequence[int], secrets: int) -> Filling:
         """Place as many of the secrets as can be, with at most so many in each branch."""
         rooms = [Room(branch.roles, n) for branch, n in zip(move.branches, most, strict=True)]
         return self._totals.fill(move.demand, len(move.setting.readings), rooms, secrets)
 
-    def _move(self, public: Public, setting: Setting) -> Move:
+    def _move(self, public: Public, setting: Setting) -> PoolMove:
         watch.step(PHASE)
         self.made += 1
         cells = enumerate(zip(self._game.state_sizes, public.cells, strict=True))
@@ -113,7 +113,7 @@ class Moves:
         for role in self._totals.open_roles(demand, range(len(setting.readings))):
             roles.setdefault(setting.readings[role], []).append(role)
         branches = [_branch(setting, public.cells, *pair) for pair in roles.items()]
-        move = Move(setting, demand, branches)
+        move = PoolMove(setting, demand, branches)
         faults = [self._fault(setting, branch) for branch in branches]
         if not any(faults):
             return move
@@ -124,7 +124,7 @@ class Moves:
         kept = [branch for branch, fault in zip(branches, faults, strict=True) if not fault]
         return move._replace(branches=kept)
 
-    def _fault(self, setting: Setting, branch: Branch) -> str | None:
+    def _fault(self, setting: Setting, branch: PoolOutcome) -> str | None:
         kind = setting.layout.kind
         if kind.outcomes and branch.reading[0] == len(kind.outcomes):
             return f"not exactly one outcome of '{kind.name}' holds"
@@ -177,12 +177,12 @@ def _largest(roots: Sequence[Term], reads: int) -> list[Term]:
     return [term for term in dict.fromkeys(used) if term.reads == reads]
 
 
-def _branch(setting: Setting, cells: State, reading: Reading, roles: list[int]) -> Branch:
+def _branch(setting: Setting, cells: State, reading: Reading, roles: list[int]) -> PoolOutcome:
     kind, after = setting.layout.kind, list(cells)
     cost, *values = evaluate(setting.effects, kind.as_heard(reading), state=cells)
     for (cell, _), value in zip(kind.updates, values, strict=True):
         after[cell] = value
-    return Branch(reading, roles, cost, tuple(after))
+    return PoolOutcome(reading, roles, cost, tuple(after))
 
 
 def _imposed(setting: Setting, reading: Reading) -> list[Formula]:

@@ -9,14 +9,14 @@ import numpy as np
 
 from cobra.engine.arrays import Array
 from cobra.engine.pools.filling import Filling
-from cobra.engine.pools.moves import Branch, Move
+from cobra.engine.pools.moves import PoolMove, PoolOutcome
 from cobra.engine.pools.recognition import Pools
 from cobra.model.experiment import Experiment
 from cobra.model.numbers import exact
 from cobra.model.strategy import Figures, Strategy
 
 
-class Node(NamedTuple):
+class PoolNode(NamedTuple):
     """Some secrets, and where their strategy goes."""
 
     secrets: Array
@@ -24,13 +24,13 @@ class Node(NamedTuple):
     outcome: str
 
 
-class Tree:
+class PoolTree:
     def __init__(self, pools: Pools) -> None:
         self._secrets, self._symbol_of = pools.secrets, pools.symbol_of
         self._steps, self._costs = np.zeros((2, len(pools.secrets)), np.int64)
-        self.root = Node(np.arange(len(pools.secrets), dtype=np.int32), {"": None}, "")
+        self.root = PoolNode(np.arange(len(pools.secrets), dtype=np.int32), {"": None}, "")
 
-    def experiment(self, node: Node, move: Move, filling: Filling) -> Experiment:
+    def experiment(self, node: PoolNode, move: PoolMove, filling: Filling) -> Experiment:
         """The secrets go to their branches, and the other symbols make up the totals."""
         layout, left = move.setting.layout, np.array(filling.totals)
         role_of = np.full(layout.symbols, -1)
@@ -41,7 +41,9 @@ class Tree:
         role_of[role_of < 0] = np.repeat(np.arange(len(left)), left)
         return layout.experiment(role_of, move.setting.extras)
 
-    def play(self, node: Node, move: Move, experiment: Experiment) -> list[tuple[Branch, Node]]:
+    def play(
+        self, node: PoolNode, move: PoolMove, experiment: Experiment
+    ) -> list[tuple[PoolOutcome, PoolNode]]:
         """Put one of the move's experiments at the node; gives the nodes below it."""
         roles = move.setting.layout.roles_in(experiment)[self._symbol_of[node.secrets]]
         below: dict[str, Strategy | None] = {}
@@ -53,7 +55,7 @@ class Tree:
             below[outcome] = None
             self._steps[secrets] += 1
             self._costs[secrets] += branch.cost
-            parts.append((branch, Node(secrets, below, outcome)))
+            parts.append((branch, PoolNode(secrets, below, outcome)))
         return parts
 
     @property

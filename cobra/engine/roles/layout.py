@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cobra.engine.arrays import Array, Finder, list_assignments
+from cobra.engine.arrays import Array, ColumnIndex, list_assignments
 from cobra.engine.roles.totals import NotByRoles, Role, over_totals
 from cobra.model import build
 from cobra.model.declaration import Value, spans
@@ -94,8 +94,8 @@ class Layout:
         return Experiment(self.kind, tuple(params.tolist()))
 
     @cached_property
-    def _finder(self) -> Finder:
-        return Finder(self.roles, self.sizes)
+    def _finder(self) -> ColumnIndex:
+        return ColumnIndex(self.roles, self.sizes)
 
     def roles_in(self, experiment: Experiment) -> Array:
         """The role that an allowed experiment gives each symbol."""

@@ -46,7 +46,7 @@ def constant(value: int) -> int:
 FALSE, TRUE = constant(0), constant(1)
 
 
-class Compiler:
+class DiagramBuilder:
     """Each request has a budget of work, and gives None if that is not enough.
 
     A diagram need be right only where the quota holds, but the quota's own is right everywhere.

@@ -15,7 +15,7 @@ import numpy as np
 
 from cobra.engine.arrays import Array, cell_type
 from cobra.engine.sat.conjunction import cell_order, cells_of, simple_conjuncts, widest_quota
-from cobra.engine.sat.diagram import FALSE, Compiler
+from cobra.engine.sat.diagram import FALSE, DiagramBuilder
 from cobra.engine.sat.sieve import Sieve
 from cobra.errors import LimitError
 from cobra.model import build
@@ -50,7 +50,7 @@ class Envelope:
         supports = {part: cells_of(part) for part in (*parts, *links)}
         self._order = _order(list(supports.values()), len(sizes), len(links))
         self._levels = np.argsort(self._order)
-        compiler = Compiler(sizes, self._order, widest_quota(parts))
+        compiler = DiagramBuilder(sizes, self._order, widest_quota(parts))
         root, left_out = _conjoin(compiler, supports, budget)
         self.unlinked = set(links).intersection(left_out)
         self.rest = [part for part in left_out if part not in self.unlinked]
@@ -159,7 +159,7 @@ def _order(supports: list[list[int]], cells: int, defined: int) -> list[int]:
 
 
 def _narrowed(
-    compiler: Compiler, supports: dict[Formula, list[int]]
+    compiler: DiagramBuilder, supports: dict[Formula, list[int]]
 ) -> tuple[int, dict[Formula, list[int]]]:
     """A diagram of the conjuncts that read just one wide cell, and the other conjuncts."""
     by_cell: dict[Term, list[Formula]] = defaultdict(list)
@@ -180,7 +180,7 @@ def _narrowed(
 
 
 def _conjoin(
-    compiler: Compiler, supports: dict[Formula, list[int]], budget: int
+    compiler: DiagramBuilder, supports: dict[Formula, list[int]], budget: int
 ) -> tuple[int, list[Formula]]:
     """A diagram of some of the conjuncts, and those that are left out."""
     root, supports = _narrowed(compiler, supports)

@@ -12,7 +12,7 @@ from cobra.engine.batch import Batch
 from cobra.engine.findings import ill_formed
 from cobra.engine.interface import Knowledge, Options, Partitions
 from cobra.engine.sat.models import models_of
-from cobra.engine.sat.solver import Solver
+from cobra.engine.sat.solver import SatSolver
 from cobra.engine.sat.wellformed import counterexample
 from cobra.engine.secrets import MOST_SECRETS, Secrets, no_secret, too_many_secrets
 from cobra.engine.space import Space
@@ -23,7 +23,7 @@ from cobra.model.game import Game, Secret
 
 
 class _Engine(NamedTuple):
-    solver: Solver
+    solver: SatSolver
     space: Space
 
 
@@ -49,7 +49,7 @@ class SatKnowledge(Knowledge):
     @classmethod
     def initial(cls, game: Game, options: Options) -> SatKnowledge:
         game.refuse_features("with --engine sat")
-        solver = Solver(game)
+        solver = SatSolver(game)
         if not solver.satisfiable(()):
             raise no_secret(game)
         fault = counterexample(game)
@@ -149,4 +149,4 @@ def count_secrets(game: Game) -> int | None:
 
 
 def solved_secrets(game: Game) -> Secrets:
-    return Secrets.of(game, list(Solver(game).models(())))
+    return Secrets.of(game, list(SatSolver(game).models(())))

@@ -42,10 +42,10 @@ class _Listing:
     readings: list[Reading] = field(default_factory=list)
 
 
-class Solver:
+class SatSolver:
     """Knowledge is a sequence `known` of what `literals` returned, in any order.
 
-    Those numbers stay valid for the life of the `Solver`. They are not the SAT solver's own
+    Those numbers stay valid for the life of the `SatSolver`. They are not the SAT solver's own
     variables, so the clauses of branches that an analysis has left can be thrown away.
     """
 

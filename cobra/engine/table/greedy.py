@@ -27,7 +27,7 @@ class Start(NamedTuple):
     cost: int
 
 
-class Played(NamedTuple):
+class PlayedSubtrees(NamedTuple):
     # For each secret; steps are -1 for one whose play was not followed to an end.
     steps: Array
     costs: Array
@@ -102,7 +102,7 @@ class CompiledGreedy:
         small = cells <= TUNING.playout_cells or knowledge.count <= TUNING.playout_secrets
         return small and self.engine.classes is None
 
-    def play_out(self, starts: Sequence[Start], report: Callable[[int], None]) -> Played:
+    def play_out(self, starts: Sequence[Start], report: Callable[[int], None]) -> PlayedSubtrees:
         """`report` hears how many of these secrets are done."""
         engine, workers = self.engine, self.engine.workers
         steps = np.full(len(engine.secrets), -1, np.int32)
@@ -124,4 +124,4 @@ class CompiledGreedy:
             return moves
 
         largest_first = sorted(starts, key=lambda start: -start.knowledge.count)
-        return Played(steps, costs, np.concatenate(workers.map(play, largest_first)))
+        return PlayedSubtrees(steps, costs, np.concatenate(workers.map(play, largest_first)))

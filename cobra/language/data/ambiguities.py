@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cobra.errors import Ambiguity
-from cobra.language.data.cells import Column, Values, plain
+from cobra.language.data.cells import Column, ColumnValues, plain
 from cobra.language.data.numerals import is_number
 from cobra.language.data.roles import BY_DESIGN, is_prose
 from cobra.language.data.sheet import Codes
@@ -73,7 +73,7 @@ def _doubtful_tests(table: Table) -> Iterator[Ambiguity]:
             yield Ambiguity(cause, table.place_of(first, text), readings)
 
 
-def _is_label(column: Column, values: Values) -> bool:
+def _is_label(column: Column, values: ColumnValues) -> bool:
     """Whether it holds remarks, or alone tells the rows apart."""
     is_text = len(column.codes) >= BY_DESIGN and not values.ordered and is_prose(column)
     if is_text or _REMARKS.fullmatch(plain(column.heading)):
@@ -104,7 +104,7 @@ def _confused(table: Table) -> Iterator[tuple[Column, tuple[str, str]]]:
             yield column, ("Na", "'Na' is read as unknown")
 
 
-def _digest(columns: list[tuple[Column, Values]]) -> Codes:
+def _digest(columns: list[tuple[Column, ColumnValues]]) -> Codes:
     """A number for each row, equal for rows that are read alike in these columns."""
     total = np.zeros((), np.int64)
     for column, values in columns:

@@ -12,7 +12,7 @@ from cobra.language import limits
 from cobra.language.data.cells import BLANK, NO, YES, plain
 from cobra.language.data.letters import fold
 from cobra.language.data.numerals import Mark, decimal_mark, number
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.data.sheet import read_csv
 from cobra.language.text import quoted
 from cobra.model.numbers import Number
@@ -27,8 +27,8 @@ class Board(NamedTuple):
     values: tuple[tuple[Number | str, ...], ...]
 
 
-def read_board(path: Path, request: Request | None = None) -> Board:
-    sheet = read_csv(path, request or Request(), limits.FILE_BYTES)
+def read_board(path: Path, request: TableRequest | None = None) -> Board:
+    sheet = read_csv(path, request or TableRequest(), limits.FILE_BYTES)
     if len(sheet.lines) < 2:
         cause = "the board is empty: it needs a row of headings, then a row for each character"
         raise InputError(cause, sheet.place() if sheet.lines else Place(str(path)))

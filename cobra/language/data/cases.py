@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cobra.errors import LimitError, Place
-from cobra.language.data.cells import Column, Values
+from cobra.language.data.cells import Column, ColumnValues
 from cobra.language.data.sheet import MOST_CELLS, MOST_ROWS, Codes
 
 
@@ -23,7 +23,7 @@ class Cases(NamedTuple):
 
 
 def cases_of(
-    tests: Sequence[tuple[Column, Values]], kept: Codes, place: Callable[[int], Place]
+    tests: Sequence[tuple[Column, ColumnValues]], kept: Codes, place: Callable[[int], Place]
 ) -> Cases:
     """Of the rows that are `kept`, in order. The last uncertain cell of a row varies fastest.
 
@@ -70,7 +70,7 @@ def distinct_names(names: Sequence[str]) -> list[str]:
 
 
 def case_names(
-    cases: Cases, names: Sequence[str], tests: Sequence[tuple[Column, Values]]
+    cases: Cases, names: Sequence[str], tests: Sequence[tuple[Column, ColumnValues]]
 ) -> list[str]:
     """`Quill`, or `Quill (spots: yes)` where its row has other cases."""
     details: dict[int, list[str]] = {}

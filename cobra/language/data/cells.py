@@ -14,7 +14,7 @@ from cobra.errors import InputError
 from cobra.language.data.letters import fold
 from cobra.language.data.numerals import Mark, decimal_mark, number
 from cobra.language.data.ranges import INTERVAL, is_range, overlapping_ranges
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.data.sheet import Codes
 from cobra.language.text import quoted
 from cobra.language.values import ANSWERS
@@ -70,7 +70,7 @@ class Column:
 
 
 @dataclass
-class Values:
+class ColumnValues:
     """What a test of a column may tell."""
 
     labels: tuple[str, ...]
@@ -84,7 +84,7 @@ class Values:
     # The pairs of cells that are written differently, and read alike.
     twins: list[tuple[int, int]] = field(default_factory=list)
 
-    def with_unknown_as_value(self) -> Values:
+    def with_unknown_as_value(self) -> ColumnValues:
         labels = tuple(dict.fromkeys((*self.labels, "?")))
         options = list(self.options)
         for cell in self.unknown:
@@ -93,26 +93,26 @@ class Values:
         return replace(self, labels=labels, options=options, ordered=ordered, unknown=[])
 
 
-def as_written(column: Column) -> Values:
+def as_written(column: Column) -> ColumnValues:
     labels = [text or BLANK for text in column.texts]
     if len(set(labels)) < len(labels):
         labels = [text or "(empty)" for text in column.texts]
-    return Values(tuple(labels), [(place,) for place in range(len(labels))])
+    return ColumnValues(tuple(labels), [(place,) for place in range(len(labels))])
 
 
-def in_order(column: Column, order: Sequence[str]) -> Values:
+def in_order(column: Column, order: Sequence[str]) -> ColumnValues:
     """Of a frame's ordered categories."""
     places = {text: n for n, text in enumerate(filter(set(column.texts).__contains__, order))}
     every = tuple(places.values()) or (0,)
     options = [(places[text],) if text in places else every for text in column.texts]
     unknown = [cell for cell, text in enumerate(column.texts) if text not in places]
-    return Values(tuple(places) or ("?",), options, len(places), unknown=unknown)
+    return ColumnValues(tuple(places) or ("?",), options, len(places), unknown=unknown)
 
 
 class CellReader:
     """Reads the columns of one table, which often share their cells."""
 
-    def __init__(self, usual: Mark, request: Request) -> None:
+    def __init__(self, usual: Mark, request: TableRequest) -> None:
         self.usual, self.request = usual, request
         self._keys: dict[Mark, dict[str, Number | str]] = {".": {}, ",": {}}
 
@@ -146,7 +146,7 @@ class CellReader:
             return len(stated) == 1 and not stated & NO
         return bool(stated)
 
-    def values(self, column: Column, split: bool = True) -> Values:
+    def values(self, column: Column, split: bool = True) -> ColumnValues:
         texts, mark = column.texts, self.mark(column.texts)
         keys = [self._key(text, mark) for text in texts]
         alone = set(keys)
@@ -195,7 +195,7 @@ class CellReader:
             raise InputError(f"{quoted(text)} may be a list; say -p decimal=comma or point")
         return parts
 
-    def _labelled(self, parts: list[Sequence[str]], mark: Mark) -> Values:
+    def _labelled(self, parts: list[Sequence[str]], mark: Mark) -> ColumnValues:
         spelled: dict[Number | str, str] = {}
         for part in (part for own in parts for part in own):
             spelled.setdefault(self._key(part, mark), part)
@@ -217,7 +217,7 @@ class CellReader:
             for own in parts
         ]
         unknown = [place for place, own in enumerate(parts) if not own]
-        return Values(labels, options, ordered, is_measured, unknown)
+        return ColumnValues(labels, options, ordered, is_measured, unknown)
 
     def _are_answers(self, words: set[str]) -> bool:
         # With x beside y or 0, they are sexes, axes or the marks of a game. Beside ✓ it is a cross.

@@ -17,7 +17,7 @@ from cobra.language import limits
 from cobra.language.data.cells import CellReader, plain
 from cobra.language.data.headings import NUMBERING
 from cobra.language.data.numerals import Mark, is_number, number
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.data.sheet import Sheet
 from cobra.language.data.table import Table
 from cobra.language.text import listed, quoted, suggestion
@@ -46,7 +46,7 @@ class _Record(NamedTuple):
 
 
 def split_costs(
-    sheet: Sheet, request: Request, found: list[Ambiguity]
+    sheet: Sheet, request: TableRequest, found: list[Ambiguity]
 ) -> tuple[Sheet, Sheet | None]:
     """The table without its row of costs, and the costs if `costs` is the label of that row."""
     is_label = isinstance(request.costs, str) and not os.path.exists(request.costs)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from cobra.errors import InputError, Place, warn
 from cobra.language.data.numerals import is_number
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.text import normalise, read_bytes, read_verbatim
 
 _LOOSE_CELL = re.compile(r'[^\s,;"]+')
@@ -49,7 +49,7 @@ class Entries(NamedTuple):
         return Place(self.file, number, max(lines[number - 1].find(cell), 0) + 1, lines[number - 1])
 
 
-def list_text(path: Path, request: Request) -> str:
+def list_text(path: Path, request: TableRequest) -> str:
     named = re.search(r"(?m)^SET\s+(?:microsoft-)?([\w-]+)", _affixes(path))
     text = normalise(read_verbatim(path, request.encoding or (named[1] if named else None)))
     return unicodedata.normalize("NFC", text) if request.earlier else text

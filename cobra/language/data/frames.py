@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any, Protocol
 
 from cobra.errors import InputError
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.data.sheet import Sheet, sheet_of, tidied
 from cobra.language.data.workbook import cell_text
 
@@ -22,7 +22,7 @@ class Frame(Protocol):
     def columns(self) -> Any: ...
 
 
-def read_frame(frame: Any, request: Request) -> Sheet:
+def read_frame(frame: Any, request: TableRequest) -> Sheet:
     if hasattr(frame, "iter_rows"):
         headings, rows = list(frame.columns), frame.iter_rows()
     elif hasattr(frame, "itertuples"):

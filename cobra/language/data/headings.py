@@ -9,7 +9,7 @@ import numpy as np
 from cobra.errors import Ambiguity, AmbiguityError, InputError
 from cobra.language.data.cells import NO, UNKNOWN, YES, Column, plain
 from cobra.language.data.numerals import is_number
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.data.sheet import Sheet
 from cobra.language.text import quoted
 
@@ -21,7 +21,7 @@ NUMBERING = re.compile(r"(.*[ _])?id|#|no|nr|num|number|index|idx|row|line|unnam
 _COMMON = re.compile(r"class|type|kind|colou?r|size|shape|weight|cost|test|result|category|group")
 
 
-def columns_of(sheet: Sheet, request: Request) -> list[Column]:
+def columns_of(sheet: Sheet, request: TableRequest) -> list[Column]:
     width, first = len(sheet.columns), sheet.row(0)
     if width < 2:
         cause = "the table has one column; separate the columns by commas, semicolons or tabs"
@@ -44,7 +44,7 @@ def columns_of(sheet: Sheet, request: Request) -> list[Column]:
     return [Column.of(headings[place], sheet.texts, body[:, place]) for place in range(width)]
 
 
-def _may_be_data(sheet: Sheet, request: Request) -> bool:
+def _may_be_data(sheet: Sheet, request: TableRequest) -> bool:
     first = sheet.row(0)
     words = list(map(plain, first))
     named = f"{request.goal},{request.name or ''},{request.weight},{request.tests}".split(",")

@@ -19,7 +19,7 @@ from cobra.language.data.ambiguities import ambiguities_of
 from cobra.language.data.cases import Cases, case_names, cases_of
 from cobra.language.data.costs import probability, read_costs, split_costs
 from cobra.language.data.questions import ask_for_guesses, ask_for_tests, lookup
-from cobra.language.data.request import EXAMPLE, NAME, Request
+from cobra.language.data.request import EXAMPLE, NAME, TableRequest
 from cobra.language.data.sources import is_file, open_sheet
 from cobra.language.data.table import Table
 from cobra.model import build
@@ -31,7 +31,7 @@ from cobra.model.numbers import Number, exact
 
 
 def table_game(given: Mapping[str, Any]) -> Game:
-    request = Request.of(given)
+    request = TableRequest.of(given)
     try:
         return _game(request)
     except InputError as error:
@@ -42,7 +42,7 @@ def table_game(given: Mapping[str, Any]) -> Game:
         raise
 
 
-def _game(request: Request) -> Game:
+def _game(request: TableRequest) -> Game:
     source = EXAMPLE if request.table is None else request.table
     found: list[Ambiguity] = []
     sheet, priced = split_costs(open_sheet(source, request), request, found)

@@ -12,7 +12,7 @@ from cobra.errors import Ambiguity, AmbiguityError, InputError, Place, warn
 from cobra.language.data.entries import Entries, Row, loose_words
 from cobra.language.data.letters import fold, letters_of
 from cobra.language.data.numerals import decimal_mark, is_number, mark_guess, number, usual_mark
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.text import quoted, suggestion
 from cobra.model.numbers import Number
 
@@ -31,7 +31,7 @@ def usual_length(words: Sequence[str]) -> int:
 class Listing:
     """The rows of a word list below its titles, with what its columns seem to be."""
 
-    def __init__(self, entries: Entries, length: int, request: Request) -> None:
+    def __init__(self, entries: Entries, length: int, request: TableRequest) -> None:
         self.entries, self.request = entries, request
         self.start, titles = Place(entries.file), 0
         most = min(_MOST_TITLES, len(entries.rows) - 1) if entries.headings is None else 0

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cobra.errors import InputError, Place
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.data.sheet import Sheet, sheet_of
 from cobra.language.text import read_verbatim
 
@@ -19,7 +19,7 @@ _MATRIX = re.compile(r"(?im)^[ \t]*matrix\b")
 _SEPARATORS = re.compile(r"\s*[,;|]\s*")
 
 
-def read_nexus(path: Path, request: Request) -> Sheet:
+def read_nexus(path: Path, request: TableRequest) -> Sheet:
     """The library keeps no lines, so every row has that of the matrix."""
     try:
         from commonnexus import Nexus

@@ -10,7 +10,7 @@ import numpy as np
 from cobra import watch
 from cobra.errors import InputError, LimitError, warn
 from cobra.language.data.cases import Cases
-from cobra.language.data.cells import Column, Values
+from cobra.language.data.cells import Column, ColumnValues
 from cobra.language.data.costs import Costs
 from cobra.language.data.sheet import Codes
 from cobra.language.data.table import Table
@@ -72,7 +72,9 @@ def _erring(kind: ExperimentType, first: Number, second: Number) -> ExperimentTy
     return replace(kind, observations=(Observation(said, truth.labels),), draws=(draw,))
 
 
-def _of_rows(column: Column, values: Values, kept: Codes) -> tuple[Codes | None, tuple[Draw, ...]]:
+def _of_rows(
+    column: Column, values: ColumnValues, kept: Codes
+) -> tuple[Codes | None, tuple[Draw, ...]]:
     """Each row's value, or a draw that lasts: a specimen has one of its cell's, and keeps it."""
     cells, count = column.codes[kept].astype(np.int64), len(values.labels)
     if all(len(values.options[cell]) == 1 for cell in np.flatnonzero(np.bincount(cells))):
@@ -88,7 +90,7 @@ def _of_rows(column: Column, values: Values, kept: Codes) -> tuple[Codes | None,
     return None, (Draw((declared,), False, index, (0, 1), lasts=True),)
 
 
-def _ask(heading: str, values: Values, ask: str, told: Codes | None) -> ExperimentType:
+def _ask(heading: str, values: ColumnValues, ask: str, told: Codes | None) -> ExperimentType:
     """`told` has the position of each secret's value; it is None where that is drawn."""
     labels, count, every = values.labels, values.ordered, np.arange(len(values.labels))
 
@@ -130,7 +132,7 @@ def ask_for_guesses(table: Table, rows: tuple[str, ...]) -> ExperimentType:
     return ExperimentType("guess", (row,), observations=tuple(answers), final_when=is_right)
 
 
-def _comparison(cells: list[tuple[int, ...]], values: Values, guess: Term) -> Observation:
+def _comparison(cells: list[tuple[int, ...]], values: ColumnValues, guess: Term) -> Observation:
     def of_both(numbers: Sequence[int]) -> list[Term]:
         return [lookup(np.array(numbers, int), index) for index in (None, guess)]
 

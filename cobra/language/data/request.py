@@ -30,7 +30,7 @@ _CHOICES = {
 
 
 @dataclass(frozen=True)
-class Request:
+class TableRequest:
     """None leaves a parameter to be guessed, which differs from giving an empty one."""
 
     # A file's name or a frame.
@@ -60,13 +60,13 @@ class Request:
         return self.reading == EARLIER
 
     @classmethod
-    def of(cls, given: Mapping[str, Any]) -> Request:
+    def of(cls, given: Mapping[str, Any]) -> TableRequest:
         check_names(given, list(defaults()), NAME)
         return cls(**{name: _converted(name, v) for name, v in given.items() if v is not None})
 
 
 def defaults() -> dict[str, Setting]:
-    return {name: value or "" for name, value in asdict(Request(EXAMPLE.name)).items()}
+    return {name: value or "" for name, value in asdict(TableRequest(EXAMPLE.name)).items()}
 
 
 def _converted(name: str, value: Any) -> Any:

@@ -10,7 +10,7 @@ from cobra.errors import InputError, Place, warn
 from cobra.language.data.cells import NO, UNKNOWN, YES, Column, plain
 from cobra.language.data.headings import NAMING, NUMBERING
 from cobra.language.data.numerals import is_number
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.text import quoted, suggestion
 
 # In fewer rows than this, a test may count up or differ in every row by chance.
@@ -26,7 +26,7 @@ class Roles(NamedTuple):
     ignored: list[Column]
 
 
-class Finder:
+class Headings:
     """Looks columns up by their headings, in any letter case, or by their numbers."""
 
     def __init__(self, columns: Sequence[Column], place: Place) -> None:
@@ -62,8 +62,8 @@ class Finder:
         return found
 
 
-def roles_of(columns: list[Column], request: Request, place: Place) -> Roles:
-    finder = Finder(columns, place)
+def roles_of(columns: list[Column], request: TableRequest, place: Place) -> Roles:
+    finder = Headings(columns, place)
     finder.ignored = ignored = finder.several(request.ignore or "", "ignore")
     goals = finder.several(request.goal, "goal")
     weight = finder.one(request.weight, "weight") if request.weight else None
@@ -95,7 +95,7 @@ def roles_of(columns: list[Column], request: Request, place: Place) -> Roles:
 
 
 def _refuse_clash(
-    finder: Finder, role: str, columns: list[Column], others: dict[str, Sequence[Column | None]]
+    finder: Headings, role: str, columns: list[Column], others: dict[str, Sequence[Column | None]]
 ) -> None:
     for other, own in others.items():
         for number in (finder.columns.index(column) + 1 for column in columns if column in own):

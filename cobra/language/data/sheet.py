@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from cobra import watch
 from cobra.errors import InputError, LimitError, Place, warn
 from cobra.language.data.numerals import Mark, usual_mark
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.text import normalise, read_verbatim
 
 MOST_BYTES = 200_000_000
@@ -68,7 +68,7 @@ class Sheet:
         return Place(self.file, self.lines[row], 1, self.separator.join(self.row(row)))
 
 
-def read_csv(path: Path, request: Request, most_bytes: int = MOST_BYTES) -> Sheet:
+def read_csv(path: Path, request: TableRequest, most_bytes: int = MOST_BYTES) -> Sheet:
     text = read_verbatim(path, request.encoding, most_bytes)
     text = unicodedata.normalize("NFC", normalise(text)) if request.earlier else text
     lines = text.split("\n", 2 * MOST_ROWS + 2)

@@ -12,7 +12,7 @@ from cobra.errors import InputError, Place, warn
 from cobra.language.data.frames import read_frame
 from cobra.language.data.nexus import read_nexus
 from cobra.language.data.numerals import is_number
-from cobra.language.data.request import NEXUS, Request
+from cobra.language.data.request import NEXUS, TableRequest
 from cobra.language.data.sheet import Sheet, read_csv, sheet_of
 from cobra.language.data.workbook import cell_text, read_workbook
 from cobra.language.text import quoted
@@ -25,7 +25,7 @@ def is_file(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def open_sheet(source: Any, request: Request) -> Sheet:
+def open_sheet(source: Any, request: TableRequest) -> Sheet:
     suffix = Path(source).suffix.lower() if is_file(source) else ""
     if suffix in _OTHER_WORKBOOKS:
         raise InputError("save this workbook as .xlsx or CSV", Place(os.fspath(source)))

@@ -10,10 +10,10 @@ import numpy as np
 from cobra import watch
 from cobra.errors import InputError, Place, warn
 from cobra.language.data.cases import distinct_names
-from cobra.language.data.cells import CellReader, Column, Values, as_written, in_order
+from cobra.language.data.cells import CellReader, Column, ColumnValues, as_written, in_order
 from cobra.language.data.headings import columns_of
 from cobra.language.data.numerals import mark_guess, number
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.data.roles import roles_of
 from cobra.language.data.sheet import Sheet
 from cobra.language.text import quoted
@@ -22,7 +22,7 @@ from cobra.model.numbers import Number
 
 
 class Table:
-    def __init__(self, sheet: Sheet, request: Request) -> None:
+    def __init__(self, sheet: Sheet, request: TableRequest) -> None:
         self.sheet, self.request = sheet, request
         self.columns = columns_of(sheet, request)
         self.size = len(self.columns[0].codes)
@@ -51,7 +51,7 @@ class Table:
         """The value of `ignore` that leaves out these columns too."""
         return ",".join(filter(None, (self.request.ignore, *map(self.title, columns))))
 
-    def _values(self, column: Column, split: bool) -> Values:
+    def _values(self, column: Column, split: bool) -> ColumnValues:
         watch.step("reading the table")
         if column in self.roles.literal:
             return as_written(column)
@@ -71,7 +71,7 @@ class Table:
             self.kept &= ~np.isin(column.codes, values.unknown)
         return values
 
-    def _goal(self, column: Column) -> Values:
+    def _goal(self, column: Column) -> ColumnValues:
         values = self._values(column, split=False)
         if values.unknown and self.request.unknown == "any":
             cause = (
@@ -98,7 +98,7 @@ class Table:
             if column not in self.roles.ignored
         )
 
-    def _described(self, column: Column, values: Values) -> str:
+    def _described(self, column: Column, values: ColumnValues) -> str:
         labels, rows = values.labels, np.bincount(column.codes)
         notes = [", ".join(labels[:6]) + f" and {len(labels) - 6:,} more" * (len(labels) > 6)]
         if values.is_measured:

@@ -13,7 +13,7 @@ from cobra.language import limits
 from cobra.language.data.entries import Entries, Row, entries_of, list_text
 from cobra.language.data.letters import Spelling, is_turkish, letters_of
 from cobra.language.data.listings import HEADING, Listing, usual_length
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.text import quoted
 from cobra.model.numbers import Number
 
@@ -37,10 +37,10 @@ def read_words(
     length: int = 0,
     column: str = "",
     spelling: Spelling | None = None,
-    request: Request | None = None,
+    request: TableRequest | None = None,
 ) -> WordList:
     """In file order. With no `length`, the words must all have the same."""
-    spelling, request = spelling or Spelling(), request or Request()
+    spelling, request = spelling or Spelling(), request or TableRequest()
     text = list_text(path, request)
     is_dotless = is_turkish(text) or (request.earlier and not set("İı").isdisjoint(text))
     if is_dotless and not (spelling.turkish or spelling.dots or spelling.accents):

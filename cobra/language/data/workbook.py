@@ -14,7 +14,7 @@ from xml.etree.ElementTree import iterparse
 from cobra import watch
 from cobra.errors import CobraError, InputError, LimitError, Place, warn
 from cobra.language.data.letters import fold
-from cobra.language.data.request import Request
+from cobra.language.data.request import TableRequest
 from cobra.language.data.sheet import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Sheet, past, sheet_of
 from cobra.language.text import normalise, quoted, read_bytes, suggestion
 
@@ -62,7 +62,7 @@ class _Layout:
                 self.merged.append(range_boundaries(own.get("ref")))
 
 
-def read_workbook(path: Path, request: Request) -> Sheet:
+def read_workbook(path: Path, request: TableRequest) -> Sheet:
     """The sheet that is asked for, or the first that is visible and has a table."""
     start = Place(str(path))
     data = io.BytesIO(read_bytes(path, MOST_UNPACKED))

@@ -9,10 +9,10 @@ from itertools import islice
 from cobra.model.numbers import to_json
 from cobra.report.page.outcomes import OutcomeLabels, question_text
 from cobra.report.text import printable
-from cobra.report.tree import Node
+from cobra.report.tree import TreeNode
 
 
-def tree_data(root: Node, most_names: int) -> dict[str, object]:
+def tree_data(root: TreeNode, most_names: int) -> dict[str, object]:
     """The nodes as columns of numbers, breadth first. The script makes elements of those opened."""
     nodes, outcomes, labels = [root], [""], OutcomeLabels()
     for node in nodes:

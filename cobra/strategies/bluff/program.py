@@ -24,7 +24,7 @@ import numpy as np
 from cobra.engine.arrays import Array
 from cobra.errors import LibraryError
 from cobra.strategies.bluff.rational import Vector, solve_equations
-from cobra.strategies.bluff.round import Mix, Plan, Round, scaled
+from cobra.strategies.bluff.round import Mix, Round, RoundPlan, scaled
 from cobra.strategies.highs import check
 
 # A program with no more variables than this starts with them all.
@@ -35,17 +35,17 @@ _GAIN, _OPTION = -1, -2
 
 
 class Strategies(NamedTuple):
-    """As in a `Plan`, but with the claims by row."""
+    """As in a `RoundPlan`, but with the claims by row."""
 
     options: Mix
     claims: list[Mix]
     challenges: Array
 
 
-class Program:
+class LinearProgram:
     """Its constraints are the rows, then the claims, then the sum of the options."""
 
-    def __init__(self, solver: highspy.Highs, round_: Round, earlier: Plan | None) -> None:
+    def __init__(self, solver: highspy.Highs, round_: Round, earlier: RoundPlan | None) -> None:
         """`earlier` is the plan for the same menu with one claim fewer, which is a good start."""
         self.solver, self.round = solver, round_
         self.rows, self.columns = round_.true.shape
@@ -65,7 +65,7 @@ class Program:
         self._add(np.ones(self.columns), each, self.rows + each, -np.ones(self.columns))
         self._seed(earlier)
 
-    def _seed(self, earlier: Plan | None) -> None:
+    def _seed(self, earlier: RoundPlan | None) -> None:
         round_ = self.round
         everything = earlier is None or round_.true.size + len(round_.menu) <= FEW_VARIABLES
         pairs = np.full(round_.true.shape, everything)

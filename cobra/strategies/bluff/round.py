@@ -22,7 +22,7 @@ EPSILON = 2.0**-52
 
 
 @dataclass(frozen=True)
-class Plan:
+class RoundPlan:
     """Both players' strategies for a round."""
 
     options: Mix
@@ -36,7 +36,7 @@ class Plan:
     exact: Fraction | None = None
 
 
-class Values:
+class RoundValues:
     """The roller's chance by position and lowest claim allowed. With no claim left, it is 0."""
 
     def __init__(self, hands: Hands) -> None:
@@ -64,7 +64,7 @@ class Round:
     """Hands that differ only in claims below `floor` are one row. A column is `claim - floor`."""
 
     def __init__(
-        self, hands: Hands, menu: tuple[int, ...], support: Array, floor: int, values: Values
+        self, hands: Hands, menu: tuple[int, ...], support: Array, floor: int, values: RoundValues
     ) -> None:
         self.hands, self.menu, self.support = hands, menu, support
         self.floor, self.values = floor, values

@@ -17,8 +17,8 @@ from highspy import Highs
 from cobra import watch
 from cobra.errors import LibraryError, LimitError
 from cobra.strategies.bluff.hands import Hands
-from cobra.strategies.bluff.program import TOLERANCE, Program
-from cobra.strategies.bluff.round import MARGIN, Plan, Round, Values
+from cobra.strategies.bluff.program import TOLERANCE, LinearProgram
+from cobra.strategies.bluff.round import MARGIN, Round, RoundPlan, RoundValues
 from cobra.strategies.highs import new_solver
 
 # Menus times claims, times hands plus claims: about twice the numbers in all the strategies.
@@ -38,7 +38,9 @@ class Rounds:
     def __init__(self, hands: Hands) -> None:
         self.hands = hands
         self.menus = [hands.menus(position) for position in range(len(hands.positions))]
-        self.plans: dict[Menu, dict[int, Plan]] = {m: {} for menus in self.menus for m in menus}
+        self.plans: dict[Menu, dict[int, RoundPlan]] = {
+            m: {} for menus in self.menus for m in menus
+        }
         self._total = len(self.plans) * hands.claims
         size = max(self._total, len(hands.options)) * (len(hands.examples) + hands.claims)
         if size > MOST_SIZE:
@@ -47,7 +49,7 @@ class Rounds:
                 f"{hands.claims:,} claims; the limit for rounds × (hands + claims) is {MOST_SIZE:,}"
             )
         self.supports = {menu: hands.support(menu) for menu in self.plans}
-        self.values = Values(hands)
+        self.values = RoundValues(hands)
         if size > MOST_EXACT_SIZE:
             self.values.exact = None
         solver, self._done = new_solver(), 0
@@ -80,7 +82,7 @@ class Rounds:
             if self.values.exact is not None:
                 self.values.exact[position, floor] = best.exact
 
-    def _reused(self, round_: Round, earlier: Plan | None) -> Plan | None:
+    def _reused(self, round_: Round, earlier: RoundPlan | None) -> RoundPlan | None:
         """The earlier plan, if the new claim does the roller no good even when it is accepted."""
         if earlier is None:
             return None
@@ -93,8 +95,8 @@ class Rounds:
             return None
         return replace(earlier, challenges=challenges)
 
-    def _solved(self, solver: Highs, round_: Round, earlier: Plan | None) -> Plan:
-        program = Program(solver, round_, earlier)
+    def _solved(self, solver: Highs, round_: Round, earlier: RoundPlan | None) -> RoundPlan:
+        program = LinearProgram(solver, round_, earlier)
         options, claims, challenges = program.solve(self._tick)
         if self.values.exact is not None:
             if (plan := self._confirmed(round_, program)) is not None:
@@ -104,9 +106,9 @@ class Rounds:
         if not high - low <= WIDEST_GAP:
             raise LibraryError(f"the solver HiGHS left a round between {low:.7f} and {high:.7f}")
         claims = round_.by_hand(options, claims, exact=False)
-        return Plan(options, claims, challenges, max(low, 0.0), min(high, 1.0))
+        return RoundPlan(options, claims, challenges, max(low, 0.0), min(high, 1.0))
 
-    def _confirmed(self, round_: Round, program: Program) -> Plan | None:
+    def _confirmed(self, round_: Round, program: LinearProgram) -> RoundPlan | None:
         """A plan in fractions, if neither player can gain against it and it is not too large."""
         found = program.exactly()
         if found is None:
@@ -118,4 +120,4 @@ class Rounds:
             return None
         low, high = np.nextafter(float(value), [0.0, 1.0]).tolist()
         claims = round_.by_hand(found.options, found.claims, exact=True)
-        return Plan(found.options, claims, found.challenges, low, high, value)
+        return RoundPlan(found.options, claims, found.challenges, low, high, value)

@@ -13,9 +13,9 @@ from cobra.errors import InputError
 from cobra.model.declaration import spans
 from cobra.model.game import Secret
 from cobra.strategies.bluff.hands import START
-from cobra.strategies.bluff.round import Chance, Mix, Plan
+from cobra.strategies.bluff.round import Chance, Mix, RoundPlan
 from cobra.strategies.bluff.solving import Menu, Rounds
-from cobra.strategies.contest import Table, chance_text
+from cobra.strategies.contest import TextTable, chance_text
 
 # The fields of the last roll that are kept.
 Kept = tuple[int, ...]
@@ -105,7 +105,7 @@ class BluffStrategy:
             words += own
         return " ".join(words)
 
-    def tables(self, rounds: Sequence[BluffRound] | None = None) -> list[Table]:
+    def tables(self, rounds: Sequence[BluffRound] | None = None) -> list[TextTable]:
         """For these rounds, by default for all that optimal play reaches."""
 
         def rows(part: str) -> Iterator[tuple[str, ...]]:
@@ -116,9 +116,11 @@ class BluffStrategy:
 
         lead = ("after claim", "last roll")
         return [
-            Table("Rounds", (*lead, "roller wins", "keeps"), rows("_round_rows")),
-            Table("The roller", (*lead, "rolls", "true", "chance", "claims"), rows("_roller_rows")),
-            Table("The caller", (*lead, "hears", "challenges"), rows("_caller_rows")),
+            TextTable("Rounds", (*lead, "roller wins", "keeps"), rows("_round_rows")),
+            TextTable(
+                "The roller", (*lead, "rolls", "true", "chance", "claims"), rows("_roller_rows")
+            ),
+            TextTable("The caller", (*lead, "hears", "challenges"), rows("_caller_rows")),
         ]
 
     def record(self) -> dict[str, Any]:
@@ -222,7 +224,7 @@ class BluffRound:
             example, chance = self._rolls.secrets[examples[hand]], strategy._number(chances[hand])
             yield HandPlay(example, truth, chance, self._named(mixes[hand]))
 
-    def _plan(self, menu: Menu) -> Plan:
+    def _plan(self, menu: Menu) -> RoundPlan:
         return self._rounds.plans[menu][self._floor]
 
     def _named(self, mix: Mix) -> dict[str, Chance]:

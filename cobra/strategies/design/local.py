@@ -19,7 +19,7 @@ SLOT_WORK = 40
 POOL_WORK = 2**22
 
 
-class Chain:
+class RandomWalk:
     """One random walk through lists of experiments. It goes on from call to call."""
 
     def __init__(

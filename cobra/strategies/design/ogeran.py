@@ -30,7 +30,7 @@ ENTROPY = RANKINGS["ent-models"]
 _found: WeakKeyDictionary[Knowledge, Sequence[Experiment]] = WeakKeyDictionary()
 
 
-class Candidates(NamedTuple):
+class RankedExperiments(NamedTuple):
     """Experiments in the order of the tie rule: the weights of their parts, and their costs."""
 
     weights: Array
@@ -39,7 +39,7 @@ class Candidates(NamedTuple):
 
 
 # Picks one of the rows that tie.
-TieRule = Callable[[Knowledge, Candidates, Array], int]
+TieRule = Callable[[Knowledge, RankedExperiments, Array], int]
 
 
 def design_order(context: Context) -> Played:
@@ -66,7 +66,7 @@ def design_entropy_consistent(context: Context) -> Played:
     """Algorithm 4: the best of the first consistent experiment and the design's."""
     design = _design(context)
 
-    def candidates(known: Knowledge) -> Candidates:
+    def candidates(known: Knowledge) -> RankedExperiments:
         return _listed(known, [*filter(None, [by_ranking(FIRST)(known)]), *design])
 
     return _composed(context, candidates, _first)
@@ -75,7 +75,7 @@ def design_entropy_consistent(context: Context) -> Played:
 def consistent_entropy(context: Context) -> Played:
     """Algorithm 5: the best consistent experiment; if none splits the secrets, the best of all."""
 
-    def candidates(known: Knowledge) -> Candidates:
+    def candidates(known: Knowledge) -> RankedExperiments:
         found = known.partitions()
         rows = np.flatnonzero(found.consistent)
         rows = rows[np.count_nonzero(found.weights[rows], axis=1) > 1]
@@ -87,7 +87,7 @@ def consistent_entropy(context: Context) -> Played:
 def two_step_entropy(context: Context) -> Played:
     """Algorithm 8: the best of all experiments, with ties settled by the step after."""
 
-    def candidates(known: Knowledge) -> Candidates:
+    def candidates(known: Knowledge) -> RankedExperiments:
         found = known.partitions()
         return _rows(found, np.argsort(~found.consistent & context.prefer, kind="stable"))
 
@@ -95,7 +95,7 @@ def two_step_entropy(context: Context) -> Played:
 
 
 def _composed(
-    context: Context, candidates: Callable[[Knowledge], Candidates], tie_rule: TieRule
+    context: Context, candidates: Callable[[Knowledge], RankedExperiments], tie_rule: TieRule
 ) -> Plan:
     _refuse_features(context)
 
@@ -107,7 +107,7 @@ def _composed(
     return Plan(context.known, pick, context.report, first=context.task.first)
 
 
-def _greatest_entropy(known: Knowledge, offered: Candidates) -> Array:
+def _greatest_entropy(known: Knowledge, offered: RankedExperiments) -> Array:
     """The rows that split the secrets with the greatest entropy for their cost."""
     rows = np.flatnonzero(offered.weights.max(axis=1, initial=0) < known.weight)
     whole = known.weight * np.log(known.weight)
@@ -115,11 +115,11 @@ def _greatest_entropy(known: Knowledge, offered: Candidates) -> Array:
     return rows[gains >= gains.max(initial=0) - ROUNDING * whole]
 
 
-def _first(known: Knowledge, offered: Candidates, tied: Array) -> int:
+def _first(known: Knowledge, offered: RankedExperiments, tied: Array) -> int:
     return int(tied[0])
 
 
-def _second_step(known: Knowledge, offered: Candidates, tied: Array) -> int:
+def _second_step(known: Knowledge, offered: RankedExperiments, tied: Array) -> int:
     """The greatest sum, over the parts, of the entropy of each one's best partition."""
     # No part has more entropy than if it split into single secrets.
     ceilings = np.log(np.maximum(offered.weights[tied], 1)).sum(axis=1).tolist()
@@ -140,13 +140,15 @@ def _best_entropy(known: Knowledge) -> float:
     return float(-(shares * np.log(shares)).sum())
 
 
-def _rows(found: Partitions, rows: Array) -> Candidates:
+def _rows(found: Partitions, rows: Array) -> RankedExperiments:
     ids, costs = found.ids[rows], np.array([kind.cost for kind in found.batch.types])
     places = np.searchsorted(found.batch.starts, ids, side="right") - 1
-    return Candidates(found.weights[rows], costs[places], lambda row: found.batch[int(ids[row])])
+    return RankedExperiments(
+        found.weights[rows], costs[places], lambda row: found.batch[int(ids[row])]
+    )
 
 
-def _listed(known: Knowledge, experiments: Sequence[Experiment]) -> Candidates:
+def _listed(known: Knowledge, experiments: Sequence[Experiment]) -> RankedExperiments:
     """Those of the experiments that the rules allow. One of them must split the secrets."""
     if known.game.has_rules:
         batch, ids = known.available()
@@ -156,7 +158,7 @@ def _listed(known: Knowledge, experiments: Sequence[Experiment]) -> Candidates:
     if width < 2:
         raise _confused(known)
     weights = np.array([row + [0] * (width - len(row)) for row in sizes], float)
-    return Candidates(
+    return RankedExperiments(
         weights, np.array([e.type.cost for e in experiments]), experiments.__getitem__
     )
 

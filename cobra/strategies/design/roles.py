@@ -36,7 +36,7 @@ class Casting(NamedTuple):
     experiment: Callable[[Array], Experiment | None]
 
 
-class Supports(NamedTuple):
+class RoleTables(NamedTuple):
     """What the kernel anneals. The outcome of a secret is `outcomes[offset + its roles]`."""
 
     # For each secret, the symbols that it singles out, padded in front with one symbol too many.
@@ -55,7 +55,7 @@ class Annealer:
         self,
         suspects: Suspects,
         casting: Casting,
-        model: Supports,
+        model: RoleTables,
         seed: int,
         poll: Callable[[], None],
     ) -> None:
@@ -115,7 +115,7 @@ def annealer(
         return None
     outcomes = probe.outcomes(casting)
     order = np.argsort(supports, axis=None, kind="stable")
-    model = Supports(
+    model = RoleTables(
         supports,
         (shapes * outcomes.shape[1]).astype(np.int32),
         outcomes,

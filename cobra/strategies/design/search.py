@@ -25,7 +25,7 @@ from cobra.strategies.covering import Covering
 from cobra.strategies.design.candidates import CandidateSource
 from cobra.strategies.design.costs import check_fixed_costs, costs_of
 from cobra.strategies.design.counting import counting_bound
-from cobra.strategies.design.local import Chain
+from cobra.strategies.design.local import RandomWalk
 from cobra.strategies.design.pairs import covering_of_pairs
 from cobra.strategies.design.progress import Standing
 from cobra.strategies.design.proof import Prover, Steps
@@ -42,7 +42,7 @@ LONGEST_ROUND = 2**31
 OPENING_WORK = 2**26
 
 
-class Finder(Protocol):
+class DesignSearch(Protocol):
     def improve(
         self, best: Sequence[Experiment], budget: int, work: int
     ) -> list[Experiment] | None: ...
@@ -111,9 +111,9 @@ class _DesignSearch:
                 return
             work *= 2
         self._candidates = CandidateSource(self._engine, self._suspects, standing.poll)
-        first = Chain(self._candidates, (self._seed, 0), standing.poll)
+        first = RandomWalk(self._candidates, (self._seed, 0), standing.poll)
         standing.offer(first.greedy())
-        finders = [first, annealer or Chain(self._candidates, (self._seed, 1), standing.poll)]
+        finders = [first, annealer or RandomWalk(self._candidates, (self._seed, 1), standing.poll)]
         work, spent = FIRST_ROUND, 0
         while not standing.proved and (allowance is None or spent < allowance):
             standing.poll()
@@ -123,14 +123,14 @@ class _DesignSearch:
                 work = min(2 * work, LONGEST_ROUND)
             standing.percent = min(100, 100 * spent // allowance) if allowance else 0
 
-    def _annealer(self) -> Finder | None:
+    def _annealer(self) -> DesignSearch | None:
         if self._engine.space.symbols is None:
             return None
         from cobra.strategies.design.roles import annealer
 
         return annealer(self._engine, self._suspects, self._seed << 1, self._standing.poll)
 
-    def _find(self, finders: Sequence[Finder], work: int) -> bool:
+    def _find(self, finders: Sequence[DesignSearch], work: int) -> bool:
         """Whether any of them improves on the best design."""
         best, budget = self._standing.best or (), self._standing.upper - self._unit
         designs = self._engine.workers.map(lambda _, f: f.improve(best, budget, work), finders)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from cobra.engine.findings import unsolvable
-from cobra.engine.lies.board import State
 from cobra.engine.lies.listed import ListedLies
+from cobra.engine.lies.table import State
 from cobra.errors import LimitError
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.numbers import exact
@@ -25,15 +25,17 @@ from cobra.strategies.task import DEFAULT_MEMORY
 NODE_BYTES = 700
 
 
-class Node:
+class GraphNode:
     """A strategy for one position. A branch that is a number ends the play with that secret."""
 
     __slots__ = ("branches", "cost", "depth", "experiment")
 
-    def __init__(self, experiment: Experiment, branches: dict[Reading | None, Node | int]) -> None:
+    def __init__(
+        self, experiment: Experiment, branches: dict[Reading | None, GraphNode | int]
+    ) -> None:
         """The branch None is for any answer that is true of no remaining secret."""
         self.experiment, self.branches = experiment, branches
-        below = [child for child in branches.values() if isinstance(child, Node)]
+        below = [child for child in branches.values() if isinstance(child, GraphNode)]
         # The greatest cost, and the most experiments, of a play from here.
         self.cost: int = experiment.type.cost + max([0, *(child.cost for child in below)])
         self.depth: int = 1 + max([0, *(child.depth for child in below)])
@@ -55,28 +57,28 @@ def play_out(
     first: Experiment | None,
 ) -> Grown:
     """Follows a rule for choosing experiments. Raises UnsolvableError if it is stuck."""
-    nodes: dict[State, Node] = {}
+    nodes: dict[State, GraphNode] = {}
     held = 0
 
-    def grow(known: ListedLies, given: Experiment | None) -> Call[Node]:
+    def grow(known: ListedLies, given: Experiment | None) -> Call[GraphNode]:
         nonlocal held
         report(0)
         if (held := held + NODE_BYTES + len(known.key)) > DEFAULT_MEMORY:
             limit = f"the memory limit of {DEFAULT_MEMORY >> 20:,} MB"
             raise LimitError(f"following every play against the liar passes {limit}")
-        experiment, branches = given or choose(known), dict[Reading | None, Node | int]()
+        experiment, branches = given or choose(known), dict[Reading | None, GraphNode | int]()
         if experiment is None:
             raise unsolvable(known.game, known.witnesses())
         for reading, part in known.outcomes(experiment):
             if not part.over and part.key not in nodes:
                 nodes[part.key] = yield grow(part, None)
             branches[reading] = leaf(part) if part.over else nodes[part.key]
-        return Node(experiment, branches)
+        return GraphNode(experiment, branches)
 
     return grown(root, leaf(root) if root.over else run(grow(root, first)))
 
 
-def grown(known: ListedLies, root: Node | int) -> Grown:
+def grown(known: ListedLies, root: GraphNode | int) -> Grown:
     """In its figures, each secret counts with its longest play."""
     costs, depths = {root: 0}, {root: 0}
     for node in _in_order(root):
@@ -84,7 +86,7 @@ def grown(known: ListedLies, root: Node | int) -> Grown:
         for child in node.branches.values():
             costs[child] = max(costs.get(child, 0), cost)
             depths[child] = max(depths.get(child, 0), depth)
-    weights = known.board.engine.secrets.weighing.of(np.array(list(costs)))
+    weights = known.table.engine.secrets.weighing.of(np.array(list(costs)))
     total = exact(sum(own * cost for own, cost in zip(weights, costs.values(), strict=True)))
     lengths = Counter(depths.values())
     histogram = tuple(lengths[depth] for depth in range(max(lengths) + 1))
@@ -92,37 +94,37 @@ def grown(known: ListedLies, root: Node | int) -> Grown:
     return Grown(figures, _strategy(root), partial(_record, root))
 
 
-def _in_order(root: Node | int) -> list[Node]:
+def _in_order(root: GraphNode | int) -> list[GraphNode]:
     """Every node once, before all that it leads to."""
-    nodes = [root] if isinstance(root, Node) else []
+    nodes = [root] if isinstance(root, GraphNode) else []
     seen = set(nodes)
     for node in nodes:  # the list grows as it is read
         for child in node.branches.values():
-            if isinstance(child, Node) and child not in seen:
+            if isinstance(child, GraphNode) and child not in seen:
                 seen.add(child)
                 nodes.append(child)
     return sorted(nodes, key=lambda node: -node.depth)
 
 
-def _strategy(node: Node | int) -> Strategy | None:
+def _strategy(node: GraphNode | int) -> Strategy | None:
     if isinstance(node, int):
         return None
     branches = Branches(node.experiment, node.readings, partial(_follow, node))
     return Strategy(node.experiment, branches)
 
 
-def _follow(node: Node, reading: Reading) -> Strategy | None:
+def _follow(node: GraphNode, reading: Reading) -> Strategy | None:
     child = node.branches.get(reading, node.branches.get(None))
     if child is None:
         raise KeyError(node.experiment.type.outcome_name(reading))
     return _strategy(child)
 
 
-def _record(root: Node | int) -> dict[str, Any]:
+def _record(root: GraphNode | int) -> dict[str, Any]:
     from cobra.storage.experiments import experiment_record
 
     nodes, written, records = _in_order(root), cache(experiment_record), []
-    numbers: dict[Node | int, int] = {node: number for number, node in enumerate(nodes)}
+    numbers: dict[GraphNode | int, int] = {node: number for number, node in enumerate(nodes)}
     for number, node in enumerate(nodes):
         kind, branches = node.experiment.type, node.branches
         names = {kind.outcome_name(own): numbers.get(branches[own]) for own in node.readings}

@@ -8,7 +8,7 @@ from functools import partial
 from math import inf
 from typing import Any
 
-from cobra.engine.table.greedy import Played
+from cobra.engine.table.greedy import PlayedSubtrees
 from cobra.kernels.base.totals import IMPOSSIBLE
 from cobra.kernels.search.problem import NO_WORK_LIMIT
 from cobra.kernels.search.root import Root
@@ -113,7 +113,7 @@ class BranchAndBound(Solver):
             # Threads may have found any of the optimal strategies; always give the first.
             lane = thread.first_lane(self._upper) if is_optimal else self._lane
             assert lane is not None
-            played = Played(*thread.extract(lane, self._upper, is_optimal))
+            played = PlayedSubtrees(*thread.extract(lane, self._upper, is_optimal))
             plan = Plan.opening(job.root, self.setup.first_experiment(lane), played)
             if not plan.stuck:
                 job.offer(plan)

@@ -14,9 +14,9 @@ from typing import NamedTuple
 from cobra.engine.batch import MOST_EXPERIMENTS
 from cobra.engine.findings import may_block, unsolvable
 from cobra.engine.pools.filling import Filling
-from cobra.engine.pools.moves import Branch, Move, Moves, Public
+from cobra.engine.pools.moves import PoolMove, PoolMoves, PoolOutcome, Public
 from cobra.engine.pools.recognition import Pools, recognise
-from cobra.engine.pools.tree import Tree
+from cobra.engine.pools.tree import PoolTree
 from cobra.engine.roles.totals import NotByRoles
 from cobra.engine.space import has_many_subsets, must_list
 from cobra.engine.start import refuse_faults
@@ -69,7 +69,7 @@ class Capacities(Solver):
 
     def __init__(self, job: Job, pools: Pools) -> None:
         super().__init__(job)
-        self.pools, self.moves, self.count = pools, Moves(pools), len(pools.secrets)
+        self.pools, self.moves, self.count = pools, PoolMoves(pools), len(pools.secrets)
         self.capacities: dict[Stage, int] = {}
         self._looked_at = self._limit = 0
         # The general search would first have to make its table.
@@ -171,14 +171,14 @@ class Capacities(Solver):
             return int(stage.budget >= 0)
         return self.capacities.get(stage)
 
-    def after(self, stage: Stage, move: Move, branch: Branch) -> Stage:
+    def after(self, stage: Stage, move: PoolMove, branch: PoolOutcome) -> Stage:
         budget, depth = stage.budget - branch.cost, stage.depth - 1
         # Where nothing more can be played, the state does not matter.
         goes_on = budget > 0 and depth > 0
         public = self.moves.after(stage.public, move, branch) if goes_on else stage.public
         return Stage(public, budget, depth)
 
-    def choose(self, stage: Stage, secrets: int) -> tuple[Move, Filling]:
+    def choose(self, stage: Stage, secrets: int) -> tuple[PoolMove, Filling]:
         """A move for as many secrets as the stage's capacity, or fewer."""
         for move in self.moves.at(stage.public):
             most = [self.capacity(self.after(stage, move, branch)) for branch in move.branches]
@@ -189,9 +189,9 @@ class Capacities(Solver):
         raise AssertionError("no move reaches the capacity")
 
 
-def _optimal(search: Capacities, first: Experiment | None, depth: float) -> Tree | None:
+def _optimal(search: Capacities, first: Experiment | None, depth: float) -> PoolTree | None:
     """An optimal strategy of at most this depth, if there is one."""
-    moves, tree = search.moves, Tree(search.pools)
+    moves, tree = search.moves, PoolTree(search.pools)
     pending = [(tree.root, Stage(moves.start, inf, depth))]
     while pending:
         node, stage = pending.pop()

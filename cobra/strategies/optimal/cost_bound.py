@@ -18,7 +18,7 @@ MOST_SECRETS = 2048
 _NEVER = 2**59
 
 
-class Shape(NamedTuple):
+class Branching(NamedTuple):
     """What one type of experiment can do at best."""
 
     cost: int
@@ -28,7 +28,7 @@ class Shape(NamedTuple):
 
 
 def cost_bounds(
-    shapes: Sequence[Shape], secrets: int, finish: int | None, objective: Objective
+    shapes: Sequence[Branching], secrets: int, finish: int | None, objective: Objective
 ) -> list[int] | None:
     """For each number of secrets of weight 1, a bound on the total or on the worst cost.
 

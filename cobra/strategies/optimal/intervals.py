@@ -17,7 +17,7 @@ import numpy as np
 from cobra import watch
 from cobra.engine.arrays import Array
 from cobra.engine.table.engine import TableEngine
-from cobra.engine.table.greedy import Played
+from cobra.engine.table.greedy import PlayedSubtrees
 from cobra.engine.table.knowledge import TableKnowledge
 from cobra.errors import InputError
 from cobra.kernels.base.totals import IMPOSSIBLE, as_totals
@@ -214,7 +214,7 @@ def _plan(
             elif start < end:
                 waited = idle + 1 if end - start == hi - lo else 0
                 pending.append((after, start, end, step + 1, cost + own, waited))
-    played = Played(steps, costs, np.array(moves, np.int32)[1:])
+    played = PlayedSubtrees(steps, costs, np.array(moves, np.int32)[1:])
     return Plan.opening(root, root.engine.whole.batch[moves[0][2]], played)
 
 

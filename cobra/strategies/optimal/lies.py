@@ -16,12 +16,12 @@ from cobra.engine.choice import LIES, choose_engine
 from cobra.engine.counting import volume
 from cobra.engine.counting.volume import Counts
 from cobra.engine.findings import unsolvable
-from cobra.engine.lies.board import State
 from cobra.engine.lies.listed import ListedLies
+from cobra.engine.lies.table import State
 from cobra.kernels.contests import liar as kernel
 from cobra.model.experiment import Experiment, Reading
 from cobra.recursion import Call, run
-from cobra.strategies.liar.graph import NODE_BYTES, Node, grown, leaf
+from cobra.strategies.liar.graph import NODE_BYTES, GraphNode, grown, leaf
 from cobra.strategies.optimal.against_liar import LiarSolver, options_for
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined
@@ -67,8 +67,8 @@ class Lies(LiarSolver):
         super().__init__(job, start)
         self._start, self._costs = start, [kind.cost for kind in job.game.types]
         self._cheapest = min(self._costs)
-        self._best: Node | int | None = None
-        self._won: dict[State, Node] = {}
+        self._best: GraphNode | int | None = None
+        self._won: dict[State, GraphNode] = {}
         # The greatest cost that is too little, for a state and a limit on depth.
         self._lost: dict[tuple[State, int | None], int] = {}
         self._won_bytes = self._lost_bytes = 0
@@ -94,14 +94,14 @@ class Lies(LiarSolver):
         )
         if found is not None:
             self._best = found
-            self.job.promise(found.cost if isinstance(found, Node) else 0)
+            self.job.promise(found.cost if isinstance(found, GraphNode) else 0)
         return found is not None
 
     def finish(self) -> None:
         if self._best is not None:
             self.job.offer(grown(self._start, self._best))
 
-    def _win(self, known: ListedLies, cost: int, depth: int | None) -> Call[Node | int | None]:
+    def _win(self, known: ListedLies, cost: int, depth: int | None) -> Call[GraphNode | int | None]:
         """A strategy that keeps within the cost and the depth; None if there is none."""
         if cost < 0 or (depth is not None and depth < 0):
             return None
@@ -129,13 +129,13 @@ class Lies(LiarSolver):
 
     def _first_win(
         self, known: ListedLies, questions: int, cost: int, depth: int | None
-    ) -> Call[Node | None]:
+    ) -> Call[GraphNode | None]:
         """The first try mostly wins, so the dearer ways to prune wait until it has failed."""
         state, batch, rows, ids, _, parts = known.choices
         counts, consistent = known.counts, self.job.task.consistent
-        places = kernel.promising(state, rows, _gains(counts, questions, parts), known.board.labels)
+        places = kernel.promising(state, rows, _gains(counts, questions, parts), known.table.labels)
         if consistent:
-            places = places[(rows[places] < known.board.engine.labels.finals).any(axis=1)]
+            places = places[(rows[places] < known.table.engine.labels.finals).any(axis=1)]
         if not len(places):
             return None
         place, others = int(places[0]), places[1:]
@@ -156,18 +156,18 @@ class Lies(LiarSolver):
 
     def _play(
         self, known: ListedLies, move: Experiment, place: int | None, cost: int, depth: int | None
-    ) -> Call[Node | None]:
+    ) -> Call[GraphNode | None]:
         """As `_win`, starting with this move, which may have a place among the choices."""
         cost, depth = cost - move.type.cost, None if depth is None else depth - 1
-        branches: dict[Reading | None, Node | int] = {}
+        branches: dict[Reading | None, GraphNode | int] = {}
         for reading, part in known.outcomes(move, place):
             child = yield from self._win(part, cost, depth)
             if child is None:
                 return None
             branches[reading] = child
-        return Node(move, branches)
+        return GraphNode(move, branches)
 
-    def _remember(self, state: State, cost: int, depth: int | None, node: Node | None) -> None:
+    def _remember(self, state: State, cost: int, depth: int | None, node: GraphNode | None) -> None:
         if node is not None:
             self._won[state] = node
             self._won_bytes += NODE_BYTES + len(state)

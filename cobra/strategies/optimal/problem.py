@@ -25,7 +25,7 @@ from cobra.kernels.search.root import Root
 from cobra.kernels.tables.table import blank
 from cobra.model.experiment import Experiment
 from cobra.model.objective import Objective
-from cobra.strategies.optimal.cost_bound import Shape, cost_bounds
+from cobra.strategies.optimal.cost_bound import Branching, cost_bounds
 from cobra.strategies.optimal.shortcuts import EQUAL_COLUMNS, IN_KERNELS, PRICES, STATE_COUNTING
 from cobra.strategies.optimal.state_bound import state_bound
 from cobra.strategies.optimal.units import units_of
@@ -203,9 +203,9 @@ def finishing_of(engine: TableEngine, costs: Array, all_equal: bool) -> Finishin
 def _cost_bounds(engine: TableEngine, objective: Objective, finishing: Finishing) -> Array | None:
     guessed, times = finishing.guessed, 1 + engine.referee.splits_labels
     shapes = {
-        Shape(kind.cost, others, finals > 0)
+        Branching(kind.cost, others, finals > 0)
         if guessed
-        else Shape(kind.cost, (finals + others) * times, False)
+        else Branching(kind.cost, (finals + others) * times, False)
         for kind, (finals, others) in zip(engine.game.types, engine.labels.kinds, strict=True)
     }
     finish = min(finishing.costs[finishing.costs >= 0].tolist(), default=None) if guessed else 0

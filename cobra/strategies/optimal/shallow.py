@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from cobra.engine.arrays import Array
-from cobra.engine.table.greedy import Played
+from cobra.engine.table.greedy import PlayedSubtrees
 from cobra.model.numbers import exact
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Declined, WorstCaseSolver
@@ -129,5 +129,7 @@ class Shallow(WorstCaseSolver):
                 if guesses is not None and guesses[part[0]] != experiment:
                     steps[part] += 1
                     moves.append((part[0], 1, guesses[part[0]], 0))
-        played = Played(steps, steps.astype(np.int64) * self._cost, np.array(moves, np.int32)[1:])
+        played = PlayedSubtrees(
+            steps, steps.astype(np.int64) * self._cost, np.array(moves, np.int32)[1:]
+        )
         return Plan.opening(root, root.engine.whole.batch[moves[0][2]], played)

@@ -16,7 +16,7 @@ from cobra.strategies.liar.counted import evenly
 from cobra.strategies.optimal.driver import optimise
 from cobra.strategies.play.codemakers import Parts
 from cobra.strategies.play.listed import best_moves, draw_from
-from cobra.strategies.play.situation import Figures, Leftover, Situation
+from cobra.strategies.play.situation import Leftover, Prospects, Situation
 from cobra.strategies.scores import Ranking
 from cobra.strategies.task import Limits, Task
 
@@ -44,7 +44,7 @@ class LyingSituation(Situation):
     def draw(self, random: Random) -> Secret:
         now = self._now
         if isinstance(now, ListedLies):
-            return draw_from(now.board.engine.secrets, now.members, random)
+            return draw_from(now.table.engine.secrets, now.members, random)
 
         def drawn(runs: Sequence[Run]) -> Run:
             weights = [now.subsets.weight(self.game, [run]) for run in runs]
@@ -74,7 +74,7 @@ class LyingSituation(Situation):
             parts.append((reading, Leftover(models, models, left.over, left.unfixed())))
         return parts
 
-    def figures(self, experiment: Experiment) -> Figures:
+    def figures(self, experiment: Experiment) -> Prospects:
         parts = [left for _, left in self._now.split(experiment)]
         return {
             "outcomes": len(parts),

@@ -108,9 +108,9 @@ def computer(game: Game, history: History, plan: Secret | str, random: Random) -
         choose = ADVERSARIES[plan]
         return lambda position, _, experiment: choose(experiment, position.parts(experiment))
     if game.is_uncertain:
-        from cobra.strategies.play.uncertain import Keeper
+        from cobra.strategies.play.uncertain import SecretHolder
 
-        return Keeper(plan, random)
+        return SecretHolder(plan, random)
     if len(false_answers(game, plan, history)) > game.lies:
         raise InputError(f"the secret [{game.describe(plan)}] does not fit the outcomes of --after")
 

@@ -23,7 +23,7 @@ from cobra.strategies.race.strategy import RaceStrategy
 Left = frozenset[Secret]
 
 
-class Question(NamedTuple):
+class RaceQuestion(NamedTuple):
     """A move: an experiment, a free question, or naming the secret."""
 
     text: str
@@ -80,7 +80,7 @@ class Racing:
     def chance(self, mine: Left, theirs: Left) -> Fraction:
         return self._strategy.chance(*self._state(mine, theirs))
 
-    def optimal(self, mine: Left, theirs: Left) -> Iterator[Question]:
+    def optimal(self, mine: Left, theirs: Left) -> Iterator[RaceQuestion]:
         ordered = sorted(mine)
         for move in self._strategy.moves(*self._state(mine, theirs)):
             if move.experiment is not None:
@@ -91,11 +91,13 @@ class Racing:
             else:
                 yield self.naming(move.secret or ordered[0], mine)
 
-    def naming(self, secret: Secret, mine: Left) -> Question:
+    def naming(self, secret: Secret, mine: Left) -> RaceQuestion:
         parts = {"yes": mine & {secret}, "no": mine - {secret}}
-        return Question(f"name {self.name(secret)}", parts, frozenset(["yes"]), frozenset(["no"]))
+        return RaceQuestion(
+            f"name {self.name(secret)}", parts, frozenset(["yes"]), frozenset(["no"])
+        )
 
-    def sorting(self, groups: Sequence[Left], mine: Left) -> Question:
+    def sorting(self, groups: Sequence[Left], mine: Left) -> RaceQuestion:
         """Asks whether the secret is in one group; or in which of several, with 0 for none."""
         assert self.answers is not None
         rest = mine.difference(*groups)
@@ -108,7 +110,7 @@ class Racing:
         text = ("among " if len(parts) == 1 else "which ") + " ".join(map(self.describe, groups))
         return self._checked(text, dict(zip(names, [*parts, rest], strict=True)), set(), None)
 
-    def asking(self, experiment: Experiment, mine: Left) -> Question:
+    def asking(self, experiment: Experiment, mine: Left) -> RaceQuestion:
         kind, parts, finals = experiment.type, dict[str, set[Secret]](), set()
         for secret in sorted(mine):
             reading = experiment.reading(secret)
@@ -120,9 +122,9 @@ class Racing:
 
     def _checked(
         self, text: str, parts: dict[str, Left], finals: set[str], experiment: Experiment | None
-    ) -> Question:
+    ) -> RaceQuestion:
         known = frozenset(name for name, part in parts.items() if len(part) == 1)
         winning = known & finals if self.game.until_final else known
         if not winning and sum(map(bool, parts.values())) < 2:
             raise ForbiddenMoveError("that would tell nothing, and a player may not pass")
-        return Question(text, parts, winning, frozenset(), experiment)
+        return RaceQuestion(text, parts, winning, frozenset(), experiment)

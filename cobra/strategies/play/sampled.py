@@ -19,10 +19,10 @@ from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
 from cobra.strategies.play.codemakers import Parts
 from cobra.strategies.play.listed import in_game
-from cobra.strategies.play.situation import Answer, Figures, Situation, entropy, shows_cost
+from cobra.strategies.play.situation import Answer, Prospects, Situation, entropy, shows_cost
 from cobra.strategies.sampling.advice import Advice, Adviser, Ranked
 from cobra.strategies.sampling.outcomes import Outcomes
-from cobra.strategies.sampling.rules import Rules
+from cobra.strategies.sampling.rules import StateRules
 from cobra.strategies.sampling.sample import answer_of, is_over, is_thin, sample_size
 from cobra.strategies.sampling.splits import blocks_of
 
@@ -58,7 +58,7 @@ class _Part:
         return int(np.where(self.game.boolean_fields, 1, values)[values > 1].sum())
 
 
-def _share_figures(blocks: list[Array]) -> Figures:
+def _share_figures(blocks: list[Array]) -> Prospects:
     """From the shares of the outcomes of independent blocks."""
     largest = prod(float(shares.max()) for shares in blocks)
     expected = prod(float(shares @ shares) for shares in blocks)
@@ -176,13 +176,13 @@ class SampledSituation(Situation):
         readings, complete = self._possible(experiment)
         return self._outcomes.shares(experiment, readings) if complete else None
 
-    def figures(self, experiment: Experiment) -> Figures:
+    def figures(self, experiment: Experiment) -> Prospects:
         if not self.estimated:
             return super().figures(experiment)
         experiment = in_game(self._adviser.game, experiment)
         own = next(ranked for ranked in self._advice.ranked if ranked.experiment == experiment)
         readings, complete = self._possible(experiment)
-        figures: Figures = {"outcomes": len(readings) if complete else None}
+        figures: Prospects = {"outcomes": len(readings) if complete else None}
         if not complete:
             figures["outcomes_found"] = max(len(readings), len(own.shares))
         blocks = self._shares(own)
@@ -196,7 +196,7 @@ class SampledSituation(Situation):
 
     def _cost(self, experiment: Experiment, own: Ranked) -> float | None:
         game = self.game
-        (cost,) = experiment.apply([Rules(game, experiment.type, game.start).cost])
+        (cost,) = experiment.apply([StateRules(game, experiment.type, game.start).cost])
         if self._has_all or not cost.reads:
             mean = np.average(evaluate_columns([cost], self._secrets)[0], weights=self._weights)
             return float(mean / game.cost_scale)

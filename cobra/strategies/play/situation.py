@@ -18,7 +18,7 @@ from cobra.strategies.play.codemakers import Parts, shares_of
 Answer = tuple[Experiment, Reading]
 History = Sequence[Answer]
 # None stands for a figure that cannot be established.
-Figures = dict[str, float | None]
+Prospects = dict[str, float | None]
 
 
 class Leftover(NamedTuple):
@@ -86,12 +86,12 @@ class Situation(ABC):
     def parts(self, experiment: Experiment) -> Parts:
         """The outcomes from which a codemaker chooses."""
 
-    def figures(self, experiment: Experiment) -> Figures:
+    def figures(self, experiment: Experiment) -> Prospects:
         """What the experiment promises."""
         parts = self.parts(experiment)
         shares = shares_of(parts)
         weighed = list(zip(shares, parts, strict=True))
-        figures: Figures = {
+        figures: Prospects = {
             "outcomes": len(parts),
             "largest": max(part.count for _, part in parts),
             "expected": float(sum(share * part.count for share, (_, part) in weighed)),

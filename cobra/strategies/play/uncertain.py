@@ -101,7 +101,7 @@ def _place(weights: Sequence[int], random: Random) -> int:
     return random.choices(range(len(weights)), shares)[0]
 
 
-class Keeper:
+class SecretHolder:
     """The computer as codemaker. It draws by the game's odds, and makes its choices at random."""
 
     def __init__(self, secret: Secret, random: Random) -> None:

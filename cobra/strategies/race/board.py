@@ -49,7 +49,7 @@ def _mask(flags: Iterable[object]) -> Mask:
     return int.from_bytes(np.packbits(np.asarray(flags, bool), bitorder="little"), "little")
 
 
-class Board:
+class RaceBoard:
     def __init__(self, game: Game, race: Race) -> None:
         self.game = game
         columns = listed_secrets(game).columns

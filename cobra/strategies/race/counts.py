@@ -14,8 +14,8 @@ from cobra.engine.arrays import Array
 from cobra.errors import InputError, LimitError
 from cobra.kernels.contests.race import fill_counts, least_splits
 from cobra.model.game import Game
-from cobra.strategies.contest import Table
-from cobra.strategies.race.strategy import Move, RaceStrategy
+from cobra.strategies.contest import TextTable
+from cobra.strategies.race.strategy import RaceMove, RaceStrategy
 
 # Four bytes each. This also keeps the product of the two counts within 32 bits.
 MOST_CELLS = 200_000_000
@@ -24,8 +24,8 @@ RIVALS = 8
 Parts = tuple[int, ...]
 
 
-def move_of(parts: Parts) -> Move:
-    return Move("+".join(map(str, parts)) or "guess", parts)
+def move_of(parts: Parts) -> RaceMove:
+    return RaceMove("+".join(map(str, parts)) or "guess", parts)
 
 
 def even_parts(count: int, answers: int) -> Parts:
@@ -64,7 +64,7 @@ class CountRace(RaceStrategy[int]):
     def chance(self, mine: int, theirs: int) -> Fraction:
         return Fraction(self._wins(mine, theirs), mine * theirs)
 
-    def moves(self, mine: int, theirs: int) -> Iterator[Move]:
+    def moves(self, mine: int, theirs: int) -> Iterator[RaceMove]:
         wins = self._wins(mine, theirs)
         if theirs == 1 and not self.game.until_final:
             return  # the other player has won
@@ -106,13 +106,13 @@ class CountRace(RaceStrategy[int]):
             yield low, low + length - 1, parts
             low += length
 
-    def summary(self) -> Table:
+    def summary(self) -> TextTable:
         rows = (
             (str(mine), str(low) if low == high else f"{low}..{high}", move_of(parts).text)
             for mine in range(1, self._large + 1)
             for low, high, parts in self._runs(mine)
         )
-        return Table("An optimal strategy", ("mover has", "other has", "move"), rows)
+        return TextTable("An optimal strategy", ("mover has", "other has", "move"), rows)
 
     def record(self) -> dict[str, Any]:
         moves = []

@@ -15,9 +15,9 @@ from cobra.errors import InputError, LimitError
 from cobra.kernels.contests.race import fill_shapes
 from cobra.model.declaration import spans
 from cobra.model.game import Secret
-from cobra.strategies.contest import Table
-from cobra.strategies.race.board import Board, Mask, Split, members
-from cobra.strategies.race.strategy import Move, RaceStrategy
+from cobra.strategies.contest import TextTable
+from cobra.strategies.race.board import Mask, RaceBoard, Split, members
+from cobra.strategies.race.strategy import RaceMove, RaceStrategy
 
 MOST_BYTES = 800_000_000
 # Secrets that the description of a set names.
@@ -35,7 +35,7 @@ class Shape(NamedTuple):
 
 
 class SetRace(RaceStrategy[Left]):
-    def __init__(self, board: Board, symmetry: bool) -> None:
+    def __init__(self, board: RaceBoard, symmetry: bool) -> None:
         self.game, self._board = board.game, board
         self._bits = {secret: 1 << number for number, secret in enumerate(board.secrets)}
         self.start = (self._left(board.starts[0]), self._left(board.starts[1]))
@@ -90,7 +90,7 @@ class SetRace(RaceStrategy[Left]):
         splits = self._board.splits(mask).items()
         return sorted(splits, key=lambda item: sorted(map(weight, item[0].going), reverse=True))
 
-    def _optimal(self, mine: Mask, theirs: Mask) -> Iterator[tuple[Move, tuple[Mask, ...]]]:
+    def _optimal(self, mine: Mask, theirs: Mask) -> Iterator[tuple[RaceMove, tuple[Mask, ...]]]:
         board, a, b = self._board, self._shape_of[mine], self._shape_of[theirs]
         wins, against = int(self._wins[a, b]), self._shapes[b].weight
         for split, numbers in self._by_evenness(mine):
@@ -98,13 +98,13 @@ class SetRace(RaceStrategy[Left]):
             if self._shapes[a].weight * against - lost == wins:
                 sizes = tuple(sorted(part.bit_count() for part in split.going + split.won))
                 for experiment in map(board.experiments.__getitem__, numbers):
-                    yield Move(str(experiment), sizes, experiment), split.going
+                    yield RaceMove(str(experiment), sizes, experiment), split.going
         for number in members(mine):
             if board.weights[number] * against == wins:
                 secret = board.secrets[number]
-                yield Move(f"name {self._name(secret)}", secret=secret), ()
+                yield RaceMove(f"name {self._name(secret)}", secret=secret), ()
 
-    def moves(self, mine: Left, theirs: Left) -> Iterator[Move]:
+    def moves(self, mine: Left, theirs: Left) -> Iterator[RaceMove]:
         return (move for move, _ in self._optimal(self._mask(mine), self._mask(theirs)))
 
     def states(self) -> Iterator[tuple[Left, Left]]:
@@ -125,9 +125,9 @@ class SetRace(RaceStrategy[Left]):
         names = ", ".join(map(self._name, sorted(side)[:MOST_NAMED]))
         return names + (f" and {len(side) - MOST_NAMED} more" if len(side) > MOST_NAMED else "")
 
-    def summary(self) -> Table:
+    def summary(self) -> TextTable:
         rows = ((*map(self.describe, s), next(self.moves(*s)).text) for s in self.states())
-        return Table("Optimal play", ("mover has", "other has", "move"), rows)
+        return TextTable("Optimal play", ("mover has", "other has", "move"), rows)
 
     def record(self) -> dict[str, Any]:
         shapes = []

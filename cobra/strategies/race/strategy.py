@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 
 from cobra.model.experiment import Experiment
 from cobra.model.game import Game, Secret
-from cobra.strategies.contest import Table
+from cobra.strategies.contest import TextTable
 
 # What one player has left: a count where any question may be asked, otherwise a set of secrets.
 Side = TypeVar("Side", int, frozenset[Secret])
@@ -20,7 +20,7 @@ MOST_SHOWN = 12
 
 
 @dataclass(frozen=True)
-class Move:
+class RaceMove:
     """A question that leaves one of `parts` secrets or, with no parts, a guess.
 
     Where states are counts, any question with these parts will do, and any guess. Otherwise the
@@ -49,7 +49,7 @@ class RaceStrategy(ABC, Generic[Side]):
         """The probability that the mover wins."""
 
     @abstractmethod
-    def moves(self, mine: Side, theirs: Side) -> Iterator[Move]:
+    def moves(self, mine: Side, theirs: Side) -> Iterator[RaceMove]:
         """Every optimal move: questions first, the most even leading, and then guesses."""
 
     @abstractmethod
@@ -71,13 +71,13 @@ class RaceStrategy(ABC, Generic[Side]):
         """One optimal move for every state, as it is saved."""
 
     @abstractmethod
-    def summary(self) -> Table:
+    def summary(self) -> TextTable:
         """One optimal strategy."""
 
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[TextTable]:
         header = ("mover has", "other has", "mover wins", "optimal moves")
         rows = (self._row(*state) for state in self.states())
-        return [self.summary(), Table("Every optimal move", header, rows)]
+        return [self.summary(), TextTable("Every optimal move", header, rows)]
 
     def moves_text(self, mine: Side, theirs: Side) -> str:
         texts = [move.text for move in islice(self.moves(mine, theirs), MOST_SHOWN + 1)]

@@ -14,9 +14,9 @@ from cobra.model import build
 from cobra.model.experiment import Experiment, ExperimentType, Reading
 from cobra.model.formula import Formula
 from cobra.model.game import Game, Secret
-from cobra.strategies.sampling.candidates import Candidates
+from cobra.strategies.sampling.candidates import CandidateSource
 from cobra.strategies.sampling.remaining import Remaining
-from cobra.strategies.sampling.rules import Rules, separating
+from cobra.strategies.sampling.rules import StateRules, separating
 from cobra.strategies.sampling.runs import find_run
 from cobra.strategies.sampling.sample import Sample, is_over, is_settled, sample_of
 from cobra.strategies.sampling.search import SOLVED, ExperimentSearch
@@ -87,7 +87,7 @@ class Adviser:
         self._options = options or Options()
         self._ranking = ranking
         self._prefer = prefer or ranking is FIRST
-        self._candidates = lru_cache(4 * len(game.types))(Candidates)
+        self._candidates = lru_cache(4 * len(game.types))(CandidateSource)
         # What remained at the points of the latest play that were asked about.
         self._trail: list[tuple[History, Remaining]] = []
         # The moves of the runs found so far. Searching anew after each could lead in a circle.
@@ -145,7 +145,7 @@ class Adviser:
         self, history: History, sample: Sample, settled: bool, random: np.random.Generator
     ) -> list[Ranked]:
         game = sample.secrets.game
-        trials = [Trial(Rules(game, t, game.start), sample, self._ranking) for t in game.types]
+        trials = [Trial(StateRules(game, t, game.start), sample, self._ranking) for t in game.types]
         searches = [
             ExperimentSearch(self._candidates(trial.rules.allowed), trial, sample, random)
             for trial in trials

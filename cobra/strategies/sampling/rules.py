@@ -87,7 +87,7 @@ def bars_only_repeats(game: Game) -> bool:
     return True
 
 
-class Rules:
+class StateRules:
     def __init__(self, game: Game, kind: ExperimentType, state: State) -> None:
         self.game, self.kind, self.state = game, kind, state
         guard, self.final, *self.observed = self._now([kind.guard, kind.final, *kind.observed])

@@ -17,9 +17,9 @@ from cobra.model import build
 from cobra.model.experiment import Experiment, ExperimentType, State
 from cobra.model.formula import Formula, Term, walk
 from cobra.model.game import Game, Secret
-from cobra.strategies.sampling.candidates import Candidates
+from cobra.strategies.sampling.candidates import CandidateSource
 from cobra.strategies.sampling.moves import distinct
-from cobra.strategies.sampling.rules import Rules, distance, in_state, on_secret
+from cobra.strategies.sampling.rules import StateRules, distance, in_state, on_secret
 
 # The work for one search, in terms rewritten, and what trying a type costs besides.
 BUDGET, TYPE_WORK = 2**20, 128
@@ -33,7 +33,7 @@ def find_run(
     game: Game,
     secret: Secret,
     target: Callable[[ExperimentType], Formula],
-    candidates: Callable[[ExperimentType], Candidates],
+    candidates: Callable[[ExperimentType], CandidateSource],
     random: np.random.Generator,
 ) -> Run:
     """Moves on this secret, of which the last meets its type's target; none if none is found."""
@@ -46,7 +46,7 @@ def find_run(
         if not left:
             return run
         for kind, far in zip(game.types, distances, strict=True):
-            rules = Rules(game, kind, state)
+            rules = StateRules(game, kind, state)
             terms = on_secret(secret, [*in_state(game, state, [far]), rules.cost, *rules.following])
             columns = _moves(candidates(rules.allowed), terms[0], random)
             rows = evaluate_columns(terms, columns)
@@ -66,7 +66,7 @@ def find_run(
     return ()
 
 
-def _moves(candidates: Candidates, far: Term, random: np.random.Generator) -> Array:
+def _moves(candidates: CandidateSource, far: Term, random: np.random.Generator) -> Array:
     """All the experiments; or some, and by SAT one that comes as near as any."""
     if candidates.listed is not None:
         return candidates.listed

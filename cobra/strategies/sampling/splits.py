@@ -64,7 +64,7 @@ class Members(NamedTuple):
         return Members(np.sort(firsts), weights)
 
 
-class Splitter:
+class SampleSplitter:
     def __init__(
         self, kind: ExperimentType, secrets: Secrets, terms: Sequence[Term] | None = None
     ) -> None:

@@ -14,9 +14,9 @@ from cobra.kernels.tables.table import Table
 from cobra.model import build
 from cobra.model.formula import Term
 from cobra.model.game import Game
-from cobra.strategies.sampling.rules import Rules
+from cobra.strategies.sampling.rules import StateRules
 from cobra.strategies.sampling.sample import Sample
-from cobra.strategies.sampling.splits import Members, Splitter, blocks_of
+from cobra.strategies.sampling.splits import Members, SampleSplitter, blocks_of
 from cobra.strategies.scores import FIRST, Ranking, remaining_entropy
 
 # How many part sizes are held at a time.
@@ -56,14 +56,14 @@ class Tried(NamedTuple):
 
 
 class Trial:
-    def __init__(self, rules: Rules, sample: Sample, ranking: Ranking) -> None:
+    def __init__(self, rules: StateRules, sample: Sample, ranking: Ranking) -> None:
         self.rules, self._secrets, self._ranking = rules, sample.secrets, ranking
         game, kind = rules.game, rules.kind
-        self._tabled = self.splitter = Splitter(kind, sample.secrets)
+        self._tabled = self.splitter = SampleSplitter(kind, sample.secrets)
         observed = kind.tabled
         if kind.final_by_state and kind.marks_final:
             observed = tuple(rules.observed)
-            self.splitter = Splitter(kind, sample.secrets, observed)
+            self.splitter = SampleSplitter(kind, sample.secrets, observed)
         is_scored = ranking.compiled not in (None, FIRST.compiled)
         self._goal = sample.goal if is_scored else None
         self._blocks = blocks_of(observed) if is_scored and not ranking.by_variables else []
@@ -75,8 +75,10 @@ class Trial:
         return len(self._blocks)
 
     @cached_property
-    def _block_splitters(self) -> list[Splitter]:
-        return [Splitter(self.rules.kind, self._secrets, block.terms) for block in self._blocks]
+    def _block_splitters(self) -> list[SampleSplitter]:
+        return [
+            SampleSplitter(self.rules.kind, self._secrets, block.terms) for block in self._blocks
+        ]
 
     def check(self, columns: Array, places: Array) -> None:
         """Raise IllFormedError if an experiment has no single outcome for one of these secrets."""
@@ -100,7 +102,7 @@ class Trial:
         return tried
 
     def _try(
-        self, columns: Array, members: Members, splits: list[tuple[Splitter, Members]]
+        self, columns: Array, members: Members, splits: list[tuple[SampleSplitter, Members]]
     ) -> Tried:
         rules = self.rules
         judge = self._by_parts if self._goal is None else self._by_goal
@@ -119,14 +121,16 @@ class Trial:
         scores = np.where(splitting, scores, np.inf)
         return Tried(columns, scores, distances.min(axis=0) == 0, risks, spreads)
 
-    def _by_goal(self, columns: Array, splits: list[tuple[Splitter, Members]]) -> list[Array]:
+    def _by_goal(self, columns: Array, splits: list[tuple[SampleSplitter, Members]]) -> list[Array]:
         goal, rule = self._goal, self._ranking.compiled
         assert goal is not None and rule is not None
         merits = np.array([splitter.merits(columns, own, goal, rule) for splitter, own in splits])
         sums = [-merits[key].sum(axis=0) for key in ("gain", "narrowing")]
         return [*sums, merits["tier"].max(axis=0) > 0]
 
-    def _by_parts(self, columns: Array, splits: list[tuple[Splitter, Members]]) -> list[Array]:
+    def _by_parts(
+        self, columns: Array, splits: list[tuple[SampleSplitter, Members]]
+    ) -> list[Array]:
         ranking, scores, splitting = self._ranking, [], np.zeros(columns.shape[1], bool)
         for splitter, members in splits:
             weights, unfixed = splitter.parts(columns, members, ranking.by_variables)

@@ -5,7 +5,7 @@ import pytest
 
 from cobra.engine.sat import enumeration
 from cobra.engine.sat import solver as solver_module
-from cobra.engine.sat.solver import Solver
+from cobra.engine.sat.solver import SatSolver
 from cobra.model.experiment import Experiment
 from tests.support import brute_force
 from tests.support.random_games import pegs_game, random_game
@@ -13,7 +13,7 @@ from tests.support.random_games import pegs_game, random_game
 
 def check_a_play(seed):
     rng, game = Random(seed), random_game(seed, weights=seed % 4 == 1)
-    solver, known = Solver(game), []
+    solver, known = SatSolver(game), []
     remaining, experiments = brute_force.secrets(game), brute_force.experiments(game)
     for experiment in rng.choices(experiments, k=3):
         parts = {}
@@ -62,7 +62,7 @@ def test_answers_equal_brute_force(module, limit, value, seeds, monkeypatch):
 def test_a_listing_in_progress_is_not_disturbed_by_other_questions(monkeypatch):
     monkeypatch.setattr(solver_module, "SLACK", 0)
     game = pegs_game(2, 4)
-    solver, found = Solver(game), []
+    solver, found = SatSolver(game), []
     for secret in solver.models([]):
         found.append(secret)
         assert solver.count(solver.literals(Experiment(game.types[0], secret), (2, 0))) == 1
@@ -71,13 +71,13 @@ def test_a_listing_in_progress_is_not_disturbed_by_other_questions(monkeypatch):
 
 def test_knuths_first_guess():
     game = pegs_game(4, 6)
-    parts = Solver(game).partition(Experiment(game.types[0], (0, 0, 1, 1)), [])
+    parts = SatSolver(game).partition(Experiment(game.types[0], (0, 0, 1, 1)), [])
     assert (len(parts), max(parts.values())) == (13, (256, 256))
 
 
 def test_a_game_too_large_to_list():
     game = pegs_game(10, 10)
-    solver, guess = Solver(game), Experiment(game.types[0], (0,) * 10)
+    solver, guess = SatSolver(game), Experiment(game.types[0], (0,) * 10)
     known = solver.literals(guess, (0, 0))
     assert (solver.count([]), solver.count(known)) == (10**10, 9**10)
     assert solver.fixed(known) == 10

@@ -75,7 +75,7 @@ def test_a_vertex_that_is_not_optimal_is_never_called_exact(monkeypatch):
         return self.solver.getSolution()
 
     monkeypatch.setitem(highs.SETTINGS, "simplex_iteration_limit", 2)
-    monkeypatch.setattr(program.Program, "_run", credulous)
+    monkeypatch.setattr(program.LinearProgram, "_run", credulous)
     monkeypatch.setattr("cobra.strategies.bluff.solving.WIDEST_GAP", 2)
     solution = cobra.solve_contest(cobra.load("liars-die"))
     assert solution.value is None

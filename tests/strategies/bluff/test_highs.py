@@ -44,14 +44,14 @@ def test_a_status_is_read(option, value, cause, monkeypatch):
 
 
 def test_poor_strategies_that_are_called_optimal(monkeypatch):
-    solve = program.Program.solve
+    solve = program.LinearProgram.solve
 
     def always_challenge(self, tick):
         found = solve(self, tick)
         return found._replace(challenges=np.ones_like(found.challenges))
 
-    monkeypatch.setattr(program.Program, "solve", always_challenge)
-    monkeypatch.setattr(program.Program, "exactly", lambda self: None)
+    monkeypatch.setattr(program.LinearProgram, "solve", always_challenge)
+    monkeypatch.setattr(program.LinearProgram, "exactly", lambda self: None)
     with pytest.raises(LibraryError, match="left a round between"):
         cobra.solve_contest(cobra.load("liars-die"))
 

@@ -20,9 +20,9 @@ def by_proof_alone(monkeypatch):
     """No bound and no local search, and pieces so small that every level is cut up."""
     monkeypatch.setattr(search, "counting_bound", lambda engine, suspects: 0)
     monkeypatch.setattr(search._DesignSearch, "_annealer", lambda self: None)
-    monkeypatch.setattr(local.Chain, "improve", lambda *_: None)
-    greedy = local.Chain.greedy
-    monkeypatch.setattr(local.Chain, "greedy", lambda self: 2 * greedy(self))
+    monkeypatch.setattr(local.RandomWalk, "improve", lambda *_: None)
+    greedy = local.RandomWalk.greedy
+    monkeypatch.setattr(local.RandomWalk, "greedy", lambda self: 2 * greedy(self))
     monkeypatch.setattr(proof, "TOP_WORK", 0)
     monkeypatch.setattr(proof, "PIECE_WORK", 30_000)
 

@@ -12,16 +12,16 @@ from functools import cached_property
 import numpy as np
 
 from cobra import watch
-from cobra.engine.arrays import Array, Finder
+from cobra.engine.arrays import Array, ColumnIndex
 from cobra.engine.batch import Batch
 from cobra.engine.secrets import Secrets
 from cobra.engine.symmetry.formulas.graph import (
     SECRET,
     STATE,
     Atom,
+    CellScope,
     FormulaGraph,
     Heard,
-    Scope,
     is_long_table,
 )
 from cobra.engine.symmetry.groups.bliss import PHASE, ColouredGraph
@@ -70,7 +70,7 @@ class Automorphisms:
 
     def _secret_parts(self) -> list[int]:
         """The constraint, the weights and the goal, whose values and answers may be permuted."""
-        game, graph, scope = self.game, self.graph, Scope()
+        game, graph, scope = self.game, self.graph, CellScope()
         roots = [graph.node("constraint", graph.add([game.constraint], scope))]
         whole = [factor.choice for factor in game.factors if factor.is_whole]
         roots += [graph.fresh("weight", [node]) for node in graph.add(whole, scope)]
@@ -86,7 +86,7 @@ class Automorphisms:
 
     def _parts(self, place: int, kind: ExperimentType) -> list[int]:
         watch.step(PHASE, place, len(self.game.types))
-        graph, scope = self.graph, Scope(kind.name)
+        graph, scope = self.graph, CellScope(kind.name)
         formulas = graph.add([outcome.formula for outcome in kind.outcomes], scope)
         numbered = self.game.has_rules or hears_outcome(kind)
         self._outcomes.append(
@@ -97,11 +97,11 @@ class Automorphisms:
         )
         named = [kind.requirement, kind.final_when, *(() if kind.outcomes else kind.observed)]
         parts = [graph.node(("part", i), [node]) for i, node in enumerate(graph.add(named, scope))]
-        scope = Scope(kind.name, fields=Heard(place))
+        scope = CellScope(kind.name, fields=Heard(place))
         for name, term in effects(kind).items():
             parts.append(graph.node(("effect", name), graph.add([term], scope)))
         for rule in kind.rules:
-            scope = Scope(kind.name, ("later", rule.target), Heard(place))
+            scope = CellScope(kind.name, ("later", rule.target), Heard(place))
             parts.append(graph.node(("rule", rule.target), graph.add([rule.formula], scope)))
         return parts + self._outcomes[-1]
 
@@ -186,7 +186,7 @@ class Automorphisms:
         if not self._images:
             return None
         sizes = self.game.field_sizes
-        finder = Finder(secrets.columns, sizes)
+        finder = ColumnIndex(secrets.columns, sizes)
         moved = [self._moved(SECRET, sizes, secrets.columns, image) for image in self._images]
         images = np.array([_places(finder, columns) for columns in moved])
         return Generators(images, np.array(list(self._experiments(batch))))
@@ -208,7 +208,7 @@ class Automorphisms:
         if not self._images:
             return
         kinds = list(zip(self.game.types, batch.columns, self._types, strict=True))
-        finders = [Finder(columns, kind.slot_sizes) for kind, columns, _ in kinds]
+        finders = [ColumnIndex(columns, kind.slot_sizes) for kind, columns, _ in kinds]
         for done, image in enumerate(self._images):
             watch.step(PHASE, done, len(self._images))
             pieces = []
@@ -240,7 +240,7 @@ def _is_rigid(game: Game) -> bool:
     return {table.args[0].op for table in tables} == {Op.FIELD, Op.PARAM}
 
 
-def _places(finder: Finder, columns: Array) -> Array:
+def _places(finder: ColumnIndex, columns: Array) -> Array:
     places = finder.find(columns)
     if (places < 0).any():
         raise RuntimeError("an automorphism of the graph is no symmetry of the game")

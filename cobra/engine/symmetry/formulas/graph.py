@@ -36,7 +36,7 @@ class Heard(NamedTuple):
     place: int
 
 
-class Scope(NamedTuple):
+class CellScope(NamedTuple):
     """Who owns the cells that FIELD, PARAM and LATER refer to."""
 
     params: Hashable = None
@@ -61,7 +61,7 @@ class FormulaGraph:
         # Large cells that are compared by size. One node stands for each, in place of its atoms.
         self._numbers: set[tuple[Hashable, int]] = set()
         self.index: dict[tuple[Hashable, frozenset[int]], int] = {}
-        self._nodes: dict[Scope, dict[Term, int]] = {}
+        self._nodes: dict[CellScope, dict[Term, int]] = {}
 
     def fresh(self, colour: Hashable, children: Iterable[int] = ()) -> int:
         self.colours.append(colour)
@@ -79,7 +79,7 @@ class FormulaGraph:
             self.atoms[atom] = self.fresh("atom")
         return self.atoms[atom]
 
-    def add(self, roots: Sequence[Term], scope: Scope) -> list[int]:
+    def add(self, roots: Sequence[Term], scope: CellScope) -> list[int]:
         nodes = self._nodes.setdefault(scope, {})
         terms = walk(roots, stop=nodes)
         by_size = (term for term in terms if term.op in (Op.LE, Op.MIN, Op.MAX))
@@ -93,7 +93,7 @@ class FormulaGraph:
                 nodes[term] = self._translate(term, scope)
         return [self._value(root, scope) for root in roots]
 
-    def partition(self, term: Term, scope: Scope) -> int:
+    def partition(self, term: Term, scope: CellScope) -> int:
         """A node for which cases give a term equal values, whatever those values are."""
         if _is_symbol(term):
             return self.node("partition", self._cases(term, scope).values())
@@ -102,7 +102,7 @@ class FormulaGraph:
         cases = [build.equal(term, build.const(value)) for value in range(term.lo, term.hi + 1)]
         return self.node("partition", self.add(cases, scope))
 
-    def _value(self, term: Term, scope: Scope) -> int:
+    def _value(self, term: Term, scope: CellScope) -> int:
         if term.op not in LEAVES:
             return self._nodes[scope][term]
         if scope.cell(term) in self._numbers:
@@ -112,7 +112,7 @@ class FormulaGraph:
             return cases[1]
         return self._choice((when, self.node(("const", v))) for v, when in cases.items())
 
-    def _cases(self, term: Term, scope: Scope) -> dict[int, int]:
+    def _cases(self, term: Term, scope: CellScope) -> dict[int, int]:
         """For a leaf, perhaps scaled and shifted, the atom that stands for each of its values."""
         leaf = term.args[0] if term.args else term
         start, step = term.data if term.args else (0, 1)
@@ -128,7 +128,7 @@ class FormulaGraph:
             [self.node("case", (when, self.node("then", [value]))) for when, value in cases],
         )
 
-    def _translate(self, term: Term, scope: Scope) -> int:
+    def _translate(self, term: Term, scope: CellScope) -> int:
         op, args = term.op, term.args
         if op is Op.CONST:
             return self.node(("const", term.lo))
@@ -158,7 +158,7 @@ class FormulaGraph:
             return self.node((op, term.data[0]), scaled)
         return self.node(op, children)
 
-    def _selection(self, term: Term, scope: Scope) -> int:
+    def _selection(self, term: Term, scope: CellScope) -> int:
         index, options = term.args[0], term.args[1:]
         if is_long_table(term):
             cell = scope.cell(index)

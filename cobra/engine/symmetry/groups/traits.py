@@ -24,7 +24,7 @@ MOST_WHOLE_VALUES = 32
 MOST_TRAIT_CELLS = 2**26
 
 
-class Attribute(NamedTuple):
+class ItemAttribute(NamedTuple):
     """Has one value for each item, or -1 where it does not apply. Each value is a trait."""
 
     values: Array
@@ -42,18 +42,18 @@ class Description(NamedTuple):
 
 def attributes(
     declarations: Sequence[Declaration], columns: Array, by_components: bool
-) -> Iterator[Attribute]:
+) -> Iterator[ItemAttribute]:
     for declaration, cells in spans(declarations):
         name, domain = declaration.name, declaration.domain if declaration.kind == "value" else None
         parts = _components(domain) if domain and by_components else None
         for index, column in zip(product(*declaration.axes), columns[cells], strict=True):
             tags = _tags(name, index)
             if parts is None:
-                yield Attribute(column, tags, name, domain)
+                yield ItemAttribute(column, tags, name, domain)
             for place, part in enumerate(parts or ()):
                 codes = {symbol: code for code, symbol in enumerate(dict.fromkeys(part))}
                 values = np.array([codes[symbol] for symbol in part], np.int32).take(column)
-                yield Attribute(values, _tags(name, (*index, place)), name, list(codes))
+                yield ItemAttribute(values, _tags(name, (*index, place)), name, list(codes))
 
 
 def has_components(declarations: Sequence[Declaration]) -> bool:
@@ -76,7 +76,7 @@ def _tags(owner: str, index: Sequence[Value]) -> tuple[Hashable, ...]:
 
 def operand_attributes(
     kinds: Sequence[ExperimentType], side: int, columns: Array
-) -> Iterator[Attribute]:
+) -> Iterator[ItemAttribute]:
     """What the outcomes read of one side, such as the digits of a number.
 
     Operands with one range are likely to be of one kind. The kinds with the most values come
@@ -89,24 +89,24 @@ def operand_attributes(
     for name, terms in sorted(alike.items()):
         for values in evaluate_columns(terms, columns):
             domain, codes = np.unique(values, return_inverse=True)
-            yield Attribute(codes, (), str(name), domain.tolist())
+            yield ItemAttribute(codes, (), str(name), domain.tolist())
             prints = scrambled(prints + codes.astype(np.uint64))
         if len(np.unique(prints)) == len(prints):
             return
 
 
 def experiment_attributes(
-    batch: Batch, of_type: Callable[[ExperimentType, Array], Iterable[Attribute]]
-) -> Iterator[Attribute]:
-    yield Attribute(np.repeat(np.arange(len(batch.types)), np.diff(batch.starts)))
+    batch: Batch, of_type: Callable[[ExperimentType, Array], Iterable[ItemAttribute]]
+) -> Iterator[ItemAttribute]:
+    yield ItemAttribute(np.repeat(np.arange(len(batch.types)), np.diff(batch.starts)))
     for kind, columns, start in zip(batch.types, batch.columns, batch.starts, strict=False):
         for attribute in of_type(kind, columns):
             values = np.full(len(batch), -1, np.int32)
             values[start : start + columns.shape[1]] = attribute.values
-            yield Attribute(values)
+            yield ItemAttribute(values)
 
 
-def describe(items: int, found: Iterable[Attribute], most: int) -> Description | None:
+def describe(items: int, found: Iterable[ItemAttribute], most: int) -> Description | None:
     """None if there are more than `most` traits, or they do not tell the items apart.
 
     A trait that most items have is left out, and equal traits are merged. Both keep a family of
@@ -144,9 +144,9 @@ def describe_by_outcomes(rows: Array, most: int) -> Description | None:
     """Secrets by their labels. Every symmetry permutes these traits, though it may swap twins."""
     if rows.shape[1] > most:
         return None
-    found = [Attribute(column) for column in rows.T]
+    found = [ItemAttribute(column) for column in rows.T]
     prints = scrambled(rows + np.arange(rows.shape[1]) * (int(rows.max()) + 1)).sum(axis=1)
-    return describe(len(rows), [*found, Attribute(rank_among_equals(prints))], most)
+    return describe(len(rows), [*found, ItemAttribute(rank_among_equals(prints))], most)
 
 
 def _packed(columns: Sequence[Array], items: int, count: int) -> Array:

@@ -15,7 +15,7 @@ import numpy as np
 
 from cobra import watch
 from cobra.engine.arrays import Array, numbered
-from cobra.engine.symmetry.formulas.graph import STATE, Atom, FormulaGraph, Scope
+from cobra.engine.symmetry.formulas.graph import STATE, Atom, CellScope, FormulaGraph
 from cobra.engine.symmetry.groups.bliss import PHASE, ColouredGraph
 from cobra.engine.table.effects import Effects
 from cobra.engine.table.engine import TableEngine
@@ -45,16 +45,18 @@ class EffectGraph:
     def add(self, effects: Effects, terms: Sequence[Term]) -> int:
         """`terms` are a variant's guard and outcome."""
         graph = self.graph
-        parts = [graph.node(("part", i), [n]) for i, n in enumerate(graph.add(terms[:3], Scope()))]
+        parts = [
+            graph.node(("part", i), [n]) for i, n in enumerate(graph.add(terms[:3], CellScope()))
+        ]
         parts += [self._update(cell, term) for cell, term in effects.changes(terms[3:]).items()]
         return graph.node("variant", parts)
 
     def _update(self, cell: int, term: Term) -> int:
         graph, atoms = self.graph, self._atoms[cell]
         if len(atoms) > MOST_MOVED_VALUES:
-            return graph.node(("update", cell), graph.add([term], Scope()))
+            return graph.node(("update", cell), graph.add([term], CellScope()))
         values = range(max(term.lo, 0), min(term.hi + 1, len(atoms)))
-        cases = graph.add([build.equal(term, build.const(value)) for value in values], Scope())
+        cases = graph.add([build.equal(term, build.const(value)) for value in values], CellScope())
         becomes = [
             graph.node("becomes", (atoms[value], graph.node("when", [case])))
             for value, case in zip(values, cases, strict=True)

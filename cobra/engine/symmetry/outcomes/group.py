@@ -11,8 +11,8 @@ from cobra.engine.arrays import Array, numbered
 from cobra.engine.space import must_list
 from cobra.engine.symmetry.groups.forms import Generators, new_forms
 from cobra.engine.symmetry.groups.traits import (
-    Attribute,
     Description,
+    ItemAttribute,
     attributes,
     describe,
     describe_by_outcomes,
@@ -123,7 +123,7 @@ class _GroupSearch:
         ):
             found = experiment_attributes(self.batch, of_type)
             yield describe(count, found, min(count - 1, MOST_EXPERIMENT_TRAITS))
-        yield describe(count, [Attribute(self.batch.ids)], MOST_EXPERIMENT_TRAITS)
+        yield describe(count, [ItemAttribute(self.batch.ids)], MOST_EXPERIMENT_TRAITS)
 
     @cached_property
     def _reader(self) -> Reader | None:

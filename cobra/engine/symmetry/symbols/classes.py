@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from cobra import watch
-from cobra.engine.arrays import Array, Finder
+from cobra.engine.arrays import Array, ColumnIndex
 from cobra.engine.batch import MOST_EXPERIMENTS, Batch, list_type
 from cobra.engine.secrets import MOST_CELLS, Secrets
 from cobra.engine.symmetry.groups.bliss import PHASE
@@ -27,7 +27,7 @@ class Classes:
         """With `by_outcomes`, swaps that the formulas hide are looked for in the outcomes."""
         self.symbols = symbols
         self.secrets = secrets
-        self._finder = Finder(secrets.columns, secrets.game.field_sizes)
+        self._finder = ColumnIndex(secrets.columns, secrets.game.field_sizes)
         self._stakes = Stakes(secrets)
         # For each type that gives roles: whether, for each secret, a symbol's role may matter.
         self.matters = [

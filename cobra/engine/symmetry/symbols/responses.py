@@ -13,7 +13,7 @@ from itertools import permutations, product
 import numpy as np
 
 from cobra import watch
-from cobra.engine.arrays import Array, Finder, numbered, rank_among_equals
+from cobra.engine.arrays import Array, ColumnIndex, numbered, rank_among_equals
 from cobra.engine.secrets import Secrets
 from cobra.engine.symmetry.groups.bliss import PHASE
 from cobra.engine.symmetry.invariants import answers
@@ -43,7 +43,7 @@ class Responses:
         # Secrets that do just the same are matched in their order.
         self._ranks = rank_among_equals(numbered(keys))
         sizes = [symbols + 1] * width + [int(self._tables.max()) + 1, int(self._ranks.max()) + 1]
-        self._finder = Finder(np.vstack([keys.T, self._ranks]), sizes)
+        self._finder = ColumnIndex(np.vstack([keys.T, self._ranks]), sizes)
 
     def swap(self, a: int, b: int) -> Array:
         """Where swapping two symbols takes each secret; -1 if no secret answers so."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cobra import watch
-from cobra.engine.symmetry.formulas.graph import SECRET, Atom, FormulaGraph, Scope
+from cobra.engine.symmetry.formulas.graph import SECRET, Atom, CellScope, FormulaGraph
 from cobra.engine.symmetry.groups.bliss import PHASE
 from cobra.engine.symmetry.invariants import answers
 from cobra.engine.symmetry.symbols.roles import RoleLayout, role_layout
@@ -94,7 +94,7 @@ class Symbols:
                 atoms = _atoms_of_most(kind, symbols)
             for known, more in zip(self._slot_atoms, atoms, strict=False):
                 known += map(graph.atom, more)
-            roots += graph.add(terms, Scope(owner))
+            roots += graph.add(terms, CellScope(owner))
         return roots
 
     def _find_shares(self) -> list[Share]:

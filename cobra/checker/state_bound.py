@@ -17,7 +17,7 @@ MOST_STATES, MOST_DEPTHS = 2**14, 2**12
 MOST_CELLS, MOST_SUMS = 2**24, 2**27
 
 
-class Rooms:
+class StateBound:
     """Follows every secret through every state that it can reach. LATER is left aside, since it
     only forbids. All else is of use once `explore` has returned True."""
 
@@ -94,15 +94,15 @@ class Rooms:
             lane, label = np.nonzero(after >= 0)
             found.append([number * lanes + lane, after[lane, label], label < self._ends[number]])
         moves, states, ends = (np.concatenate(column) for column in zip(*found, strict=True))
-        columns, room = [], np.zeros(count)
+        columns, most = [], np.zeros(count)
         for _ in range(min(MOST_DEPTHS, MOST_SUMS // (count * lanes + len(moves) + 1))):
             # An outcome either ends a play, or leads on to those of its state.
-            plays = np.bincount(moves, np.maximum(room[states], ends), count * lanes)
-            before, room = room, plays.reshape(count, lanes).max(1, initial=0).clip(max=self._count)
-            columns.append(room)
-            if (room == before).all() or len(columns) * count > MOST_CELLS:
+            plays = np.bincount(moves, np.maximum(most[states], ends), count * lanes)
+            before, most = most, plays.reshape(count, lanes).max(1, initial=0).clip(max=self._count)
+            columns.append(most)
+            if (most == before).all() or len(columns) * count > MOST_CELLS:
                 break
-        if not columns or (room != before).any():
+        if not columns or (most != before).any():
             columns.append(np.full(count, self._count))
         return np.array(columns, np.int32).T.copy()
 
@@ -113,4 +113,4 @@ class Rooms:
     def sheet(self, state: State) -> Sheet:
         assert self._table is not None
         after = self._after[self._numbers[state]]
-        return self._lanes.moves(state).sheet.with_rooms(after, self._table)
+        return self._lanes.moves(state).sheet.with_ends(after, self._table)

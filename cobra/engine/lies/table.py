@@ -53,7 +53,7 @@ def _leaders(swaps: Any, state: State) -> Array:
     return np.array([firsts.setdefault(key, s) for s, key in enumerate(keys)], np.int32)
 
 
-class Board:
+class LiarTable:
     def __init__(self, game: Game, options: Options, by_finals: bool) -> None:
         """`by_finals`: splits differ too if other parts of them have final outcomes."""
         self.game = game
