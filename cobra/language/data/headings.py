@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
+from itertools import accumulate, compress
 
 import numpy as np
 
@@ -18,30 +20,62 @@ NAMING = re.compile(
     r"|diagnosis|cause|object|label|title|nom|nombre|nome|naam)s?"
 )
 NUMBERING = re.compile(r"(.*[ _])?id|#|no|nr|num|number|index|idx|row|line|unnamed: 0|\.\.\.1|")
+_UNIT = re.compile(r"[(\[].*[)\]]|[nμmck]?[mglsva]|[%$€£]|°.?|min|h|k?hz")
 _COMMON = re.compile(r"class|type|kind|colou?r|size|shape|weight|cost|test|result|category|group")
 
 
 def columns_of(sheet: Sheet, request: TableRequest) -> list[Column]:
-    width, first = len(sheet.columns), sheet.row(0)
+    width = len(sheet.columns)
     if width < 2:
         cause = "the table has one column; separate the columns by commas, semicolons or tabs"
         raise InputError(cause, sheet.place())
-    has_headings = request.headings is not False or sheet.is_headed
-    is_said = request.headings is not None or request.earlier or sheet.is_headed
-    if not is_said and _may_be_data(sheet, request):
-        readings = {"It holds headings": {"headings": "yes"}, "It is data": {"headings": "no"}}
-        cause = "the first row looks like those below it"
-        raise AmbiguityError(Ambiguity(cause, sheet.place(), readings))
-    if has_headings and len(sheet.lines) < 2:
+    count = 1 if request.headings is None else max(request.headings, sheet.is_headed)
+    if request.headings is None and not (request.earlier or sheet.is_headed):
+        _ask_if_in_doubt(sheet, request)
+    if len(sheet.lines) <= count:
         raise InputError("the table has headings, but no rows", sheet.place())
-    headings = first if has_headings else [f"column {number}" for number in sheet.columns]
+    headings = sheet.row(0) if count else [f"column {number}" for number in sheet.columns]
+    headings = _joined(headings, sheet.row(1)) if count == 2 else headings
     seen = set()
     for heading in filter(None, headings):
         if plain(heading) in seen:
             raise InputError(f"there are two columns called {quoted(heading)}", sheet.place())
         seen.add(plain(heading))
-    body = sheet.cells[int(has_headings) :]
+    body = sheet.cells[count:]
     return [Column.of(headings[place], sheet.texts, body[:, place]) for place in range(width)]
+
+
+def _ask_if_in_doubt(sheet: Sheet, request: TableRequest) -> None:
+    readings = {"It holds headings": {"headings": "yes"}, "It is data": {"headings": "no"}}
+    if _may_be_data(sheet, request):
+        cause = "the first row looks like those below it"
+        raise AmbiguityError(Ambiguity(cause, sheet.place(), readings))
+    readings = {"It holds those": {"headings": "2"}, "It is an item": {"headings": "yes"}}
+    if _may_be_units(sheet):
+        cause = "this row has words above columns of numbers, so it may hold units or more headings"
+        raise AmbiguityError(Ambiguity(cause, sheet.place(1), readings))
+
+
+def _may_be_units(sheet: Sheet) -> bool:
+    """One word among numbers may well be a value, unless it is written as a unit."""
+    if len(sheet.lines) < 4:
+        return False
+    below = (
+        {plain(sheet.texts[code]) for code in set(own)} for own in sheet.cells[2:200].T.tolist()
+    )
+    is_numeric = [(known := own - UNKNOWN - {""}) and all(map(is_number, known)) for own in below]
+    above = [plain(cell) for cell in compress(sheet.row(1), is_numeric)]
+    words = [own for own in above if own not in UNKNOWN and own not in ("", "-")]
+    if any(re.match(r"\W*\d", word) for word in words):
+        return False
+    return len(words) > 1 or any(map(_UNIT.fullmatch, words))
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """A heading with nothing to its right spans those columns too."""
+    spans: Iterable[str] = accumulate(upper, lambda left, own: own or left)
+    columns = zip(upper, spans, lower, strict=True)
+    return [top if own in ("", "-") else f"{span} {own}".strip() for top, span, own in columns]
 
 
 def _may_be_data(sheet: Sheet, request: TableRequest) -> bool:

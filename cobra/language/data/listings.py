@@ -65,7 +65,7 @@ class Listing:
         if not misfits and self.request.headings is None:
             readings = {"It is a heading": {"headings": "yes"}, "It is a word": {"headings": "no"}}
             self._ask(f"{quoted(words[0])} may be a heading", readings)
-        return bool(misfits) or self.request.headings is not False
+        return bool(misfits) or self.request.headings != 0
 
     def _ask(self, cause: str, readings: dict[str, dict[str, str]]) -> None:
         if not self.request.earlier:

@@ -48,7 +48,8 @@ class TableRequest:
     unknown: str = "any"
     empty: str = ""
     literal: str | None = None
-    headings: bool | None = None
+    # How many rows hold them.
+    headings: int | None = None
     decimal: str = ""
     sheet: str = ""
     transpose: bool = False
@@ -72,6 +73,8 @@ def defaults() -> dict[str, Setting]:
 def _converted(name: str, value: Any) -> Any:
     if name in ("table", "costs"):
         return None if isinstance(value, str) and not value else value
+    if name == "headings" and str(value) == "2":
+        return 2
     if name in ("headings", "transpose"):
         return None if value == "" else convert(name, value, True)
     parts = value if isinstance(value, list | tuple) else [value]

@@ -9,7 +9,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import iterparse
+from xml.etree.ElementTree import Element, iterparse
 
 from cobra import watch
 from cobra.errors import CobraError, InputError, LimitError, Place, warn
@@ -27,7 +27,7 @@ class _Layout:
     formatted or merged cell, and those may be billions."""
 
     def __init__(self, xml: bytes, start: Place) -> None:
-        from openpyxl.utils import coordinate_to_tuple, range_boundaries
+        from openpyxl.utils import range_boundaries
 
         end = xml.rfind(b"</sheetData>")
         last = max(xml.rfind(tag, 0, end) for tag in (b"</v>", b"</is>", b"</f>"))
@@ -44,22 +44,34 @@ class _Layout:
         for _, own in iterparse(io.BytesIO(xml)):
             space, _, tag = own.tag.rpartition("}")
             if tag == "row":
-                watch.check()
-                line = int(own.get("r", line + 1))
-                if filled := [(n, cell) for n, cell in enumerate(own, 1) if len(cell)]:
-                    self.lines[line] = own.get("hidden") in ("1", "true")
-                for n, cell in filled if any(True for _ in own.iter(space + "}f")) else filled[-1:]:
-                    column = coordinate_to_tuple(name)[1] if (name := cell.get("r", "")) else n
-                    self.width = max(self.width, column)
-                    has_value = cell.findtext(space + "}v") or cell.get("t") in ("str", "inlineStr")
-                    if cell.find(space + "}f") is not None and not has_value:
-                        self.unsaved[line, column] = name
-                own.clear()
+                line = self._take_row(own, space + "}", line)
             elif tag == "col" and own.get("hidden") in ("1", "true"):
                 first, final = int(own.attrib["min"]), min(int(own.attrib["max"]), MOST_COLUMNS)
                 self.hidden_columns.update(range(first, final + 1))
             elif tag == "mergeCell":
                 self.merged.append(range_boundaries(own.get("ref")))
+
+    def _take_row(self, row: Element, space: str, last: int) -> int:
+        """Returns its line, which follows the `last`."""
+        from openpyxl.utils import coordinate_to_tuple
+
+        watch.check()
+        line = int(row.get("r", last + 1))
+        if line <= last:
+            raise ValueError("its rows are out of order")
+        filled = [(len(name := c.get("r", "")), name, n, c) for n, c in enumerate(row, 1) if len(c)]
+        if filled:
+            self.lines[line] = row.get("hidden") in ("1", "true")
+        # Without formulas, only the last cell matters.
+        has_formulas = next(row.iter(space + "f"), None) is not None
+        for _, name, n, cell in filled if has_formulas else sorted(filled)[-1:]:
+            column = coordinate_to_tuple(name)[1] if name else n
+            self.width = max(self.width, column)
+            has_value = cell.findtext(space + "v") or cell.get("t") in ("str", "inlineStr")
+            if cell.find(space + "f") is not None and not has_value:
+                self.unsaved[line, column] = name
+        row.clear()
+        return line
 
 
 def read_workbook(path: Path, request: TableRequest) -> Sheet:

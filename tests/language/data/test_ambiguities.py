@@ -46,6 +46,12 @@ TABLES = {
     "empty": (beside("tone", "high", "low", "", "low"), "'tone'", [6, 8]),
     "case": ("name,gene\nblack,BB\ncarrier,Bb\nbrown,ab\n", "'BB' and 'Bb'", [3, None]),
     "zeros": ("name,version\nold,1.1\nnew,1.10\nnext,2\n", "'1.1' and '1.10'", [3, None]),
+    "units": ("name,size,hair\n-,(mm),-\nant,2,no\nbee,9,yes\nfly,9,no\n", "units", [5, 6]),
+    "two headings": (
+        "name,wing,\n,length,width\nant,2,1\nbee,9,1\nfly,9,3\n",
+        "more headings",
+        [5, None],
+    ),
     "sodium": ("name,metal\nsalt,Na\nchalk,Ca\nrust,Fe\n", "'Na'", [3, None]),
 }
 
