@@ -21,6 +21,8 @@ _WEIGHING = re.compile(
     r"|rate|cost|price)s?(?![a-z])"
 )
 _REMARKS = re.compile(r"(note|comment|remark|description|source)s?")
+_REMARK = re.compile(r"[ *†‡?~≈()]|^ca?\.(?= ?\d)")
+_DITTOS = ('"', "''", "〃", "ditto")
 _FEWEST_TOLD_APART = 4
 
 
@@ -44,6 +46,23 @@ def ambiguities_of(table: Table) -> Iterator[Ambiguity]:
         }
         cause = f"rows cannot be told apart by {_listed(list(confused))}, as {cause}"
         yield Ambiguity(cause, table.place_of(column, text), readings)
+    for column, values in read if request.literal is None else ():
+        if pair := _remarked(values):
+            cause = f"in {_listed([column])}, {listed(pair, ' may mean ')}; if so, write them alike"
+            cell = next((text for text in column.texts if pair[0] in text), column.texts[0])
+            yield Ambiguity(cause, table.place_of(column, cell), {"They differ": {"literal": ""}})
+
+
+def _remarked(values: ColumnValues) -> tuple[str, str] | None:
+    """A value that is another but for spaces or the marks of a remark, as `yes*` or `5mm` is."""
+    firsts: dict[str, str] = {}
+    for label in sorted(values.labels, key=len) if values.ordered < len(values.labels) else ():
+        if plain(label) in _DITTOS:
+            return label, "the same as above"
+        bare = _REMARK.sub("", plain(label))
+        if bare and firsts.setdefault(bare, label) != label:
+            return label, firsts[bare]
+    return None
 
 
 def _listed(columns: list[Column]) -> str:

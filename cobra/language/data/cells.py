@@ -31,6 +31,7 @@ _TICKS = frozenset(("x", "✓", "✔"))
 # Between two opposites, each of these words stands for either.
 _EITHER = frozenset(
     {"variable", "var", "v", "d", "varies", "either", "both", "sometimes", "maybe"}
+    | {"usually", "mostly", "often", "occasionally", "rarely", "seldom"}
     | {"±", "+/-", "-/+", "nd", "n.d", "nt", "tbd", "not tested", "untested", "not determined"}
 )
 _OPPOSITES = "yes/no y/n true/false 1/0 ✓/✗ +/- positive/negative pos/neg present/absent pass/fail"

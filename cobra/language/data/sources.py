@@ -18,6 +18,8 @@ from cobra.language.data.workbook import cell_text, read_workbook
 from cobra.language.text import quoted
 
 _OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
+# Markdown has it below the headings.
+_RULE = re.compile(r":?-{2,}:?|:-:")
 _TOTAL = re.compile(r"((grand )?totals?|sum):?", re.IGNORECASE)
 
 
@@ -42,6 +44,8 @@ def open_sheet(source: Any, request: TableRequest) -> Sheet:
         sheet = read_csv(Path(source), request) if is_file(source) else read_frame(source, request)
     if not sheet.lines:
         raise InputError("the table is empty", Place(sheet.file))
+    if len(sheet.lines) > 2 and all(map(_RULE.fullmatch, sheet.row(1))) and not request.earlier:
+        sheet = sheet.only([0, *range(2, len(sheet.lines))])
     sheet = _without_totals(sheet)
     return _without_totals(_transposed(sheet)) if request.transpose else sheet
 

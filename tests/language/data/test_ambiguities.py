@@ -52,6 +52,9 @@ TABLES = {
         "more headings",
         [5, None],
     ),
+    "footnote": ("name,hair\nant,no\nbee,yes\nfly,yes*\n", "'yes*' may mean 'yes'", [3]),
+    "spacing": ("name,size\nant,5 mm\nbee,5mm\nfly,6 mm\n", "'5 mm' may mean '5mm'", [3]),
+    "ditto": ("name,hue\nant,red\nbee,ditto\nfly,blue\n", "the same as above", [3]),
     "sodium": ("name,metal\nsalt,Na\nchalk,Ca\nrust,Fe\n", "'Na'", [3, None]),
 }
 
@@ -115,3 +118,12 @@ def test_the_doubts_about_a_word_list(run, text, totals):
     status, _, message = run("solve wordle -p answers=list.txt --json -j1")
     assert status == 2
     assert [json.loads(run(own)[1])["total"] for own in commands(message)] == totals
+
+
+def test_a_markdown_table_and_a_hedged_answer(run):
+    Path("t.csv").write_text(
+        "| name | hair | hue |\n|---|:-:|---|\n| a | no | x |\n| b | yes | x |\n"
+    )
+    assert json.loads(run("check t.csv --json")[1])["secrets"] == 2
+    Path("t.csv").write_text("name,hair\nant,no\nbee,yes\nfly,usually\n")
+    assert json.loads(run("check t.csv --json")[1])["solvable"] is False
