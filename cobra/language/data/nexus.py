@@ -15,6 +15,7 @@ from cobra.language.text import read_verbatim
 
 MOST_BYTES = 2_000_000
 _MATRIX = re.compile(r"(?im)^[ \t]*matrix\b")
+_UNLISTED = re.compile(r"^(\S) \[.*")
 # In a label, these would make it several values.
 _SEPARATORS = re.compile(r"\s*[,;|]\s*")
 
@@ -36,7 +37,11 @@ def read_nexus(path: Path, request: TableRequest) -> Sheet:
     try:
         # It only warns when it drops a taxon.
         with warnings.catch_warnings(action="error", category=UserWarning):
-            block = Nexus(text).characters
+            nexus = Nexus(text)
+            blocks = [b for name in ("DATA", "CHARACTERS") for b in nexus.blocks.get(name, ())]
+            block, *others = [own for own in blocks if own.MATRIX] or [None]
+            if others:
+                raise ValueError("the file has several; keep one")
             # It would make a label for each before it finds that they are not there.
             if block and max(block.DIMENSIONS.nchar, block.DIMENSIONS.ntax or 0) > len(text):
                 raise ValueError("the file is too short for so many taxa or characters")
@@ -47,11 +52,8 @@ def read_nexus(path: Path, request: TableRequest) -> Sheet:
                 block.DIMENSIONS.nchar,
             )
     except Exception as error:  # it reports damage with exceptions of many kinds
-        detail = (
-            f" ({str(error)[:200]})"
-            if isinstance(error, ValueError | AssertionError) and str(error)
-            else ""
-        )
+        detail = _UNLISTED.sub(r"the symbol \1 is not among its SYMBOLS", str(error)[:200])
+        detail = f" ({detail}{' is not known' * detail.isupper()})" * bool(detail)
         cause = f"the NEXUS matrix cannot be read{detail}; check its DIMENSIONS, FORMAT and rows"
         raise InputError(cause, place) from None
     if not matrix:

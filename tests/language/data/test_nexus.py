@@ -64,3 +64,16 @@ def test_the_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "commonnexus", None)
     with pytest.raises(cobra.InputError, match=r"cobra-games\[nexus\]"):
         load(tmp_path / "m.nex", MOTHS)
+
+
+def test_the_block_with_the_matrix_is_read_and_a_fault_is_named(tmp_path):
+    pytest.importorskip("commonnexus")
+    path, notes = tmp_path / "m.nex", "BEGIN CHARACTERS;\nCHARLABELS a b c;\nEND;\n"
+    assert load(path, MOTHS + notes).columns == load(path, MOTHS).columns
+    for text, cause in (
+        (MOTHS + MOTHS.removeprefix("#NEXUS"), "has several"),
+        (MOTHS.replace("- 1 ", "- 7 "), "symbol 7 is not among its SYMBOLS"),
+        (MOTHS.replace("GAP=-", "GAP=- KIND=new"), "KIND is not known"),
+    ):
+        with pytest.raises(cobra.InputError, match=cause):
+            load(path, text)
