@@ -64,7 +64,9 @@ class Context:
         return self.root
 
     def report(self, done: int) -> None:
-        self.options.report(self.name + self.note, done, self.root.count)
+        # Against a liar no secret is done before the last play is.
+        total = 0 if self.root.game.lies else self.root.count
+        self.options.report(self.name + self.note, done, total)
 
 
 class Player(NamedTuple):

@@ -55,7 +55,8 @@ def scores_of(known: Knowledge, ranking: Ranking, found: Partitions, rows: Array
         return scores
     whole = np.full((1, found.weights.shape[1]), float(lied))
     whole[0, 0] += found.weights[rows[0]].sum()
-    unsplit = ranking.score(whole, *[np.array([[known.unfixed()]])][: ranking.by_variables])
+    unfixed = [np.array([[known.unfixed()]])] if ranking.by_variables else []
+    unsplit = ranking.score(whole, *unfixed)
     places = np.searchsorted(found.batch.starts, found.ids[rows], side="right") - 1
     return np.asarray((scores - unsplit) / np.array(costs)[places])
 

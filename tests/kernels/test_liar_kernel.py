@@ -42,14 +42,7 @@ def test_each_function_has_a_plain_twin(seed):
     gains, room = np.array([1.0, 3.0, 7.0]), rng.randint(3, 12)
     each = gains[list(lies.values())]
     loads = np.array([[each[row == label].sum() for label in range(LABELS)] for row in rows])
-    chances = np.arange(len(lies), dtype=float)
-    found, consistent, expected = liar.loads(state, rows, gains, chances, LABELS, finals, parts)
-    for place, row in enumerate(rows.tolist()):
-        assert list(filter(None, found[place])) == [loads[place, x] for x in dict.fromkeys(row)]
-        assert (consistent[place], expected[place]) == (
-            min(row) < finals,
-            loads[place, row] @ chances,
-        )
+    assert (liar.loads(state, rows, gains, LABELS) == loads).all()
     fitting = [place for place in range(len(rows)) if loads[place].max() <= room]
     found = liar.promising(state, rows, np.array([[*gains, room], [*gains, 0]]), LABELS)
     assert found.tolist() == sorted(fitting, key=lambda place: (loads[place] ** 2).sum())

@@ -116,12 +116,14 @@ class ListedLies(LiarPosition, Knowledge):
             raise InputError("a liar fixes no variables, so min-fixed and exp-fixed cannot play")
         _, batch, rows, ids, _, parts = self.choices
         (gains, lied, _), labels = _gains(self.counts, self.answers), self.table.engine.labels
-        chances = self._chances if self.game.is_weighted else None
-        loads, consistent, expected = kernel.loads(
-            self._key, rows, gains, chances, labels.count, labels.finals, parts
-        )
-        order = slice(None) if chances is None else expected.argsort(kind="stable")
-        return Partitions(batch, ids[order], loads[order], None, consistent[order], lied)
+        loads = kernel.loads(self._key, rows, gains, labels.count)
+        order: slice | Array = slice(None)
+        consistent = np.asarray(loads[:, : labels.finals].any(axis=1))
+        if self.game.is_weighted:
+            order = (np.take_along_axis(loads, rows, 1) @ self._chances).argsort(kind="stable")
+        loads.sort(axis=1)
+        largest_first = loads[order, : -parts - 1 : -1]
+        return Partitions(batch, ids[order], largest_first, None, consistent[order], lied)
 
     def told(self, experiment: Experiment, reading: Reading) -> ListedLies:
         row, kind = self.table.row(self._key, experiment), self.game.types.index(experiment.type)

@@ -66,14 +66,14 @@ cdef int name_parts(const uint16_t* row, const int32_t* columns, int n, int fina
 
     `names` has a zero for each label, before and after.
     """
-    cdef int i, parts = 0
+    cdef int i, is_new, parts = 0
     cdef uint16_t label
     for i in range(n):
         label = labels[i] = row[columns[i]]
-        if not names[label]:
-            parts += 1
-            names[label] = 2 * parts + (label < finals)
-        partition[i] = names[label]
+        # No branch, since it would be mispredicted half the time.
+        is_new = names[label] == 0
+        parts += is_new
+        names[label] = partition[i] = names[label] + is_new * (2 * parts + (label < finals))
     for i in range(n):
         names[labels[i]] = 0
     return parts
@@ -139,31 +139,16 @@ def sift(bytes state, bytes wider, rows, ids, kinds, int labels, int finals):
     return new_rows[:kept], new_ids[:kept], most
 
 
-def loads(bytes state, rows, gains, chances, int labels, int finals, int parts):
-    """For each row: its *loads*, the sums of `gains[lies left]` over the secrets of each label;
-    whether a label is final; and the sum of each secret's chance times the load that it is in."""
-    cdef Arena arena = Arena()
+def loads(bytes state, const uint16_t[:, ::1] rows, const double[::1] gains, int labels):
+    """For each row and label, the sum of `gains[lies left]` over the secrets with that label."""
     cdef const uint32_t* codes = codes_of(state)
-    cdef Py_ssize_t count = len(rows), n = len(state) // 4, e, i, part
-    result = np.zeros((count, parts)), np.zeros(count, bool), np.zeros(count)
-    cdef const uint16_t* row = <uint16_t*>address(rows)
-    cdef const double* gain = <double*>address(gains)
-    cdef const double* chance = <double*>address(chances)
-    cdef double* sums = <double*>arena.zeros(labels * 8)
-    cdef double* found = <double*>address(result[0])
-    cdef unsigned char* consistent = <unsigned char*>address(result[1])
-    cdef double* expected = <double*>address(result[2])
-    for e in range(count):
-        part = e * parts
-        for i in range(n):
-            sums[row[i]] += gain[codes[i] & 255]
-        for i in range(0 if chance == NULL else n):
-            expected[e] += chance[i] * sums[row[i]]
-        for i in range(n):
-            if sums[row[i]]:
-                found[part], sums[row[i]], part = sums[row[i]], 0, part + 1
-                consistent[e] |= row[i] < finals
-        row += n
+    result = np.zeros((rows.shape[0], labels))
+    cdef double[:, ::1] sums = result
+    cdef Py_ssize_t e, i
+    with nogil:
+        for e in range(rows.shape[0]):
+            for i in range(rows.shape[1]):
+                sums[e, rows[e, i]] += gains[codes[i] & 255]
     return result
 
 
