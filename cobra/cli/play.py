@@ -105,17 +105,20 @@ def _refuse_misfits(
 
 
 def _stops(arguments: argparse.Namespace, game: cobra.Game, role: str) -> Stops:
-    given = scoring.given(arguments)
-    task, confidence, depth = stopping(game, **given), arguments.confidence, arguments.max_depth
+    given, confidence, depth = scoring.given(arguments), arguments.confidence, arguments.max_depth
     is_planned = any(value is not None for value in given.values()) and confidence is None
-    if arguments.penalty is not None and (arguments.strategy or confidence is not None):
+    strategy = arguments.strategy
+    if is_planned and strategy and strategy.startswith("optimal-"):
+        given["objective"], strategy = strategy.removeprefix("optimal-"), None
+    task = stopping(game, **given)
+    if arguments.penalty is not None and (strategy or confidence is not None):
         raise InputError("--penalty plays the best strategy: leave out --strategy and --confidence")
     if role == "spectator" and game.is_uncertain and depth is None:
         depth = MOST_MOVES
         has_chance = game.has_odds and game.has_chances and not game.has_lasting_draws
         if has_chance and confidence is None and not (game.must_finish or is_planned):
             confidence = CONFIDENCE
-    return Stops(task if is_planned and not arguments.strategy else None, confidence, depth)
+    return Stops(task if is_planned and not strategy else None, confidence, depth)
 
 
 def _solo(

@@ -90,3 +90,10 @@ def test_a_spreadsheet_has_the_chance_of_success(capsys):
     main(["analyze", "noisy-search", "--max-depth", "3", "-s", "optimal-success", "--csv", "-"])
     headings, row = (line.split(",") for line in capsys.readouterr().out.splitlines())
     assert row[headings.index("success")] == "0.729"
+
+
+def test_an_optimal_strategy_by_name_plans_for_the_depth():
+    command = "flaky-bisect --max-depth 3 --secret 3 --json"
+    named = play(f"{command} -s optimal-success")
+    assert named.end["moves"] <= 3
+    assert named.events("move") == play(f"{command} --objective success").events("move")

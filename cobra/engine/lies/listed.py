@@ -111,19 +111,21 @@ class ListedLies(LiarPosition, Knowledge):
         return self.choices.batch, self.choices.ids
 
     def partitions(self, unfixed: bool = False) -> Partitions:
-        """The worst case is the measure, so weights only put the likeliest gain first in a tie."""
         if unfixed:
             raise InputError("a liar fixes no variables, so min-fixed and exp-fixed cannot play")
-        _, batch, rows, ids, _, parts = self.choices
-        (gains, lied, _), labels = _gains(self.counts, self.answers), self.table.engine.labels
-        loads = kernel.loads(self._key, rows, gains, labels.count)
-        order: slice | Array = slice(None)
-        consistent = np.asarray(loads[:, : labels.finals].any(axis=1))
-        if self.game.is_weighted:
-            order = (np.take_along_axis(loads, rows, 1) @ self._chances).argsort(kind="stable")
+        _, batch, _, ids, _, parts = self.choices
+        loads, lied = self._loads(), _gains(self.counts, self.answers)[1]
+        consistent = np.asarray(loads[:, : self.table.engine.labels.finals].any(axis=1))
         loads.sort(axis=1)
-        largest_first = loads[order, : -parts - 1 : -1]
-        return Partitions(batch, ids[order], largest_first, None, consistent[order], lied)
+        return Partitions(batch, ids, loads[:, : -parts - 1 : -1], None, consistent, lied)
+
+    def _loads(self) -> Array:
+        gains = _gains(self.counts, self.answers)[0]
+        return kernel.loads(self._key, self.choices.rows, gains, self.table.labels)
+
+    def expected_loads(self) -> Array:
+        """For each row of `partitions`, the part of the true answer, summed by the weights."""
+        return np.take_along_axis(self._loads(), self.choices.rows, 1) @ self._chances
 
     def told(self, experiment: Experiment, reading: Reading) -> ListedLies:
         row, kind = self.table.row(self._key, experiment), self.game.types.index(experiment.type)

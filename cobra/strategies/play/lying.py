@@ -12,6 +12,7 @@ from cobra.model.experiment import Experiment, Reading
 from cobra.model.game import Game, Secret
 from cobra.model.objective import WORST
 from cobra.model.runs import Run
+from cobra.strategies.greedy import rank
 from cobra.strategies.liar.counted import evenly
 from cobra.strategies.optimal.driver import optimise
 from cobra.strategies.play.codemakers import Parts
@@ -59,7 +60,13 @@ class LyingSituation(Situation):
 
     def ranked(self, most: int) -> list[Experiment]:
         if isinstance(self._now, ListedLies):
-            return best_moves(self._now, self._ranking, most)
+            moves = best_moves(self._now, self._ranking, most)
+            if self.game.is_weighted:
+                # The worst case is the measure, so weights only break ties.
+                found, tied = rank(self._now, self._ranking, prefer=True)
+                row = tied[self._now.expected_loads()[tied].argmin()]
+                moves = list(dict.fromkeys([found.batch[int(found.ids[row])], *moves]))
+            return moves[:most]
         solution = optimise(self.game, Task(WORST), Limits(SEARCH_SECONDS), Options())
         if solution.interrupted:
             raise KeyboardInterrupt
