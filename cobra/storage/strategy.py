@@ -11,7 +11,7 @@ from cobra.model.game import Game
 from cobra.model.numbers import Number, to_json
 from cobra.model.strategy import Figures, Strategy
 from cobra.storage.atomic import PathLike
-from cobra.storage.document import Document, DocumentError, member, read_document, write_document
+from cobra.storage.document import Document, DocumentError, member, read_document
 from cobra.storage.experiments import ExperimentReader, experiment_record
 
 KIND = "strategy"
@@ -27,17 +27,6 @@ class Claims:
     max_depth: int | None = None
     consistent: bool = False
     first: Experiment | None = None
-
-
-def save_strategy(
-    path: PathLike,
-    game: Game,
-    strategy: Strategy | None,
-    figures: Figures,
-    setting: Mapping[str, Any] | None = None,
-    claims: Mapping[str, Any] | None = None,
-) -> None:
-    write_document(path, KIND, game, setting or {}, strategy_body(strategy, figures, claims))
 
 
 def strategy_body(

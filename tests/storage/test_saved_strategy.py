@@ -6,9 +6,10 @@ from cobra.model.declaration import Declaration
 from cobra.model.experiment import Experiment
 from cobra.model.strategy import Figures, Strategy
 from cobra.storage.document import DocumentError, read_document, write_document
-from cobra.storage.strategy import load_strategy, save_strategy
+from cobra.storage.strategy import load_strategy
 from tests.support import brute_force
 from tests.support.random_games import pegs_game, random_game
+from tests.support.saving import save_strategy
 
 ANY_FIGURES = Figures(0, 0, 1, (1,))
 

@@ -9,9 +9,9 @@ import cobra
 from cobra.language.notation import parse_experiment
 from cobra.model.strategy import Figures, Strategy
 from cobra.storage.design import save_design
-from cobra.storage.strategy import save_strategy
 from cobra.verify import ending
 from cobra.verify.replay import InvalidError, replay
+from tests.support.saving import save_strategy
 
 ASK = "EXPERIMENT above(g : 1..4) OBSERVE x > g"
 HALVES = ("above 2", {"no": None, "yes": None})

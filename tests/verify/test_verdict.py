@@ -12,9 +12,9 @@ from cobra import verify_file
 from cobra.errors import InputError
 from cobra.language.load import load_game
 from cobra.model import build
-from cobra.storage.strategy import save_strategy
 from tests.support import brute_force
 from tests.support.random_games import is_value, pegs_game, random_game
+from tests.support.saving import save_strategy
 
 ROOT = Path(__file__).parents[2]
 JUNK = (None, True, -1, 10**30, 1.0, "", "junk", [], [[]], {}, {"junk": 1})

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, exp2, log2
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport qsort
 
-from cobra.kernels.base.arena cimport Arena, address
+from cobra.kernels.base.arena cimport Arena
 from cobra.kernels.beliefs.moves cimport Splitter
 from cobra.kernels.beliefs.thresholds cimport Member, Thresholds, ways_between
 
