@@ -20,7 +20,7 @@ from cobra.language.syntax import Node
 from cobra.resources import GRAMMARS
 from cobra.system import cache_folder, read_own
 
-_FORMAT = 5  # of the cached file; it changes with `_generate`
+_FORMAT = 6  # of the cached file; it changes with `_generate`
 
 
 class Grammar(NamedTuple):
@@ -67,7 +67,7 @@ def _generate(text: str) -> bytes:
 
     parser = Lark(text, parser="lalr", lexer="basic", maybe_placeholders=False)
     source = io.StringIO()
-    gen_standalone(parser, out=source)  # type: ignore[no-untyped-call]
+    gen_standalone(parser, out=source, compress=True)  # type: ignore[no-untyped-call]
     # The code imports `regex` if it can, which is slow, for an option that is not used.
     code = source.getvalue().replace("    import regex\n", "    raise ImportError\n")
     return marshal.dumps(compile(code, "<parser>", "exec", dont_inherit=True))
