@@ -17,23 +17,28 @@ def uncertain_body(
     strategy: Strategy | None, figures: Figures, claims: Mapping[str, Any]
 ) -> dict[str, Any]:
     """`claims` has the fields of a task, `proved` and `lower_bound`."""
-    nodes, penalty = strategy.nodes() if strategy else [], claims["penalty"]
-    numbers: dict[Strategy | None, int] = {node: number for number, node in enumerate(nodes)}
+    penalty = claims["penalty"]
     return {
         "objective": claims["objective"],
         "penalty": None if penalty is None else str(penalty),
         "figures": figures_record(figures),
         "claims": claims_record(claims),
         "notes": {key: claims[key] for key in ("proved", "lower_bound")},
-        "nodes": [
-            {
-                "node": numbers[node],
-                **experiment_record(node.experiment),
-                "next": {name: numbers.get(below) for name, below in node.branches.items()},
-            }
-            for node in nodes
-        ],
+        "nodes": graph_records(strategy),
     }
+
+
+def graph_records(strategy: Strategy | None) -> list[dict[str, Any]]:
+    nodes = strategy.nodes() if strategy else []
+    numbers: dict[Strategy | None, int] = {node: number for number, node in enumerate(nodes)}
+    return [
+        {
+            "node": numbers[node],
+            **experiment_record(node.experiment),
+            "next": {name: numbers.get(below) for name, below in node.branches.items()},
+        }
+        for node in nodes
+    ]
 
 
 def scoring_of(document: Document) -> tuple[str, Number | None]:

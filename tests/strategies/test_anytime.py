@@ -13,6 +13,7 @@ import cobra
 from cobra.kernels.search.cache import Cache
 from cobra.strategies.optimal import start
 from cobra.strategies.optimal.branch_and_bound import BranchAndBound
+from cobra.strategies.optimal.job import Job
 from cobra.verify.replay import replay
 from tests.support.searches import general_search
 
@@ -154,3 +155,33 @@ def test_a_checkpoint_keeps_the_best_strategy_so_far(tmp_path, monkeypatch):
     assert replay(game, resumed.strategy).total == resumed.upper_bound == better.upper_bound
     monkeypatch.undo()
     assert cobra.solve(game, checkpoint=path).lower_bound == 2463
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "lies", "task"),
+    [
+        ("mastermind", {"pegs": 2, "colors": 3}, 1, {}),
+        ("mastermind", {"pegs": 2, "colors": 3}, 1, {"first": "11", "consistent": True}),
+        ("half-lie", {"n": 5}, None, {}),
+        ("flaky-bisect", {"commits": 4}, None, {"objective": "success", "max_depth": 4}),
+        ("flaky-bisect", {"commits": 4}, None, {"penalty": 9, "max_depth": 4}),
+    ],
+)
+def test_so_it_does_where_answers_are_false_or_uncertain(
+    name, parameters, lies, task, tmp_path, monkeypatch
+):
+    game, path = cobra.vary(cobra.load(name, parameters), lies=lies), tmp_path / "progress.json"
+    promise = Job.promise
+
+    def stop_at_a_strategy(job, cost):
+        promise(job, cost)
+        job.lower, job.failure = 0, "stopped"
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Job, "promise", stop_at_a_strategy)
+        first = cobra.solve(game, checkpoint=path, **task)
+    monkeypatch.setattr(Job, "is_stopped", True)
+    resumed = cobra.solve(game, checkpoint=path, **task)
+    assert first.figures is not None and not first.proved
+    assert resumed.figures == first.figures
+    assert cobra.render(resumed, "tree") == cobra.render(first, "tree")

@@ -132,3 +132,23 @@ def _record(root: GraphNode | int) -> dict[str, Any]:
         if None in branches:
             records[-1]["otherwise"] = numbers.get(branches[None])
     return {"form": "experiments", "nodes": records}
+
+
+def from_record(root: ListedLies, records: list[dict[str, Any]]) -> Grown:
+    """The inverse of `_record`, for nodes that have been verified."""
+    from cobra.storage.experiments import ExperimentReader
+
+    reader, nodes = ExperimentReader(root.game), dict[int, GraphNode]()
+
+    def read(known: ListedLies, number: int | None) -> Call[GraphNode | int]:
+        if number is not None and number not in nodes:
+            record, branches = records[number], dict[Reading | None, GraphNode | int]()
+            move = reader.read(record, f"node {number}")
+            for reading, part in known.outcomes(move):
+                name = None if reading is None else move.type.outcome_name(reading)
+                below = record["otherwise"] if name is None else record["next"][name]
+                branches[reading] = yield read(part, below)
+            nodes[number] = GraphNode(move, branches)
+        return leaf(known) if number is None else nodes[number]
+
+    return grown(root, run(read(root, 0 if records else None)))

@@ -34,16 +34,17 @@ from cobra.engine.choice import counts_lies
 from cobra.engine.table.engine import TableEngine
 from cobra.errors import InputError, LimitError
 from cobra.kernels.search.cache import Cache
-from cobra.model.numbers import exact
-from cobra.storage import strategy
+from cobra.model.numbers import Number, exact
 from cobra.storage.atomic import check_writable
 from cobra.storage.document import Document, DocumentError, member, read_document, write_document
 from cobra.storage.fingerprint import fingerprint
+from cobra.strategies.optimal import kept
 from cobra.strategies.optimal.job import Job
 from cobra.strategies.optimal.method import Solver
 from cobra.strategies.optimal.problem import LEAST_EFFORT, Setup, refuse_if_too_large
-from cobra.strategies.solution import Grown
+from cobra.strategies.solution import Found
 from cobra.strategies.task import Task
+from cobra.verify.replay import InvalidError
 
 KIND = "checkpoint"
 MOST_NUMBERS = 2**22
@@ -70,7 +71,7 @@ class Checkpoint:
         # Those for other limits on the depth, or other first experiments.
         self._other_bounds: list[dict[str, Any]] = []
         # The best strategy of an earlier run, if it meets this task.
-        self.best: Grown | None = None
+        self.best: Found | None = None
         check_writable(path)
         if path.exists():
             with self._reading():
@@ -106,19 +107,15 @@ class Checkpoint:
         for record in member(body, "lower_bounds", list) if has_same_formulas else ():
             self._take_bound(record)
         for record in member(body, "best", list) if has_same_formulas and "best" in body else ():
-            self._take_strategy(replace(document, kind=strategy.KIND, body=record))
+            self._take_strategy(replace(document, body=record))
 
     def _take_strategy(self, document: Document) -> None:
-        from cobra.verify.replay import InvalidError, replay
-
-        job, task = self._job, self._job.task
-        tree = strategy.strategy_of(document, job.game)
         with suppress(InvalidError):  # it was found under other restrictions
-            claims = strategy.Claims(task.max_depth, task.consistent, task.first)
-            figures = replay(job.game, tree, claims)
-            if task.objective.value(figures) < job.upper:
-                self.best = Grown(figures, tree)
-                job.promise(task.objective.value(figures))
+            found = kept.restored(self._job, document)
+            self.best = min(self.best or found, found, key=self._value)
+
+    def _value(self, found: Found) -> Number:
+        return self._job.task.objective.value(found.figures())
 
     def _take_bound(self, record: Any) -> None:
         """A bound holds for every task that allows no more strategies than its own did."""
@@ -137,19 +134,20 @@ class Checkpoint:
     def resume(self, solver: Solver) -> None:
         with self._reading():
             solver.load(self._saved)
+        if self.best is not None:
+            self._job.promise(self._value(self.best))
 
     def keep_strategy(self) -> None:
-        """At the end, if the search has improved on its start and the caches may not lead there."""
+        """At the end, if the search has improved on its start."""
         job = self._job
-        is_tree = not (counts_lies(job.game) or job.task.needs_beliefs(job.game))
-        is_new = job.improvements > 1 and job.best is not self.best
-        if job.best is not None and is_tree and is_new and not job.is_settled:
+        # On a table, a proved optimum is soon read out of the caches again.
+        is_at_hand = job.is_settled and "root" in vars(job)
+        if is_at_hand or job.best is None or job.best is self.best or job.best is job.start:
+            return
+        if (record := kept.record_of(job, job.best)) is not None:
             own = _restrictions(job.task)
             others = [old for old in self._saved.get("best", ()) if not own.items() <= old.items()]
-            self._saved["best"] = [
-                *others,
-                own | {"nodes": strategy.node_records(job.best.strategy())},
-            ]
+            self._saved["best"] = [*others, own | record]
 
     def is_due(self) -> bool:
         return time.monotonic() >= self._due

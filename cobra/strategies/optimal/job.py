@@ -35,8 +35,8 @@ class Job:
         # The best that has been read out. Until the end, it may cost more than `upper`.
         self.best: Found | None = None
         self.best_cost: Bound = inf
-        # How often `best` has changed.
-        self.improvements = 0
+        # The greedy strategy that the methods on the table start from.
+        self.start: Found | None = None
         # Whether several methods are taking turns.
         self.is_shared = False
         # Why the search could not go on, such as a full disk.
@@ -82,7 +82,6 @@ class Job:
         cost = self.task.objective.value(figures)
         if cost < self.best_cost and (depth is None or len(figures.histogram) - 1 <= depth):
             self.best, self.best_cost = found, cost
-            self.improvements += 1
             self.promise(cost)
 
     @property

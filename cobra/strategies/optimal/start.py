@@ -33,6 +33,7 @@ def start_greedily(job: Job) -> None:
         _refuse_if_unsolvable(plan, root, task)
     else:
         job.offer(plan)
+        job.start = plan
     if not needs_search:
         job.raise_lower(inf if job.best is None else job.upper)
     elif not (task.objective.adds and job.game.is_weighted):
