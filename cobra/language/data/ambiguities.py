@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 
 import numpy as np
 
 from cobra.errors import Ambiguity
-from cobra.language.data.cells import Column, ColumnValues, plain
+from cobra.language.data.cells import OPPOSITES, Column, ColumnValues, plain
 from cobra.language.data.numerals import is_number
 from cobra.language.data.roles import BY_DESIGN, is_prose
 from cobra.language.data.sheet import Codes
@@ -24,6 +25,8 @@ _REMARKS = re.compile(r"(note|comment|remark|description|source)s?")
 _REMARK = re.compile(r"[ *†‡?~≈()]|^ca?\.(?= ?\d)")
 _DITTOS = ('"', "''", "〃", "ditto")
 _FEWEST_TOLD_APART = 4
+# A column with more values than this is not one of yes and no.
+_MOST_ANSWERS = 8
 
 
 def ambiguities_of(table: Table) -> Iterator[Ambiguity]:
@@ -47,7 +50,7 @@ def ambiguities_of(table: Table) -> Iterator[Ambiguity]:
         cause = f"rows cannot be told apart by {_listed(list(confused))}, as {cause}"
         yield Ambiguity(cause, table.place_of(column, text), readings)
     for column, values in read if request.literal is None else ():
-        if pair := _remarked(values):
+        if pair := _remarked(values) or _misspelt(values):
             cause = f"in {_listed([column])}, {listed(pair, ' may mean ')}; if so, write them alike"
             cell = next((text for text in column.texts if pair[0] in text), column.texts[0])
             yield Ambiguity(cause, table.place_of(column, cell), {"They differ": {"literal": ""}})
@@ -62,6 +65,18 @@ def _remarked(values: ColumnValues) -> tuple[str, str] | None:
         bare = _REMARK.sub("", plain(label))
         if bare and firsts.setdefault(bare, label) != label:
             return label, firsts[bare]
+    return None
+
+
+def _misspelt(values: ColumnValues) -> tuple[str, str] | None:
+    """A slip in a word for yes or no. Other values may well differ by a letter."""
+    if len(values.labels) > _MOST_ANSWERS:
+        return None
+    words = {plain(label): label for label in values.labels if label.isalpha()}
+    for answer in filter(words.__contains__, re.findall("[a-z]{2,}", OPPOSITES)):
+        others = [word for word in words if word != answer and abs(len(word) - len(answer)) < 2]
+        for slip in get_close_matches(answer, others, n=1, cutoff=0.65):
+            return words[slip], words[answer]
     return None
 
 

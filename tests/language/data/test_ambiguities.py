@@ -53,6 +53,8 @@ TABLES = {
         [5, None],
     ),
     "footnote": ("name,hair\nant,no\nbee,yes\nfly,yes*\n", "'yes*' may mean 'yes'", [3]),
+    "slip": ("name,hair\nant,no\nbee,yes\nfly,yse\n", "'yse' may mean 'yes'", [3]),
+    "lost letter": ("name,hair\nant,Absent\nbee,absnt\nfly,present\n", "'absnt' may mean", [3]),
     "spacing": ("name,size\nant,5 mm\nbee,5mm\nfly,6 mm\n", "'5 mm' may mean '5mm'", [3]),
     "ditto": ("name,hue\nant,red\nbee,ditto\nfly,blue\n", "the same as above", [3]),
     "sodium": ("name,metal\nsalt,Na\nchalk,Ca\nrust,Fe\n", "'Na'", [3, None]),
@@ -127,3 +129,13 @@ def test_a_markdown_table_and_a_hedged_answer(run):
     assert json.loads(run("check t.csv --json")[1])["secrets"] == 2
     Path("t.csv").write_text("name,hair\nant,no\nbee,yes\nfly,usually\n")
     assert json.loads(run("check t.csv --json")[1])["solvable"] is False
+
+
+@pytest.mark.parametrize(
+    "values",
+    ["no,none,yes", "NO,NO2,CO", "typical,atypical,rare", "positive,weakly positive,negative"],
+)
+def test_values_that_are_merely_alike_raise_no_doubt(run, values):
+    rows = [f"{name},{value}" for name, value in zip("abc", values.split(","), strict=True)]
+    Path("t.csv").write_text("\n".join(["name,sign", *rows]))
+    assert json.loads(run("solve t.csv --json -j1")[1])["total"] == 3
