@@ -16,3 +16,4 @@ cdef extern from * nogil:
     }
     """
     int count_bits(uint64_t bits)
+    int lowest_bit "__builtin_ctzll"(uint64_t bits)  # its place; `bits` is not 0

@@ -10,15 +10,13 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport qsort
 
 from cobra.kernels.base.arena cimport Arena
+from cobra.kernels.base.bits cimport lowest_bit
 from cobra.kernels.beliefs.moves cimport Splitter
 from cobra.kernels.beliefs.thresholds cimport Member, Thresholds, ways_between
 
 from array import array
 
 import numpy as np
-
-cdef extern from * nogil:
-    int lowest "__builtin_ctz"(unsigned)
 
 cdef enum:
     BITS, WORST, MEAN
@@ -73,7 +71,7 @@ cdef double most_bits_of_two(const Member* members, int n) noexcept nogil:
     cdef int step, member
     for step in range(1, 1 << (n - 1) if n <= FEW_MEMBERS else 0):
         # In Gray's order, each subset differs from the last in one member.
-        member = lowest(step)
+        member = lowest_bit(step)
         side += members[member].weight if (step ^ step >> 1) >> member & 1 else -members[member].weight
         nearest = max(nearest, min(side, 1 - side))
     return 1 if n > FEW_MEMBERS else -spread(nearest) - spread(1 - nearest)

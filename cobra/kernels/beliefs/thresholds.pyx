@@ -13,10 +13,9 @@ cimport cython
 from libc.math cimport INFINITY, exp2, log2
 from libc.string cimport memset
 
-import numpy as np
+from cobra.kernels.base.bits cimport lowest_bit
 
-cdef extern from * nogil:
-    int lowest "__builtin_ctzll"(uint64_t)
+import numpy as np
 
 # The places of cells that have no single cut.
 cdef enum:
@@ -154,7 +153,7 @@ cdef class Thresholds:
             edges &= ~<uint64_t>(word == 0)
             self.edges[word] = self.points[word] = 0
             while edges:
-                cut, edges = 64 * word + lowest(edges), edges & (edges - 1)
+                cut, edges = 64 * word + lowest_bit(edges), edges & (edges - 1)
                 whole.base, s0, self.lone[cut] = whole.base + self.lone[cut], s0 + self.lone[cut], 0
                 at, self.latest[cut] = self.latest[cut], -1
                 while at >= 0:

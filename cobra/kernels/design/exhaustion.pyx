@@ -14,15 +14,12 @@ from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport Arena, address
-from cobra.kernels.base.bits cimport count_bits
+from cobra.kernels.base.bits cimport count_bits, lowest_bit
 from cobra.kernels.design.confusion cimport Clash, Confusion, Meter
 from cobra.kernels.symmetry.group cimport Group, Subgroup
 from cobra.kernels.base.sets cimport ascending, group_by_label
 
 import numpy as np
-
-cdef extern from *:
-    int lowest_bit "__builtin_ctzll" (uint64_t) nogil
 
 cpdef enum Status:
     REFUTED

@@ -9,12 +9,10 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport address
+from cobra.kernels.base.bits cimport lowest_bit
 from cobra.kernels.base.objective cimport compiled, joined, weight_of
 
 import numpy as np
-
-cdef extern from * nogil:
-    int lowest "__builtin_ctzll"(uint64_t)
 
 
 @cython.final
@@ -53,12 +51,12 @@ cdef class Covers:
             for word in range(0 if blocked else self.words):
                 bits = separating[word]
                 while bits:
-                    experiment, bits = 64 * word + lowest(bits), bits & (bits - 1)
+                    experiment, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)
                     price = slack[experiment] if price < 0 else min(price, slack[experiment])
             for word in range(0 if blocked else self.words):
                 bits = separating[word]
                 while bits:
-                    experiment, bits = 64 * word + lowest(bits), bits & (bits - 1)
+                    experiment, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)
                     slack[experiment] -= price
                     spent[word] |= <uint64_t>(slack[experiment] == 0) << (experiment & 63)
             total, rival, separating = total + max(price, 0), rival + 1, separating + self.words

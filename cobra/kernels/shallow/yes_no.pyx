@@ -11,13 +11,10 @@ from libc.string cimport memcmp, memcpy, memset
 
 from cobra.kernels.base.arena cimport address
 from cobra.kernels.base.atomics cimport peek
-from cobra.kernels.base.bits cimport count_bits
+from cobra.kernels.base.bits cimport count_bits, lowest_bit
 from cobra.kernels.base.sets cimport mix
 
 import numpy as np
-
-cdef extern from * nogil:
-    int lowest "__builtin_ctzll"(uint64_t)
 
 cdef enum:
     STOPPED, FAILS, FITS
@@ -144,11 +141,11 @@ cdef class YesNoSearch:
             word += 1
         if word == self.row_words:
             return False
-        first[0] = 64 * word + lowest(rows[word])
+        first[0] = 64 * word + lowest_bit(rows[word])
         cdef const uint64_t* alike = self.value_rows + self.value[first[0]] * self.row_words
         for word in range(word, self.row_words):
             if rows[word] & ~alike[word]:
-                other[0] = 64 * word + lowest(rows[word] & ~alike[word])
+                other[0] = 64 * word + lowest_bit(rows[word] & ~alike[word])
                 return True
         return False
 
@@ -174,7 +171,7 @@ cdef class YesNoSearch:
         for word in range(self.row_words):
             bits = rows[word]
             while bits:
-                row = 64 * word + lowest(bits)
+                row = 64 * word + lowest_bit(bits)
                 bits &= bits - 1
                 model = self.answers_of(first if self.value[row] == self.value[first] else other)
                 third = self.value[row] != self.value[first] and self.value[row] != self.value[other]
@@ -315,7 +312,7 @@ cdef class YesNoSearch:
         for word in range(self.row_words):
             bits = rows[word]
             while bits:
-                answers = self.answers_of(64 * word + lowest(bits))
+                answers = self.answers_of(64 * word + lowest_bit(bits))
                 bits &= bits - 1
                 model = answers if model == NULL else model
                 for place in range(self.question_words):
@@ -325,7 +322,7 @@ cdef class YesNoSearch:
         cdef size_t place
         for place in range(self.question_words):
             if level.open[place]:
-                return 64 * place + lowest(level.open[place])
+                return 64 * place + lowest_bit(level.open[place])
         return -1
 
     cdef int best_open(self, Level* level) noexcept nogil:
@@ -335,7 +332,7 @@ cdef class YesNoSearch:
         for place in range(self.question_words):
             bits = level.open[place]
             while bits:
-                question = 64 * place + lowest(bits)
+                question = 64 * place + lowest_bit(bits)
                 bits &= bits - 1
                 if best < 0 or abs(level.scores[question]) < abs(level.scores[best]):
                     best = question
@@ -359,7 +356,7 @@ cdef class YesNoSearch:
         for place in range(self.question_words):
             bits = level.open[place]
             while bits:
-                question = 64 * place + lowest(bits)
+                question = 64 * place + lowest_bit(bits)
                 bits &= bits - 1
                 level.scores[question] = self.score(rows, question)
                 self.work += present * self.row_words

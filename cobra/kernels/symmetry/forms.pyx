@@ -9,12 +9,10 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from cobra.kernels.base.arena cimport address
+from cobra.kernels.base.bits cimport lowest_bit
 from cobra.kernels.base.sets cimport contains
 
 import numpy as np
-
-cdef extern from *:
-    int trailing_zeros "__builtin_ctzll"(uint64_t) nogil
 
 cdef enum:
     MOST_VISITED = 12  # experiments of one orbit, in the search for a lower one
@@ -45,7 +43,7 @@ cdef int sort_distinct(int32_t* items, int n, int room, Arena arena) except -1 n
     for i in range((room + 63) // 64):
         word = bits[i]
         while word:
-            items[0] = 64 * i + trailing_zeros(word)
+            items[0] = 64 * i + lowest_bit(word)
             items, word = items + 1, word & (word - 1)
     arena.top = mark
     return 0
@@ -242,7 +240,7 @@ cdef class Forms:
             for i in range(self.experiments.width):
                 movers |= own.movers[traits[i]]
             while movers:
-                g, movers = trailing_zeros(movers), movers & (movers - 1)
+                g, movers = lowest_bit(movers), movers & (movers - 1)
                 while g < own.count:
                     image = self.experiments.image(visited[done], own.symmetries[g], self.offset)
                     if image < experiment:

@@ -10,11 +10,9 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, realloc
 
 from cobra.kernels.base.arena cimport Arena, address, out_of_memory
+from cobra.kernels.base.bits cimport lowest_bit
 
 from cobra import watch
-
-cdef extern from *:
-    int lowest_bit "__builtin_ctzll" (uint64_t) nogil
 
 # Steps between two looks at the clock.
 cdef enum:
