@@ -24,6 +24,7 @@ _WEIGHING = re.compile(
 _REMARKS = re.compile(r"(note|comment|remark|description|source)s?")
 _REMARK = re.compile(r"[ *†‡?~≈()]|^ca?\.(?= ?\d)")
 _DITTOS = ('"', "''", "〃", "ditto")
+_ANSWER_WORDS = [word for pair in OPPOSITES for word in pair if len(word) > 1]
 _FEWEST_TOLD_APART = 4
 # A column with more values than this is not one of yes and no.
 _MOST_ANSWERS = 8
@@ -60,9 +61,9 @@ def _remarked(values: ColumnValues) -> tuple[str, str] | None:
     """A value that is another but for spaces or the marks of a remark, as `yes*` or `5mm` is."""
     firsts: dict[str, str] = {}
     for label in sorted(values.labels, key=len) if values.ordered < len(values.labels) else ():
-        if plain(label) in _DITTOS:
+        if (text := plain(label)) in _DITTOS:
             return label, "the same as above"
-        bare = _REMARK.sub("", plain(label))
+        bare = _REMARK.sub("", text)
         if bare and firsts.setdefault(bare, label) != label:
             return label, firsts[bare]
     return None
@@ -73,7 +74,7 @@ def _misspelt(values: ColumnValues) -> tuple[str, str] | None:
     if len(values.labels) > _MOST_ANSWERS:
         return None
     words = {plain(label): label for label in values.labels if label.isalpha()}
-    for answer in filter(words.__contains__, re.findall("[a-z]{2,}", OPPOSITES)):
+    for answer in filter(words.__contains__, _ANSWER_WORDS):
         others = [word for word in words if word != answer and abs(len(word) - len(answer)) < 2]
         for slip in get_close_matches(answer, others, n=1, cutoff=0.65):
             return words[slip], words[answer]

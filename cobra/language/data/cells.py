@@ -34,7 +34,8 @@ _EITHER = frozenset(
     | {"usually", "mostly", "often", "occasionally", "rarely", "seldom"}
     | {"±", "+/-", "-/+", "nd", "n.d", "nt", "tbd", "not tested", "untested", "not determined"}
 )
-OPPOSITES = "yes/no y/n true/false 1/0 ✓/✗ +/- positive/negative pos/neg present/absent pass/fail"
+_OPPOSITES = "yes/no y/n true/false 1/0 ✓/✗ +/- positive/negative pos/neg present/absent pass/fail"
+OPPOSITES = [pair.split("/") for pair in _OPPOSITES.split()]
 # A column with more different numbers than this holds measurements.
 _MOST_STATES = 12
 _MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
@@ -247,5 +248,4 @@ def _either(text: str, keys: set[Number | str]) -> Sequence[str]:
     if plain(text) not in _EITHER:
         return ()
     others = set(map(str, keys)) - _EITHER - UNKNOWN - {""}
-    pairs = (pair.split("/") for pair in OPPOSITES.split())
-    return next((pair for pair in pairs if others and others <= set(pair)), ())
+    return next((pair for pair in OPPOSITES if others and others <= set(pair)), ())

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 
-from cobra.errors import InputError
+from cobra.errors import InputError, LimitError
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.strategy import Strategy
+
+
+def too_many_plays(memory: int) -> LimitError:
+    limit = f"the memory limit of {memory >> 20:,} MB"
+    return LimitError(f"following every play against the liar passes {limit}")
 
 
 class Branches(Mapping[str, Strategy | None]):

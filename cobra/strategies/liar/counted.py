@@ -10,10 +10,9 @@ from cobra.engine.counting.play import Parts, assigned, even_parts, step_parts
 from cobra.engine.counting.search import PLAIN, Step
 from cobra.engine.counting.volume import Counts, after
 from cobra.engine.lies.counted import CountedLies
-from cobra.errors import LimitError
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.strategy import Figures, Strategy
-from cobra.strategies.liar.branches import Branches
+from cobra.strategies.liar.branches import Branches, too_many_plays
 from cobra.strategies.solution import Grown
 
 # About what one stored state takes, for each class of secrets.
@@ -69,8 +68,7 @@ def even_play(now: CountedLies, report: Callable[[int], None], memory: int) -> G
         for counts in level:
             report(0)
             if (len(level) + len(deeper)) * STATE_BYTES * len(counts) > memory:
-                limit = f"the memory limit of {memory >> 20:,} MB"
-                raise LimitError(f"following every play against the liar passes {limit}")
+                raise too_many_plays(memory)
             deeper.update(after(counts, part) for part in even_parts(counts, now.answers))
         level, questions = deeper, questions + 1
     return Grown(guarantee(now, questions), evenly(now))

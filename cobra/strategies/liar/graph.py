@@ -12,12 +12,11 @@ import numpy as np
 from cobra.engine.findings import unsolvable
 from cobra.engine.lies.listed import ListedLies
 from cobra.engine.lies.table import State
-from cobra.errors import LimitError
 from cobra.model.experiment import Experiment, Reading
 from cobra.model.numbers import exact
 from cobra.model.strategy import Figures, Strategy
 from cobra.recursion import Call, run
-from cobra.strategies.liar.branches import Branches
+from cobra.strategies.liar.branches import Branches, too_many_plays
 from cobra.strategies.solution import Grown
 from cobra.strategies.task import DEFAULT_MEMORY
 
@@ -64,8 +63,7 @@ def play_out(
         nonlocal held
         report(0)
         if (held := held + NODE_BYTES + len(known.key)) > DEFAULT_MEMORY:
-            limit = f"the memory limit of {DEFAULT_MEMORY >> 20:,} MB"
-            raise LimitError(f"following every play against the liar passes {limit}")
+            raise too_many_plays(DEFAULT_MEMORY)
         experiment, branches = given or choose(known), dict[Reading | None, GraphNode | int]()
         if experiment is None:
             raise unsolvable(known.game, known.witnesses())

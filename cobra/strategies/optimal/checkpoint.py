@@ -141,7 +141,7 @@ class Checkpoint:
         """At the end, if the search has improved on its start."""
         job = self._job
         # On a table, a proved optimum is soon read out of the caches again.
-        is_at_hand = job.is_settled and "root" in vars(job)
+        is_at_hand = job.is_settled and job.has_table
         if is_at_hand or job.best is None or job.best is self.best or job.best is job.start:
             return
         if (record := kept.record_of(job, job.best)) is not None:

@@ -259,7 +259,7 @@ class _Driver:
 
     def _solution(self) -> Solution:
         job, best = self._job, self._job.best
-        if job.lower < job.best_cost and "root" in vars(job):
+        if job.lower < job.best_cost and job.has_table:
             from cobra.strategies.optimal.start import counting_bound
 
             job.raise_lower(counting_bound(job.root, job.task))

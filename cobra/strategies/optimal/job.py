@@ -57,6 +57,11 @@ class Job:
         """The start of the game, on the table engine."""
         return table_start(self.game, self.options)
 
+    @property
+    def has_table(self) -> bool:
+        """Whether some method has opened `root`."""
+        return "root" in vars(self)
+
     @cached_property
     def beliefs(self) -> Beliefs:
         """The game on the engine for uncertain answers."""
