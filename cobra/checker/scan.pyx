@@ -342,7 +342,7 @@ cdef class Scan:
         return total
 
     cdef int guess(self, Part* part) noexcept nogil:
-        """Raise the lower of a part that none of its own final experiments splits into singles.
+        """Raise the lower bound of a part that none of its own final experiments splits into singles.
 
         With `lone`, a total of 2n - 1 experiments needs such a one. Returns the fewest secrets
         that repeat a label, up to 2; or -1 if this rule does not apply.

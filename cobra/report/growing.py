@@ -131,26 +131,26 @@ def _bare_children(play: _Play) -> list[_Visit]:
 
 def grow(
     strategy: Strategy | None,
-    follower: NodeSplitter | None = None,
+    splitter: NodeSplitter | None = None,
     depth: int | None = None,
     most: int = MOST_NODES,
 ) -> TreeNode:
     """The tree, level by level. Nodes are left `cut` past `depth`, or past about `most` nodes."""
     nodes, steps = [TreeNode()], 0
-    start = (follower.start, follower.game.start) if follower else ({}, ())
+    start = (splitter.start, splitter.game.start) if splitter else ({}, ())
     level = [_Visit(nodes[0], strategy, *start)]
     while level:
         plays = []
         for node, below, members, state in level:
             node.experiment = None if below is None else below.experiment
-            if follower:
-                follower.describer.describe(node, members)
+            if splitter:
+                splitter.describer.describe(node, members)
             if below and depth != 0 and most > 0 and steps < MOST_STEPS:
                 plays.append(_Play(node, below, members, state))
                 most -= len(below.branches)
-                steps += follower.work(plays[-1]) if follower else 0
+                steps += splitter.work(plays[-1]) if splitter else 0
         level, depth = [], depth and depth - 1
-        children = follower.split(plays) if follower else map(_bare_children, plays)
+        children = splitter.split(plays) if splitter else map(_bare_children, plays)
         for play, visits in zip(plays, children, strict=True):
             play.node.children = [visit.node for visit in visits]
             level += visits
@@ -168,9 +168,9 @@ def grown(
 ) -> list[tuple[str, TreeNode]]:
     strategies = list(strategies)
     has_details = any(strategy and strategy.details for _, strategy in strategies)
-    follower = None if game is None or has_details else NodeSplitter.of(game)
-    if follower is None:
+    splitter = None if game is None or has_details else NodeSplitter.of(game)
+    if splitter is None:
         most = min(most, MOST_NODES_WITH_LIES if has_details else MOST_NODES_UNLISTED)
-    elif follower.game.lies:
+    elif splitter.game.lies:
         most = min(most, MOST_NODES_WITH_LIES)
-    return [(name, grow(strategy, follower, depth, most)) for name, strategy in strategies]
+    return [(name, grow(strategy, splitter, depth, most)) for name, strategy in strategies]

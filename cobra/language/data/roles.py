@@ -63,19 +63,19 @@ class Headings:
 
 
 def roles_of(columns: list[Column], request: TableRequest, place: Place) -> Roles:
-    finder = Headings(columns, place)
-    finder.ignored = ignored = finder.several(request.ignore or "", "ignore")
-    goals = finder.several(request.goal, "goal")
-    weight = finder.one(request.weight, "weight") if request.weight else None
-    name = finder.one(request.name, "name") if request.name else None
-    listed = [] if finder.is_all(request.tests) else finder.several(request.tests, "tests")
+    headings = Headings(columns, place)
+    headings.ignored = ignored = headings.several(request.ignore or "", "ignore")
+    goals = headings.several(request.goal, "goal")
+    weight = headings.one(request.weight, "weight") if request.weight else None
+    name = headings.one(request.name, "name") if request.name else None
+    listed = [] if headings.is_all(request.tests) else headings.several(request.tests, "tests")
     if request.earlier:  # which let a role prevail
         ignored = [column for column in ignored if column not in (weight, *goals)]
     else:
         own: dict[str, Sequence[Column | None]]
         own = {"name": [name], "goal": goals, "weight": [weight], "tests": listed}
-        _refuse_clash(finder, "ignore", ignored, own)
-        _refuse_clash(finder, "tests", listed, {**own, "tests": []})
+        _refuse_clash(headings, "ignore", ignored, own)
+        _refuse_clash(headings, "tests", listed, {**own, "tests": []})
     free = [column for column in columns if column not in (weight, *listed)]
     numbering = [c for c in free if c not in goals and _numbers_rows(c, columns)]
     if request.name is None:
@@ -90,17 +90,17 @@ def roles_of(columns: list[Column], request: TableRequest, place: Place) -> Role
     if request.name is None and name is None:
         name = next((column for column in numbering if column not in (*tests, *ignored)), None)
     given = request.literal or ""
-    literal = columns if finder.is_all(given) else finder.several(given, "literal")
+    literal = columns if headings.is_all(given) else headings.several(given, "literal")
     return Roles(name, goals, weight, tests, literal, ignored)
 
 
 def _refuse_clash(
-    finder: Headings, role: str, columns: list[Column], others: dict[str, Sequence[Column | None]]
+    headings: Headings, role: str, columns: list[Column], others: dict[str, Sequence[Column | None]]
 ) -> None:
     for other, own in others.items():
-        for number in (finder.columns.index(column) + 1 for column in columns if column in own):
+        for number in (headings.columns.index(column) + 1 for column in columns if column in own):
             cause = f"column {number} is in both -p {role} and -p {other}; take it out of one"
-            raise InputError(cause, finder.place)
+            raise InputError(cause, headings.place)
 
 
 def _numbers_rows(column: Column, columns: list[Column]) -> bool:

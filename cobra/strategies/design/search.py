@@ -42,7 +42,7 @@ LONGEST_ROUND = 2**31
 OPENING_WORK = 2**26
 
 
-class DesignSearch(Protocol):
+class Improver(Protocol):
     def improve(
         self, best: Sequence[Experiment], budget: int, work: int
     ) -> list[Experiment] | None: ...
@@ -113,27 +113,32 @@ class _DesignSearch:
         self._candidates = CandidateSource(self._engine, self._suspects, standing.poll)
         first = RandomWalk(self._candidates, (self._seed, 0), standing.poll)
         standing.offer(first.greedy())
-        finders = [first, annealer or RandomWalk(self._candidates, (self._seed, 1), standing.poll)]
+        improvers = [
+            first,
+            annealer or RandomWalk(self._candidates, (self._seed, 1), standing.poll),
+        ]
         work, spent = FIRST_ROUND, 0
         while not standing.proved and (allowance is None or spent < allowance):
             standing.poll()
-            spent += len(finders) * work
-            if not self._find(finders, work):
+            spent += len(improvers) * work
+            if not self._find(improvers, work):
                 spent += self._cover(work) + self._prove(work)
                 work = min(2 * work, LONGEST_ROUND)
             standing.percent = min(100, 100 * spent // allowance) if allowance else 0
 
-    def _annealer(self) -> DesignSearch | None:
+    def _annealer(self) -> Improver | None:
         if self._engine.space.symbols is None:
             return None
         from cobra.strategies.design.roles import annealer
 
         return annealer(self._engine, self._suspects, self._seed << 1, self._standing.poll)
 
-    def _find(self, finders: Sequence[DesignSearch], work: int) -> bool:
+    def _find(self, improvers: Sequence[Improver], work: int) -> bool:
         """Whether any of them improves on the best design."""
         best, budget = self._standing.best or (), self._standing.upper - self._unit
-        designs = self._engine.workers.map(lambda _, f: f.improve(best, budget, work), finders)
+        designs = self._engine.workers.map(
+            lambda _, own: own.improve(best, budget, work), improvers
+        )
         for design in filter(None, designs):
             self._standing.offer(design)
         return any(designs)

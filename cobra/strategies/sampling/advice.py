@@ -14,7 +14,7 @@ from cobra.model import build
 from cobra.model.experiment import Experiment, ExperimentType, Reading
 from cobra.model.formula import Formula
 from cobra.model.game import Game, Secret
-from cobra.strategies.sampling.candidates import CandidateSource
+from cobra.strategies.sampling.candidates import TypeCandidates
 from cobra.strategies.sampling.remaining import Remaining
 from cobra.strategies.sampling.rules import StateRules, separating
 from cobra.strategies.sampling.runs import find_run
@@ -87,7 +87,7 @@ class Adviser:
         self._options = options or Options()
         self._ranking = ranking
         self._prefer = prefer or ranking is FIRST
-        self._candidates = lru_cache(4 * len(game.types))(CandidateSource)
+        self._candidates = lru_cache(4 * len(game.types))(TypeCandidates)
         # What remained at the points of the latest play that were asked about.
         self._trail: list[tuple[History, Remaining]] = []
         # The moves of the runs found so far. Searching anew after each could lead in a circle.

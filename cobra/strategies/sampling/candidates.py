@@ -22,7 +22,7 @@ MOST_LISTED = 2**14
 BUDGET = 2**21
 
 
-class CandidateSource:
+class TypeCandidates:
     def __init__(self, kind: ExperimentType) -> None:
         self.kind = kind
         self._sizes = kind.slot_sizes

@@ -17,7 +17,7 @@ from cobra.model import build
 from cobra.model.experiment import Experiment, ExperimentType, State
 from cobra.model.formula import Formula, Term, walk
 from cobra.model.game import Game, Secret
-from cobra.strategies.sampling.candidates import CandidateSource
+from cobra.strategies.sampling.candidates import TypeCandidates
 from cobra.strategies.sampling.moves import distinct
 from cobra.strategies.sampling.rules import StateRules, distance, in_state, on_secret
 
@@ -33,7 +33,7 @@ def find_run(
     game: Game,
     secret: Secret,
     target: Callable[[ExperimentType], Formula],
-    candidates: Callable[[ExperimentType], CandidateSource],
+    candidates: Callable[[ExperimentType], TypeCandidates],
     random: np.random.Generator,
 ) -> Run:
     """Moves on this secret, of which the last meets its type's target; none if none is found."""
@@ -66,7 +66,7 @@ def find_run(
     return ()
 
 
-def _moves(candidates: CandidateSource, far: Term, random: np.random.Generator) -> Array:
+def _moves(candidates: TypeCandidates, far: Term, random: np.random.Generator) -> Array:
     """All the experiments; or some, and by SAT one that comes as near as any."""
     if candidates.listed is not None:
         return candidates.listed

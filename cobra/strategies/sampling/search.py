@@ -7,7 +7,7 @@ import numpy as np
 from cobra.engine.arrays import Array
 from cobra.model import build
 from cobra.model.formula import PARAMS, SECRET, walk
-from cobra.strategies.sampling.candidates import CandidateSource
+from cobra.strategies.sampling.candidates import TypeCandidates
 from cobra.strategies.sampling.moves import distinct
 from cobra.strategies.sampling.rules import on_secret, separating
 from cobra.strategies.sampling.sample import FEWEST, Sample, is_thin
@@ -32,7 +32,7 @@ SOLVED = 8
 
 class ExperimentSearch:
     def __init__(
-        self, candidates: CandidateSource, trial: Trial, sample: Sample, random: np.random.Generator
+        self, candidates: TypeCandidates, trial: Trial, sample: Sample, random: np.random.Generator
     ) -> None:
         self._candidates, self._trial, self._random = candidates, trial, random
         self._sample, self._secrets = sample, sample.secrets
